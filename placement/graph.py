@@ -1,0 +1,55 @@
+"""Shortest paths and reachability over a set of links."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from placement.network import Bools, Floats, Ints, Link
+
+Path = tuple[int, ...]
+"""The nodes of a path, from its target back to its source."""
+
+
+def ends(links: Iterable[Link]) -> tuple[Ints, Ints]:
+    """The links' tails and heads."""
+    flat = np.fromiter(chain.from_iterable(links), dtype=np.intp)
+    return flat[0::2], flat[1::2]
+
+
+class Graph:
+    """Directed links whose lengths change from call to call."""
+
+    def __init__(self, nodes: int, tails: Ints, heads: Ints) -> None:
+        self._order = tails.argsort(kind="stable")
+        starts = tails[self._order].searchsorted(np.arange(nodes + 1)).astype(np.int32)
+        self._matrix = csr_array(
+            (np.ones(len(tails)), heads[self._order].astype(np.int32), starts), shape=(nodes, nodes)
+        )
+
+    def shortest(self, lengths: Floats) -> tuple[Floats, Ints]:
+        """All distances, and each node's predecessor on the path from each source."""
+        self._matrix.data = lengths[self._order]
+        distance, before = dijkstra(self._matrix, return_predecessors=True)
+        return distance, before  # type: ignore[return-value]
+
+    def reach(self) -> Bools:
+        """Whether a directed path leads from each node to each node."""
+        finite: Bools = np.isfinite(dijkstra(self._matrix))
+        return finite
+
+    def groups(self) -> Ints:
+        """A label for each node, shared by the nodes that all reach each other."""
+        return connected_components(self._matrix, connection="strong")[1].astype(np.intp)
+
+
+def trace(before: Ints, source: int, target: int) -> Path:
+    """Follow predecessors back from the target."""
+    step = before[source].item
+    path = [target]
+    while target != source:
+        target = step(target)
+        path.append(target)
+    return tuple(path)

@@ -1,0 +1,49 @@
+"""The one place that sets HiGHS up and hands it rows."""
+
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import Any
+
+import highspy
+import numpy as np
+
+from placement.network import Floats
+
+Status = highspy.HighsModelStatus
+Model = Any
+"""A HiGHS instance. Its type stubs do not cover the array calls used here."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS gave no answer that its certificate confirms."""
+
+
+def new_model(**options: bool | float | str) -> Model:
+    """A silent, single-threaded solver for input scaled to about 1."""
+    model: Model = highspy.Highs()
+    defaults = {"output_flag": False, "threads": 1, "presolve": "off"}
+    for name, value in (defaults | options).items():
+        model.setOptionValue(name, value)
+    return model
+
+
+def solve(model: Model) -> Status:
+    if model.run() == highspy.HighsStatus.kError:
+        # The thread count is global. If the calling program has fixed another, go along with it.
+        model.setOptionValue("threads", 0)
+        model.run()
+    status: Status = model.getModelStatus()
+    return status
+
+
+def packed(vectors: Sequence[Sequence[int]]) -> tuple[int, Any, Any]:
+    """Sparse rows or columns as HiGHS takes them: entry count, starts and indices."""
+    starts = np.array([0, *accumulate(map(len, vectors))], dtype=np.int32)
+    indices = np.array(list(chain.from_iterable(vectors)), dtype=np.int32)
+    return len(indices), starts[:-1], indices
+
+
+def add_row(model: Model, coefficients: Floats, lower: float, upper: float) -> None:
+    """Add a row that is given with one coefficient per column."""
+    columns = np.flatnonzero(coefficients).astype(np.int32)
+    model.addRow(lower, upper, len(columns), columns, coefficients[columns])

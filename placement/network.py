@@ -1,0 +1,137 @@
+"""One snapshot of the backbone: where the nodes stand and which direct links they have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+Link = tuple[int, int]
+
+RANGE_TOLERANCE = 1e-9
+"""A distance this much (relative) beyond the range is still within it."""
+
+
+def relays_needed(length: Floats, link_range: float) -> Floats:
+    """Equation 2: the relays that a link of this length takes; 0 within range."""
+    return np.maximum(np.ceil(length / (link_range * (1 + RANGE_TOLERANCE))) - 1, 0)
+
+
+def distances(a: Floats, b: Floats) -> Floats:
+    """The distance from each point of `a` to each point of `b`."""
+    length: Floats = np.hypot(a[:, None, 0] - b[:, 0], a[:, None, 1] - b[:, 1])
+    return length
+
+
+def checked_links(links: Iterable[Link], nodes: float = np.inf) -> list[Link]:
+    """The links as pairs of plain integers, each joining two different nodes."""
+    checked = []
+    for link in links:
+        tail, head = link
+        if not all(isinstance(end, int | np.integer) and 0 <= end < nodes for end in link):
+            raise ValueError(f"{tail!r} -> {head!r}: both ends must be indices of nodes")
+        if tail == head:
+            raise ValueError(f"{tail} -> {head}: the ends must be different nodes")
+        checked.append((int(tail), int(head)))
+    return checked
+
+
+def checked_capacities(capacities: ArrayLike, links: int) -> Floats:
+    """One positive capacity per link, from one number or one per link."""
+    values = np.asarray(capacities, dtype=float)
+    if values.ndim and values.shape != (links,):
+        raise ValueError(f"there are {links} links but {values.size} capacities")
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise ValueError("capacities must be positive and finite")
+    return np.full(links, values)
+
+
+class Network:
+    """The paper's G = (V, E), with nodes numbered from 0. Lengths are in metres.
+
+    `links` are one-way (tail, head) pairs. Each node has `interfaces` transmitters and as many
+    receivers: one number, or one per node. `capacity` holds for every link and relay chain,
+    unless `capacities` gives one per link. `dormant` links are assigned but down: they carry
+    nothing and keep their interfaces, which only a chain between the same ends may borrow.
+    """
+
+    def __init__(
+        self,
+        positions: ArrayLike,
+        links: Iterable[Link],
+        link_range: float = 1000.0,
+        interfaces: ArrayLike = 5,
+        *,
+        capacity: float = 1.0,
+        capacities: ArrayLike | None = None,
+        dormant: Iterable[Link] = (),
+    ) -> None:
+        self.positions: Floats = np.array(positions, dtype=float)
+        if self.positions.shape[1:] != (2,) or not np.isfinite(self.positions).all():
+            raise ValueError("positions must be finite and of shape (n, 2)")
+        if not 0 < link_range < np.inf:
+            raise ValueError(f"link_range must be positive and finite, not {link_range}")
+        nodes = len(self.positions)
+        counts = np.asarray(interfaces)
+        if counts.shape not in ((), (nodes,)) or (counts < 0).any() or (counts % 1).any():
+            raise ValueError("interfaces must be one whole number from 0 up, or one per node")
+        self.link_range = float(link_range)
+        self.interfaces: Ints = np.full(nodes, counts, dtype=np.intp)
+        self.links = checked_links(links, nodes)
+        self.dormant = checked_links(dormant, nodes)
+        self.capacity = float(checked_capacities(capacity, 1)[0])
+        self.capacities = checked_capacities(
+            capacity if capacities is None else capacities, len(self.links)
+        )
+        tails, heads = np.array(self.links + self.dormant, dtype=np.intp).reshape(-1, 2).T
+        self.free_transmitters = self.interfaces - np.bincount(tails, minlength=nodes)
+        self.free_receivers = self.interfaces - np.bincount(heads, minlength=nodes)
+        for node in np.flatnonzero(np.minimum(self.free_transmitters, self.free_receivers) < 0):
+            raise ValueError(
+                f"node {node} has more links than its {self.interfaces[node]} interfaces allow"
+            )
+
+    def to_networkx(self) -> nx.MultiDiGraph[int]:
+        """A graph with `pos` and `interfaces` on nodes and `capacity` on edges."""
+        import networkx as nx
+
+        graph: nx.MultiDiGraph[int] = nx.MultiDiGraph(
+            link_range=self.link_range, capacity=self.capacity, dormant=list(self.dormant)
+        )
+        for node, position in enumerate(self.positions.tolist()):
+            graph.add_node(node, pos=tuple(position), interfaces=int(self.interfaces[node]))
+        for (tail, head), capacity in zip(self.links, self.capacities.tolist(), strict=True):
+            graph.add_edge(tail, head, capacity=capacity)
+        return graph
+
+    @classmethod
+    def from_networkx(
+        cls, graph: nx.Graph[Any], link_range: float | None = None, interfaces: int = 5
+    ) -> Network:
+        """The reverse of `to_networkx`. Nodes are numbered in the graph's order.
+
+        An undirected edge gives a link each way.
+        """
+        for node, position in graph.nodes(data="pos"):
+            if position is None:
+                raise ValueError(f"node {node!r} has no 'pos' attribute")
+        index = {node: number for number, node in enumerate(graph)}
+        capacity = graph.graph.get("capacity", 1.0)
+        edges = list(graph.to_directed(as_view=True).edges(data="capacity", default=capacity))
+        return cls(
+            [position for _, position in graph.nodes(data="pos")],
+            [(index[tail], index[head]) for tail, head, _ in edges],
+            graph.graph.get("link_range", 1000.0) if link_range is None else link_range,
+            [count for _, count in graph.nodes(data="interfaces", default=interfaces)],
+            capacity=capacity,
+            capacities=[value for _, _, value in edges],
+            dormant=[(index[t], index[h]) for t, h in graph.graph.get("dormant", ())],
+        )

@@ -1,0 +1,91 @@
+"""One snapshot in, one plan out."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from placement.candidates import Candidates, Choice
+from placement.heuristics import Etbga, Order, fill, greedy, tbga
+from placement.network import Floats, Link, Network
+from placement.optimal import optimal
+from placement.problem import Algorithm, ask
+from placement.profile import Demands, Profile
+from placement.rollout import rollout
+from placement.scoring import Scorer
+
+HEURISTICS: dict[str, Callable[[Scorer], Order]] = {"greedy": greedy, "tbga": tbga, "etbga": Etbga}
+ALGORITHMS = ("none", *HEURISTICS, *(f"rollout-{name}" for name in HEURISTICS), "optimal")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The chains to form, and the network's score once they stand.
+
+    `links` has a (tail, head) for each chain, and `chains` its relays' positions from tail to
+    head. `lower_bound` and `cut_short` come from `optimal`: no plan that leaves the least demand
+    unserved has less congestion than the bound, and the time limit may have stopped the proof.
+    """
+
+    links: list[Link]
+    chains: list[Floats]
+    congestion: float
+    unserved: float
+    lower_bound: float | None = None
+    cut_short: bool = False
+
+    @property
+    def relay_positions(self) -> Floats:
+        """Where each relay that has a post stands, chain after chain: shape (relays, 2)."""
+        return np.concatenate([np.empty((0, 2)), *self.chains])
+
+
+def place(
+    network: Network,
+    demands: Demands,
+    relays: int,
+    algorithm: str | Algorithm = "rollout-etbga",
+    *,
+    time_limit: float | None = None,
+    duplex: bool = False,
+) -> Plan:
+    """Place up to `relays` relays so as to minimise unserved demand, and then congestion.
+
+    `demands` is {(source, target): rate}. `time_limit`, in seconds, applies to `optimal`, which
+    always finishes rollout on ETBGA first. With `duplex`, each chain carries both directions.
+    """
+    if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
+        raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
+    if not isinstance(relays, int | np.integer) or relays < 0:
+        raise ValueError(f"relays must be a whole number from 0 up, not {relays!r}")
+    if time_limit is not None and not time_limit >= 0:
+        raise ValueError(f"time_limit must be from 0 up, not {time_limit}")
+    deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
+    candidates = Candidates.of(network, 0 if algorithm == "none" else int(relays), duplex)
+    scorer = Scorer(network, Profile.of(demands, len(network.positions)), candidates)
+    bound, proven = None, True
+    if not isinstance(algorithm, str):
+        choice = ask(algorithm, scorer, demands)
+    elif algorithm == "optimal":
+        choice, bound, proven = optimal(scorer, _heuristic(scorer, "rollout-etbga"), deadline)
+    else:
+        choice = _heuristic(scorer, algorithm)
+    score = scorer.score(choice)
+    links = candidates.pairs(choice)
+    chains = [
+        np.linspace(*network.positions[[tail, head]], candidates.costs[c] + 2)[1:-1]
+        for c, (tail, head) in zip(choice, links, strict=True)
+    ]
+    if bound is not None:
+        bound = score.congestion if proven else min(bound, score.congestion)
+    return Plan(links, chains, score.congestion, score.unserved, bound, not proven)
+
+
+def _heuristic(scorer: Scorer, name: str) -> Choice:
+    if not len(scorer.candidates):
+        return ()
+    order = HEURISTICS[name.removeprefix("rollout-")](scorer)
+    if name in HEURISTICS:
+        return fill(scorer.candidates, order)
+    return rollout(scorer.candidates, order, scorer)

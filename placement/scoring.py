@@ -1,0 +1,125 @@
+"""What a plan is worth: (unserved, congestion), solved only as far as a comparison needs."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from placement.bounds import MetricPool
+from placement.candidates import Candidates, Choice
+from placement.network import Floats, Ints, Link, Network
+from placement.profile import Profile
+from placement.reach import Reach
+from placement.routing import GAP, Router, merged
+
+TIE = 1e-7
+"""Scores within this relative distance are equal."""
+
+
+class Score(NamedTuple):
+    unserved: float
+    congestion: float
+
+    def beats(self, other: "Score") -> bool:
+        """Whether this is better by more than a tie."""
+        if abs(self.unserved - other.unserved) > TIE * other.unserved:
+            return self.unserved < other.unserved
+        return self.congestion < other.congestion * (1 - TIE)
+
+
+class Estimates(Protocol):
+    """The scores of many plans: unserved demand exactly, and congestion from below."""
+
+    @property
+    def unserved(self) -> Floats: ...
+
+    def congestion(self) -> Floats:
+        """The best lower bounds so far."""
+
+    def settle(self, row: int, cutoff: float = np.inf) -> bool:
+        """Make this plan's bound exact and return true, or else raise it above `cutoff`."""
+
+
+class Judge(Protocol):
+    def estimates(self, plans: Ints) -> Estimates:
+        """`plans` has a row of candidates for each plan, padded with -1."""
+
+
+class Scorer:
+    """Judges plans on one snapshot. Each solve leaves a metric that bounds all other plans."""
+
+    def __init__(self, network: Network, profile: Profile, candidates: Candidates) -> None:
+        self.network, self.profile, self.candidates = network, profile, candidates
+        self.reach = Reach(network, profile, candidates)
+        self.pool = MetricPool(network, profile, candidates, self.reach)
+        self._router = Router(len(network.positions), profile)
+        self._direct = merged(network.links, network.capacities.tolist())
+        self._solved: list[tuple[frozenset[int], Score]] = []
+        """For each routing found: the candidates that it uses, and its score."""
+        self.initial = self.score(())
+
+    def estimates(self, plans: Ints) -> Estimates:
+        return _Estimates(self, plans)
+
+    def score(self, choice: Choice) -> Score:
+        """The exact score of one plan."""
+        estimates = self.estimates(np.array([[*choice, -1]]))
+        estimates.settle(0)
+        return Score(estimates.unserved.item(), estimates.congestion().item())
+
+    def unserved(self, choice: Choice) -> float:
+        return float(self.profile.rates[~self.reach.served_by(choice)].sum())
+
+    def links(self, choice: Choice) -> dict[Link, float]:
+        """The capacities of the network with this plan."""
+        links = self._direct.copy()
+        for link in self.candidates.links(choice):
+            links[link] = links.get(link, 0) + self.network.capacity
+        return links
+
+    def solve(self, choice: Choice, floor: Score, cutoff: float) -> tuple[float, bool]:
+        """The plan's congestion and true, or a lower bound above `cutoff` and false."""
+        chosen = frozenset(choice)
+        for used, score in self._solved:
+            # A routing that fits this plan and meets its bound proves the value with no LP.
+            fits = used <= chosen and score.unserved <= floor.unserved * (1 + 1e-12)
+            if fits and score.congestion <= floor.congestion * (1 + 2 * GAP):
+                return score.congestion, True
+        router = self._router
+        served = self.reach.served_by(choice)
+        congestion = router.solve(self.links(choice), served, floor.congestion, cutoff)
+        if router.metric is not None:
+            self.pool.add(router.metric)
+        if router.proven:
+            busy = router.used()
+            used = frozenset(c for c in choice if not busy.isdisjoint(self.candidates.links((c,))))
+            self._solved.append((used, Score(floor.unserved, congestion)))
+        return congestion, router.proven
+
+
+class _Estimates:
+    def __init__(self, scorer: Scorer, plans: Ints) -> None:
+        self._scorer, self._plans = scorer, plans
+        self._bounds = np.zeros(len(plans))
+        self._exact = np.zeros(len(plans), dtype=bool)
+        self._metrics_seen = 0
+        self._reconnected: Floats | None = None
+        self.unserved = np.zeros(len(plans))
+        if len(scorer.reach.cut_off) and len(plans):
+            cases, case = scorer.reach.reconnected(plans)
+            self.unserved = (~cases @ scorer.profile.rates[scorer.reach.cut_off])[case]
+            self._reconnected = cases.astype(float)[case]
+
+    def congestion(self) -> Floats:
+        pool = self._scorer.pool
+        if self._metrics_seen < pool.added:
+            bounds = pool.bounds(self._plans, self._reconnected, self._metrics_seen)
+            np.maximum(self._bounds, bounds, out=self._bounds, where=~self._exact)
+            self._metrics_seen = pool.added
+        return self._bounds
+
+    def settle(self, row: int, cutoff: float = np.inf) -> bool:
+        if not self._exact[row]:
+            choice = tuple(c for c in self._plans[row].tolist() if c >= 0)
+            floor = Score(self.unserved.item(row), self.congestion().item(row))
+            self._bounds[row], self._exact[row] = self._scorer.solve(choice, floor, cutoff)
+        return self._exact.item(row)
