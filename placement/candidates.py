@@ -46,6 +46,7 @@ class Candidates:
             length = distances(network.positions, network.positions)
             costs = relays_needed(length, network.link_range)
         affordable = (costs >= 1) & (costs <= relays)
+        affordable[network.offline] = affordable[:, network.offline] = False
         tails, heads = np.nonzero(np.triu(affordable) if duplex else affordable)
         borrows = np.zeros((nodes, nodes), dtype=bool)
         for link in network.dormant:
@@ -82,3 +83,20 @@ class Candidates:
         fits = budget.fits & (self.costs <= relays) & (free[self.needs] > 0).all(axis=1)
         fits[candidate] = False
         return Budget(relays, free, fits)
+
+
+def lacks_interfaces(network: Network, formed: list[Link], idle: int, duplex: bool) -> bool:
+    """Whether `idle` relays could bridge some pair beside those `formed`, but for interfaces."""
+    if not idle:
+        return False
+    costs = relays_needed(distances(network.positions, network.positions), network.link_range)
+    affordable = (costs > 0) & (costs <= idle)
+    affordable[network.offline] = affordable[:, network.offline] = False
+    free = np.array([network.free_transmitters, network.free_receivers])
+    for link in formed + [(head, tail) for tail, head in formed if duplex]:
+        affordable[link] = False
+        free[[0, 1], link] -= link not in network.dormant
+    fits = np.outer(free[0] > 0, free[1] > 0)
+    for link in network.dormant:
+        fits[link] = True
+    return bool(affordable.any() and not (affordable & fits & (fits.T | (not duplex))).any())

@@ -6,8 +6,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-
-from placement.network import Floats
+from numpy.typing import NDArray
 
 Status = highspy.HighsModelStatus
 Model = Any
@@ -20,7 +19,7 @@ class SolverError(RuntimeError):
 
 def new_model(**options: bool | float | str) -> Model:
     """A silent, single-threaded solver for input scaled to about 1."""
-    model: Model = highspy.Highs()
+    model: Model = highspy.Highs()  # type: ignore[no-untyped-call]
     defaults = {"output_flag": False, "threads": 1, "presolve": "off"}
     for name, value in (defaults | options).items():
         model.setOptionValue(name, value)
@@ -43,7 +42,7 @@ def packed(vectors: Sequence[Sequence[int]]) -> tuple[int, Any, Any]:
     return len(indices), starts[:-1], indices
 
 
-def add_row(model: Model, coefficients: Floats, lower: float, upper: float) -> None:
+def add_row(model: Model, coefficients: NDArray[Any], lower: float, upper: float) -> None:
     """Add a row that is given with one coefficient per column."""
     columns = np.flatnonzero(coefficients).astype(np.int32)
-    model.addRow(lower, upper, len(columns), columns, coefficients[columns])
+    model.addRow(lower, upper, len(columns), columns, coefficients[columns].astype(float))

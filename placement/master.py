@@ -97,15 +97,15 @@ class Master:
         )
         candidates, count = self._candidates, len(self._candidates)
         size = count + len(self._pairs)
-        must_serve = np.concatenate([np.zeros(count), self._rates > most_unserved])
+        must_serve = np.concatenate([np.zeros(count), self._rates > most_unserved], dtype=float)
         model.addVars(size, must_serve, np.ones(size))
         model.changeColsIntegrality(size, np.arange(size, dtype=np.int32), np.ones(size, np.uint8))
-        highs.add_row(model, candidates.costs * 1.0, 0, candidates.budget.relays)
+        highs.add_row(model, candidates.costs, 0, candidates.budget.relays)
         for interface in np.unique(candidates.needs):
             users = (candidates.needs == interface).sum(axis=1)
-            highs.add_row(model, users * 1.0, 0, candidates.budget.free[interface])
+            highs.add_row(model, users, 0, candidates.budget.free[interface])
         for choice in self._tried:
-            highs.add_row(model, np.isin(np.arange(count), choice, invert=True) * 1.0, 1, np.inf)
+            highs.add_row(model, np.isin(np.arange(count), choice, invert=True), 1, np.inf)
         if unit:
             shares = np.concatenate([np.zeros(count), self._rates / unit]) * (1 - must_serve)
             highs.add_row(model, shares, shares.sum() - most_unserved / unit, np.inf)

@@ -17,6 +17,7 @@ class Meter:
     def __init__(self, nodes: int, demands: Demands) -> None:
         self._nodes = nodes
         self._profile = Profile.of(demands, nodes)
+        self.offered = float(self._profile.rates.sum())
         self._router = Router(nodes, self._profile)
         self._metric: Floats | None = None
         self._used: dict[Link, float] = {}

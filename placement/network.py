@@ -22,7 +22,8 @@ RANGE_TOLERANCE = 1e-9
 
 def relays_needed(length: Floats, link_range: float) -> Floats:
     """Equation 2: the relays that a link of this length takes; 0 within range."""
-    return np.maximum(np.ceil(length / (link_range * (1 + RANGE_TOLERANCE))) - 1, 0)
+    hops: Floats = np.ceil(length / (link_range * (1 + RANGE_TOLERANCE)))
+    return np.maximum(hops - 1, 0.0)
 
 
 def distances(a: Floats, b: Floats) -> Floats:
@@ -61,6 +62,7 @@ class Network:
     receivers: one number, or one per node. `capacity` holds for every link and relay chain,
     unless `capacities` gives one per link. `dormant` links are assigned but down: they carry
     nothing and keep their interfaces, which only a chain between the same ends may borrow.
+    No chain can end at a node that is `offline`.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class Network:
         capacity: float = 1.0,
         capacities: ArrayLike | None = None,
         dormant: Iterable[Link] = (),
+        offline: Iterable[int] = (),
     ) -> None:
         self.positions: Floats = np.array(positions, dtype=float)
         if self.positions.shape[1:] != (2,) or not np.isfinite(self.positions).all():
@@ -87,6 +90,7 @@ class Network:
         self.interfaces: Ints = np.full(nodes, counts, dtype=np.intp)
         self.links = checked_links(links, nodes)
         self.dormant = checked_links(dormant, nodes)
+        self.offline = sorted(map(int, offline))
         self.capacity = float(checked_capacities(capacity, 1)[0])
         self.capacities = checked_capacities(
             capacity if capacities is None else capacities, len(self.links)
@@ -108,6 +112,7 @@ class Network:
         )
         for node, position in enumerate(self.positions.tolist()):
             graph.add_node(node, pos=tuple(position), interfaces=int(self.interfaces[node]))
+            graph.nodes[node]["offline"] = node in self.offline
         for (tail, head), capacity in zip(self.links, self.capacities.tolist(), strict=True):
             graph.add_edge(tail, head, capacity=capacity)
         return graph
@@ -120,18 +125,20 @@ class Network:
 
         An undirected edge gives a link each way.
         """
-        for node, position in graph.nodes(data="pos"):
-            if position is None:
+        nodes = dict(graph.nodes(data=True))
+        for node, data in nodes.items():
+            if "pos" not in data:
                 raise ValueError(f"node {node!r} has no 'pos' attribute")
         index = {node: number for number, node in enumerate(graph)}
         capacity = graph.graph.get("capacity", 1.0)
         edges = list(graph.to_directed(as_view=True).edges(data="capacity", default=capacity))
         return cls(
-            [position for _, position in graph.nodes(data="pos")],
+            [data["pos"] for data in nodes.values()],
             [(index[tail], index[head]) for tail, head, _ in edges],
             graph.graph.get("link_range", 1000.0) if link_range is None else link_range,
-            [count for _, count in graph.nodes(data="interfaces", default=interfaces)],
+            [data.get("interfaces", interfaces) for data in nodes.values()],
             capacity=capacity,
             capacities=[value for _, _, value in edges],
             dormant=[(index[t], index[h]) for t, h in graph.graph.get("dormant", ())],
+            offline=[index[node] for node, data in nodes.items() if data.get("offline")],
         )

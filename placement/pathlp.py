@@ -9,6 +9,7 @@ dropping a link keeps the basis.
 """
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class PathLP:
         """Add the paths that are new, and say how many they were."""
         row = self._rows.__getitem__
         new = {
-            (demand, path): [demand, *map(row, zip(path, path[1:], strict=False))]
+            (demand, path): [demand, *map(row, pairwise(path))]
             for demand, path in columns
             if (demand, path) not in self.columns
         }
@@ -111,6 +112,9 @@ class PathLP:
         """Each link's load while t times the scaled profile is carried."""
         loads: Floats = np.array(self._solution.row_value) * self._units
         return loads[len(self._rates) :]
+
+    def links(self, which: Bools) -> set[Link]:
+        return set(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
 
     def shares(self) -> dict[Column, float]:
         """The paths in use, each with its share times t."""

@@ -74,7 +74,7 @@ def place(
     score = scorer.score(choice)
     links = candidates.pairs(choice)
     chains = [
-        np.linspace(*network.positions[[tail, head]], candidates.costs[c] + 2)[1:-1]
+        np.linspace(network.positions[tail], network.positions[head], candidates.costs[c] + 2)[1:-1]
         for c, (tail, head) in zip(choice, links, strict=True)
     ]
     if bound is not None:

@@ -28,11 +28,15 @@ SEED_ROUNDS = 3
 
 @dataclass(frozen=True)
 class Routing:
-    """The optimal routing of least total load. `loads` has one entry per link, as given."""
+    """The optimal routing of least total load, with one entry per link in the order given.
+
+    `bottleneck` marks links that are full in every optimal routing and together fix the congestion.
+    """
 
     congestion: float
     unserved: float
     loads: Floats
+    bottleneck: Bools
 
 
 def route(links: Iterable[Link], demands: Demands, capacities: ArrayLike | None = None) -> Routing:
@@ -55,12 +59,14 @@ def route(links: Iterable[Link], demands: Demands, capacities: ArrayLike | None 
     total = merged(links, values)
     router = Router(len(nodes), Profile(sources, targets, profile.rates))
     congestion = router.solve(total, served)
+    tight = router.bottleneck()
     load = dict.fromkeys(total, 0.0)
     for path, flow in router.lightest_flows():
         for link in pairwise(path):
             load[link] += flow
     loads = np.array([load[link] / total[link] for link in links]) * values
-    return Routing(congestion, float(profile.rates[~served].sum()), loads)
+    bottleneck = np.array([link in tight for link in links], dtype=bool)
+    return Routing(congestion, float(profile.rates[~served].sum()), loads, bottleneck)
 
 
 def merged(links: Iterable[Link], capacities: Iterable[float]) -> dict[Link, float]:
@@ -106,10 +112,12 @@ class Router:
 
     def used(self) -> set[Link]:
         """The links that carry flow in the last solve."""
-        if self._lp is None:
-            return set()
-        busy = self._lp.loads() > 0
-        return set(zip(self._lp.tails[busy].tolist(), self._lp.heads[busy].tolist(), strict=True))
+        return self._lp.links(self._lp.loads() > 0) if self._lp else set()
+
+    def bottleneck(self) -> set[Link]:
+        """The links that have a price in the last solve."""
+        lp = self._lp
+        return lp.links(lp.prices()[1] * lp.capacities > GAP) if lp else set()
 
     def lightest_flows(self) -> list[tuple[Path, float]]:
         """The optimal routing of least total load, as paths from source to target with flows."""

@@ -122,4 +122,4 @@ class _Estimates:
             choice = tuple(c for c in self._plans[row].tolist() if c >= 0)
             floor = Score(self.unserved.item(row), self.congestion().item(row))
             self._bounds[row], self._exact[row] = self._scorer.solve(choice, floor, cutoff)
-        return self._exact.item(row)
+        return bool(self._exact[row])

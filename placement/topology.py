@@ -102,7 +102,7 @@ class _Matching:
                 cut = apart & (side == group)
                 if (key := np.flatnonzero(cut).tobytes()) not in self._cuts:
                     self._cuts.add(key)
-                    highs.add_row(self._model, cut.astype(float), 1, np.inf)
+                    highs.add_row(self._model, cut, 1, np.inf)
                     row = np.array([self._model.getNumRow() - 1], dtype=np.int32)
                     self._model.addCol(20 * self.weights.max(), 0, 1, 1, row, np.ones(1))
         return len(self._cuts) > before

@@ -1,0 +1,55 @@
+"""A whole `patrol` run, against the same run with the literal method for each plan and event."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.common import table, timed
+from placement import Network, Plan
+from placement.network import Link
+from placement.scoring import Score
+from simulator import load_scenario, run
+from tests import literal
+
+
+class LiteralMeter:
+    def __init__(self, nodes: int, demands: Mapping[Link, float]) -> None:
+        self.demands, self.offered = demands, sum(demands.values())
+
+    def measure(self, links: Mapping[Link, float]) -> Score:
+        return Score(*literal.score(list(links), self.demands, list(links.values())))
+
+
+def literal_place(
+    network: Network, demands: Mapping[Link, float], relays: int, algorithm: str, **_: Any
+) -> Plan:
+    problem = literal.Problem(network, demands, relays)
+    links = problem.place(algorithm)
+    places = network.positions
+    chains = [np.linspace(places[t], places[h], problem.cost[t, h] + 2)[1:-1] for t, h in links]
+    unserved, congestion = problem.score(links)
+    return Plan(links, chains, congestion, unserved)
+
+
+def rows(seeds: int) -> Iterator[list[object]]:
+    run(load_scenario("patrol", {"duration": 1}))
+    totals = np.zeros(2)
+    for seed in range(1, seeds + 1):
+        scenario = load_scenario("patrol", {"seed": seed})
+        fast, result = timed(run, scenario)
+        with (
+            patch("simulator.engine.recorder.Meter", LiteralMeter),
+            patch("simulator.engine.strategies.place", literal_place),
+        ):
+            slow, expected = timed(run, scenario)
+        for column in result.trace.dtype.names[:-1]:
+            np.testing.assert_allclose(result.trace[column], expected.trace[column], 1e-6, 1e-9)
+        totals += fast, slow
+        yield [seed, f"{fast:.2f} s", f"{slow:.0f} s", f"{slow / fast:.0f}x"]
+    yield ["all", f"{totals[0]:.1f} s", f"{totals[1]:.0f} s", f"{totals[1] / totals[0]:.0f}x"]
+
+
+def main(quick: bool) -> None:
+    table(["Seed", "relaysim", "Literal", "Ratio"], rows(1 if quick else 10))

@@ -1,0 +1,31 @@
+"""A discrete-event mobility simulator for free-space-optical backbones with mobile relays."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from simulator.inputs.errors import InputError as InputError
+    from simulator.mobility.base import MobilityModel as MobilityModel
+    from simulator.runner import Result as Result
+    from simulator.runner import run as run
+    from simulator.scenario.load import load_scenario as load_scenario
+    from simulator.scenario.model import Scenario as Scenario
+    from simulator.traffic.base import TrafficModel as TrafficModel
+
+# Imported on first use, so that the command starts at once.
+_HOMES = {
+    "InputError": "inputs.errors",
+    "MobilityModel": "mobility.base",
+    "Result": "runner",
+    "Scenario": "scenario.model",
+    "TrafficModel": "traffic.base",
+    "load_scenario": "scenario.load",
+    "run": "runner",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'simulator' has no attribute {name!r}")
+    return getattr(import_module(f"simulator.{_HOMES[name]}"), name)

@@ -1,0 +1,37 @@
+"""The command line: wiring only. Heavy imports wait inside the commands that need them."""
+
+import logging
+import os
+import signal
+import sys
+
+from simulator.inputs.errors import InputError
+
+
+def main() -> None:
+    """Exit with 0 on success, 2 on bad input, 130 on an interrupt and 1 on any other failure."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The matrices here are small, and matplotlib only ever writes files.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ["MPLBACKEND"] = "agg"
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        from simulator.cli.commands import app
+        from simulator.cli.console import Warnings
+
+        logging.getLogger("relaysim").addHandler(Warnings())
+        app(prog_name="relaysim")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except InputError as error:
+        _fail(2, str(error))
+    except OSError as error:
+        _fail(1, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        _fail(1, "out of memory")
+
+
+def _fail(code: int, message: str) -> None:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(code)

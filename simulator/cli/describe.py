@@ -1,0 +1,88 @@
+"""What `check` and `place` print."""
+
+from typing import TYPE_CHECKING
+
+from simulator.inputs.errors import listed
+from simulator.results.headlines import DIFFERENT_DEMAND, counted, duration, number
+from simulator.scenario.model import Scenario
+
+if TYPE_CHECKING:
+    from simulator.studies.snapshot import Comparison
+
+
+def understood(scenario: Scenario) -> list[tuple[str, str]]:
+    s = scenario.settings
+    warmup = f", of which {duration(s.warmup)} warm-up" if s.warmup else ""
+    lines = [("duration", f"{s.duration:g} s{warmup}, seed {s.seed}")]
+    lines.append(("nodes", f"{len(scenario.nodes)}: {listed(scenario.ids, 8)}"))
+    for entry in s.nodes:
+        if entry.mobility:
+            lines.append(
+                ("mobility", f"{entry.count or 1} x {_brief(entry.mobility.model_dump())}")
+            )
+    lines += [("trace", trace) for trace in scenario.traces]
+    acquisition = f", up {s.links.acquisition_time:g} s after coming in range" * bool(
+        s.links.acquisition_time
+    )
+    links = (
+        f"{s.links.range:g} m range, {s.links.interfaces} interfaces, capacity {s.links.capacity:g}"
+    )
+    lines.append(("links", links + acquisition))
+    lines.append(("backbone", f"{s.backbone.policy}, {s.backbone.reserve} in reserve"))
+    lines += [("traffic", _brief(layer.model_dump())) for layer in s.traffic]
+    motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
+    lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
+    control = s.controller
+    lines.append(
+        ("controller", f"{control.algorithm}, {control.strategy}, every {control.period:g} s")
+    )
+    if s.weather:
+        ranges = dict(s.weather.ranges(s.links.range)).items()
+        lines.append(("range", listed((f"{metres:.0f} m from {t:g} s" for t, metres in ranges), 6)))
+    for failure in s.failures:
+        until = "on" if failure.end is None else f"to {failure.end:g} s"
+        victim = failure.node or f"relay {failure.relay}"
+        lines.append(("failure", f"{victim}, from {failure.start:g} s {until}"))
+    return lines
+
+
+def side_by_side(comparison: "Comparison", ids: list[str]) -> tuple[list[list[str]], list[str]]:
+    """A table and its notes."""
+    table = [["algorithm", "unserved", "congestion", "/ baseline", "time", "chains"]]
+    baseline, notes = comparison.plans["none"].plan, {}
+    for algorithm, timed in comparison.plans.items():
+        plan, mark = timed.plan, ""
+        if plan.unserved:
+            mark = DIFFERENT_DEMAND
+            notes[mark] = f"{mark} Covers only served demand: compare rows that serve the same."
+        if plan.cut_short:
+            notes["cut"] = (
+                f"Time ran out for optimal; the optimum is at least {number(plan.lower_bound)}."
+            )
+        comparable = plan.unserved == baseline.unserved and baseline.congestion
+        table.append(
+            [
+                algorithm,
+                comparison.unserved(plan),
+                number(plan.congestion) + mark,
+                number(plan.congestion / baseline.congestion if comparable else None),
+                f"{timed.seconds * 1000:.0f} ms",
+                listed((f"{ids[tail]}>{ids[head]}" for tail, head in plan.links), 5),
+            ]
+        )
+    return table, list(notes.values())
+
+
+def _brief(section: dict[str, object]) -> str:
+    """A model's name, and its keys in metres and seconds."""
+    parts = []
+    for key, value in section.items():
+        if key in ("points", "demands", "weights") and isinstance(value, tuple | dict):
+            parts.append(counted(len(value), key[:-1]))
+        elif isinstance(value, dict):
+            parts.append(f"{key} {_brief(value)}")
+        elif isinstance(value, tuple):
+            parts.append(f"{key} {value[0]:g} to {value[1]:g}")
+        elif value and key != "model":
+            parts.append(f"{key} {value:g}" if isinstance(value, float) else f"{key} {value}")
+    return f"{section.get('model', '')} ({', '.join(parts)})".lstrip()

@@ -1,0 +1,1 @@
+"""The SimPy processes. `simulation` wires them together, and `clock.Phase` orders them."""

@@ -1,0 +1,33 @@
+"""The direct links, as assigned tick by tick."""
+
+import numpy as np
+
+from placement import Network
+from placement.backbone import Backbone, within_range
+from simulator.engine.state import State
+from simulator.scenario.model import Scenario
+
+
+class Assigner:
+    def __init__(self, scenario: Scenario, state: State) -> None:
+        settings = scenario.settings
+        self.backbone = Backbone(
+            settings.backbone.policy,
+            np.array([node.interfaces for node in scenario.nodes]),
+            settings.backbone.reserve,
+            settings.links.capacity,
+        )
+        self._links = None if scenario.fixed_links is None else list(scenario.fixed_links)
+        self._state = state
+        self._near = np.zeros((0, 0), dtype=bool)
+
+    def assign(self) -> Network:
+        """Assign the links for the coming period, and return the network that they make now."""
+        state = self._state
+        working = np.array([node.works for node in state.nodes])
+        now = state.positions(state.nodes), state.range, working
+        near = within_range(*now)
+        # Ties keep existing links, so with the same pairs in range nothing would change.
+        if self._links is None or not np.array_equal(near, self._near):
+            self._links, self._near = self.backbone.assign(*now, self._links), near
+        return self.backbone.network(*now, self._links)

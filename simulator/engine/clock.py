@@ -1,0 +1,64 @@
+"""SimPy's clock, counted in whole nanoseconds, with a stated order inside each instant."""
+
+from collections.abc import Generator
+from enum import IntEnum
+
+import simpy
+from simpy.events import EventPriority
+
+from simulator.inputs.instants import PER_SECOND, nanoseconds
+
+Process = Generator[simpy.Event, object, None]
+
+
+class Phase(IntEnum):
+    """The order within one instant. SimPy's own events, at 0 and 1, come before all of these."""
+
+    MOVEMENT = 2
+    CONDITIONS = 3
+    CONTROLLER = 4
+    LINKS = 5
+    RECORD = 6
+
+
+class Clock(simpy.Environment):
+    """`now` is in nanoseconds; everything else is in seconds."""
+
+    def __init__(self, duration: float) -> None:
+        super().__init__(0)
+        self.end = nanoseconds(duration)
+
+    @property
+    def time(self) -> float:
+        return self.now / PER_SECOND
+
+    def at(self, time: float, phase: Phase) -> simpy.Event:
+        """An event at this time, or now if that is past. From the run's end on, none happens."""
+        due = nanoseconds(min(time, self.end))
+        return _Due(self, max(0, due - self.now), phase) if due < self.end else self.event()
+
+
+class _Due(simpy.Event):
+    """A timeout with a priority."""
+
+    def __init__(self, clock: Clock, delay: float, phase: Phase) -> None:
+        super().__init__(clock)
+        self._ok, self._value = True, None
+        clock.schedule(self, EventPriority(phase), delay)
+
+
+class Alarm:
+    """Wakes one process, once, in a later phase of the instant in which it is rung."""
+
+    def __init__(self, clock: Clock, phase: Phase) -> None:
+        self._clock, self._phase = clock, phase
+        self._bell = clock.event()
+
+    def ring(self) -> None:
+        if not self._bell.triggered:
+            self._bell.succeed()
+
+    def wait(self) -> Process:
+        yield self._bell
+        yield _Due(self._clock, 0, self._phase)
+        self._bell = self._clock.event()

@@ -1,0 +1,63 @@
+"""Traffic, weather and failures: what happens to the network from outside."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+
+from simulator.engine.clock import Phase, Process
+from simulator.engine.state import Body, Pair, State
+from simulator.inputs.errors import InputError
+from simulator.inputs.instants import instant
+from simulator.traffic.base import Change, Window
+
+
+def traffic(state: State, index: int, window: Window, changes: Iterable[Change]) -> Process:
+    """One layer's profile changes, within its window."""
+    numbers = {node.id: node.index for node in state.nodes}
+    end, last = instant(window.end or math.inf), -math.inf
+    for time, profile in changes:
+        if not time >= last:
+            raise InputError(f"traffic must go forward in time, but {time} s follows {last} s")
+        if instant(last := time) >= end:
+            break
+        yield state.clock.at(max(time, window.start), Phase.CONDITIONS)
+        state.layers[index] = _numbered(profile, numbers)
+        state.announce("traffic")
+    yield state.clock.at(end, Phase.CONDITIONS)
+    state.layers[index] = {}
+    state.announce("traffic")
+
+
+def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
+    for time, link_range in ranges:
+        yield state.clock.at(time, Phase.CONDITIONS)
+        state.range = link_range
+        state.announce("weather", *(link for node in state.nodes for link in node.links))
+
+
+def failure(state: State, body: Body, window: Window, react: Callable[[Body], None]) -> Process:
+    """A body fails, and may recover. Failures can overlap, so they are counted."""
+    for time, step in ((window.start, 1), (window.end or math.inf, -1)):
+        yield state.clock.at(time, Phase.CONDITIONS)
+        body.failures += step
+        react(body)
+        state.announce("failure" if step > 0 else "recovery", *body.links)
+
+
+def _numbered(
+    profile: Mapping[tuple[str, str], float], numbers: Mapping[str, int]
+) -> dict[Pair, float]:
+    for (source, target), rate in profile.items():
+        if (
+            source == target
+            or source not in numbers
+            or target not in numbers
+            or not 0 <= rate < math.inf
+        ):
+            raise InputError(
+                f"the demand {source!r} -> {target!r} at {rate} needs the ids of two different "
+                "nodes, and a finite rate from 0 up"
+            )
+    return {
+        (numbers[source], numbers[target]): float(rate)
+        for (source, target), rate in profile.items()
+    }

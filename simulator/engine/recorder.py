@@ -1,0 +1,122 @@
+"""Last in each instant: measure congestion, with and without relay links, and write the logs."""
+
+from placement.meter import Meter
+from simulator.engine.clock import Process
+from simulator.engine.links import Links
+from simulator.engine.state import Body, Pair, State
+from simulator.mobility.base import Waypoint
+from simulator.results import rows
+from simulator.results.writer import RunWriter
+
+_CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "tick")
+
+
+class Recorder:
+    def __init__(self, state: State, links: Links, log: RunWriter) -> None:
+        self._state, self._links, self._log = state, links, log
+        self._demands: dict[Pair, float] = {}
+        self._meters = [Meter(len(state.nodes), {}) for _ in range(2)]
+        self._range: float | None = None
+        self._failed: set[Body] = set()
+        self._placed: dict[Body, Waypoint] = {}
+        self._last: rows.Congestion | None = None
+
+    def record(self) -> Process:
+        state = self._state
+        while True:
+            yield from state.record_alarm.wait()
+            self._write_moves()
+            for decision in state.decisions:
+                self._log.add_decision(decision)
+            self._write_conditions()
+            demands_changed, links_changed = self._write_demands(), self._write_links()
+            if demands_changed or links_changed or not self._last:
+                self._last = self._measure()
+                self._log.add(self._last)
+            state.decisions.clear()
+            state.causes.clear()
+            self._log.commit()
+
+    def close(self, time: float) -> None:
+        """The closing rows: what held last, at the time at which the run ends."""
+        if self._last:
+            state = self._state
+            state.moves += [(body, body.at(time)) for body in state.nodes + state.relays]
+            self._write_moves()
+            if time > self._last.time_s:
+                self._log.add(self._last._replace(time_s=time, cause="end"))
+            self._log.commit()
+
+    def _write_moves(self) -> None:
+        moves, self._state.moves = self._state.moves, []
+        for body, point in moves:
+            if self._placed.get(body) != point:
+                self._placed[body] = point
+                time, x, y, present = point
+                self._log.add(rows.Position(time, body.id, x, y, body.kind, int(present)))
+
+    def _write_conditions(self) -> None:
+        state, now = self._state, self._state.clock.time
+        if state.range != self._range:
+            self._range = state.range
+            self._log.add(rows.Range(now, state.range))
+        if state.causes & {"failure", "recovery"}:
+            for body in state.nodes + state.relays:
+                if bool(body.failures) != (body in self._failed):
+                    self._failed ^= {body}
+                    self._log.add(
+                        rows.Failure(now, "fail" if body.failures else "recover", body.id)
+                    )
+
+    def _write_demands(self) -> bool:
+        state = self._state
+        if (
+            not state.causes & {"traffic", "presence"}
+            or (demands := state.demands()) == self._demands
+        ):
+            state.causes.discard("traffic")
+            return False
+        for pair in sorted(demands.keys() | self._demands.keys()):
+            if (rate := demands.get(pair, 0.0)) != self._demands.get(pair):
+                source, target = (state.nodes[end].id for end in pair)
+                self._log.add(rows.Demand(state.clock.time, source, target, rate))
+        self._demands = demands
+        self._meters = [Meter(len(state.nodes), demands) for _ in range(2)]
+        return True
+
+    def _write_links(self) -> bool:
+        state = self._state
+        changes = sorted(
+            (count > 0, key, abs(count)) for key, count in self._links.changes.items() if count
+        )
+        self._links.changes.clear()
+        for up, (tail, head, relays), count in changes:
+            ends = state.nodes[tail].id, state.nodes[head].id
+            for _ in range(count):
+                self._log.add(
+                    rows.LinkChange(state.clock.time, "up" if up else "down", *ends, relays)
+                )
+        return bool(changes)
+
+    def _measure(self) -> rows.Congestion:
+        state, up = self._state, +self._links.up
+        capacity = state.settings.links.capacity
+        links = {(t, h): n * capacity for (t, h, relays), n in sorted(up.items()) if not relays}
+        score = baseline = self._meters[0].measure(links)
+        chains = [(tail, head) for tail, head, relays in up if relays]
+        if chains:
+            score = self._meters[1].measure(links | dict.fromkeys(sorted(chains), capacity))
+            if score.unserved == baseline.unserved and not score.beats(baseline):
+                score = baseline  # no rounding error may make relays look harmful, or useful
+        cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
+        return rows.Congestion(
+            state.clock.time,
+            score.congestion,
+            score.unserved,
+            baseline.congestion,
+            baseline.unserved,
+            self._meters[0].offered,
+            up.total(),
+            len(chains),
+            cause if self._last else "start",
+        )

@@ -1,0 +1,82 @@
+"""Wires the processes together."""
+
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+
+from placement import Network
+from placement.network import Bools
+from simulator.engine import conditions
+from simulator.engine.backbone import Assigner
+from simulator.engine.clock import Phase
+from simulator.engine.controller import Strategy, control
+from simulator.engine.fleet import Fleet
+from simulator.engine.links import Links
+from simulator.engine.motion import travel
+from simulator.engine.recorder import Recorder
+from simulator.engine.state import Body, Pair, State
+from simulator.engine.strategies import FromScratch
+from simulator.inputs.instants import instant
+from simulator.mobility.legs import from_zero
+from simulator.results.writer import RunWriter
+from simulator.scenario.model import Scenario
+
+
+def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], object]) -> None:
+    """Run to the end. However the run stops, the logs are closed at the time reached."""
+    settings = scenario.settings
+    state = State(scenario, settings.duration)
+    state.warnings = log.warnings
+    clock, fleet, links = state.clock, Fleet(state), Links(state)
+    assigner, recorder = Assigner(scenario, state), Recorder(state, links, log)
+    algorithm = scenario.code.algorithm or settings.controller.algorithm
+    strategy: Strategy = FromScratch(state, fleet, algorithm)
+    _start_world(scenario, state, fleet.steer)
+    clock.process(control(state, assigner, strategy, fleet, links))
+    clock.process(links.watch())
+    clock.process(recorder.record())
+    try:
+        while (due := clock.peek()) < clock.end:
+            if due > clock.now:
+                progress(clock.time)
+            clock.step()
+    except BaseException:
+        recorder.close(clock.time)
+        raise
+    recorder.close(instant(settings.duration))
+
+
+def snapshot(scenario: Scenario, time: float) -> tuple[Network, dict[Pair, float], int, Bools]:
+    """What a controller tick at this time would see: network, demands, relays, who is present."""
+    state = State(scenario, time + 1)
+    assigner = Assigner(scenario, state)
+    _start_world(scenario, state, lambda _: None)
+    for tick in count():
+        due = min(instant(tick * scenario.settings.controller.period), instant(time))
+        state.clock.run(state.clock.at(due, Phase.CONTROLLER))
+        network = assigner.assign()
+        state.moves.clear()
+        if due == instant(time):
+            break
+    present = np.array([node.present for node in state.nodes])
+    return network, state.demands(), sum(relay.works for relay in state.relays), present
+
+
+def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]) -> None:
+    """Start all that goes on whatever the controller does."""
+    settings, start, ids = scenario.settings, state.clock.process, scenario.ids
+    for node, body in zip(scenario.nodes, state.nodes, strict=True):
+        start(travel(state, body, from_zero(scenario.waypoints(node))))
+    for index, (window, layer) in enumerate(scenario.layers):
+        changes = layer.profiles(scenario.stream("traffic", index), ids)
+        start(conditions.traffic(state, index, window, changes))
+    if settings.weather:
+        start(conditions.weather(state, settings.weather.ranges(settings.links.range)))
+    for failure in settings.failures:
+        body = (
+            state.nodes[ids.index(failure.node)]
+            if failure.node
+            else state.relays[failure.relay or 0]
+        )
+        start(conditions.failure(state, body, failure, react))

@@ -1,0 +1,191 @@
+"""The building blocks of a scenario's schema: strict sections, and values with units."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
+
+import scenarios
+from simulator.inputs import limits, values
+from simulator.inputs.errors import BadValue, quoted, suggestion
+
+BUNDLED = "bundled:"
+Point = tuple[float, float]
+
+
+class Section(BaseModel):
+    """A frozen mapping that refuses unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: object) -> object:
+        if not isinstance(data, dict):
+            raise BadValue(
+                f"expected keys such as {next(iter(cls.model_fields))}, got {quoted(data)}"
+            )
+        for key in data:
+            if key not in cls.model_fields:
+                raise BadValue(f"unknown key; {suggestion(str(key), cls.model_fields)}", key)
+        return data
+
+
+def rule(holds: Callable[[Any], bool], message: str) -> AfterValidator:
+    def check(value: Any) -> Any:
+        if not holds(value):
+            shown = list(value) if isinstance(value, tuple) else f"{value:g}"
+            raise BadValue(f"{message}, got {shown}")
+        return value
+
+    return AfterValidator(check)
+
+
+def within(limit: limits.Limit) -> AfterValidator:
+    def check(value: float) -> float:
+        limit.check(abs(value))
+        return value
+
+    return AfterValidator(check)
+
+
+def one_of(options: Iterable[str], kind: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: values.choice(value, options, kind))
+
+
+def items(*names: str) -> BeforeValidator:
+    """A list with exactly these entries."""
+
+    def check(value: object) -> object:
+        if not isinstance(value, list | tuple) or len(value) != len(names):
+            got = f"{len(value)} values" if isinstance(value, list | tuple) else quoted(value)
+            raise BadValue(f"expected [{', '.join(names)}], got {got}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def by_model(table: Iterable[type[Section]]) -> WrapValidator:
+    """Picks the section that the key `model` names."""
+    models = {section.model_fields["model"].default: section for section in table}
+
+    def check(data: object, _: object, info: ValidationInfo) -> Section:
+        if not isinstance(data, dict) or "model" not in data:
+            keys = [str(key) for key in data] if isinstance(data, dict) else []
+            for key in keys:
+                if suggestion(key, ["model"]).startswith("did"):
+                    raise BadValue('unknown key; did you mean "model"?', key)
+            raise BadValue(f"expected {{model: NAME, ...}}, with one of {', '.join(models)}")
+        with under("model"):
+            name = values.choice(data["model"], models, "model")
+        return models[name].model_validate(data | {"model": name}, context=info.context)
+
+    return WrapValidator(check)
+
+
+def _whole(value: object) -> int:
+    if str(value).isdecimal() and len(str(value)) <= 40:
+        return int(str(value))
+    number = values.quantity(value)
+    if number % 1 or number < 0:
+        raise BadValue(f"expected a whole number from 0 up, got {quoted(value)}")
+    return int(number)
+
+
+def _flag(value: object) -> bool:
+    if str(value).lower() not in ("true", "false", "yes", "no"):
+        raise BadValue(f"expected true or false, got {quoted(value)}")
+    return str(value).lower() in ("true", "yes")
+
+
+def _span(value: object) -> object:
+    return value if isinstance(value, list | tuple) else (value, value)
+
+
+def _file(value: object, info: ValidationInfo) -> str:
+    """Absolute, so that the scenario saved with a run works from any folder."""
+    if not isinstance(value, str | Path) or not str(value).isprintable():
+        raise BadValue(f"expected a file name, got {quoted(value)}")
+    if str(value).startswith(BUNDLED):
+        return str(value)
+    folder: Path = info.context["folder"] if info.context else Path()
+    path = Path(value).expanduser() if str(value).startswith("~/") else Path(value)
+    return str((folder / path).absolute())
+
+
+def located(file: str) -> Path:
+    if file.startswith(BUNDLED):
+        return scenarios.FOLDER / file.removeprefix(BUNDLED)
+    return Path(file)
+
+
+_WITH_UNIT = WithJsonSchema({"type": ["number", "string"], "pattern": rf"^{values.NUMBER}\s*\D*$"})
+_POSITIVE = rule(lambda value: value > 0, "must be above 0")
+_FROM_ZERO = rule(lambda value: value >= 0, "must not be negative")
+
+Number = Annotated[float, BeforeValidator(values.quantity)]
+Positive = Annotated[Number, _POSITIVE]
+Amount = Annotated[Number, _FROM_ZERO]
+Share = Annotated[Number, rule(lambda value: 0 <= value <= 1, "must be from 0 to 1")]
+Whole = Annotated[int, BeforeValidator(_whole), WithJsonSchema({"type": "integer", "minimum": 0})]
+Count = Annotated[Whole, _POSITIVE]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+Name = Annotated[str, BeforeValidator(values.name), WithJsonSchema({"type": ["string", "number"]})]
+File = Annotated[str, BeforeValidator(_file)]
+
+Coordinate = Annotated[
+    float,
+    BeforeValidator(lambda value: values.quantity(value, "length")),
+    within(limits.COORDINATE),
+    _WITH_UNIT,
+]
+Length = Annotated[Coordinate, _POSITIVE]
+Position = Annotated[tuple[Coordinate, Coordinate], items("x", "y")]
+Seconds = Annotated[
+    float, BeforeValidator(lambda value: values.quantity(value, "time")), _WITH_UNIT
+]
+Time = Annotated[Seconds, _FROM_ZERO, within(limits.DURATION)]
+Period = Annotated[Time, rule(lambda value: value >= 1e-6, "must reach the limit of 1e-06 s")]
+Speed = Annotated[
+    float, BeforeValidator(lambda value: values.quantity(value, "speed")), _FROM_ZERO, _WITH_UNIT
+]
+Moving = Annotated[Speed, _POSITIVE]
+
+_SPAN = (
+    items("least", "most"),
+    BeforeValidator(_span),
+    rule(lambda span: span[0] <= span[1], "the least must come first"),
+    WithJsonSchema({"type": ["array", "number", "string"], "minItems": 2, "maxItems": 2}),
+)
+SpeedSpan = Annotated[tuple[Speed, Speed], *_SPAN]
+TimeSpan = Annotated[tuple[Time, Time], *_SPAN]
+RateSpan = Annotated[tuple[Amount, Amount], *_SPAN]
+
+
+@contextmanager
+def under(*key: str | int) -> Iterator[None]:
+    """A `BadValue` raised inside belongs below this key."""
+    try:
+        yield
+    except BadValue as error:
+        raise BadValue(str(error), *key, *error.key) from None
+
+
+def node_number(name: str, numbers: Mapping[str, int], *key: str | int) -> int:
+    """The index of the node with this id."""
+    if name not in numbers:
+        raise BadValue(f"unknown node {quoted(name)}; {suggestion(name, numbers)}", *key)
+    return numbers[name]

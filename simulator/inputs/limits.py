@@ -1,0 +1,37 @@
+"""The sizes past which input is refused, so that a slip of the pen cannot exhaust the machine."""
+
+from typing import NamedTuple
+
+from simulator.inputs.errors import BadValue
+
+
+class Limit(NamedTuple):
+    most: int
+    unit: str
+
+    def check(self, amount: float, *key: str | int) -> None:
+        if amount > self.most:
+            size = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.3g}"
+            raise BadValue(f"{size} is past the limit of {self.most:,} {self.unit}", *key)
+
+
+NODES = Limit(5_000, "nodes")
+RELAYS = Limit(1_000, "relays")
+INTERFACES = Limit(5_000, "interfaces")
+PAIRS = Limit(1_000_000, "demand pairs")
+TICKS = Limit(10_000_000, "controller ticks")
+EVENTS = Limit(100_000_000, "movement and traffic events")
+DURATION = Limit(1_000_000_000, "seconds")
+COORDINATE = Limit(1_000_000_000, "metres")
+SAMPLES = Limit(20_000_000, "samples in a trace or demand file")
+GRID_POINTS = Limit(10_000, "grid points in a sweep")
+RUNS = Limit(100_000, "runs in a sweep")
+FILE_BYTES = Limit(2**31, "bytes in a file, after decompression")
+FILE_LINES = Limit(25_000_000, "lines in a file")
+LINE_LENGTH = Limit(1_000_000, "characters in a line")
+BONNMOTION_LINE_LENGTH = Limit(200_000_000, "characters in a BonnMotion line")
+XML_TAG_LENGTH = Limit(10_000_000, "characters in an XML tag or comment")
+SCENARIO_BYTES = Limit(4_000_000, "bytes in a scenario file")
+SCENARIO_VALUES = Limit(1_000_000, "values in a scenario, with aliases expanded")
+NESTING = Limit(32, "levels of nesting")
+NAME_LENGTH = Limit(200, "characters in a name")

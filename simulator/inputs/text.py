@@ -1,0 +1,119 @@
+"""The one way to open a user's file: any line ends, the usual encodings, gzipped or not."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.limits import Limit
+
+CHUNK = 1 << 20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class TextFile:
+    """Use in a `with`: a `BadValue` raised inside it gains the file's name and `line`."""
+
+    def __init__(self, path: Path, size: Limit = limits.FILE_BYTES) -> None:
+        self.path = path
+        self.line = 0
+        """The line being read, or 0 for the file as a whole."""
+        with self:
+            self._encoding = self._survey(size)
+
+    def __enter__(self) -> "TextFile":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        where = f"{self.path}:{self.line}" if self.line else str(self.path)
+        if isinstance(error, BadValue):
+            raise InputError(f"{where}: {error}") from None
+        if isinstance(error, UnicodeError):
+            raise InputError(f"{self.path}: is not text in UTF-8, UTF-16 or Windows-1252") from None
+        if isinstance(error, EOFError | zlib.error | gzip.BadGzipFile):
+            raise InputError(f"{self.path}: the gzip data is damaged or cut short") from None
+        if isinstance(error, OSError):
+            raise InputError(f"{self.path}: {(error.strerror or str(error)).lower()}") from None
+
+    @contextmanager
+    def open(self) -> Iterator[IO[str]]:
+        with self._bytes() as raw:
+            yield io.TextIOWrapper(raw, self._encoding)  # type: ignore[type-var]
+
+    def head(self) -> str:
+        """The first part of the text, to tell its format by."""
+        with self.open() as stream:
+            return stream.read(1 << 16).lstrip("\ufeff")
+
+    def lines(self, length: Limit = limits.LINE_LENGTH) -> Iterator[str]:
+        """Each line, with `line` kept up to date."""
+        with self.open() as stream:
+            self.line = 0
+            while text := stream.readline(length.most + 1):
+                self.line += 1
+                if len(text) > length.most:
+                    length.check(len(text))
+                yield text.lstrip("\ufeff")
+        self.line = 0
+
+    def records(self, length: Limit = limits.LINE_LENGTH) -> Iterator[str]:
+        """The lines without # comments and padding, passing over those that are then empty."""
+        return filter(None, (text.partition("#")[0].strip() for text in self.lines(length)))
+
+    def _bytes(self) -> io.BufferedIOBase:
+        if "\0" in str(self.path):
+            raise BadValue("is not a valid file name")
+        if self.path.exists() and not self.path.is_file():
+            raise BadValue("is not a regular file")
+        with self.path.open("rb") as stream:
+            packed = stream.read(2) == b"\x1f\x8b"
+        return gzip.open(self.path) if packed else self.path.open("rb")
+
+    def _survey(self, size: Limit) -> str:
+        """Read all bytes once, to check the limits and settle the encoding."""
+        utf8, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
+        total = lines = 0
+        with self._bytes() as stream:
+            head = chunk = stream.read(CHUNK)
+            while chunk:
+                size.check(total := total + len(chunk))
+                limits.FILE_LINES.check(lines := lines + (chunk.count(b"\n") or chunk.count(b"\r")))
+                try:
+                    if is_utf8:
+                        utf8.decode(chunk)
+                except UnicodeDecodeError:
+                    is_utf8 = False
+                chunk = stream.read(CHUNK)
+        if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise BadValue("is a workbook or zip archive; save it as CSV, or unpack it")
+        for mark, encoding in _MARKS.items():
+            if head.startswith(mark):
+                return encoding
+        if b"\0" in head[:2] and head[:2] != b"\0\0":
+            return "utf-16-be" if head[0] == 0 else "utf-16-le"
+        if b"\0" in head:
+            raise BadValue("is not a text file")
+        return "utf-8-sig" if is_utf8 else _declared(head) or "cp1252"
+
+
+def _declared(head: bytes) -> str | None:
+    """The legacy encoding that an XML declaration names."""
+    found = re.match(
+        rb"\s*<\?xml[^>]*encoding=[\"']((?:iso|win|cp|koi|shift|euc|gb|big)[\w-]+)", head, re.I
+    )
+    try:
+        return codecs.lookup(found[1].decode()).name if found else None
+    except LookupError:
+        return None

@@ -1,0 +1,1 @@
+"""How nodes move. Every model and trace yields timed waypoints, joined by straight legs."""

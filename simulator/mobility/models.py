@@ -1,0 +1,40 @@
+"""The table of mobility models."""
+
+from typing import Annotated, Literal, get_args
+
+from numpy.random import Generator
+
+from simulator.inputs.fields import Length, Point, Section, Speed, by_model
+from simulator.mobility.gauss_markov import GaussMarkov
+from simulator.mobility.group import Member
+from simulator.mobility.manhattan import Manhattan
+from simulator.mobility.random_direction import RandomDirection
+from simulator.mobility.random_walk import RandomWalk
+from simulator.mobility.random_waypoint import RandomWaypoint
+from simulator.mobility.waypoints import Waypoints
+
+Solo = Waypoints | RandomWaypoint | RandomWalk | RandomDirection | GaussMarkov | Manhattan
+
+
+class Group(Section):
+    """The nodes of one entry keep within `radius` of a point that follows any other model."""
+
+    model: Literal["group"] = "group"
+    reference: Annotated[Solo, by_model(get_args(Solo))]
+    radius: Length
+    speed: Speed = 1.0
+    """Of members relative to the reference point; 0 keeps a fixed formation."""
+
+    @property
+    def needs_area(self) -> bool:
+        return self.reference.needs_area
+
+    def member(self, group_rng: Generator, area: Point) -> Member:
+        """Each member replays the group's stream, so all follow the same reference point."""
+        return Member(self.reference.waypoints(group_rng, area), self.radius, self.speed)
+
+    def legs_per_second(self, area: Point) -> float:
+        return self.reference.legs_per_second(area) + self.speed / self.radius
+
+
+Mobility = Annotated[Solo | Group, by_model(get_args(Solo | Group))]

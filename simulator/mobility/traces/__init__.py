@@ -1,0 +1,1 @@
+"""Movement recorded by other tools, with one reader per format."""

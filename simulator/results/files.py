@@ -1,0 +1,87 @@
+"""Writing without loss: claiming a folder, replacing a file whole, and CSV that stays text."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from simulator.inputs.errors import InputError
+from simulator.inputs.table import protected
+from simulator.results.rows import FORMAT
+
+
+def claim(folder: Path, own: Sequence[str], force: bool, inputs: Iterable[Path] = ()) -> None:
+    """Make `folder` ready for the files that match the patterns `own`.
+
+    The last of these is the record that shows such files there to be relaysim's.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file, not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    if any(folder.iterdir()) and not force:
+        raise InputError(f"{folder}: is not empty; choose another folder, or pass --force")
+    doomed = [path for pattern in own for path in sorted(folder.glob(pattern))]
+    if doomed and not is_record(folder / own[-1]):
+        raise InputError(f"{doomed[0]}: would be replaced, but is not from this kind of result")
+    for path in {path.resolve() for path in doomed} & {path.resolve() for path in inputs}:
+        raise InputError(f"{path}: would be replaced, but the scenario reads it")
+    for path in doomed[:-1]:
+        path.unlink()
+
+
+def is_record(path: Path) -> bool:
+    try:
+        read_record(path)
+    except InputError:
+        return False
+    return True
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """A folder's JSON record, in a format that this release knows."""
+    try:
+        record = json.loads(path.read_bytes())
+        version, _ = record["format"], record["status"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path.parent}: is not a result of relaysim: no valid {path.name}"
+        ) from None
+    if version != FORMAT:
+        raise InputError(f"{path}: has format {version}, but this relaysim reads format {FORMAT}")
+    return dict(record)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` only once it is whole."""
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: is not a regular file")
+    partial = path.with_name(f".partial-{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(text.encode())
+
+
+def write_record(path: Path, record: dict[str, Any]) -> None:
+    write_text(path, json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Floats at full precision, None as an empty cell, and no text that reads as a formula."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [protected(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return text.getvalue()

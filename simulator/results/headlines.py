@@ -1,0 +1,83 @@
+"""A run's figures in words, the same in the terminal, the plot and the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+DIFFERENT_DEMAND = "*"
+
+
+def percent(share: float | None) -> str:
+    """Never 0% or 100% for what is only nearly so."""
+    if share is None:
+        return "n/a"
+    if 0 < share < 0.0005 or 0.9995 <= share < 1 - 1e-12:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}"
+
+
+def number(value: float | None) -> str:
+    return "n/a" if value is None else f"{value:#.3g}".removesuffix(".")
+
+
+def duration(seconds: float) -> str:
+    unit, size = time_unit(seconds)
+    return f"{seconds / size:.4g} {unit}" if seconds != 3600 else "1 h"
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    return ("s", 1) if seconds <= 300 else ("min", 60) if seconds <= 3 * 3600 else ("h", 3600)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def title(summary: Mapping[str, Any]) -> str:
+    strategy = ", look-ahead" if summary["strategy"] == "lookahead" else ""
+    text = (
+        f"{summary['name']}: {counted(summary['nodes'], 'node')}, "
+        f"{counted(summary['relays'], 'relay')}, {summary['algorithm']}{strategy}, "
+        f"{duration(summary['duration_s'])}"
+    )
+    return text if summary["status"] == "complete" else f"{text} (unfinished)"
+
+
+def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """(what, with relays, without), with unserved demand first."""
+    mark = DIFFERENT_DEMAND if summary["baseline_unserved_share"] else ""
+    own_mark = DIFFERENT_DEMAND if summary["unserved_share"] else ""
+    distance = summary["relay_distance_m"]
+    return [
+        (
+            "Unserved demand",
+            percent(summary["unserved_share"]),
+            percent(summary["baseline_unserved_share"]),
+        ),
+        (
+            "Mean congestion",
+            number(summary["mean_congestion"]) + own_mark,
+            number(summary["baseline_mean_congestion"]) + mark,
+        ),
+        ("Peak congestion", number(summary["peak_congestion"]) + own_mark, ""),
+        ("Congestion / baseline", number(summary["normalized_congestion"]), ""),
+        ("Chains up", percent(summary["relay_uptime"]), ""),
+        ("Relays moved", "n/a" if distance is None else f"{distance / 1000:,.1f} km", ""),
+    ]
+
+
+def notes(summary: Mapping[str, Any]) -> list[str]:
+    """What a reader must know so as not to misread the table."""
+    found = []
+    if summary["baseline_unserved_share"]:
+        found.append(f"{DIFFERENT_DEMAND} Covers only the demand that is served.")
+    if (summary["comparable_share"] or 0) < 1 and summary["comparable_share"] is not None:
+        found[-1:] = [
+            f"{DIFFERENT_DEMAND} Covers served demand only. Relays serve more, so do not compare.",
+            f"The ratio is over the {percent(summary['comparable_share'])} of the time "
+            "in which both serve the same demand.",
+        ]
+    if summary["warmup_s"]:
+        found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")
+    if cut := summary.get("ticks_cut_short"):
+        found.append(f"The time limit cut {cut} of {counted(summary['ticks'], 'tick')} short.")
+    return found

@@ -1,0 +1,32 @@
+"""What a map shows of a moment's routing: link loads, the bottleneck, and who is cut off."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from placement import route
+from placement.graph import Graph, ends
+from placement.network import Bools, Floats, Link
+
+
+class Loads(NamedTuple):
+    loads: Floats
+    """Of each link, over its capacity, in the optimal routing of least total load."""
+    bottleneck: Bools
+    cut_off: Bools
+    """For each node: whether it is outside the largest group of nodes that all reach each other."""
+
+
+def loads_of(
+    nodes: int, links: Sequence[Link], demands: Mapping[Link, float], capacity: float
+) -> Loads:
+    routing = route(links, demands, capacity)
+    return Loads(routing.loads / capacity, routing.bottleneck, cut_off(nodes, links))
+
+
+def cut_off(nodes: int, links: Sequence[Link]) -> Bools:
+    groups = Graph(nodes, *ends(links)).groups()
+    sizes = np.bincount(groups)[groups]
+    outside: Bools = (groups != groups[sizes.argmax()]) | ((sizes == 1) & (nodes > 1))
+    return outside

@@ -1,0 +1,1 @@
+"""Pictures. No window is ever opened, and names from users are never read as mathematics."""

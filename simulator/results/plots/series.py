@@ -1,0 +1,158 @@
+"""Congestion over time, for one run or several."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from numpy.typing import NDArray
+
+from simulator.results import headlines, rows
+from simulator.results.folder import Floats, RunFolder
+from simulator.results.plots.style import BLUE, DASHES, GREY, ORANGE, RED, SERIES, figure
+from simulator.results.summary import binned, summary_of
+
+CROWDED = 2500
+"""With more rows than this, single steps are too narrow to see, and means lead the eye."""
+BINS = 120
+MOST_TICKS = 150
+
+
+def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
+    """One run with its baseline, or several overlaid; the baseline is drawn if they share it."""
+    unit, scale = headlines.time_unit(max(run.end for run in runs))
+    ranges = [list(run.rows(rows.Range)) for run in runs]
+    weather = any(len(changes) > 1 for changes in ranges)
+    with figure(path, 9, 5.4 + weather) as drawing:
+        axes = drawing.subplots(2 + weather, sharex=True, height_ratios=[3, 1, 1][: 2 + weather])
+        lines = _Lines(axes[0], axes[1], scale, crowded=max(len(r.trace) for r in runs) > CROWDED)
+        if all(_same_baseline(run, runs[0]) for run in runs):
+            lines.draw(runs[0], "baseline_", label="Without relays", color=GREY, linewidth=1)
+        if len(runs) == 1:
+            summary = summary_of(runs[0])
+            lines.draw(runs[0], "", label="With relays", color=BLUE, linewidth=1.4)
+            _mark_ticks(axes[0], runs[0], scale)
+            drawing.suptitle(headlines.title(summary), x=0.01, ha="left")
+            axes[0].set_title(_subtitle(summary))
+            if summary["warmup_s"]:
+                axes[0].axvline(
+                    summary["warmup_s"] / scale, c="black", ls=":", label="Warm-up ends"
+                )
+        for index, run in enumerate(runs if len(runs) > 1 else []):
+            unserved = headlines.percent(summary_of(run)["unserved_share"])
+            color, dashes = SERIES[index % len(SERIES)], DASHES[index % len(DASHES)]
+            label = f"Run {_label(run, runs)}: {unserved} unserved"
+            lines.draw(run, "", label=label, color=color, linestyle=dashes, linewidth=1.3)
+        _mark_partitions(axes[0], runs, scale, lines.crowded)
+        for index, (run, changes) in enumerate(zip(runs, ranges, strict=True) if weather else []):
+            times, values = np.array([*changes, (run.end, changes[-1].range_m)]).T
+            axes[2].step(times / scale, values, where="post", color=SERIES[index % len(SERIES)])
+            axes[2].set_ylabel("Range (m)")
+        axes[0].set_ylabel("Congestion (highest load / capacity)")
+        axes[1].set_ylabel("Unserved\n(of offered)")
+        axes[1].yaxis.set_major_formatter(PercentFormatter(1))
+        for panel in axes:
+            top = max(panel.dataLim.y1 * 1.12, 0) or (0.1 if panel is axes[1] else 1)
+            panel.set_ylim(-0.03 * top, top)
+        axes[-1].set_xlim(0, max(run.end for run in runs) / scale or 1)
+        means = f"; bold lines are means over 1/{BINS} of the run" if lines.crowded else ""
+        axes[-1].set_xlabel(f"Time ({unit}){means}")
+        drawing.align_ylabels()
+        drawing.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+
+
+class _Lines:
+    def __init__(self, congestion: Axes, unserved: Axes, scale: float, crowded: bool) -> None:
+        self._congestion, self._unserved, self._scale = congestion, unserved, scale
+        self.crowded = crowded
+
+    def draw(self, run: RunFolder, prefix: str, label: str, **look: Any) -> None:
+        trace = run.trace
+        share = trace[prefix + "unserved"] / np.where(trace.offered > 0, trace.offered, 1)
+        for axes, values in (
+            (self._congestion, trace[prefix + "congestion"]),
+            (self._unserved, share),
+        ):
+            times = trace.time_s
+            if self.crowded and run.end:
+                faint = {
+                    "color": look["color"],
+                    "linewidth": 0.4,
+                    "alpha": 0.25,
+                    "rasterized": True,
+                }
+                axes.step(times / self._scale, values, where="post", **faint)
+                times = np.linspace(0, run.end, BINS + 1)
+                values = binned(trace, values, times)[[*range(BINS), -1]]
+            axes.step(times / self._scale, values, where="post", label=label, **look)
+
+
+def _mark_partitions(axes: Axes, runs: Sequence[RunFolder], scale: float, crowded: bool) -> None:
+    """Bands over the times at which congestion leaves demand out; in a long run, a strip."""
+    cut_off = [_spans(run, run.trace.unserved > 0) for run in runs]
+    label = "Partition: some demand is unserved" + " in a run" * (len(runs) > 1)
+    bands = [(np.concatenate(cut_off), RED, "////", label)]
+    if len(runs) == 1:
+        trace = runs[0].trace
+        healed = _spans(runs[0], (trace.baseline_unserved > 0) & (trace.unserved == 0))
+        bands.append(
+            (healed, ORANGE, "", "Partition only without relays: the lines do not compare")
+        )
+    for spans, color, hatch, label in bands:
+        if len(spans):
+            axes.broken_barh(
+                (spans / scale).tolist(),
+                (0.96, 0.04) if crowded else (0, 1),
+                transform=axes.get_xaxis_transform(),
+                facecolor=(color, 0.9 if crowded else 0.16),
+                edgecolor=(color, 0.35),
+                hatch=None if crowded else hatch,
+                linewidth=0,
+                label=label,
+            )
+
+
+def _spans(run: RunFolder, holds: NDArray[np.bool_]) -> Floats:
+    """(start, length) of each stretch of rows for which something holds."""
+    edges = np.flatnonzero(np.diff(holds[:-1], prepend=False, append=False))
+    starts, ends = run.trace.time_s[edges].reshape(-1, 2).T
+    return np.column_stack([starts, ends - starts])
+
+
+def _mark_ticks(axes: Axes, run: RunFolder, scale: float) -> None:
+    times = np.fromiter((decision["time_s"] for decision in run.decisions()), dtype=float)
+    every = 10 ** max(0, math.ceil(math.log10(max(len(times), 1) / MOST_TICKS)))
+    label = "Controller tick" if every == 1 else f"Every {every:,}th controller tick"
+    shown = times[::every] / scale
+    axes.plot(shown, 0 * shown, "|", color="black", markersize=5, markeredgewidth=0.7, label=label)
+
+
+def _subtitle(summary: dict[str, Any]) -> str:
+    text = (
+        f"Unserved demand {headlines.percent(summary['unserved_share'])} "
+        f"({headlines.percent(summary['baseline_unserved_share'])} without relays)."
+    )
+    if summary["normalized_congestion"] is not None:
+        ratio = headlines.number(summary["normalized_congestion"])
+        text += f" For equal demand served, congestion / baseline is {ratio}."
+    return text
+
+
+def _same_baseline(a: RunFolder, b: RunFolder) -> bool:
+    if a is b or not a.end:
+        return a is b
+    edges = np.linspace(0, a.end, 1000)
+    return a.end == b.end and all(
+        np.allclose(
+            binned(a.trace, a.trace[key], edges), binned(b.trace, b.trace[key], edges), atol=0
+        )
+        for key in ("baseline_congestion", "baseline_unserved")
+    )
+
+
+def _label(run: RunFolder, runs: Sequence[RunFolder]) -> str:
+    names = [other.path.resolve().name for other in runs]
+    return run.path.resolve().name if len(set(names)) == len(names) else str(run.path)

@@ -1,0 +1,63 @@
+"""One look for all figures. The colours are Okabe and Ito's colour-blind-safe set."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from simulator.inputs.errors import InputError
+from simulator.results.files import replacing
+from simulator.results.rows import PICTURE_FORMATS
+
+BLUE, ORANGE, GREEN, PINK, SKY, RED = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+)
+GREY = "#6b6b6b"
+SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
+LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")
+DASHES = ("-", "--", "-.", ":")
+
+_STYLE = {
+    "font.size": 9.5,
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "figure.titlesize": 11.5,
+    "figure.titleweight": "bold",
+    "grid.color": "#ececec",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 150,
+    "agg.path.chunksize": 10_000,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+@contextmanager
+def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
+    """A figure, sized in inches, that is saved in the format of the path's suffix."""
+    if path.suffix[1:].lower() not in PICTURE_FORMATS:
+        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
+    with styled(), replacing(path) as partial:
+        drawing = Figure((width, height), layout="constrained")
+        yield drawing
+        drawing.savefig(partial)

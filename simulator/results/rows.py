@@ -1,0 +1,75 @@
+"""The run folder's files. A row type's fields are its CSV file's columns."""
+
+from typing import Any, NamedTuple
+
+FORMAT = 1
+SUMMARY, SCENARIO, DECISIONS = "summary.json", "scenario.yaml", "decisions.jsonl"
+REPORT, REPLAY, EXPORT = "report.html", "replay.gif", "run.ns_movements"
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+class Congestion(NamedTuple):
+    time_s: float
+    congestion: float
+    unserved: float
+    baseline_congestion: float
+    baseline_unserved: float
+    offered: float
+    links: int
+    relay_links: int
+    cause: str
+
+
+class LinkChange(NamedTuple):
+    time_s: float
+    change: str
+    tail: str
+    head: str
+    relays: int
+
+
+class Demand(NamedTuple):
+    time_s: float
+    source: str
+    target: str
+    rate: float
+
+
+class Position(NamedTuple):
+    time_s: float
+    id: str
+    x: float
+    y: float
+    kind: str
+    present: int
+
+
+class Range(NamedTuple):
+    time_s: float
+    range_m: float
+
+
+class Failure(NamedTuple):
+    time_s: float
+    change: str
+    id: str
+
+
+Row = Congestion | LinkChange | Demand | Position | Range | Failure
+
+# Written in this order, so that whatever congestion.csv reaches, the other logs do too.
+TABLES: dict[Any, str] = {
+    Position: "positions.csv",
+    LinkChange: "links.csv",
+    Demand: "demands.csv",
+    Range: "range.csv",
+    Failure: "failures.csv",
+    Congestion: "congestion.csv",
+}
+
+OWN_FILES = (
+    *TABLES.values(),
+    *(SCENARIO, DECISIONS, REPORT, REPLAY, EXPORT),
+    *(f"congestion.{kind}" for kind in PICTURE_FORMATS),
+    SUMMARY,
+)

@@ -1,0 +1,99 @@
+"""A run's figures, worked out from its logs. All are weighted by time and leave out the warm-up."""
+
+import math
+from collections import Counter
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from simulator.results import rows
+from simulator.results.folder import Floats, RunFolder, Trace
+
+FIGURES = (
+    "unserved_share",
+    "baseline_unserved_share",
+    "mean_congestion",
+    "p95_congestion",
+    "peak_congestion",
+    "baseline_mean_congestion",
+    "normalized_congestion",
+    "comparable_share",
+    "relay_uptime",
+    "relay_distance_m",
+)
+
+
+def summary_of(run: RunFolder) -> dict[str, Any]:
+    """summary.json, with the figures filled in if the run did not get to write them."""
+    if run.record["status"] != "running":
+        return run.record
+    cut_short = Counter(decision.get("cut_short", False) for decision in run.decisions())
+    ticks = {"ticks": cut_short.total(), "ticks_cut_short": cut_short[True]}
+    return run.record | _figures(run) | ticks | {"simulated_s": run.end if len(run.trace) else 0.0}
+
+
+def _figures(run: RunFolder) -> dict[str, float | None]:
+    trace, warmup = run.trace, run.record["warmup_s"]
+    if not len(trace) or run.end <= warmup:
+        return dict.fromkeys(FIGURES)
+    seconds = held(trace, warmup)
+    comparable = seconds * (trace.unserved == trace.baseline_unserved)
+    loaded = comparable * (trace.baseline_congestion > 0)
+    ratio = trace.congestion / np.where(loaded > 0, trace.baseline_congestion, 1)
+    offered = seconds @ trace.offered
+    order = trace.congestion.argsort()
+    p95 = order[seconds[order].cumsum().searchsorted(0.95 * seconds.sum() * (1 - 1e-12))]
+    return {
+        "unserved_share": _quotient(seconds @ trace.unserved, offered) or 0.0,
+        "baseline_unserved_share": _quotient(seconds @ trace.baseline_unserved, offered) or 0.0,
+        "mean_congestion": _quotient(seconds @ trace.congestion, seconds.sum()),
+        "p95_congestion": float(trace.congestion[p95]),
+        "peak_congestion": float(trace.congestion[seconds > 0].max()),
+        "baseline_mean_congestion": _quotient(seconds @ trace.baseline_congestion, seconds.sum()),
+        "normalized_congestion": _quotient((loaded * ratio).sum(), loaded.sum()),
+        "comparable_share": _quotient(comparable.sum(), seconds.sum()),
+        "relay_uptime": _uptime(seconds @ trace.relay_links, run, warmup),
+        "relay_distance_m": _relay_distance(run, warmup),
+    }
+
+
+def held(trace: Trace, since: float = 0) -> Floats:
+    """For how many seconds, from `since` on, each row holds."""
+    times = np.maximum(trace.time_s, since)
+    seconds: Floats = np.diff(times, append=times[-1])
+    return seconds
+
+
+def binned(trace: Trace, values: Floats, edges: Floats) -> Floats:
+    """The time-weighted mean of a step function between each two edges."""
+    integral = np.concatenate([[0], (values * held(trace)).cumsum()[:-1]])
+    means: Floats = np.diff(np.interp(edges, trace.time_s, integral)) / np.diff(edges)
+    return means
+
+
+def _quotient(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None
+
+
+def _uptime(up: float, run: RunFolder, warmup: float) -> float | None:
+    assigned = 0.0
+    for decision, following in pairwise(chain(run.decisions(), [{"time_s": run.end}])):
+        seconds = min(following["time_s"], run.end) - max(decision["time_s"], warmup)
+        assigned += max(seconds, 0) * sum(1 + ("duplex" in link) for link in decision["links"])
+    return _quotient(min(up, assigned), assigned)
+
+
+def _relay_distance(run: RunFolder, warmup: float) -> float:
+    """The length of the relays' paths, jumps included."""
+    total = 0.0
+    last: dict[str, rows.Position] = {}
+    for row in run.rows(rows.Position):
+        if row.kind == "relay":
+            before, last[row.id] = last.get(row.id, row), row
+            length = math.hypot(row.x - before.x, row.y - before.y)
+            if before.time_s >= warmup:
+                total += length
+            elif row.time_s > warmup:
+                total += length * (row.time_s - warmup) / (row.time_s - before.time_s)
+    return total

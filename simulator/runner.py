@@ -1,0 +1,91 @@
+"""Runs a scenario into a run folder."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simulator.results import rows
+from simulator.results.files import claim, write_record, write_text
+from simulator.results.folder import RunFolder, Trace
+from simulator.results.summary import summary_of
+from simulator.results.writer import RunWriter
+from simulator.scenario.model import Scenario, as_yaml
+
+
+@dataclass(frozen=True)
+class Result:
+    """`summary` is summary.json. `trace` is congestion.csv as a NumPy record array."""
+
+    summary: dict[str, Any]
+    trace: Trace
+
+
+def run(
+    scenario: Scenario,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    force: bool = False,
+    plot: bool = True,
+    progress: Callable[[float], object] | None = None,
+) -> Result:
+    """Simulate, and write the run folder `out` as the run goes. Without `out`, no file is kept.
+
+    `force` replaces an earlier run in the folder. `progress` is told each simulated time.
+    """
+    if out is None:
+        with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
+            return run(scenario, scratch, plot=False, progress=progress)
+    from simulator.engine.simulation import simulate
+
+    folder, started = Path(out), time.perf_counter()
+    claim(folder, rows.OWN_FILES, force, scenario.files)
+    write_record(folder / rows.SUMMARY, _opening_record(scenario))
+    write_text(
+        folder / rows.SCENARIO, as_yaml(scenario.settings.model_copy(update={"sweep": None}))
+    )
+    with RunWriter(folder) as log:
+        try:
+            simulate(scenario, log, progress or (lambda _: None))
+            saved = _finish(folder, "complete", log, started)
+        except BaseException:
+            with suppress(OSError):
+                _finish(folder, "interrupted", log, started)
+            raise
+    if plot:
+        from simulator.results.plots.series import plot_runs
+
+        plot_runs([saved], folder / "congestion.png")
+    return Result(saved.record, saved.trace)
+
+
+def _opening_record(scenario: Scenario) -> dict[str, Any]:
+    settings = scenario.settings
+    return {
+        "format": rows.FORMAT,
+        "status": "running",
+        "name": settings.name,
+        "seed": settings.seed,
+        "duration_s": settings.duration,
+        "warmup_s": settings.warmup,
+        "nodes": len(scenario.nodes),
+        "relays": settings.relays.count,
+        "capacity": settings.links.capacity,
+        "algorithm": "custom" if scenario.code.algorithm else settings.controller.algorithm,
+        "strategy": settings.controller.strategy,
+    }
+
+
+def _finish(folder: Path, status: str, log: RunWriter, started: float) -> RunFolder:
+    saved = RunFolder(folder)
+    saved.record = summary_of(saved) | {
+        "status": status,
+        "warnings": list(log.warnings.values()),
+        "timings": {"wall_s": time.perf_counter() - started},
+    }
+    write_record(folder / rows.SUMMARY, saved.record)
+    return saved

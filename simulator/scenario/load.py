@@ -1,0 +1,200 @@
+"""Reads a scenario and checks all of it, files included, before anything runs."""
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+import scenarios
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError, Key, quoted, suggestion
+from simulator.inputs.fields import node_number, under
+from simulator.mobility.base import MobilityModel
+from simulator.scenario.document import Document
+from simulator.scenario.frame import Cache, Frame
+from simulator.scenario.model import Code, Node, Scenario
+from simulator.scenario.nodes import list_nodes
+from simulator.scenario.schema import Settings
+from simulator.traffic.base import TrafficModel, Window
+from simulator.traffic.file import FromFile
+
+if TYPE_CHECKING:
+    from placement import Algorithm
+
+_EXPECTED = {"tuple_type": "a list", "dict_type": "a mapping"}
+
+
+def bundled() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(scenarios.FOLDER.glob("*.yaml"))}
+
+
+def load_scenario(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    mobility: Mapping[str, MobilityModel] | None = None,
+    traffic: Sequence[TrafficModel] = (),
+    algorithm: "Algorithm | None" = None,
+) -> Scenario:
+    """Load a YAML file, a bundled scenario by name, or the same keys as a mapping.
+
+    `overrides` is like {"relays.count": 2}. The rest is the user's own code: `mobility` replaces
+    the motion of nodes by id, `traffic` adds layers, and `algorithm` places the relays.
+    Raises `InputError`.
+    """
+    if isinstance(source, Mapping):
+        document = Document(dict(source), "scenario", Path.cwd())
+    else:
+        path = _find(os.fspath(source))
+        document = Document.read(path)
+        document.data.setdefault("name", path.stem)
+    for key, value in (overrides or {}).items():
+        document = document.set(key, value, "override")
+    scenario = build(document, Code(dict(mobility or {}), tuple(traffic), algorithm), Cache())
+    for warning in scenario.warnings:
+        logging.getLogger("relaysim").warning(warning)
+    return scenario
+
+
+def build(document: Document, code: Code, cache: Cache) -> Scenario:
+    try:
+        settings = _validated(document)
+        _check_code(settings, code)
+        frame = Frame(settings, cache)
+        nodes = list_nodes(settings, code, frame)
+        numbers = {node.id: number for number, node in enumerate(nodes)}
+        _check_references(settings, code, numbers)
+        _check_events(settings)
+        layers = _layers(settings, numbers, cache) + [(Window(), layer) for layer in code.traffic]
+        fixed_links = _fixed_links(settings, nodes, numbers)
+    except BadValue as error:
+        raise InputError(document.located(error.key, error)) from None
+    warnings = frame.warnings + _idle_keys(settings, bool(layers))
+    return Scenario(
+        settings.model_copy(update={"supplied": code.parts()}),
+        nodes,
+        tuple(layers),
+        fixed_links,
+        tuple(frame.traces),
+        tuple(document.located(key, message) for key, message in warnings),
+        document,
+        code,
+    )
+
+
+def _find(source: str) -> Path:
+    if os.path.isfile(source) or os.sep in source or source.endswith((".yaml", ".yml")):  # noqa: PTH113
+        return Path(source)
+    if source not in bundled():
+        hint = suggestion(source, bundled())
+        raise InputError(f"{source}: is neither a file nor a bundled scenario; {hint}")
+    return bundled()[source]
+
+
+def _validated(document: Document) -> Settings:
+    data = {key: value for key, value in document.data.items() if not str(key).startswith("x-")}
+    try:
+        return Settings.model_validate(data, context={"folder": document.folder})
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        key: Key = tuple(part for part in error["loc"] if part != "[key]")
+        if isinstance(cause := error.get("ctx", {}).get("error"), BadValue):
+            message, key = str(cause), key + cause.key
+        elif error["type"] == "missing":
+            message = "is required"
+        elif error["type"] in _EXPECTED:
+            message = f"expected {_EXPECTED[error['type']]}, got {quoted(error['input'])}"
+        else:
+            message = f"{error['msg'].lower()}, got {quoted(error['input'])}"
+        if message.startswith("unknown key") and len(key) > 1 and key[-1] in Settings.model_fields:
+            message += f" ({key[-1]} is a top-level key)"
+        raise BadValue(message, *key) from None
+
+
+def _check_code(settings: Settings, code: Code) -> None:
+    for part in settings.supplied:
+        if part not in code.parts():
+            message = f"this run's {part} came from Python; pass it to load_scenario again"
+            raise BadValue(f"{message}, or delete this key to run without it", "supplied")
+    if code.algorithm and settings.controller.strategy == "lookahead":
+        raise BadValue("your own algorithm needs from-scratch", "controller", "strategy")
+
+
+def _check_references(settings: Settings, code: Code, numbers: Mapping[str, int]) -> None:
+    for node in code.mobility:
+        node_number(node, numbers, "mobility")
+    for index, failure in enumerate(settings.failures):
+        if failure.node is not None:
+            node_number(failure.node, numbers, "failures", index, "node")
+        elif failure.relay not in range(settings.relays.count):
+            message = f"must be below relays.count ({settings.relays.count}), got {failure.relay}"
+            raise BadValue(message, "failures", index, "relay")
+
+
+def _check_events(settings: Settings) -> None:
+    rates: dict[Key, float] = {}
+    for index, entry in enumerate(settings.nodes):
+        if entry.mobility:
+            legs = entry.mobility.legs_per_second(settings.area or (0, 0))
+            rates["nodes", index, "mobility"] = legs * (entry.count or 1)
+    for index, layer in enumerate(settings.traffic):
+        end = min(layer.end or settings.duration, settings.duration)
+        rates["traffic", index] = (
+            layer.changes_per_second() * max(0, end - layer.start) / settings.duration
+        )
+    busiest = max(rates, key=rates.__getitem__, default=())
+    limits.EVENTS.check(sum(rates.values()) * settings.duration, *busiest)
+
+
+def _layers(
+    settings: Settings, numbers: Mapping[str, int], cache: Cache
+) -> list[tuple[Window, TrafficModel]]:
+    layers: list[tuple[Window, TrafficModel]] = []
+    for index, layer in enumerate(settings.traffic):
+        with under("traffic", index):
+            if isinstance(layer, FromFile):
+                layers.append((layer, cache.once((layer, *numbers), layer.load, numbers)))
+            else:
+                layer.check(numbers)
+                layers.append((layer, layer))
+    return layers
+
+
+def _fixed_links(
+    settings: Settings, nodes: Sequence[Node], numbers: Mapping[str, int]
+) -> tuple[tuple[int, int], ...] | None:
+    backbone = settings.backbone
+    if backbone.links is None:
+        return None
+    links: Counter[tuple[int, int]] = Counter()
+    for index, ends in enumerate(backbone.links):
+        tail, head = (node_number(end, numbers, "backbone", "links", index) for end in ends)
+        if tail == head:
+            raise BadValue(f"{quoted(ends[0])} is both ends", "backbone", "links", index)
+        links[tail, head] += 1
+    if backbone.two_way:
+        links |= Counter({(head, tail): count for (tail, head), count in links.items()})
+    for side, way in enumerate(("leave", "enter")):
+        for number, count in Counter(link[side] for link in links.elements()).items():
+            usable = max(0, nodes[number].interfaces - backbone.reserve)
+            if count > usable:
+                message = f"{count} links {way} {quoted(nodes[number].id)}, which has {usable}"
+                raise BadValue(f"{message} interfaces beyond the reserve", "backbone", "links")
+    return tuple(sorted(links.elements()))
+
+
+def _idle_keys(settings: Settings, has_traffic: bool) -> list[tuple[Key, str]]:
+    """Settings that are valid but have no effect, which is seldom what was meant."""
+    idle: list[tuple[Key, str]] = []
+    if not has_traffic:
+        idle.append((("traffic",), "there is none, so congestion is 0 throughout"))
+    for index, layer in enumerate(settings.traffic):
+        if (
+            getattr(layer, "drift", 0) or getattr(layer, "churn", 0)
+        ) and not layer.changes_per_second():
+            idle.append((("traffic", index), "drift and churn have no effect without a period"))
+    return idle

@@ -1,0 +1,98 @@
+"""A scenario that is ready to run: its settings, with files read and ids resolved."""
+
+import hashlib
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from ruamel.yaml import YAML
+
+from simulator.inputs.fields import located
+from simulator.mobility.base import MobilityModel, anywhere
+from simulator.mobility.models import Group
+from simulator.mobility.traces.recording import Track
+from simulator.scenario.document import Document
+from simulator.scenario.schema import Settings
+from simulator.traffic.base import TrafficModel, Window
+from simulator.traffic.file import FromFile
+
+if TYPE_CHECKING:
+    from placement import Algorithm
+
+
+@dataclass(frozen=True)
+class Code:
+    """The user's own parts."""
+
+    mobility: Mapping[str, MobilityModel] = field(default_factory=dict)
+    traffic: Sequence[TrafficModel] = ()
+    algorithm: "Algorithm | None" = None
+
+    def parts(self) -> tuple[str, ...]:
+        return tuple(name for name, part in vars(self).items() if part)
+
+
+@dataclass(frozen=True)
+class Node:
+    id: str
+    interfaces: int
+    motion: MobilityModel | Group | Track | None
+    """None stands still at a random place."""
+    entry: str
+    """Names the entry that the node is from, whose group stream it shares."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What `load_scenario` returns. `settings` holds the file's keys, in metres and seconds."""
+
+    settings: Settings
+    nodes: tuple[Node, ...] = field(repr=False)
+    layers: tuple[tuple[Window, TrafficModel], ...] = field(repr=False)
+    fixed_links: tuple[tuple[int, int], ...] | None = field(repr=False)
+    traces: tuple[str, ...] = field(repr=False)
+    """A line about each trace."""
+    warnings: tuple[str, ...]
+    document: Document = field(repr=False)
+    code: Code = field(repr=False)
+
+    @property
+    def ids(self) -> list[str]:
+        return [node.id for node in self.nodes]
+
+    @property
+    def files(self) -> list[Path]:
+        """The traces and demand files, as the scenario names them."""
+        traces = [entry.trace.file for entry in self.settings.nodes if entry.trace]
+        demands = [layer.file for layer in self.settings.traffic if isinstance(layer, FromFile)]
+        return [located(file) for file in traces + demands]
+
+    def stream(self, purpose: str, key: object) -> np.random.Generator:
+        """Random numbers that depend on nothing but the seed, the purpose and the key."""
+        digest = hashlib.sha256(f"{self.settings.seed}/{purpose}/{key}".encode()).digest()
+        return np.random.default_rng(int.from_bytes(digest))
+
+    def waypoints(self, node: Node) -> Iterable[Sequence[float]]:
+        motion, area = node.motion, self.settings.area or (0.0, 0.0)
+        if isinstance(motion, np.ndarray):
+            return map(np.ndarray.tolist, motion)
+        rng = self.stream("mobility", node.id)
+        if isinstance(motion, Group):
+            motion = motion.member(self.stream("group", node.entry), area)
+        return [(0, *anywhere(rng, area))] if motion is None else motion.waypoints(rng, area)
+
+
+def as_yaml(settings: Settings) -> str:
+    """A file that gives these settings, with the defaults filled in."""
+    data = settings.model_dump(mode="json", exclude_none=True)
+    for layer in data["traffic"]:
+        for key in [key for key in layer if key != "model"]:
+            layer[key] = layer.pop(key)
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.default_flow_style, yaml.width = None, 1 << 20
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.dump({key: value for key, value in data.items() if value != []}, text)
+    return text.getvalue()

@@ -1,0 +1,47 @@
+"""From the entries under `nodes` to single nodes with ids."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.fields import under
+from simulator.mobility.traces.recording import Track
+from simulator.scenario.frame import Frame
+from simulator.scenario.model import Code, Node
+from simulator.scenario.schema import Nodes, Settings
+
+
+def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]:
+    nodes: dict[str, Node] = {}
+    unnamed = itertools.count()
+    for index, entry in enumerate(settings.nodes):
+        with under("nodes", index):
+            tracks: Mapping[str, Track | None] = frame.tracks.get(index) or dict.fromkeys(
+                _ids(entry, unnamed), frame.still(entry)
+            )
+            limits.NODES.check(len(nodes) + len(tracks))
+            interfaces = settings.links.interfaces if entry.interfaces is None else entry.interfaces
+            for name, track in tracks.items():
+                if name in nodes:
+                    hint = "; give the trace a prefix" if entry.trace else ""
+                    raise BadValue(f"two nodes have the id {quoted(name)}{hint}")
+                limits.NAME_LENGTH.check(len(name))
+                motion = code.mobility.get(name, entry.mobility or track)
+                if not settings.area and (motion is None or getattr(motion, "needs_area", False)):
+                    raise BadValue(
+                        "random places and motion need an area, as in area: [3 km, 3 km]"
+                    )
+                nodes[name] = Node(name, interfaces, motion, next(iter(tracks)))
+    still = [node.motion for node in nodes.values() if isinstance(node.motion, np.ndarray)]
+    if len(still) == len(nodes) and not frame.tracks:
+        frame.extent(still, ("nodes",))
+    return tuple(nodes.values())
+
+
+def _ids(entry: Nodes, unnamed: Iterator[int]) -> list[str]:
+    if entry.id is None:
+        return [f"n{next(unnamed)}" for _ in range(entry.count or 1)]
+    return [f"{entry.id}{k}" for k in range(entry.count)] if entry.count else [entry.id]

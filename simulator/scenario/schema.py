@@ -1,0 +1,197 @@
+"""The keys of a scenario file. Values are in metres and seconds once validated."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import WithJsonSchema, model_validator
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue
+from simulator.inputs.fields import (
+    Count,
+    Flag,
+    Length,
+    Moving,
+    Name,
+    Number,
+    Period,
+    Position,
+    Positive,
+    Section,
+    Time,
+    Whole,
+    items,
+    one_of,
+    rule,
+    within,
+)
+from simulator.mobility.models import Mobility
+from simulator.mobility.traces.formats import Trace
+from simulator.scenario.weather import Weather
+from simulator.traffic.base import Window
+from simulator.traffic.models import Traffic
+
+# Spelt out, so that checking a scenario does not load the solver.
+ALGORITHMS = (
+    *("none", "greedy", "tbga", "etbga"),
+    *("rollout-greedy", "rollout-tbga", "rollout-etbga", "optimal"),
+)
+POLICIES = ("rematch", "max-links", "fixed")
+STRATEGIES = ("from-scratch", "lookahead")
+
+Algorithm = Annotated[
+    str, one_of(ALGORITHMS, "algorithm"), WithJsonSchema({"enum": list(ALGORITHMS)})
+]
+Policy = Annotated[str, one_of(POLICIES, "policy"), WithJsonSchema({"enum": list(POLICIES)})]
+Strategy = Annotated[
+    str, one_of(STRATEGIES, "strategy"), WithJsonSchema({"enum": list(STRATEGIES)})
+]
+Interfaces = Annotated[Whole, within(limits.INTERFACES)]
+Latitude = Annotated[Number, rule(lambda value: abs(value) <= 90, "must be from -90 to 90")]
+Longitude = Annotated[Number, rule(lambda value: abs(value) <= 180, "must be from -180 to 180")]
+
+
+class Links(Section):
+    """What holds for every link."""
+
+    range: Length = 1000.0
+    """The longest hop, in clear weather."""
+    interfaces: Interfaces = 5
+    """Transmitters, and as many receivers, at each node."""
+    capacity: Positive = 1.0
+    """In the unit of the traffic's rates."""
+    acquisition_time: Time = 0.0
+    """How long a link must be in range before it carries traffic."""
+
+
+class Place(Section):
+    """A point on Earth, in WGS84 degrees."""
+
+    latitude: Latitude
+    longitude: Longitude
+
+
+class Nodes(Section):
+    """One node, a number of like ones, or those of a trace."""
+
+    id: Name | None = None
+    """With `count`, the ids are this and a number from 0. By default n0, n1, ..."""
+    count: Annotated[Count, within(limits.NODES)] | None = None
+    position: Position | None = None
+    """A still node's place. With no place, mobility or trace, it is drawn from the area."""
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
+    mobility: Mobility | None = None
+    trace: Trace | None = None
+    interfaces: Interfaces | None = None
+    """In place of links.interfaces."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise BadValue("latitude and longitude go together")
+        for group in (
+            ("position", "latitude", "mobility", "trace"),
+            ("trace", "id"),
+            ("trace", "count"),
+        ):
+            given = [key for key in group if getattr(self, key) is not None]
+            if len(given) > 1:
+                raise BadValue(f"does not go together with {given[0]}", given[1])
+        return self
+
+
+class Backbone(Section):
+    """How the direct links are assigned."""
+
+    policy: Policy = "rematch"
+    reserve: Interfaces = 0
+    """Transmitters and receivers kept free for relays at each node."""
+    links: tuple[Annotated[tuple[Name, Name], items("tail", "head")], ...] | None = None
+    """For the policy fixed. By default, those that rematch gives at time 0."""
+    two_way: Flag = False
+    """Whether each listed link also stands for its reverse."""
+
+    @model_validator(mode="after")
+    def _links_are_fixed(self) -> Self:
+        if self.links is not None and self.policy != "fixed":
+            raise BadValue(f"needs policy: fixed, but the policy is {self.policy}", "links")
+        return self
+
+
+class Relays(Section):
+    """The fleet."""
+
+    count: Annotated[Whole, within(limits.RELAYS)] = 0
+    speed: Moving | None = None
+    """Without a speed, relays jump to their posts."""
+    duplex: Flag = False
+    """Whether a chain carries both directions."""
+
+
+class Controller(Section):
+    """What places the relays, and how often."""
+
+    algorithm: Algorithm = "rollout-etbga"
+    strategy: Strategy = "from-scratch"
+    period: Period = 60.0
+    time_limit: Time | None = None
+    """Computing time for each plan of the algorithm optimal."""
+
+
+class Failure(Window):
+    """A node or a relay that is out of order."""
+
+    node: Name | None = None
+    relay: Whole | None = None
+    """Counted from 0."""
+
+    @model_validator(mode="after")
+    def _one_victim(self) -> Self:
+        if (self.node is None) == (self.relay is None):
+            raise BadValue("expected either node or relay")
+        return self
+
+
+class Sweep(Section):
+    """What `relaysim sweep` runs."""
+
+    replications: Annotated[Count, within(limits.RUNS)] = 10
+    vary: dict[str, tuple[Any, ...]] = {}  # noqa: RUF012 (pydantic copies defaults)
+    """Values to try for each key, such as relays.count: [0, 2, 4]."""
+
+
+class Settings(Section):
+    """A relaysim scenario."""
+
+    format: Annotated[Whole, rule(lambda value: value == 1, "this relaysim reads format 1")] = 1
+    name: Name = "scenario"
+    """The file's stem by default."""
+    seed: Whole = 0
+    duration: Period
+    warmup: Time = 0.0
+    """The opening of the run that its summary leaves out."""
+    area: Annotated[tuple[Length, Length], items("width", "height")] | None = None
+    """For random places and mobility models."""
+    origin: Place | None = None
+    """The place at x = 0, y = 0. By default the first fix of the first geographic trace."""
+    links: Links = Links()
+    nodes: tuple[Nodes, ...]
+    backbone: Backbone = Backbone()
+    traffic: tuple[Traffic, ...] = ()
+    """Layers, which add up."""
+    relays: Relays = Relays()
+    controller: Controller = Controller()
+    weather: Weather | None = None
+    failures: tuple[Failure, ...] = ()
+    sweep: Sweep | None = None
+    supplied: tuple[Name, ...] = ()
+    """Written with a run: the parts that came from Python code, and must again."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.nodes:
+            raise BadValue("needs at least one node", "nodes")
+        if self.warmup >= self.duration:
+            raise BadValue(f"must be below the duration, got {self.warmup:g} s", "warmup")
+        limits.TICKS.check(self.duration / self.controller.period, "controller", "period")
+        return self

@@ -1,0 +1,1 @@
+"""Comparisons: algorithms on one snapshot, sweeps, and the paper's experiment."""

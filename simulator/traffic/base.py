@@ -1,0 +1,64 @@
+"""What traffic models share."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import Protocol, Self
+
+from numpy.random import Generator
+from pydantic import model_validator
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue
+from simulator.inputs.fields import Section, Time
+
+Pair = tuple[str, str]
+Change = tuple[float, Mapping[Pair, float]]
+
+
+class TrafficModel(Protocol):
+    def profiles(self, rng: Generator, nodes: Sequence[str]) -> Iterable[Change]:
+        """(time, {(source, target): rate}), in order of time and possibly without end.
+
+        Each replaces the layer's last. `rng` is the layer's own stream; `nodes` are the ids.
+        """
+
+
+class Window(Section):
+    """Something that holds from `start` until `end`."""
+
+    start: Time = 0.0
+    end: Time | None = None
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end is not None and self.end <= self.start:
+            raise BadValue(f"must be after start ({self.start:g} s), got {self.end:g} s", "end")
+        return self
+
+
+class Layer(Window):
+    """A bundled model's description. Subclasses add `profiles`."""
+
+    def check(self, nodes: Mapping[str, int]) -> None:
+        """Refuse a layer that does not fit these nodes."""
+
+    def changes_per_second(self) -> float:
+        return 0
+
+    def times(self, period: float | None) -> Iterator[float]:
+        """The layer's start, and each `period` after it."""
+        return (self.start + k * period for k in count()) if period else iter([self.start])
+
+
+def check_pairs(pairs: int, nodes: int) -> None:
+    limits.PAIRS.check(pairs, "pairs")
+    if pairs > math.perm(nodes, 2):
+        raise BadValue(f"{nodes} nodes have only {math.perm(nodes, 2)} pairs, got {pairs}", "pairs")
+
+
+def draw_pairs(rng: Generator, nodes: Sequence[str], pairs: int) -> list[Pair]:
+    """Different ordered pairs, uniformly."""
+    drawn = rng.choice(math.perm(len(nodes), 2), pairs, replace=False).tolist()
+    ends = (divmod(index, len(nodes) - 1) for index in drawn)
+    return [(nodes[source], nodes[other + (other >= source)]) for source, other in ends]
