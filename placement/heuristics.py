@@ -9,7 +9,7 @@ from placement.candidates import Budget, Candidates, Choice
 from placement.network import Bools, Floats, Ints
 from placement.profile import Profile
 from placement.routing import Router
-from placement.scoring import Scorer
+from placement.scoring import Judge, Scorer
 
 PLACES = 7
 """Profits are shares of the offered demand or initial congestion, rounded to this many places."""
@@ -46,8 +46,15 @@ def greedy(scorer: Scorer) -> Order:
 
 
 def tbga(scorer: Scorer) -> Order:
-    """Algorithm 2: profit is the traffic that passes the tail and later the head (equation 4)."""
-    profile, candidates, nodes = scorer.profile, scorer.candidates, len(scorer.network.positions)
+    """Algorithm 2: profit is the traffic that passes the tail and later the head."""
+    candidates = scorer.candidates
+    profit = through_traffic(scorer)[candidates.tails, candidates.heads]
+    return Ranking(reconnected(scorer), _per_relay(profit, 1, candidates))
+
+
+def through_traffic(scorer: Scorer) -> Floats:
+    """Equation 4 for each two nodes, as a share of the offered demand."""
+    profile, nodes = scorer.profile, len(scorer.network.positions)
     # The optimal routing is not unique. A solver of its own, on input free of units and of
     # rounding noise, makes the one that is found depend on the snapshot alone.
     rates, links = _unitless(profile.rates), scorer.links(())
@@ -56,12 +63,8 @@ def tbga(scorer: Scorer) -> Order:
     router.solve(dict(zip(links, capacities.tolist(), strict=True)), scorer.reach.served)
     through = np.zeros((nodes, nodes))
     for path, flow in router.lightest_flows():
-        through[tuple(zip(*combinations(path, 2), strict=True))] += flow
-    if candidates.duplex:
-        through = through + through.T
-    profit = through[candidates.tails, candidates.heads]
-    unserved = scorer.estimates(np.arange(len(candidates))[:, None]).unserved
-    return Ranking(_reconnected(scorer, unserved), _per_relay(profit, rates.sum(), candidates))
+        through[tuple(zip(*combinations(path, 2), strict=True))] += flow / rates.sum()
+    return through + through.T if scorer.candidates.duplex else through
 
 
 class Etbga(Ranking):
@@ -70,11 +73,11 @@ class Etbga(Ranking):
     Each profit starts as an upper bound, and is solved for only when its candidate leads.
     """
 
-    def __init__(self, scorer: Scorer) -> None:
-        self._scorer = scorer
-        self._alone = scorer.estimates(np.arange(len(scorer.candidates))[:, None])
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
+        self._alone = judge.estimates(np.arange(len(judge.candidates))[:, None])
         self._settled: set[int] = set()
-        super().__init__(_reconnected(scorer, self._alone.unserved), self._profits())
+        super().__init__(reconnected(judge), self._profits())
 
     def first(self, among: Bools) -> int:
         while (leader := self.guess(among)) not in self._settled:
@@ -84,13 +87,14 @@ class Etbga(Ranking):
         return leader
 
     def _profits(self) -> Floats:
-        initial = self._scorer.initial.congestion
-        return _per_relay(initial - self._alone.congestion(), initial, self._scorer.candidates)
+        initial = self._judge.initial.congestion
+        return _per_relay(initial - self._alone.congestion(), initial, self._judge.candidates)
 
 
-def _reconnected(scorer: Scorer, unserved: Floats) -> Floats:
-    gain = scorer.initial.unserved - unserved
-    return _per_relay(gain, scorer.profile.rates.sum(), scorer.candidates)
+def reconnected(judge: Judge) -> Floats:
+    """The share of the offered demand that each candidate reconnects on its own, per relay."""
+    unserved = judge.estimates(np.arange(len(judge.candidates))[:, None]).unserved
+    return _per_relay(judge.initial.unserved - unserved, judge.offered, judge.candidates)
 
 
 def _per_relay(gain: Floats, whole: float, candidates: Candidates) -> Floats:

@@ -1,18 +1,20 @@
 """One snapshot in, one plan out."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from placement.candidates import Candidates, Choice
 from placement.heuristics import Etbga, Order, fill, greedy, tbga
+from placement.meter import Meter
 from placement.network import Floats, Link, Network
 from placement.optimal import optimal
 from placement.problem import Algorithm, ask
 from placement.profile import Demands, Profile
 from placement.rollout import rollout
+from placement.routing import merged
 from placement.scoring import Scorer
 
 HEURISTICS: dict[str, Callable[[Scorer], Order]] = {"greedy": greedy, "tbga": tbga, "etbga": Etbga}
@@ -74,12 +76,26 @@ def place(
     score = scorer.score(choice)
     links = candidates.pairs(choice)
     chains = [
-        np.linspace(network.positions[tail], network.positions[head], candidates.costs[c] + 2)[1:-1]
-        for c, (tail, head) in zip(choice, links, strict=True)
+        _posts(network, link, candidates.costs[c]) for c, link in zip(choice, links, strict=True)
     ]
     if bound is not None:
         bound = score.congestion if proven else min(bound, score.congestion)
     return Plan(links, chains, score.congestion, score.unserved, bound, not proven)
+
+
+def plan_of(network: Network, demands: Demands, costs: Mapping[Link, int], duplex: bool) -> Plan:
+    """The plan that has these chains, each with this many relays."""
+    added = [*costs, *((head, tail) for tail, head in costs if duplex)]
+    capacities = [*network.capacities, *[network.capacity] * len(added)]
+    score = Meter(len(network.positions), demands).measure(
+        merged(network.links + added, capacities)
+    )
+    chains = [_posts(network, link, cost) for link, cost in costs.items()]
+    return Plan(list(costs), chains, score.congestion, score.unserved)
+
+
+def _posts(network: Network, link: Link, relays: int) -> Floats:
+    return np.linspace(network.positions[link[0]], network.positions[link[1]], relays + 2)[1:-1]
 
 
 def _heuristic(scorer: Scorer, name: str) -> Choice:

@@ -40,8 +40,20 @@ class Estimates(Protocol):
 
 
 class Judge(Protocol):
+    candidates: Candidates
+    offered: float
+    initial: Score
+    """Without relays."""
+
     def estimates(self, plans: Ints) -> Estimates:
         """`plans` has a row of candidates for each plan, padded with -1."""
+
+
+def score_of(judge: Judge, choice: Choice) -> Score:
+    """The exact score of one plan."""
+    estimates = judge.estimates(np.array([[*choice, -1]]))
+    estimates.settle(0)
+    return Score(estimates.unserved.item(), estimates.congestion().item())
 
 
 class Scorer:
@@ -49,6 +61,7 @@ class Scorer:
 
     def __init__(self, network: Network, profile: Profile, candidates: Candidates) -> None:
         self.network, self.profile, self.candidates = network, profile, candidates
+        self.offered = float(profile.rates.sum())
         self.reach = Reach(network, profile, candidates)
         self.pool = MetricPool(network, profile, candidates, self.reach)
         self._router = Router(len(network.positions), profile)
@@ -61,10 +74,7 @@ class Scorer:
         return _Estimates(self, plans)
 
     def score(self, choice: Choice) -> Score:
-        """The exact score of one plan."""
-        estimates = self.estimates(np.array([[*choice, -1]]))
-        estimates.settle(0)
-        return Score(estimates.unserved.item(), estimates.congestion().item())
+        return score_of(self, choice)
 
     def unserved(self, choice: Choice) -> float:
         return float(self.profile.rates[~self.reach.served_by(choice)].sum())

@@ -1,13 +1,15 @@
 """The relays fly where they are sent."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import simpy
 from scipy.optimize import linear_sum_assignment
 
+from placement.lookahead.flight import intercept
 from placement.network import Floats, distances
 from simulator.engine.clock import Process
 from simulator.engine.motion import travel
@@ -15,12 +17,14 @@ from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
 from simulator.mobility.base import Waypoint
 
-Order = Callable[[Floats, float], Sequence[tuple[float, Floats]]]
-"""From a relay's place and top speed to its way on: (seconds from now, place) in turn."""
 
+class Order(NamedTuple):
+    """Go to a post, and stay on it."""
 
-def fly_to(post: Floats) -> Order:
-    return lambda place, speed: [(math.dist(place, post) / speed, post)]
+    post: Callable[[], tuple[Floats, Floats]]
+    """Where it is now, and its velocity."""
+    follows: tuple[Body, ...] = ()
+    """The nodes whose changes of course move it."""
 
 
 class Fleet:
@@ -28,6 +32,7 @@ class Fleet:
         self.speed = state.settings.relays.speed or math.inf
         self._state = state
         self._orders: dict[Body, Order | None] = {}
+        self._followers: dict[Body, list[Body]] = {}
         self._flights: dict[Body, simpy.Process] = {}
 
     def match(self, relays: list[Body], posts: Floats) -> list[Body]:
@@ -39,24 +44,35 @@ class Fleet:
 
     def command(self, orders: dict[Body, Order]) -> None:
         """Give these orders; all other relays stop. At time 0 relays start out in place."""
-        state = self._state
+        state, self._followers = self._state, {}
         for relay in state.relays:
             order = self._orders[relay] = orders.get(relay)
             if relay not in self._flights:
                 nodes = [node for node in state.nodes if node.present] or state.nodes
                 place = state.positions(nodes).mean(axis=0)
-                x, y = (order(place, math.inf)[0][1] if order else place).tolist()
+                x, y = (order.post()[0] if order else place).tolist()
                 relay.leg = Waypoint(0.0, x, y), Waypoint(math.inf, x, y)
-            self.steer(relay)
+            for body in (relay, *(order.follows if order else ())):
+                self._followers.setdefault(body, []).append(relay)
+            self._steer(relay)
 
-    def steer(self, relay: Body) -> None:
+    def react(self, body: Body) -> None:
+        """To a node's change of course, or to a failure or recovery."""
+        for relay in self._followers.get(body, ()):
+            self._steer(relay)
+
+    def _steer(self, relay: Body) -> None:
         """Set out afresh under the standing order. A failed relay stays where it is."""
-        if relay not in self._orders:
-            return
         now, order = self._state.clock.time, self._orders[relay]
         route = [relay.at(now)]
         if order and relay.works:
-            for seconds, place in order(np.array(route[0][1:3]), self.speed):
+            post, drift = order.post()
+            meeting, drift = intercept(np.array(route[0][1:3]), post, drift, self.speed)
+            for seconds in (
+                float(meeting),
+                float(meeting) + self._state.settings.controller.period,
+            ):
+                place = post + seconds * drift
                 # Rounding the time up keeps the relay within its speed.
                 point = Waypoint(instant(now + seconds + 0.49e-9), *place.tolist())
                 if point.time > route[-1].time or (point != route[-1] and self.speed == math.inf):
@@ -73,4 +89,4 @@ class Fleet:
 
     def _fly(self, relay: Body, route: list[Waypoint]) -> Process:
         with suppress(simpy.Interrupt):
-            yield from travel(self._state, relay, route)
+            yield from travel(self._state, relay, route, lambda _: None)

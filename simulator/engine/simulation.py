@@ -16,7 +16,7 @@ from simulator.engine.links import Links
 from simulator.engine.motion import travel
 from simulator.engine.recorder import Recorder
 from simulator.engine.state import Body, Pair, State
-from simulator.engine.strategies import FromScratch
+from simulator.engine.strategies import FromScratch, Lookahead
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
 from simulator.results.writer import RunWriter
@@ -30,9 +30,14 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     state.warnings = log.warnings
     clock, fleet, links = state.clock, Fleet(state), Links(state)
     assigner, recorder = Assigner(scenario, state), Recorder(state, links, log)
-    algorithm = scenario.code.algorithm or settings.controller.algorithm
-    strategy: Strategy = FromScratch(state, fleet, algorithm)
-    _start_world(scenario, state, fleet.steer)
+    strategy: Strategy
+    if settings.controller.strategy == "lookahead":
+        strategy = Lookahead(state, fleet, links, assigner.backbone)
+    else:
+        strategy = FromScratch(
+            state, fleet, scenario.code.algorithm or settings.controller.algorithm
+        )
+    _start_world(scenario, state, fleet.react)
     clock.process(control(state, assigner, strategy, fleet, links))
     clock.process(links.watch())
     clock.process(recorder.record())
@@ -67,7 +72,7 @@ def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]
     """Start all that goes on whatever the controller does."""
     settings, start, ids = scenario.settings, state.clock.process, scenario.ids
     for node, body in zip(scenario.nodes, state.nodes, strict=True):
-        start(travel(state, body, from_zero(scenario.waypoints(node))))
+        start(travel(state, body, from_zero(scenario.waypoints(node)), react))
     for index, (window, layer) in enumerate(scenario.layers):
         changes = layer.profiles(scenario.stream("traffic", index), ids)
         start(conditions.traffic(state, index, window, changes))

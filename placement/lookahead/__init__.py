@@ -1,0 +1,1 @@
+"""Planning for relays that have to fly: the same rollout, judged over a forecast."""
