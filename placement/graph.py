@@ -1,6 +1,8 @@
 """Shortest paths and reachability over a set of links."""
 
 from collections.abc import Iterable
+from copy import copy
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
@@ -25,9 +27,10 @@ class Graph:
     def __init__(self, nodes: int, tails: Ints, heads: Ints) -> None:
         self._order = tails.argsort(kind="stable")
         starts = tails[self._order].searchsorted(np.arange(nodes + 1)).astype(np.int32)
-        self._matrix = csr_array(
-            (np.ones(len(tails)), heads[self._order].astype(np.int32), starts), shape=(nodes, nodes)
-        )
+        # Filling in a blank matrix skips checks that take as long as a small graph's search.
+        self._matrix = matrix = copy(_blank(nodes))
+        matrix.indptr, matrix.indices = starts, heads[self._order].astype(np.int32)
+        matrix.data = np.ones(len(tails))
 
     def shortest(self, lengths: Floats) -> tuple[Floats, Ints]:
         """All distances, and each node's predecessor on the path from each source."""
@@ -43,6 +46,11 @@ class Graph:
     def groups(self) -> Ints:
         """A label for each node, shared by the nodes that all reach each other."""
         return connected_components(self._matrix, connection="strong")[1].astype(np.intp)
+
+
+@lru_cache(maxsize=8)
+def _blank(nodes: int) -> "csr_array[np.float64]":
+    return csr_array((nodes, nodes))
 
 
 def trace(before: Ints, source: int, target: int) -> Path:

@@ -1,49 +1,113 @@
-"""The score of a network that changes a little at a time."""
+"""The score of a network that changes a little at a time.
+
+A routing that fits and a lower bound that meets it prove a congestion. Most changes leave such a
+proof within easy reach, and then no LP is solved: what a dropped link carried is sent round it,
+and either the last bound still holds or the cut that blocks the detours gives a higher one.
+"""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from placement.graph import Graph, ends
-from placement.network import Floats, Link
+from placement.network import Bools, Floats, Link
 from placement.profile import Demands, Profile
 from placement.routing import GAP, Router
 from placement.scoring import Score
 
 
 class Meter:
-    """Keeps the last routing and its certificate, and solves only when a change upsets them."""
-
     def __init__(self, nodes: int, demands: Demands) -> None:
         self._nodes = nodes
         self._profile = Profile.of(demands, nodes)
         self.offered = float(self._profile.rates.sum())
         self._router = Router(nodes, self._profile)
+        self._links: dict[Link, float] = {}
+        self._loads: dict[Link, float] = {}
         self._metric: Floats | None = None
-        self._used: dict[Link, float] = {}
-        self._served = np.zeros(len(self._profile.rates), dtype=bool)
-        self._congestion = 0.0
+        self._served: Bools = np.zeros(len(self._profile.rates), dtype=bool)
+        self._score = Score(self.offered, 0.0)
 
     def measure(self, links: Mapping[Link, float]) -> Score:
         """The score over these links, given with their capacities."""
+        if links != self._links:
+            if not self._mend(links):
+                self._solve(links)
+            self._links = dict(links)
+        return self._score
+
+    def _solve(self, links: Mapping[Link, float]) -> None:
+        self._served = self._reachable(links)
+        congestion = self._router.solve(links, self._served, self._bound(self._metric, links))
+        if abs(congestion - self._score.congestion) <= GAP * congestion:
+            congestion = self._score.congestion
+        self._score = Score(float(self._profile.rates[~self._served].sum()), congestion)
+        self._loads = self._router.loads()
+        if self._router.metric is not None:
+            self._metric = self._router.metric
+
+    def _mend(self, links: Mapping[Link, float]) -> bool:
+        """Try to carry the last proof over to these links."""
+        gained = links.items() - self._links.items()
+        if gained and (
+            any(link in self._links for link, _ in gained)
+            or self._bound(self._metric, links) <= self._score.congestion * (1 - GAP)
+            or (self._score.unserved and (self._reachable(links) != self._served).any())
+        ):
+            return False
+        onward: dict[int, list[int]] = {}
+        for tail, head in links:
+            onward.setdefault(tail, []).append(head)
+        dropped = (link for link in self._links if link not in links)
+        return all(self._send_round(link, links, onward) for link in dropped)
+
+    def _send_round(
+        self, link: Link, links: Mapping[Link, float], onward: dict[int, list[int]]
+    ) -> bool:
+        """Move a dropped link's load onto detours with room to spare, shortest first."""
+        loads, (source, target) = self._loads, link
+        flow = loads.pop(link, 0.0)
+        while True:
+            level = self._score.congestion
+            before, queue = {source: source}, [source]
+            for tail in queue:
+                for head in onward.get(tail, ()):
+                    if head not in before and loads.get((tail, head), 0) < level * links[
+                        tail, head
+                    ] * (1 - 1e-12):
+                        before[head] = tail
+                        queue.append(head)
+                if target in before:
+                    break
+            if target not in before:
+                inside = np.isin(np.arange(self._nodes), queue)
+                cut = np.outer(inside, ~inside).astype(float)
+                bound = self._bound(cut, links)
+                if bound <= level * (1 + GAP):
+                    return False
+                self._metric, self._score = cut, self._score._replace(congestion=bound)
+                continue
+            path, node = [], target
+            while node != source:
+                path.append((before[node], node))
+                node = before[node]
+            room = min(level * links[hop] - loads.get(hop, 0) for hop in path)
+            for hop in path:
+                loads[hop] = loads.get(hop, 0) + min(flow, room)
+            if flow <= room * (1 + 1e-10):
+                return True
+            flow -= room
+
+    def _reachable(self, links: Mapping[Link, float]) -> Bools:
+        graph = Graph(self._nodes, *ends(links))
+        if not graph.groups().any():
+            return np.ones_like(self._served)
+        return graph.reach()[self._profile.sources, self._profile.targets]
+
+    def _bound(self, metric: Floats | None, links: Mapping[Link, float]) -> float:
+        if metric is None:
+            return 0.0
         profile = self._profile
-        tails, heads = ends(links)
-        graph = Graph(self._nodes, tails, heads)
-        served = np.ones_like(self._served)
-        if graph.groups().any():
-            served = graph.reach()[profile.sources, profile.targets]
-        floor = 0.0
-        if self._metric is not None and served.any():
-            need = (profile.rates * served) @ self._metric[profile.sources, profile.targets]
-            supply = np.fromiter(links.values(), dtype=float) @ self._metric[tails, heads]
-            floor = float(need / supply) if supply else 0.0
-        still_fits = (served == self._served).all() and self._used.items() <= links.items()
-        if not (still_fits and floor >= self._congestion * (1 - GAP)):
-            congestion = self._router.solve(links, served, floor)
-            if abs(congestion - self._congestion) > GAP * congestion:
-                self._congestion = congestion
-            self._used = {link: links[link] for link in self._router.used() if link in links}
-            self._served = served
-            if self._router.metric is not None:
-                self._metric = self._router.metric
-        return Score(float(profile.rates[~served].sum()), self._congestion)
+        need = (profile.rates * self._served) @ metric[profile.sources, profile.targets]
+        supply = np.fromiter(links.values(), dtype=float) @ metric[ends(links)]
+        return float(need / supply) if supply else 0.0

@@ -113,8 +113,8 @@ class PathLP:
         loads: Floats = np.array(self._solution.row_value) * self._units
         return loads[len(self._rates) :]
 
-    def links(self, which: Bools) -> set[Link]:
-        return set(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
+    def links(self, which: Bools) -> list[Link]:
+        return list(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
 
     def shares(self) -> dict[Column, float]:
         """The paths in use, each with its share times t."""

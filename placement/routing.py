@@ -110,14 +110,18 @@ class Router:
                 lp = None
         return self._generate(self._start(links, served, lp.shares() if lp else ()), floor, cutoff)
 
-    def used(self) -> set[Link]:
-        """The links that carry flow in the last solve."""
-        return self._lp.links(self._lp.loads() > 0) if self._lp else set()
+    def loads(self) -> dict[Link, float]:
+        """Of the links that carry flow in the last solve."""
+        if not (lp := self._lp):
+            return {}
+        loads = lp.loads() * (lp.scale / -lp.objective)
+        busy = (loads > 0) & (lp.capacities > 0)
+        return dict(zip(lp.links(busy), loads[busy].tolist(), strict=True))
 
     def bottleneck(self) -> set[Link]:
         """The links that have a price in the last solve."""
         lp = self._lp
-        return lp.links(lp.prices()[1] * lp.capacities > GAP) if lp else set()
+        return set(lp.links(lp.prices()[1] * lp.capacities > GAP)) if lp else set()
 
     def lightest_flows(self) -> list[tuple[Path, float]]:
         """The optimal routing of least total load, as paths from source to target with flows."""

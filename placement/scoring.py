@@ -100,7 +100,7 @@ class Scorer:
         if router.metric is not None:
             self.pool.add(router.metric)
         if router.proven:
-            busy = router.used()
+            busy = router.loads().keys()
             used = frozenset(c for c in choice if not busy.isdisjoint(self.candidates.links((c,))))
             self._solved.append((used, Score(floor.unserved, congestion)))
         return congestion, router.proven
