@@ -13,7 +13,7 @@ from placement.graph import Graph, ends
 from placement.network import Bools, Floats, Link
 from placement.profile import Demands, Profile
 from placement.routing import GAP, Router
-from placement.scoring import Score
+from placement.scoring import Proof, Score
 
 
 class Meter:
@@ -36,15 +36,23 @@ class Meter:
             self._links = dict(links)
         return self._score
 
+    def adopt(self, proof: Proof) -> None:
+        """Go on from a proof that was found elsewhere, for the same demands."""
+        self._links, self._loads, self._served = dict(proof.links), dict(proof.loads), proof.served
+        self._keep(proof.score.congestion, proof.metric)
+
     def _solve(self, links: Mapping[Link, float]) -> None:
         self._served = self._reachable(links)
         congestion = self._router.solve(links, self._served, self._bound(self._metric, links))
+        self._loads = self._router.loads()
+        self._keep(congestion, self._router.metric)
+
+    def _keep(self, congestion: float, metric: Floats | None) -> None:
         if abs(congestion - self._score.congestion) <= GAP * congestion:
             congestion = self._score.congestion
         self._score = Score(float(self._profile.rates[~self._served].sum()), congestion)
-        self._loads = self._router.loads()
-        if self._router.metric is not None:
-            self._metric = self._router.metric
+        if metric is not None:
+            self._metric = metric
 
     def _mend(self, links: Mapping[Link, float]) -> bool:
         """Try to carry the last proof over to these links."""

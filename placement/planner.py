@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from placement.problem import Algorithm, ask
 from placement.profile import Demands, Profile
 from placement.rollout import rollout
 from placement.routing import merged
-from placement.scoring import Scorer
+from placement.scoring import Proof, Scorer
 
 HEURISTICS: dict[str, Callable[[Scorer], Order]] = {"greedy": greedy, "tbga": tbga, "etbga": Etbga}
 ALGORITHMS = ("none", *HEURISTICS, *(f"rollout-{name}" for name in HEURISTICS), "optimal")
@@ -36,6 +36,8 @@ class Plan:
     unserved: float
     lower_bound: float | None = None
     cut_short: bool = False
+    _proofs: tuple[Proof, ...] = field(default=(), repr=False, compare=False)
+    """Without and with the chains, so that a simulation need not solve the same LPs again."""
 
     @property
     def relay_positions(self) -> Floats:
@@ -73,14 +75,15 @@ def place(
         choice, bound, proven = optimal(scorer, _heuristic(scorer, "rollout-etbga"), deadline)
     else:
         choice = _heuristic(scorer, algorithm)
-    score = scorer.score(choice)
+    proofs = scorer.proof(()), scorer.proof(choice)
+    score = proofs[1].score
     links = candidates.pairs(choice)
     chains = [
         _posts(network, link, candidates.costs[c]) for c, link in zip(choice, links, strict=True)
     ]
     if bound is not None:
         bound = score.congestion if proven else min(bound, score.congestion)
-    return Plan(links, chains, score.congestion, score.unserved, bound, not proven)
+    return Plan(links, chains, score.congestion, score.unserved, bound, not proven, proofs)
 
 
 def plan_of(network: Network, demands: Demands, costs: Mapping[Link, int], duplex: bool) -> Plan:

@@ -1,12 +1,14 @@
 """What a plan is worth: (unserved, congestion), solved only as far as a comparison needs."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from placement.bounds import MetricPool
 from placement.candidates import Candidates, Choice
-from placement.network import Floats, Ints, Link, Network
+from placement.network import Bools, Floats, Ints, Link, Network
 from placement.profile import Profile
 from placement.reach import Reach
 from placement.routing import GAP, Router, merged
@@ -24,6 +26,17 @@ class Score(NamedTuple):
         if abs(self.unserved - other.unserved) > TIE * other.unserved:
             return self.unserved < other.unserved
         return self.congestion < other.congestion * (1 - TIE)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A routing over `links` that achieves `score`, and a metric that shows it cannot be beaten."""
+
+    links: Mapping[Link, float]
+    served: Bools
+    loads: Mapping[Link, float]
+    score: Score
+    metric: Floats | None
 
 
 class Estimates(Protocol):
@@ -66,9 +79,10 @@ class Scorer:
         self.pool = MetricPool(network, profile, candidates, self.reach)
         self._router = Router(len(network.positions), profile)
         self._direct = merged(network.links, network.capacities.tolist())
-        self._solved: list[tuple[frozenset[int], Score]] = []
-        """For each routing found: the candidates that it uses, and its score."""
+        self._solved: list[tuple[frozenset[int], Score, dict[Link, float]]] = []
+        """For each routing found: the candidates that it uses, its score and its loads."""
         self.initial = self.score(())
+        self._first_metric = self._router.metric
 
     def estimates(self, plans: Ints) -> Estimates:
         return _Estimates(self, plans)
@@ -88,22 +102,34 @@ class Scorer:
 
     def solve(self, choice: Choice, floor: Score, cutoff: float) -> tuple[float, bool]:
         """The plan's congestion and true, or a lower bound above `cutoff` and false."""
-        chosen = frozenset(choice)
-        for used, score in self._solved:
-            # A routing that fits this plan and meets its bound proves the value with no LP.
-            fits = used <= chosen and score.unserved <= floor.unserved * (1 + 1e-12)
-            if fits and score.congestion <= floor.congestion * (1 + 2 * GAP):
-                return score.congestion, True
+        # A routing that fits this plan and meets its bound proves the value with no LP.
+        if known := self._routing_within(choice, floor):
+            return known[0], True
         router = self._router
         served = self.reach.served_by(choice)
         congestion = router.solve(self.links(choice), served, floor.congestion, cutoff)
         if router.metric is not None:
             self.pool.add(router.metric)
         if router.proven:
-            busy = router.loads().keys()
-            used = frozenset(c for c in choice if not busy.isdisjoint(self.candidates.links((c,))))
-            self._solved.append((used, Score(floor.unserved, congestion)))
+            loads = router.loads()
+            used = frozenset(c for c in choice if loads.keys() & self.candidates.links((c,)))
+            self._solved.append((used, Score(floor.unserved, congestion), loads))
         return congestion, router.proven
+
+    def proof(self, choice: Choice) -> Proof:
+        score = self.score(choice)
+        known = self._routing_within(choice, score)
+        assert known, "scoring a plan leaves its routing behind"
+        metric = self._first_metric if score == self.initial else None
+        return Proof(self.links(choice), self.reach.served_by(choice), known[1], score, metric)
+
+    def _routing_within(self, choice: Choice, most: Score) -> tuple[float, dict[Link, float]] | None:
+        chosen = frozenset(choice)
+        for used, score, loads in self._solved:
+            fits = used <= chosen and score.unserved <= most.unserved * (1 + 1e-12)
+            if fits and score.congestion <= most.congestion * (1 + 2 * GAP):
+                return score.congestion, loads
+        return None
 
 
 class _Estimates:

@@ -30,6 +30,9 @@ class Recorder:
                 self._log.add_decision(decision)
             self._write_conditions()
             demands_changed, links_changed = self._write_demands(), self._write_links()
+            for meter, proof in zip(self._meters, state.proofs, strict=False):
+                meter.adopt(proof)
+            state.proofs = ()
             if demands_changed or links_changed or not self._last:
                 self._last = self._measure()
                 self._log.add(self._last)

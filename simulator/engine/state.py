@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from placement.network import Floats
+from placement.scoring import Proof
 from simulator.engine.clock import Alarm, Clock, Phase
 from simulator.engine.geometry import Leg
 from simulator.mobility.base import Waypoint
@@ -73,6 +74,8 @@ class State:
         self.moves: list[tuple[Body, Waypoint]] = []
         self.decisions: list[dict[str, object]] = []
         """The recorder takes these, and the moves, at the end of the instant."""
+        self.proofs: tuple[Proof, ...] = ()
+        """What the controller has solved in this instant."""
         self.warnings: dict[str, str] = {}
         self.stale: dict[Link, None] = {}
         """The links whose state must be looked at again."""
