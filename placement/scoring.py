@@ -123,7 +123,9 @@ class Scorer:
         metric = self._first_metric if score == self.initial else None
         return Proof(self.links(choice), self.reach.served_by(choice), known[1], score, metric)
 
-    def _routing_within(self, choice: Choice, most: Score) -> tuple[float, dict[Link, float]] | None:
+    def _routing_within(
+        self, choice: Choice, most: Score
+    ) -> tuple[float, dict[Link, float]] | None:
         chosen = frozenset(choice)
         for used, score, loads in self._solved:
             fits = used <= chosen and score.unserved <= most.unserved * (1 + 1e-12)

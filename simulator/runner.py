@@ -84,7 +84,7 @@ def _finish(folder: Path, status: str, log: RunWriter, started: float) -> RunFol
     saved = RunFolder(folder)
     saved.record = summary_of(saved) | {
         "status": status,
-        "warnings": list(log.warnings.values()),
+        "warnings": log.warnings,
         "timings": {"wall_s": time.perf_counter() - started},
     }
     write_record(folder / rows.SUMMARY, saved.record)

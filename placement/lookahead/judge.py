@@ -55,7 +55,8 @@ class _MeanEstimates:
 
     def congestion(self) -> Floats:
         mean: Floats = self._scales @ [moment.congestion() for moment in self._moments]
-        return mean + self._flight_costs
+        mean += self._flight_costs
+        return mean
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:
         for moment in self._moments:

@@ -17,7 +17,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        from simulator.cli.commands import app
+        from simulator.cli.app import app
         from simulator.cli.console import Warnings
 
         logging.getLogger("relaysim").addHandler(Warnings())

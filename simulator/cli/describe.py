@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 from simulator.inputs.errors import listed
 from simulator.results.headlines import DIFFERENT_DEMAND, counted, duration, number
+from simulator.scenario.grid import Grid
 from simulator.scenario.model import Scenario
 
 if TYPE_CHECKING:
+    from simulator.studies.paper import Cell
     from simulator.studies.snapshot import Comparison
 
 
@@ -43,6 +45,11 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         until = "on" if failure.end is None else f"to {failure.end:g} s"
         victim = failure.node or f"relay {failure.relay}"
         lines.append(("failure", f"{victim}, from {failure.start:g} s {until}"))
+    if s.sweep:
+        grid = Grid(scenario)
+        points = counted(len(grid.points), "grid point")
+        size = f"{points} x {counted(grid.replications, 'replication')}"
+        lines.append(("sweep", size + f", over {listed(grid.keys)}" * bool(grid.keys)))
     return lines
 
 
@@ -71,6 +78,16 @@ def side_by_side(comparison: "Comparison", ids: list[str]) -> tuple[list[list[st
             ]
         )
     return table, list(notes.values())
+
+
+def beside_published(cells: "list[Cell]") -> list[list[str]]:
+    """A row for each algorithm and a column for each number of relays."""
+    table = {"": ["", *dict.fromkeys(counted(cell.relays, "relay") for cell in cells)]}
+    for cell in cells:
+        text = f"{cell.mean:.3f}" + ("" if cell.ci95 is None else f" +/- {cell.ci95:.3f}")
+        text += "" if cell.published is None else f" ({cell.published:.3f})"
+        table.setdefault(cell.algorithm, [cell.algorithm]).append(text)
+    return list(table.values())
 
 
 def _brief(section: dict[str, object]) -> str:

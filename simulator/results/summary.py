@@ -65,6 +65,12 @@ def held(trace: Trace, since: float = 0) -> Floats:
     return seconds
 
 
+def unserved_share(trace: Trace, prefix: str = "") -> Floats:
+    """Of the offered demand, row by row."""
+    share: Floats = trace[prefix + "unserved"] / np.where(trace.offered > 0, trace.offered, 1)
+    return share
+
+
 def binned(trace: Trace, values: Floats, edges: Floats) -> Floats:
     """The time-weighted mean of a step function between each two edges."""
     integral = np.concatenate([[0], (values * held(trace)).cumsum()[:-1]])

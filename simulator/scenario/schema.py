@@ -195,3 +195,9 @@ class Settings(Section):
             raise BadValue(f"must be below the duration, got {self.warmup:g} s", "warmup")
         limits.TICKS.check(self.duration / self.controller.period, "controller", "period")
         return self
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. It knows names in their usual spelling only, and no rule that spans keys."""
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return dialect | Settings.model_json_schema() | {"patternProperties": {"^x-": {}}}

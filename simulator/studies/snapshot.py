@@ -13,7 +13,7 @@ from simulator.engine.controller import idle_advice
 from simulator.engine.simulation import snapshot
 from simulator.results import headlines
 from simulator.results.loads import loads_of
-from simulator.results.plots.map import Scene, plot_scenes
+from simulator.results.plots.map import Scene, node_states, plot_scenes
 from simulator.scenario.model import Scenario
 
 TIME_LIMIT = 30.0
@@ -73,16 +73,14 @@ class Comparison:
             between += [chain[::-1] for chain in plan.chains]
         places = network.positions
         loads = loads_of(len(places), links, self._demands, network.capacity)
-        states = np.where(loads.cut_off, "cut off", "ok")
-        states[network.offline] = "failed"
-        states[~self._present] = "absent"
+        failed = np.isin(np.arange(len(places)), network.offline)
         label = "Without relays" if algorithm == "none" else algorithm
         served = " (served demand only)" if plan.unserved else ""
         return Scene(
             f"{label}: {self.unserved(plan)} unserved, congestion {plan.congestion:.3g}{served}",
             self._scenario.ids,
             places,
-            states.tolist(),
+            node_states(loads.cut_off, failed, self._present),
             plan.relay_positions,
             [
                 np.vstack([places[t], via, places[h]])

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
-from typing import Protocol, Self
+from typing import Protocol, Self, TypeVar
 
 from numpy.random import Generator
 from pydantic import model_validator
@@ -12,6 +12,7 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import Section, Time
 
+T = TypeVar("T")
 Pair = tuple[str, str]
 Change = tuple[float, Mapping[Pair, float]]
 
@@ -57,7 +58,7 @@ def check_pairs(pairs: int, nodes: int) -> None:
         raise BadValue(f"{nodes} nodes have only {math.perm(nodes, 2)} pairs, got {pairs}", "pairs")
 
 
-def draw_pairs(rng: Generator, nodes: Sequence[str], pairs: int) -> list[Pair]:
+def draw_pairs(rng: Generator, nodes: Sequence[T], pairs: int) -> list[tuple[T, T]]:
     """Different ordered pairs, uniformly."""
     drawn = rng.choice(math.perm(len(nodes), 2), pairs, replace=False).tolist()
     ends = (divmod(index, len(nodes) - 1) for index in drawn)

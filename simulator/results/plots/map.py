@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from simulator.results.folder import Floats
+from placement.network import Bools, Floats
 from simulator.results.plots.style import GREEN, LOAD_COLORS, RED, figure
 
 LOAD_SCALE = LinearSegmentedColormap.from_list("load", LOAD_COLORS)
@@ -32,6 +32,13 @@ class Scene:
     loads: Floats
     """Of each link, over its capacity."""
     bottleneck: Sequence[bool]
+
+
+def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
+    states: list[str] = np.select(
+        [~present, failed, cut_off], ["absent", "failed", "cut off"], "ok"
+    ).tolist()
+    return states
 
 
 def plot_scenes(scenes: Sequence[Scene], path: Path, title: str) -> None:

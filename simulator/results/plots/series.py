@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from simulator.results import headlines, rows
 from simulator.results.folder import Floats, RunFolder
-from simulator.results.plots.style import BLUE, DASHES, GREY, ORANGE, RED, SERIES, figure
-from simulator.results.summary import binned, summary_of
+from simulator.results.plots.style import BLUE, GREY, ORANGE, RED, figure, look
+from simulator.results.summary import binned, summary_of, unserved_share
 
 CROWDED = 2500
 """With more rows than this, single steps are too narrow to see, and means lead the eye."""
@@ -28,7 +28,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
     weather = any(len(changes) > 1 for changes in ranges)
     with figure(path, 9, 5.4 + weather) as drawing:
         axes = drawing.subplots(2 + weather, sharex=True, height_ratios=[3, 1, 1][: 2 + weather])
-        lines = _Lines(axes[0], axes[1], scale, crowded=max(len(r.trace) for r in runs) > CROWDED)
+        lines = Lines(axes[:2].tolist(), scale, runs)
         if all(_same_baseline(run, runs[0]) for run in runs):
             lines.draw(runs[0], "baseline_", label="Without relays", color=GREY, linewidth=1)
         if len(runs) == 1:
@@ -43,13 +43,12 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
                 )
         for index, run in enumerate(runs if len(runs) > 1 else []):
             unserved = headlines.percent(summary_of(run)["unserved_share"])
-            color, dashes = SERIES[index % len(SERIES)], DASHES[index % len(DASHES)]
             label = f"Run {_label(run, runs)}: {unserved} unserved"
-            lines.draw(run, "", label=label, color=color, linestyle=dashes, linewidth=1.3)
-        _mark_partitions(axes[0], runs, scale, lines.crowded)
+            lines.draw(run, "", label=label, linewidth=1.3, **look(index))
+        mark_partitions(axes[0], runs, scale, lines.crowded)
         for index, (run, changes) in enumerate(zip(runs, ranges, strict=True) if weather else []):
             times, values = np.array([*changes, (run.end, changes[-1].range_m)]).T
-            axes[2].step(times / scale, values, where="post", color=SERIES[index % len(SERIES)])
+            axes[2].step(times / scale, values, where="post", **look(index))
             axes[2].set_ylabel("Range (m)")
         axes[0].set_ylabel("Congestion (highest load / capacity)")
         axes[1].set_ylabel("Unserved\n(of offered)")
@@ -64,33 +63,27 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
         drawing.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
 
-class _Lines:
-    def __init__(self, congestion: Axes, unserved: Axes, scale: float, crowded: bool) -> None:
-        self._congestion, self._unserved, self._scale = congestion, unserved, scale
-        self.crowded = crowded
+class Lines:
+    """Draws congestion on the first panel, and unserved demand on the second if there is one."""
 
-    def draw(self, run: RunFolder, prefix: str, label: str, **look: Any) -> None:
+    def __init__(self, panels: list[Axes], scale: float, runs: Sequence[RunFolder]) -> None:
+        self._panels, self._scale = panels, scale
+        self.crowded = max(len(run.trace) for run in runs) > CROWDED
+
+    def draw(self, run: RunFolder, prefix: str, label: str, **line: Any) -> None:
         trace = run.trace
-        share = trace[prefix + "unserved"] / np.where(trace.offered > 0, trace.offered, 1)
-        for axes, values in (
-            (self._congestion, trace[prefix + "congestion"]),
-            (self._unserved, share),
-        ):
+        series = trace[prefix + "congestion"], unserved_share(trace, prefix)
+        for axes, values in zip(self._panels, series, strict=False):
             times = trace.time_s
             if self.crowded and run.end:
-                faint = {
-                    "color": look["color"],
-                    "linewidth": 0.4,
-                    "alpha": 0.25,
-                    "rasterized": True,
-                }
-                axes.step(times / self._scale, values, where="post", **faint)
+                faint = {"color": line["color"], "linewidth": 0.4, "alpha": 0.25}
+                axes.step(times / self._scale, values, where="post", rasterized=True, **faint)
                 times = np.linspace(0, run.end, BINS + 1)
                 values = binned(trace, values, times)[[*range(BINS), -1]]
-            axes.step(times / self._scale, values, where="post", label=label, **look)
+            axes.step(times / self._scale, values, where="post", label=label, **line)
 
 
-def _mark_partitions(axes: Axes, runs: Sequence[RunFolder], scale: float, crowded: bool) -> None:
+def mark_partitions(axes: Axes, runs: Sequence[RunFolder], scale: float, crowded: bool) -> None:
     """Bands over the times at which congestion leaves demand out; in a long run, a strip."""
     cut_off = [_spans(run, run.trace.unserved > 0) for run in runs]
     label = "Partition: some demand is unserved" + " in a run" * (len(runs) > 1)

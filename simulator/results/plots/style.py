@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from matplotlib import style
 from matplotlib.figure import Figure
@@ -21,6 +22,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
     "#D55E00",
 )
 GREY = "#6b6b6b"
+MARKERS = "os^Dv"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
 LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")
 DASHES = ("-", "--", "-.", ":")
@@ -43,6 +45,12 @@ _STYLE = {
     "savefig.dpi": 150,
     "agg.path.chunksize": 10_000,
 }
+
+
+def look(index: int, marker: bool = False) -> dict[str, Any]:
+    """For one of several lines, which then differ in more than colour."""
+    line = {"color": SERIES[index % len(SERIES)], "linestyle": DASHES[index % len(DASHES)]}
+    return line | {"marker": MARKERS[index % len(MARKERS)]} if marker else line
 
 
 @contextmanager

@@ -1,9 +1,11 @@
-"""The commands."""
+"""The commands that start from a scenario."""
 
 import itertools
+import json
 import re
 import sys
-from importlib.metadata import version
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,19 +14,11 @@ from typer import Argument, Option
 
 from simulator.cli.console import print_table, progress_bar
 from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
-from simulator.inputs.values import choice, quantity
-from simulator.results import headlines, rows
+from simulator.inputs.values import quantity
+from simulator.results import headlines
 
 if TYPE_CHECKING:
     from simulator.scenario.model import Scenario
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
 
 Source = Annotated[str, Argument(metavar="SCENARIO", help="A YAML file, or a bundled name.")]
 Sets = Annotated[
@@ -40,20 +34,15 @@ Picture = Annotated[
 ]
 
 
-@app.callback(invoke_without_command=True)
-def _main(
-    show_version: Annotated[bool, Option("--version", help="Show the version.")] = False,
-) -> None:
-    """Simulate an optical backbone that moves, and the mobile relays that relieve it.
-
-    Start with: relaysim run patrol
-    """
-    if show_version:
-        print(f"relaysim {version('relaysim')}")
-        raise typer.Exit
+Jobs = Annotated[
+    int | None, Option("--jobs", "-j", min=1, help="Workers; one per core by default.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Resumable = Annotated[
+    Path, Option("--out", "-o", metavar="DIR", help="The same command resumes in this folder.")
+]
 
 
-@app.command()
 def run(
     source: Source,
     out: Out = None,
@@ -66,14 +55,10 @@ def run(
 
     scenario = _load(source, sets)
     folder, end = out or _fresh(scenario.settings.name), scenario.settings.duration
-    try:
-        with progress_bar("Simulating") as show:
-            result = runner.run(
-                scenario, folder, force=force, plot=not no_plot, progress=lambda t: show(t, end)
-            )
-    except KeyboardInterrupt:
-        print(f"interrupted; the rows so far are in {folder}", file=sys.stderr)
-        raise
+    with _if_interrupted(f"the rows so far are in {folder}"), progress_bar("Simulating") as show:
+        result = runner.run(
+            scenario, folder, force=force, plot=not no_plot, progress=lambda t: show(t, end)
+        )
     summary = result.summary
     print(headlines.title(summary))
     print_table(
@@ -82,33 +67,23 @@ def run(
     print(f"Results: {folder}" + ("" if no_plot else f"\nPlot:    {folder / 'congestion.png'}"))
 
 
-@app.command()
-def plot(
-    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Run folders.")],
-    out: Picture = None,
-    kind: Annotated[str, Option("--format", metavar="png|svg|pdf", help="Without -o.")] = "png",
-) -> None:
-    """Draw from saved files. Several runs are overlaid, into comparison.png by default."""
-    from simulator.results.folder import RunFolder
-    from simulator.results.plots.series import plot_runs
-
-    kind = choice(kind, rows.PICTURE_FORMATS, "format")
-    default = folders[0] / f"congestion.{kind}" if len(folders) == 1 else Path(f"comparison.{kind}")
-    plot_runs([RunFolder(folder) for folder in folders], out or default)
-    print(out or default)
-
-
-@app.command()
 def check(source: Source, sets: Sets = None) -> None:
     """Validate a scenario and its files, and say what was understood."""
     from simulator.cli.describe import understood
 
     scenario = _load(source, sets)
+    lines = understood(scenario)
     print(f"{scenario.settings.name}: valid")
-    print_table(understood(scenario))
+    print_table(lines)
 
 
-@app.command()
+def schema() -> None:
+    """Print a JSON Schema, with which editors complete and check scenario files."""
+    from simulator.scenario.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
+
+
 def scenarios(name: Annotated[str | None, Argument(help="Print this one.")] = None) -> None:
     """List the bundled scenarios, or print one to start from."""
     from simulator.scenario.load import bundled
@@ -122,7 +97,6 @@ def scenarios(name: Annotated[str | None, Argument(help="Print this one.")] = No
         raise InputError(f"no bundled scenario is named {quoted(name)}; {suggestion(name, texts)}")
 
 
-@app.command()
 def place(
     source: Source,
     at: Annotated[str, Option(metavar="T", help="The moment, such as 600 or 10min.")] = "0",
@@ -143,6 +117,62 @@ def place(
     print(comparison.title)
     print_table(*side_by_side(comparison, scenario.ids))
     print(f"Map: {out}")
+
+
+def sweep(
+    source: Source,
+    out: Resumable,
+    sets: Sets = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+) -> None:
+    """Run the scenario's grid with replications, and give means with 95% intervals."""
+    from simulator.results.sweeps import SweepFolder
+    from simulator.studies import sweep as study
+
+    scenario = _load(source, sets)
+    with _if_interrupted("the same command resumes"), progress_bar("Running") as show:
+        result = study.sweep(
+            scenario, out, jobs=jobs, scheduler=scheduler, force=force, progress=show
+        )
+    saved = SweepFolder(out)
+    print(saved.title)
+    print_table(*saved.table())
+    print(f"Results: {out}")
+    for failure in result.failures:
+        print(f"error: the run with {failure}", file=sys.stderr)
+    if result.failures:
+        raise typer.Exit(1)
+
+
+def paper(
+    out: Resumable,
+    networks: Annotated[int, Option(min=1, metavar="N", help="Random networks.")] = 40,
+    seed: Annotated[int, Option(min=0)] = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+) -> None:
+    """Reproduce the paper's Table II and both figures, with the optimum beside them."""
+    from simulator.cli.describe import beside_published
+    from simulator.studies.batch import Options
+    from simulator.studies.paper import reproduce
+
+    with _if_interrupted("the same command resumes"), progress_bar("Networks") as show:
+        table = reproduce(out, networks, seed, Options(jobs, scheduler, force, show))
+    print(f"Normalized congestion over {headlines.counted(networks, 'network')}")
+    print_table(beside_published(table), ["Mean +/- 95% interval (published value)."])
+    print(f"Results: {out}")
+
+
+@contextmanager
+def _if_interrupted(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(f"interrupted; {advice}", file=sys.stderr)
+        raise
 
 
 def _load(source: str, sets: list[str] | None) -> "Scenario":

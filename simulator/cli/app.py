@@ -1,0 +1,35 @@
+"""The table of commands."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from simulator.cli import simulate, view
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    *(simulate.run, simulate.check, simulate.scenarios, simulate.schema),
+    *(simulate.place, simulate.sweep, simulate.paper),
+    *(view.plot, view.report, view.animate, view.export),
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _main(
+    show: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Simulate an optical backbone that moves, and the mobile relays that relieve it.
+
+    Start with: relaysim run patrol
+    """
+    if show:
+        print(f"relaysim {version('relaysim')}")
+        raise typer.Exit

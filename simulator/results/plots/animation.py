@@ -1,0 +1,83 @@
+"""A run as a GIF: the map, over the time series with a cursor."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from simulator.results import headlines
+from simulator.results.files import replacing
+from simulator.results.folder import RunFolder
+from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_states
+from simulator.results.plots.series import Lines, mark_partitions
+from simulator.results.plots.style import BLUE, GREY, styled
+from simulator.results.replay import Replay, State
+
+INCHES = 6.4, 6.8
+
+
+def animate(
+    run: RunFolder, path: Path, frames: int, width: int, progress: Callable[[float, float], object]
+) -> None:
+    """`frames` evenly spaced moments, ten a second, `width` pixels wide."""
+    with styled(), replacing(path) as partial:
+        pictures = _pictures(Replay(run), frames, width, progress)
+        first = next(pictures).quantize(128, Image.Quantize.MAXCOVERAGE)
+        rest = (picture.quantize(palette=first, dither=Image.Dither.NONE) for picture in pictures)
+        first.save(partial, "GIF", save_all=True, append_images=rest, duration=100, loop=0)
+
+
+def _pictures(
+    replay: Replay, frames: int, width: int, progress: Callable[[float, float], object]
+) -> Iterator[Image.Image]:
+    run, trace = replay.run, replay.run.trace
+    unit, scale = headlines.time_unit(replay.end)
+    drawing = Figure(INCHES, dpi=width / INCHES[0], layout="constrained")
+    canvas: Any = FigureCanvasAgg(drawing)
+    chart, series = drawing.subplots(2, height_ratios=[5, 1])
+    lines = Lines([series], scale, [run])
+    lines.draw(run, "baseline_", label="Without relays", color=GREY, linewidth=0.8)
+    lines.draw(run, "", label="With relays", color=BLUE, linewidth=1.2)
+    series.legend(loc="lower right", bbox_to_anchor=(1, 0.9), ncols=2)
+    mark_partitions(series, [run], scale, lines.crowded)
+    series.set(
+        xlabel=f"Time ({unit}); shaded while partitioned", ylabel="Congestion", ylim=(0, None)
+    )
+    series.set_xlim(0, replay.end / scale or 1)
+    cursor = series.axvline(0, color="black", linewidth=1)
+    box = frame(np.concatenate([track[:, 1:3] for track in replay.tracks]))
+    top = float(np.quantile(trace.congestion, 0.95)) or 1
+    add_key(drawing, [chart], top)
+    for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
+        row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
+        unserved = headlines.percent(row.unserved / (row.offered or 1))
+        title = (
+            f"{state.time / scale:.1f} {unit}: {unserved}"
+            f" unserved, congestion {headlines.number(row.congestion)}"
+        )
+        chart.clear()
+        draw_scene(chart, _scene(replay, state, title), box, top)
+        cursor.set_xdata([state.time / scale] * 2)
+        canvas.draw()
+        drawing.set_layout_engine("none")
+        progress(done + 1, frames)
+        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _scene(replay: Replay, state: State, title: str) -> Scene:
+    places, loads, nodes = replay.at(state.time), replay.loads(state), replay.nodes
+    failed = np.isin(np.arange(len(places)), list(state.failed))
+    return Scene(
+        title,
+        replay.ids[:nodes],
+        places[:nodes, :2],
+        node_states(loads.cut_off, failed[:nodes], places[:nodes, 2] > 0),
+        places[nodes:, :2][~failed[nodes:]],
+        [places[list(path), :2] for path in state.paths],
+        loads.loads,
+        loads.bottleneck.tolist(),
+    )

@@ -1,0 +1,89 @@
+"""A run's logs, played back: where everything is and what each link carries, at any time."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from simulator.results import rows
+from simulator.results.folder import Floats, RunFolder
+from simulator.results.loads import Loads, loads_of
+
+R = TypeVar("R", bound=rows.Row)
+
+
+class State(NamedTuple):
+    """What holds from `time` until the next change."""
+
+    time: float
+    paths: list[tuple[int, ...]]
+    """Each link that is up, as indices into `Replay.ids`: tail, any relays, head."""
+    demands: dict[tuple[int, int], float]
+    failed: frozenset[int]
+
+
+class Replay:
+    def __init__(self, run: RunFolder) -> None:
+        self.run, self.end = run, run.end
+        tracks = run.tracks()
+        self.ids = [name for _, name in tracks]
+        self.nodes = sum(kind == "node" for kind, _ in tracks)
+        self.tracks = list(tracks.values())
+        self._numbers = {name: number for number, name in enumerate(self.ids)}
+
+    def at(self, time: float) -> Floats:
+        """(x, y, present) of the nodes, then the relays."""
+        places = np.empty((len(self.tracks), 3))
+        for index, track in enumerate(self.tracks):
+            row = max(0, int(track[:, 0].searchsorted(time, side="right")) - 1)
+            start, end = track[row], track[min(row + 1, len(track) - 1)]
+            share = (time - start[0]) / (end[0] - start[0]) if end[0] > start[0] else 0
+            places[index] = *(start + share * (end - start))[1:3], start[3]
+        return places
+
+    def states(self, times: Iterable[float]) -> Iterator[State]:
+        """The state at each of these rising times."""
+        number = self._numbers.__getitem__
+        changes, offers = _Log(self.run.rows(rows.LinkChange)), _Log(self.run.rows(rows.Demand))
+        failures, decisions = _Log(self.run.rows(rows.Failure)), self.run.decisions()
+        up: Counter[tuple[int, int, int]] = Counter()
+        demands: dict[tuple[int, int], float] = {}
+        crews: dict[tuple[int, int], list[int]] = {}
+        failed: set[int] = set()
+        decision = next(decisions, None)
+        for time in times:
+            for link in changes.until(time):
+                up[number(link.tail), number(link.head), link.relays] += (
+                    1 if link.change == "up" else -1
+                )
+            for offer in offers.until(time):
+                demands[number(offer.source), number(offer.target)] = offer.rate
+            for failure in failures.until(time):
+                failed ^= {number(failure.id)}
+            while decision and decision["time_s"] <= time:
+                for chain in decision["links"]:
+                    tail, head = number(chain["tail"]), number(chain["head"])
+                    crews[tail, head] = list(map(number, chain["relays"]))
+                    if chain.get("duplex"):
+                        crews[head, tail] = crews[tail, head][::-1]
+                decision = next(decisions, None)
+            up, demands = +up, {pair: rate for pair, rate in demands.items() if rate}
+            paths = [
+                (t, *(crews[t, h] if relays else ()), h) for t, h, relays in sorted(up.elements())
+            ]
+            yield State(time, paths, dict(demands), frozenset(failed))
+
+    def loads(self, state: State) -> Loads:
+        links = [(path[0], path[-1]) for path in state.paths]
+        return loads_of(self.nodes, links, state.demands, self.run.record["capacity"])
+
+
+class _Log(Generic[R]):
+    def __init__(self, entries: Iterator[R]) -> None:
+        self._entries, self._next = entries, next(entries, None)
+
+    def until(self, time: float) -> Iterator[R]:
+        while self._next is not None and self._next.time_s <= time:
+            yield self._next
+            self._next = next(self._entries, None)

@@ -1,0 +1,56 @@
+"""Fills the page templates. They escape all text, and the script sets names as text only."""
+
+import base64
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from simulator.results import headlines
+from simulator.results.files import write_text
+from simulator.results.folder import RunFolder
+from simulator.results.plots.sweeps import plot_sweep
+from simulator.results.report.payload import Progress, payload
+from simulator.results.rows import SCENARIO
+from simulator.results.summary import summary_of
+from simulator.results.sweeps import SweepFolder
+
+
+def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
+    summary = summary_of(run)
+    _write(
+        path,
+        "run.html",
+        run.path,
+        title=headlines.title(summary),
+        figures=headlines.table(summary),
+        notes=headlines.notes(summary)
+        + [f"Warning: {w}" for w in summary.get("warnings", {}).values()],
+        data=payload(run, progress),
+    )
+
+
+def report_sweep(sweep: SweepFolder, path: Path) -> None:
+    table, notes = sweep.table()
+    with tempfile.TemporaryDirectory() as scratch:
+        plots = [file.read_bytes() for file in plot_sweep(sweep, "png", Path(scratch))]
+    _write(
+        path,
+        "sweep.html",
+        sweep.path,
+        title=sweep.title,
+        table=table,
+        notes=notes + [f"Failed: {failure}" for failure in sweep.record.get("failures", ())],
+        plots=[base64.b64encode(plot).decode() for plot in plots],
+    )
+
+
+def _write(path: Path, template: str, folder: Path, **values: Any) -> None:
+    pages = Environment(
+        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
+    )
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    source = folder / SCENARIO
+    scenario = source.read_text(encoding="utf-8", errors="replace") if source.is_file() else ""
+    write_text(path, pages.get_template(template).render(scenario=scenario, **values))

@@ -1,0 +1,96 @@
+// The run at any time: positions, links, loads and figures.
+const $ = (id) => document.getElementById(id);
+const data = JSON.parse($("data").textContent);
+const INK = "#1c2530", GREY = "#6b6b6b", BLUE = "#0072b2", GREEN = "#009e73", RED = "#d55e00";
+const number = (value) => value.toPrecision(3);
+const percent = (share) => (share > 0 && share < 0.0005 ? "<0.1" : (100 * share).toFixed(1)) + "%";
+const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+// The last index whose time is not after `time`.
+function indexAt(times, time) {
+  let low = 0, high = times.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (times[middle] <= time) low = middle; else high = middle - 1;
+  }
+  return low;
+}
+
+function bodyAt([times, xs, ys, present], time) {
+  const i = indexAt(times, time), j = Math.min(i + 1, times.length - 1);
+  const span = times[j] - times[i], dx = xs[j] - xs[i], dy = ys[j] - ys[i];
+  const share = span ? (time - times[i]) / span : 0;
+  return {
+    x: xs[i] + share * dx, y: ys[i] + share * dy, present: present[i],
+    speed: span ? Math.hypot(dx, dy) / span : 0, goal: { x: xs[j], y: ys[j] },
+  };
+}
+
+// Steps list the links that change. Each step is traced back to the last one that has loads,
+// which keeps the whole set of links.
+const stepTimes = data.steps.map((step) => step.t);
+function apply(up, step) {
+  for (const link of step.off ?? []) up.delete(link);
+  for (const link of step.on ?? []) up.add(link);
+}
+{
+  const up = new Set();
+  let base = 0, exact = true;
+  data.steps.forEach((step, index) => {
+    apply(up, step);
+    if (step.loads) [base, step.up] = [index, [...up].sort((a, b) => a - b)];
+    exact = Boolean(step.loads || (exact && step.same));
+    Object.assign(step, { base, exact });
+  });
+}
+
+function networkAt(time) {
+  const index = indexAt(stepTimes, time), step = data.steps[index], base = data.steps[step.base];
+  const up = new Set(base.up), tight = new Set(base.tight);
+  for (let i = step.base + 1; i <= index; i++) apply(up, data.steps[i]);
+  const loads = new Map(base.up.map((link, i) => [link, (base.loads[i] * base.peak) / 1000]));
+  const links = [...up].map((link) => ({ path: data.paths[link], load: loads.get(link), tight: tight.has(link) }));
+  return {
+    links: links.sort((a, b) => (a.load ?? 0) - (b.load ?? 0)),
+    cut: new Set(step.cut), failed: new Set(step.failed), loadsFrom: step.exact ? null : base.t,
+  };
+}
+
+function clock(time) {
+  if (data.end <= 300) return `${Number(time.toPrecision(4))} s`;
+  const two = (value) => String(Math.floor(value)).padStart(2, "0");
+  return `${Math.floor(time / 3600)}:${two((time / 60) % 60)}:${two(time % 60)}`;
+}
+
+function figuresAt(time) {
+  const trace = data.trace, i = indexAt(trace.time_s, time), offered = trace.offered[i] || 1;
+  const line = (name, unserved, congestion) =>
+    `${name}: ${percent(unserved / offered)} unserved, congestion ${number(congestion)}` +
+    (unserved ? " (served demand only)" : "");
+  return line("With relays", trace.unserved[i], trace.congestion[i]) + "\n" +
+    line("Without", trace.baseline_unserved[i], trace.baseline_congestion[i]);
+}
+
+// A 2D context in CSS pixels, sharp on dense screens, and cleared.
+function pen(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
+  const ratio = devicePixelRatio, context = canvas.getContext("2d");
+  const [w, h] = [Math.round(width * ratio), Math.round(height * ratio)];
+  if (canvas.width !== w || canvas.height !== h) [canvas.width, canvas.height] = [w, h];
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  context.clearRect(0, 0, width, height);
+  context.font = "11px system-ui, sans-serif";
+  return context;
+}
+
+function stroke(context, points, color, width) {
+  context.beginPath();
+  for (const point of points) context.lineTo(point.x, point.y);
+  [context.strokeStyle, context.lineWidth] = [color, width];
+  context.stroke();
+}
+
+// 1, 2 or 5 times a power of ten, and at least `size`.
+function roundStep(size) {
+  const power = 10 ** Math.floor(Math.log10(size));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= size);
+}

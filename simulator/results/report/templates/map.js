@@ -1,0 +1,105 @@
+// The map. Each link is drawn to the right of its direction, so both directions show.
+const map = (() => {
+  const canvas = $("map");
+  const [left, right, bottom, top] = [[1, -1], [1, 1], [2, -1], [2, 1]].map(([axis, sign]) =>
+    sign * highest(data.tracks.map((track) => highest(track[axis].map((value) => sign * value)))));
+  const stops = data.colors.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
+  let bodies = [], links = [];
+
+  function color(share) {
+    const place = share * (stops.length - 1), i = Math.min(Math.floor(place), stops.length - 2);
+    return `rgb(${stops[i].map((value, k) => Math.round(value + (place - i) * (stops[i + 1][k] - value)))})`;
+  }
+
+  function keptRight(points) {
+    const dx = points.at(-1).x - points[0].x, dy = points.at(-1).y - points[0].y;
+    const gap = 1.7 / (Math.hypot(dx, dy) || 1);
+    return points.map((point) => ({ x: point.x - dy * gap, y: point.y + dx * gap }));
+  }
+
+  function drawBody(context, body) {
+    const { x, y } = body, size = data.nodes > 60 ? 3.2 : 4.5;
+    if (body.failed) {
+      for (const s of [5, -5]) stroke(context, [{ x: x - 5, y: y - s }, { x: x + 5, y: y + s }], RED, 2.5);
+      return;
+    }
+    if (body.relay && body.speed) {
+      context.setLineDash([2, 4]);
+      stroke(context, [body, body.goal], GREEN, 1);
+      context.setLineDash([]);
+    }
+    context.beginPath();
+    if (body.relay) for (const [dx, dy] of [[7, 0], [0, 7], [-7, 0], [0, -7]]) context.lineTo(x + dx, y + dy);
+    else context.arc(x, y, size + body.cut, 0, 7);
+    context.closePath();
+    const ink = body.relay ? GREEN : body.cut ? RED : INK, hollow = body.relay ? body.speed : body.cut;
+    [context.fillStyle, context.strokeStyle] = hollow ? ["#fff", ink] : [ink, "#fff"];
+    context.lineWidth = hollow ? 2.2 : 1;
+    context.fill();
+    context.stroke();
+    context.fillStyle = INK;
+    if (!body.relay && data.nodes <= 40) context.fillText(body.id.slice(0, 20), x + 7, y - 6);
+  }
+
+  function draw(time) {
+    const context = pen(canvas), width = canvas.clientWidth, height = canvas.clientHeight;
+    const zoom = Math.min((width - 90) / (right - left || 1), (height - 60) / (top - bottom || 1));
+    const onScreen = ({ x, y }) => ({
+      x: width / 2 + (x - (left + right) / 2) * zoom, y: height / 2 - 8 - (y - (bottom + top) / 2) * zoom,
+    });
+    const network = networkAt(time);
+    bodies = data.tracks.map((track, i) => {
+      const body = bodyAt(track, time);
+      return {
+        ...body, ...onScreen(body), place: body, goal: onScreen(body.goal), id: data.ids[i],
+        relay: i >= data.nodes, cut: network.cut.has(i), failed: network.failed.has(i),
+      };
+    });
+    links = network.links.map((link) => ({ ...link, points: keptRight(link.path.map((i) => bodies[i])) }));
+    context.lineJoin = "round";
+    for (const link of links) if (link.tight) stroke(context, link.points, RED + "73", 8);
+    for (const link of links) {
+      const share = Math.min((link.load ?? 0) / data.top, 1);
+      stroke(context, link.points, color(share), 0.9 + 1.6 * share);
+    }
+    for (const body of bodies) if (body.present) drawBody(context, body);
+    const range = data.ranges[indexAt(data.ranges.map(([t]) => t), time)][1];
+    const bar = range * zoom <= width / 2 ? range : roundStep(width / 8 / zoom);
+    stroke(context, [{ x: 4, y: height - 4 }, { x: 4 + bar * zoom, y: height - 4 }], INK, 2);
+    context.fillStyle = INK;
+    const metres = (value) => `${Number(value.toPrecision(4))} m`;
+    context.fillText((bar === range ? "" : `${metres(bar)}; `) + `range ${metres(range)}`, 4, height - 10);
+    $("loads").textContent = "Links keep to the right of their direction." +
+      (network.loadsFrom === null ? "" : ` Their loads are as of ${clock(network.loadsFrom)}.`);
+  }
+
+  function gap(point, a, b) {
+    const dx = b.x - a.x, dy = b.y - a.y;
+    const along = ((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy || 1);
+    const share = Math.max(0, Math.min(1, along));
+    return Math.hypot(a.x + share * dx - point.x, a.y + share * dy - point.y);
+  }
+
+  function nearest(items, distance, within) {
+    let found;
+    for (const item of items) if (distance(item) <= within) [found, within] = [item, distance(item)];
+    return found;
+  }
+
+  // What is under the pointer, in words.
+  function describe(point) {
+    const body = nearest(bodies.filter((b) => b.present), (b) => gap(point, b, b), 9);
+    if (body) {
+      const state = body.failed ? ", failed" : body.cut ? ", cut off" : "";
+      return `${body.id}${state}\n(${body.place.x.toFixed(0)}, ${body.place.y.toFixed(0)}) m, ${body.speed.toFixed(1)} m/s`;
+    }
+    const link = nearest(links, ({ points }) => Math.min(...points.slice(1).map((p, i) => gap(point, points[i], p))), 5);
+    if (!link) return "";
+    const load = link.load === undefined ? "not worked out" : number(link.load);
+    return `${link.path.map((i) => data.ids[i]).join(" → ")}\nload / capacity ${load}${link.tight ? ", bottleneck" : ""}`;
+  }
+
+  $("ramp").style.background = `linear-gradient(to right, ${data.colors})`;
+  $("top").textContent = `${number(data.top)}+`;
+  return { canvas, draw, describe, bodies: () => bodies };
+})();

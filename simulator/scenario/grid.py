@@ -1,0 +1,102 @@
+"""A sweep's grid points, all validated before the first run."""
+
+import hashlib
+import inspect
+import json
+import logging
+import math
+import pickle
+from contextlib import suppress
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError
+from simulator.scenario.document import split
+from simulator.scenario.frame import Cache
+from simulator.scenario.load import build
+from simulator.scenario.model import Scenario
+from simulator.scenario.schema import Sweep
+from simulator.traffic.file import Schedule
+
+
+class Point(NamedTuple):
+    values: list[Any]
+    """Of the varied keys, as validated: in metres and seconds."""
+    scenario: Scenario
+
+
+class Grid:
+    """The last key varies fastest."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        sweep, document = scenario.settings.sweep or Sweep(), scenario.document
+        self.keys, self.replications = list(sweep.vary), sweep.replications
+        try:
+            _check(sweep)
+        except BadValue as error:
+            raise InputError(document.located(("sweep", *error.key), error)) from None
+        self.points: list[Point] = []
+        cache, warned = Cache(), {warning.split(": ", 2)[-1] for warning in scenario.warnings}
+        for values in product(*sweep.vary.values()):
+            varied = document.set("sweep", None, document.origin)
+            for key, value in zip(self.keys, values, strict=True):
+                varied = varied.set(key, value, document.where(("sweep", "vary", key)))
+            point = build(varied, scenario.code, cache)
+            for warning in point.warnings:
+                if (message := warning.split(": ", 2)[-1]) not in warned:
+                    warned.add(message)
+                    logging.getLogger("relaysim").warning(warning)
+            settings = point.settings.model_dump(mode="json", exclude_none=True)
+            self.points.append(Point([_at(settings, key) for key in self.keys], point))
+        vary = {}
+        for index, key in enumerate(self.keys):
+            distinct = dict.fromkeys(json.dumps(point.values[index]) for point in self.points)
+            if len(distinct) < len(sweep.vary[key]):
+                raise InputError(document.located(("sweep", "vary", key), "lists a value twice"))
+            vary[key] = tuple(map(json.loads, distinct))
+        resolved = sweep.model_copy(update={"vary": vary})
+        self.settings = scenario.settings.model_copy(update={"sweep": resolved})
+
+    def fingerprint(self) -> str:
+        """Changes with anything that changes a run: settings, the data of files, or user code."""
+        digest, seen = hashlib.sha256(json.dumps(self.keys).encode()), set()
+        for _, scenario in self.points:
+            digest.update(scenario.settings.model_dump_json().encode())
+            for part in [node.motion for node in scenario.nodes] + [m for _, m in scenario.layers]:
+                if isinstance(part, np.ndarray) and (len(part) == 1 or id(part) not in seen):
+                    digest.update(part.tobytes())
+                elif isinstance(part, Schedule) and id(part) not in seen:
+                    digest.update(repr(part).encode())
+                seen.add(id(part))
+        code = self.points[0].scenario.code
+        for own in filter(None, [*code.mobility.values(), *code.traffic, code.algorithm]):
+            with suppress(OSError, TypeError):
+                digest.update(
+                    inspect.getsource(own if inspect.isfunction(own) else type(own)).encode()
+                )
+            with suppress(pickle.PicklingError, AttributeError, TypeError):
+                digest.update(pickle.dumps(own))
+        return digest.hexdigest()
+
+
+def _check(sweep: Sweep) -> None:
+    for key, values in sweep.vary.items():
+        if not values:
+            raise BadValue("needs at least one value", "vary", key)
+        if split(key)[:1] in (("seed",), ("sweep",)):
+            raise BadValue("cannot be varied; replications vary the seed", "vary", key)
+    points = math.prod(map(len, sweep.vary.values()))
+    limits.GRID_POINTS.check(min(points, 10**300), "vary")
+    limits.RUNS.check(points * sweep.replications)
+
+
+def _at(data: Any, path: str) -> Any:
+    for part in split(path):
+        if isinstance(data, dict):
+            data = data.get(str(part))
+        elif isinstance(data, list):
+            data = data[part] if isinstance(part, int) and part < len(data) else None
+    return data

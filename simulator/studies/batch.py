@@ -1,0 +1,70 @@
+"""A folder of many jobs' results, each saved as it comes, so that the same command resumes."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simulator.inputs.errors import InputError
+from simulator.results.files import claim, is_record, read_record, write_record, write_text
+from simulator.studies.workers import Job, outcomes
+
+Progress = Callable[[float, float], object]
+
+
+@dataclass(frozen=True)
+class Options:
+    jobs: int | None = None
+    scheduler: str | None = None
+    force: bool = False
+    progress: Progress | None = None
+
+
+def run_batch(
+    folder: Path,
+    own_files: Sequence[str],
+    record: dict[str, Any],
+    jobs: dict[str, Job],
+    options: Options,
+    inputs: Sequence[Path] = (),
+) -> dict[str, Any]:
+    """Each job's result, or its exception, by key and in the order given.
+
+    `record` goes into the last of `own_files`. Results that are already in the folder are used
+    if its `fingerprint` is the same. Results must be JSON, and keys fit for file names.
+    """
+    path, store = folder / own_files[-1], folder / "finished"
+    resume = not options.force and is_record(path)
+    if resume and read_record(path).get("fingerprint") != record["fingerprint"]:
+        raise InputError(
+            f"{folder}: holds results for a different scenario, or for files that have changed "
+            "since; choose another folder, or pass --force to start afresh"
+        )
+    results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}
+    missing = {key: job for key, job in jobs.items() if key not in results}
+    report = options.progress or (lambda done, total: None)
+    with outcomes(missing, options.jobs, options.scheduler) as arriving:
+        if not resume:
+            claim(folder, ["finished/*.json", *own_files], options.force, inputs)
+        write_record(path, record | {"status": "running"})
+        store.mkdir(exist_ok=True)
+        try:
+            report(len(results), len(jobs))
+            for key, outcome in arriving:
+                if not isinstance(outcome, BaseException):
+                    write_text(store / f"{key}.json", text := json.dumps(outcome))
+                    outcome = json.loads(text)
+                results[key] = outcome
+                report(len(results), len(jobs))
+        except KeyboardInterrupt:
+            write_record(path, record | {"status": "interrupted"})
+            raise
+    return {key: results[key] for key in jobs}
+
+
+def _saved(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
