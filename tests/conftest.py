@@ -1,8 +1,13 @@
 import os
 from pathlib import Path
+from tempfile import mkdtemp
+from textwrap import dedent
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.audit", "tests.runs")
+from tests.runs import play  # noqa: E402 (after the line above, or it has no effect)
 
 settings.register_profile(
     "seeded",
@@ -20,3 +25,27 @@ def public_data():
     if "RELAYSIM_PUBLIC_DATA" not in os.environ:
         pytest.skip("RELAYSIM_PUBLIC_DATA is not set")
     return Path(os.environ["RELAYSIM_PUBLIC_DATA"])
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes a file; text is dedented."""
+
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else dedent(content).encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def simulate(write, tmp_path):
+    """From a scenario's text to its logs."""
+
+    def simulate(text, overrides=None, **code):
+        folder = Path(mkdtemp(dir=tmp_path))
+        return play(write("scenario.yaml", text), folder, overrides, **code)
+
+    return simulate

@@ -1,0 +1,139 @@
+"""Checks a run from its logs alone: figures against the literal LP, links against geometry."""
+
+import math
+from collections import Counter
+from itertools import pairwise
+
+from pytest import approx
+
+from tests import literal
+from tests.runs import along
+
+
+def audit(logs, settings):
+    times = [row["time_s"] for row in logs.congestion]
+    assert times == sorted(set(times))
+    assert (times[0], times[-1]) == (0, settings.duration)
+    _check_figures(logs, settings)
+    _check_relays(logs, settings)
+    ticks = [decision["time_s"] for decision in logs.decisions]
+    for decision, end in zip(logs.decisions, [*ticks[1:], settings.duration], strict=True):
+        _check_period(logs, settings, decision, end)
+
+
+def _up(logs, time):
+    up = Counter()
+    for row in logs.links:
+        if row["time_s"] <= time:
+            up[row["tail"], row["head"], row["relays"]] += 1 if row["change"] == "up" else -1
+    assert min(up.values(), default=0) >= 0
+    return +up
+
+
+def _demands(logs, time):
+    rows = (row for row in logs.demands if row["time_s"] <= time)
+    rates = {(row["source"], row["target"]): row["rate"] for row in rows}
+    return {pair: rate for pair, rate in rates.items() if rate}
+
+
+def _score(logs, settings, links, time):
+    number = {name: index for index, name in enumerate(logs.tracks)}
+    demands = {(number[a], number[b]): rate for (a, b), rate in _demands(logs, time).items()}
+    links = [(number[link[0]], number[link[1]]) for link in links]
+    return approx(literal.score(links, demands, [settings.links.capacity] * len(links)), rel=1e-6)
+
+
+def _check_figures(logs, settings):
+    for row in logs.congestion:
+        time = row["time_s"]
+        links, demands = list(_up(logs, time).elements()), _demands(logs, time)
+        direct = [link for link in links if not link[2]]
+        assert (row["links"], row["relay_links"]) == (len(links), len(links) - len(direct))
+        assert row["offered"] == approx(sum(demands.values()))
+        assert (row["unserved"], row["congestion"]) == _score(logs, settings, links, time)
+        baseline = row["baseline_unserved"], row["baseline_congestion"]
+        assert baseline == _score(logs, settings, direct, time)
+        if row["unserved"] == row["baseline_unserved"]:
+            assert row["congestion"] <= row["baseline_congestion"]
+        if time < settings.duration:
+            assert all(along(logs.tracks[end], time)[2] for pair in demands for end in pair)
+
+
+def _check_relays(logs, settings):
+    relays = {row["id"] for row in logs.positions if row["kind"] == "relay"}
+    assert len(relays) == settings.relays.count
+    for name, rows in logs.tracks.items():
+        assert (rows[0][0], rows[-1][0]) == (0, settings.duration)
+        for a, b in pairwise(rows if name in relays else ()):
+            length = math.dist(a[1:3], b[1:3])
+            if settings.relays.speed:
+                assert length <= settings.relays.speed * (b[0] - a[0]) * (1 + 1e-9) + 1e-9
+            if b[0] > a[0] and _failed(logs, name, (a[0] + b[0]) / 2):
+                assert length < 1e-9
+
+
+def _check_period(logs, settings, decision, end):
+    """Links seen up in a period are assigned for all of it, and so up whenever they can be."""
+    start, wait = decision["time_s"], settings.links.acquisition_time
+    times = [start, *(r["time_s"] for r in logs.congestion if start < r["time_s"] < end), end]
+    states = [_up(logs, time) for time in times[:-1]]
+    direct = {link[:2] for up in states for link in up if not link[2]}
+    chains = [(c["tail"], *c["relays"], c["head"]) for c in decision["links"]]
+    crews = [relay for chain in chains for relay in chain[1:-1]]
+    assert len(set(crews)) == len(crews)
+    assert not any(_failed(logs, relay, start) for relay in crews)
+    chains += [chain[::-1] for chain in chains if settings.relays.duplex]
+
+    pairs = direct | {(chain[0], chain[-1]) for chain in chains}
+    for side in (0, 1):
+        for links, most in (
+            (pairs, settings.links.interfaces),
+            (direct, settings.links.interfaces - settings.backbone.reserve),
+        ):
+            assert max(Counter(link[side] for link in links).values(), default=0) <= most
+    if not wait:
+        planned = [link for link in states[0].elements() if not link[2]]
+        planned += [(chain[0], chain[-1]) for chain in chains]
+        figures = decision["unserved"], decision["congestion"]
+        assert figures == _score(logs, settings, planned, start)
+
+    paths = {(path[0], path[-1], len(path) - 2): path for path in [*direct, *chains]}
+    for up, (a, b) in zip(states, pairwise(times), strict=True):
+        assert up.keys() <= paths.keys()
+        for key, path in paths.items():
+            if key in up:
+                assert _reaches(logs, path, max(0, a - wait), b, 1 + 1e-6), (path, a, b)
+                continue
+            for time in (a + (b - a) * share for share in (0.001, 0.25, 0.5, 0.75, 0.999)):
+                since = time - wait if start else max(0, time - wait)
+                if since >= start and _reaches(logs, path, since, time, 1 - 1e-6):
+                    yields = key[2] and _ever_reaches(logs, key[:2], since, time)
+                    assert yields, (path, time)
+
+
+def _ever_reaches(logs, pair, a, b):
+    moments = (a + (b - a) * step / 50 for step in range(51))
+    return any(_reaches(logs, pair, time, time, 1.01) for time in moments)
+
+
+def _reaches(logs, path, a, b, slack):
+    """Whether all hops work throughout [a, b). Distance is convex between the moments tried."""
+    bends = {row[0] for body in path for row in logs.tracks[body]}
+    bends |= {row["time_s"] for row in logs.range + logs.failures}
+    inside = [time for time in bends if a + 1e-9 < time < b]
+    moments = [(time, False) for time in (a + 1e-9 * (b > a), *inside)]
+    moments += [(time, True) for time in (*inside, b) if time > a]
+    for time, before in moments:
+        held = time - 1e-10 * before
+        most = [row["range_m"] for row in logs.range if row["time_s"] <= held][-1] * slack
+        places = [along(logs.tracks[body], time, before) for body in path]
+        if any(_failed(logs, body, held) for body in path) or not all(p[2] for p in places):
+            return False
+        if any(math.dist(p[:2], q[:2]) > most for p, q in pairwise(places)):
+            return False
+    return True
+
+
+def _failed(logs, body, time):
+    changes = [r["change"] for r in logs.failures if r["id"] == body and r["time_s"] <= time]
+    return changes[-1:] == ["fail"]

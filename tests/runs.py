@@ -1,0 +1,90 @@
+"""Runs scenarios, and reads their folders with nothing but the standard library."""
+
+import csv
+import json
+import subprocess
+import sys
+from bisect import bisect_left, bisect_right
+from functools import cached_property
+
+import numpy as np
+
+from simulator import load_scenario, run
+from simulator.mobility.legs import from_zero
+
+COMMAND = [sys.executable, "-m", "simulator"]
+TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
+
+
+def relaysim(*arguments, code=0, **options):
+    """The command, in a process of its own."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
+    )
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def play(scenario, folder, overrides=None, **code):
+    run(load_scenario(scenario, overrides, **code), folder, plot=False, force=True)
+    return Logs(folder)
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def track(scenario, node, until):
+    """A node's (t, x, y, present), as the engine gets them, to just past `until`."""
+    rows = []
+    for point in from_zero(scenario.waypoints(scenario.nodes[scenario.ids.index(node)])):
+        rows.append(point._replace(time=min(point.time, 1e15)))
+        if point.time > until:
+            return rows
+
+
+def along(rows, time, before=False):
+    """(x, y, present) on a track at this time, or just `before` it."""
+    index = max(0, (bisect_left if before else bisect_right)(rows, time, key=lambda r: r[0]) - 1)
+    (t0, x0, y0, present), (t1, x1, y1, _) = rows[index], rows[min(index + 1, len(rows) - 1)]
+    share = (time - t0) / (t1 - t0) if t1 > t0 else 0
+    return x0 + share * (x1 - x0), y0 + share * (y1 - y0), present
+
+
+class Logs:
+    def __init__(self, folder):
+        self.folder = folder
+        self.summary = json.loads((folder / "summary.json").read_bytes())
+        lines = (folder / "decisions.jsonl").read_bytes().splitlines()
+        self.decisions = [json.loads(line) for line in lines]
+        for name in ("congestion", "links", "demands", "positions", "range", "failures"):
+            rows = read_csv(folder / f"{name}.csv")
+            setattr(self, name, [{k: _value(k, cell) for k, cell in row.items()} for row in rows])
+
+    @cached_property
+    def tracks(self):
+        tracks = {}
+        for row in self.positions:
+            point = row["time_s"], row["x"], row["y"], row["present"]
+            tracks.setdefault(row["id"], []).append(point)
+        return tracks
+
+    def place(self, body, time):
+        return along(self.tracks[body], time)[:2]
+
+    def column(self, *names):
+        return np.array([[row[name] for name in names] for row in self.congestion]).squeeze()
+
+    def at(self, time):
+        return [row for row in self.congestion if row["time_s"] <= time][-1]
+
+    def changes(self, tail, head):
+        """(time, up or down, relays) of the links between these ends."""
+        rows = (row for row in self.links if (row["tail"], row["head"]) == (tail, head))
+        return [(row["time_s"], row["change"], row["relays"]) for row in rows]
+
+
+def _value(column, cell):
+    return cell if column in TEXT_COLUMNS else float(cell)

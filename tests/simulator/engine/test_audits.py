@@ -1,0 +1,118 @@
+"""Whole runs, recomputed from their logs."""
+
+import os
+
+import numpy as np
+import pytest
+
+from placement import ALGORITHMS
+from simulator import load_scenario
+from tests.audit import audit
+from tests.runs import play
+
+SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 60))
+MODELS = [
+    {"model": "random-waypoint", "speed": [3, 15], "pause": [0, 20]},
+    {"model": "random-walk", "speed": [0, 15], "step": 25},
+    {"model": "random-direction", "speed": [3, 15]},
+    {"model": "gauss-markov", "speed": 8, "step": 10},
+    {"model": "manhattan", "speed": [3, 15], "block": 500},
+    {"model": "group", "radius": 700, "reference": {"model": "random-waypoint", "speed": 10}},
+]
+LAYERS = [
+    {"model": "random", "pairs": 6, "period": 40, "drift": 0.3, "churn": 0.3},
+    {"model": "on-off", "pairs": 4, "mean_on": 50, "mean_off": 50, "start": 10},
+    {"model": "gravity", "total": 5, "cycle": {"period": 200}, "period": 50, "end": 100},
+]
+
+
+def mixed(seed, folder):
+    """A small scenario that takes each feature by chance. Round times make events coincide."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    rows = [
+        f"{time},{name},{rng.integers(5) * 500},{rng.integers(5) * 500},{pick(1, 1, 1, 0)}"
+        for name in ("van", "bus")
+        for time in np.sort(rng.integers(12, size=4) * 10) * [0, 1, 1, 1]
+    ]
+    (folder / "trace.csv").write_text("\n".join(["t,id,x,y,present", *rows]))
+    relays = pick(1, 2, 3, 4)
+    failures = [
+        {"node": "n0", "start": pick(0, 30, 44), "end": pick(60, 75)},
+        {"node": "hq", "start": 100},
+        {"relay": relays - 1, "start": pick(0, 30, 35), "end": pick(50, 90, 500)},
+    ]
+    fog = [{"time": pick(0, 30, 41), "visibility": 500}, {"time": 90, "visibility": 5000}]
+    return {
+        "seed": seed,
+        "duration": 120,
+        "area": [2400, 2400],
+        "links": {
+            "interfaces": pick(2, 3, 5),
+            "capacity": pick(1, 2.5),
+            "acquisition_time": pick(0, 0, 3, 10),
+        },
+        "nodes": [
+            {"count": 4, "mobility": pick(*MODELS)},
+            {"id": "hq", "position": [1000, 1000]},
+            {"trace": {"file": str(folder / "trace.csv")}},
+        ],
+        "backbone": {"policy": pick("rematch", "max-links", "fixed"), "reserve": pick(0, 1)},
+        "traffic": [LAYERS[0], *(layer for layer in LAYERS[1:] if pick(0, 0, 1))],
+        "weather": {"changes": pick([], fog)},
+        "failures": [failure for failure in failures if pick(0, 0, 1)],
+        "relays": {"count": relays, "speed": pick(None, 5, 40), "duplex": pick(True, False)},
+        "controller": {
+            "algorithm": pick(*ALGORITHMS[1:]),
+            "strategy": pick("from-scratch", "lookahead"),
+            "period": pick(30, 50),
+        },
+    }
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_random_scenarios_that_mix_all_features(seed, tmp_path):
+    scenario = mixed(seed, tmp_path)
+    logs = play(scenario, tmp_path / "run")
+    audit(logs, load_scenario(scenario).settings)
+
+    alone = play(scenario, tmp_path / "alone", {"controller.algorithm": "none"})
+    assert [row for row in logs.links if not row["relays"]] == alone.links
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("patrol", {"duration": 600}),
+        ("patrol", {"duration": 300, "relays.speed": 15, "controller.strategy": "lookahead"}),
+        ("convoy", {}),
+        ("surge", {}),
+        ("fog", {}),
+    ],
+)
+def test_bundled_scenarios(name, overrides, tmp_path):
+    audit(play(name, tmp_path, overrides), load_scenario(name, overrides).settings)
+
+
+@pytest.mark.parametrize("name", ["patrol", "convoy", "surge", "fog", "disaster"])
+def test_relays_make_a_difference_in_each_bundled_scenario(name, tmp_path):
+    summary = play(name, tmp_path).summary
+    reconnects = summary["unserved_share"] < summary["baseline_unserved_share"] / 2
+    assert reconnects or summary["normalized_congestion"] < 0.8
+
+
+@pytest.mark.parametrize("fault", ["late drop", "missed return", "wrong figure"])
+def test_the_audit_notices_faults(fault, tmp_path):
+    logs = play("convoy", tmp_path)
+    drop = next(row for row in logs.links if row["change"] == "down" and row["time_s"] % 30)
+    if fault == "wrong figure":
+        logs.congestion[3]["congestion"] *= 0.9999
+    else:
+        time, shift = drop["time_s"], 0.01 if fault == "late drop" else -0.01
+        for row in logs.links + logs.congestion:
+            row["time_s"] += shift * (row["time_s"] == time)
+    with pytest.raises(AssertionError):
+        audit(logs, load_scenario("convoy").settings)
