@@ -1,6 +1,7 @@
 """The paper's candidate list (section III), and the limits that a plan must keep."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -83,6 +84,9 @@ class Candidates:
         fits = budget.fits & (self.costs <= relays) & (free[self.needs] > 0).all(axis=1)
         fits[candidate] = False
         return Budget(relays, free, fits)
+
+    def left_by(self, choice: Choice) -> Budget:
+        return reduce(self.spend, choice, self.budget)
 
 
 def lacks_interfaces(network: Network, formed: list[Link], idle: int, duplex: bool) -> bool:

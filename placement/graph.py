@@ -25,6 +25,7 @@ class Graph:
     """Directed links whose lengths change from call to call."""
 
     def __init__(self, nodes: int, tails: Ints, heads: Ints) -> None:
+        self._keys = tails * nodes + heads
         self._order = tails.argsort(kind="stable")
         starts = tails[self._order].searchsorted(np.arange(nodes + 1)).astype(np.int32)
         # Filling in a blank matrix skips checks that take as long as a small graph's search.
@@ -45,7 +46,11 @@ class Graph:
 
     def groups(self) -> Ints:
         """A label for each node, shared by the nodes that all reach each other."""
-        return connected_components(self._matrix, connection="strong")[1].astype(np.intp)
+        matrix = self._matrix
+        if len(set(self._keys.tolist())) < len(self._keys):
+            matrix = matrix.copy()
+            matrix.sum_duplicates()  # SciPy's search never ends on parallel links
+        return connected_components(matrix, connection="strong")[1].astype(np.intp)
 
 
 @lru_cache(maxsize=8)

@@ -107,9 +107,7 @@ def _unitless(values: Floats) -> Floats:
 
 def fill(candidates: Candidates, order: Order, chosen: Choice = ()) -> Choice:
     """The heuristic itself: form each candidate in turn if it still fits."""
-    budget = candidates.budget
-    for candidate in chosen:
-        budget = candidates.spend(budget, candidate)
+    budget = candidates.left_by(chosen)
     while budget.fits.any():
         chosen += (order.first(budget.fits),)
         budget = candidates.spend(budget, chosen[-1])

@@ -8,10 +8,9 @@ from placement.network import Bools
 from placement.scoring import TIE, Estimates, Judge
 
 
-def rollout(candidates: Candidates, order: Order, judge: Judge) -> Choice:
+def rollout(candidates: Candidates, order: Order, judge: Judge, chosen: Choice = ()) -> Choice:
     """At each step, form the link whose completion by the base heuristic scores best."""
-    chosen: Choice = ()
-    budget = candidates.budget
+    budget = candidates.left_by(chosen)
     while budget.fits.any():
         plans = completions(candidates, order, chosen, budget)
         link = first_of_the_best(budget.fits, judge.estimates(plans), order)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from pytest import approx
 
@@ -91,7 +91,14 @@ def _check_period(logs, settings, decision, end):
             (direct, settings.links.interfaces - settings.backbone.reserve),
         ):
             assert max(Counter(link[side] for link in links).values(), default=0) <= most
-    if not wait:
+    # A pair that is exactly at the range, and parting, is a link for the tick's instant alone.
+    nodes = {row["id"] for row in logs.positions if row["kind"] == "node"}
+    fleeting = any(
+        _reaches(logs, pair, start, start, 1 + 1e-9)
+        and not _reaches(logs, pair, start, start + 1e-3, 1)
+        for pair in combinations(nodes, 2)
+    )
+    if not wait and not fleeting:
         planned = [link for link in states[0].elements() if not link[2]]
         planned += [(chain[0], chain[-1]) for chain in chains]
         figures = decision["unserved"], decision["congestion"]

@@ -1,5 +1,6 @@
 """An outlook in; out come the chains to assign now, and a post for each relay that has to move."""
 
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from placement.network import Link
 from placement.planner import place
 from placement.rollout import rollout
 from placement.scoring import score_of
+
+MOST_SWAPS = 6
 
 
 class Sortie(NamedTuple):
@@ -33,7 +36,7 @@ def look_ahead(outlook: Outlook, algorithm: str, time_limit: float | None = None
     judge, candidates = ForecastJudge(outlook, moments, options), options.candidates
     order = _order(algorithm.removeprefix("rollout-"), judge, options)
     if algorithm.startswith("rollout-") or algorithm == "optimal":
-        choice = rollout(candidates, order, judge)
+        choice = _reconsidered(rollout(candidates, order, judge), order, judge)
     else:
         choice = fill(candidates, order)
     if algorithm == "optimal":
@@ -44,6 +47,17 @@ def look_ahead(outlook: Outlook, algorithm: str, time_limit: float | None = None
         for c, link in zip(choice, candidates.pairs(choice), strict=True)
         if options.pair[c] >= 0
     ]
+
+
+def _reconsidered(choice: Choice, order: Order, judge: ForecastJudge) -> Choice:
+    """Give up two sorties at a time and roll out again, which lets relays swap their posts."""
+    best = score_of(judge, choice)
+    for pair in islice(combinations(range(len(choice)), 2), MOST_SWAPS):
+        kept = tuple(sortie for rank, sortie in enumerate(choice) if rank not in pair)
+        other = rollout(judge.candidates, order, judge, kept)
+        if (score := score_of(judge, other)).beats(best):
+            best, choice = score, other
+    return choice
 
 
 def _order(heuristic: str, judge: ForecastJudge, options: Sorties) -> Order:

@@ -30,6 +30,12 @@ def main() -> None:
         _fail(1, f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except MemoryError:
         _fail(1, "out of memory")
+    except RuntimeError as error:
+        from placement import SolverError
+
+        if not isinstance(error, SolverError):
+            raise
+        _fail(1, f"the solver failed: {error}")
 
 
 def _fail(code: int, message: str) -> None:

@@ -27,7 +27,8 @@ def test_times_equal_as_typed_are_one_instant(simulate):
 
 
 @pytest.mark.parametrize(
-    ("duration", "period", "ticks"), [(10, 3, [0, 3, 6, 9]), (10, 60, [0]), (0.9, 0.3, [0, 0.3, 0.6])]
+    ("duration", "period", "ticks"),
+    [(10, 3, [0, 3, 6, 9]), (10, 60, [0]), (0.9, 0.3, [0, 0.3, 0.6])],
 )
 def test_ticks_come_while_time_is_below_the_duration(simulate, duration, period, ticks):
     logs = simulate(FAR, {"controller.period": period, "duration": duration})
