@@ -9,6 +9,8 @@ links:
   capacity: 10
   acquisition_time: 3 s # a link carries nothing until it has been in range this long
 
+backbone: {reserve: 1}  # keep an interface free for relays at each node
+
 nodes:
   - {id: exchange, position: [0, 0]}
   - {id: tower, position: [650, 150]}

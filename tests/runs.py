@@ -2,10 +2,16 @@
 
 import csv
 import json
+import math
+import os
+import signal
 import subprocess
 import sys
+import time
 from bisect import bisect_left, bisect_right
+from contextlib import contextmanager, suppress
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -88,3 +94,37 @@ class Logs:
 
 def _value(column, cell):
     return cell if column in TEXT_COLUMNS else float(cell)
+
+
+def traced(path, duration=100, **options):
+    """Each node's track, from a trace file."""
+    nodes = [{"trace": {"file": path, **options}}]
+    scenario = load_scenario({"duration": duration, "nodes": nodes})
+    return {node: track(scenario, node, duration) for node in scenario.ids}
+
+
+def profiles(layer, until=math.inf, nodes=("a", "Zürich", "c")):
+    """A traffic layer's (time, profile) changes."""
+    entries = [{"id": node, "position": [0, 0]} for node in nodes]
+    scenario = load_scenario({"duration": 100, "nodes": entries, "traffic": [layer]})
+    changes = scenario.layers[0][1].profiles(scenario.stream("traffic", 0), scenario.ids)
+    return [(time, dict(rates)) for time, rates in takewhile(lambda c: c[0] < until, changes)]
+
+
+@contextmanager
+def started(*command, **options):
+    """A process in a group of its own, of which nothing is left afterwards."""
+    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True} | options
+    with subprocess.Popen(list(map(str, command)), start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_until(holds):
+    deadline = time.monotonic() + 60
+    while not holds():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)

@@ -16,6 +16,10 @@ from placement.scoring import Estimates, Score, Scorer
 FLIGHT_COST = 0.005
 """What flying one range costs, as a share of the baseline's congestion."""
 
+OUTAGE_COST = 10.0
+"""Within the period, unserved demand comes before all else. Beyond it the forecast is less sure
+and the next tick can still act, so losing all demand costs this many times the baseline."""
+
 
 class ForecastJudge:
     def __init__(self, outlook: Outlook, moments: list[Moment], sorties: Sorties) -> None:
@@ -33,7 +37,10 @@ class ForecastJudge:
         # Where the baseline serves nothing, the unit is all traffic on one link.
         units = np.where(baselines > 0, baselines, self.offered / outlook.network.capacity or 1)
         self.scales = self.weights / units
-        self.initial = Score(float(self.weights @ unserved), float(self.scales @ baselines))
+        self.firm = self.weights * [moment.tick == 0 for moment in moments]
+        self.prices = (self.weights - self.firm) * OUTAGE_COST / (self.offered or 1)
+        cost = self.scales @ baselines + self.prices @ unserved
+        self.initial = Score(float(self.firm @ unserved), float(cost))
         self.pairs_up = np.pad(
             np.where(sorties.up.T, sorties.pair, -1), [(0, 0), (0, 1)], constant_values=-1
         )
@@ -50,12 +57,13 @@ class _MeanEstimates:
             scorer.estimates(pairs[plans])
             for scorer, pairs in zip(judge.scorers, judge.pairs_up, strict=True)
         ]
-        self._flight_costs = judge.flight_costs[plans].sum(axis=1)
-        self.unserved: Floats = judge.weights @ [moment.unserved for moment in self._moments]
+        unserved = np.array([moment.unserved for moment in self._moments])
+        self.unserved: Floats = judge.firm @ unserved
+        self._costs = judge.flight_costs[plans].sum(axis=1) + judge.prices @ unserved
 
     def congestion(self) -> Floats:
         mean: Floats = self._scales @ [moment.congestion() for moment in self._moments]
-        mean += self._flight_costs
+        mean += self._costs
         return mean
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:

@@ -64,7 +64,7 @@ class Grid:
         """Changes with anything that changes a run: settings, the data of files, or user code."""
         digest, seen = hashlib.sha256(json.dumps(self.keys).encode()), set()
         for _, scenario in self.points:
-            digest.update(scenario.settings.model_dump_json().encode())
+            digest.update(scenario.settings.model_dump_json(exclude_none=True).encode())
             for part in [node.motion for node in scenario.nodes] + [m for _, m in scenario.layers]:
                 if isinstance(part, np.ndarray) and (len(part) == 1 or id(part) not in seen):
                     digest.update(part.tobytes())

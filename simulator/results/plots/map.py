@@ -1,6 +1,6 @@
 """A map of one moment: nodes, links coloured by load, and relay chains."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -50,6 +50,7 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str) -> None:
         panels = drawing.subplots(1, len(scenes), squeeze=False, sharey=True)[0].tolist()
         for axes, scene in zip(panels, scenes, strict=True):
             draw_scene(axes, scene, box, top)
+            axes.label_outer()
         drawing.suptitle(title, x=0.01, ha="left")
         add_key(drawing, panels, top)
 
@@ -76,14 +77,11 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float) -> None:
     for state, look in _NODES.items():
         axes.plot(*scene.nodes[states == state].T, **look)  # type: ignore[arg-type]
     axes.plot(*scene.relays.T, **_RELAY)  # type: ignore[arg-type]
-    for name, (x, y), state in zip(scene.ids, scene.nodes.tolist(), states, strict=True):
-        if len(states) <= MOST_LABELS and state != "absent":
-            axes.annotate(
-                name[:20], (x, y), (4, 4), textcoords="offset points", fontsize=7
-            ).set_in_layout(False)
+    for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
+        label = axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize=7)
+        label.set_in_layout(False)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x (m)", title=scene.title)
     axes.set_ylabel("y (m)")
-    axes.label_outer()
     axes.grid(False)
 
 
@@ -95,6 +93,19 @@ def add_key(drawing: Figure, panels: list[Axes], top: float) -> None:
     drawing.legend(
         handles=marks, loc="outside lower center", ncols=5, columnspacing=1, handletextpad=0.8
     )
+
+
+def _labels(scene: Scene, span: float) -> Iterator[tuple[str, tuple[float, float]]]:
+    """The nodes' names, but for those that would cover an earlier one."""
+    taken: list[tuple[float, float, float]] = []
+    for name, (x, y), state in zip(scene.ids, scene.nodes.tolist(), scene.states, strict=True):
+        end = x + 0.014 * span * len(name[:20])
+        covers = any(
+            x < right and left < end and abs(y - at) < span / 45 for left, right, at in taken
+        )
+        if state != "absent" and not covers:
+            taken.append((x, end, y))
+            yield name[:20], (x, y)
 
 
 def _kept_right(points: Floats, gap: float) -> Floats:

@@ -52,12 +52,11 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
                     x + shift, mean, np.nan_to_num(half), capsize=2.5, label=line, **style
                 )
             served_only = partial and name in ("mean_congestion", "p95_congestion")
-            axes.set_title(
-                title + "\n(served demand only: can rise as more is served)" * served_only
-            )
+            axes.set_title(title + "\n(served demand only)" * served_only)
             axes.set_ylim(bottom=max(0, axes.get_ylim()[0]))
             if name in ("unserved_share", "relay_uptime"):
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
+                axes.set_ylim(top=min(axes.get_ylim()[1], 1.005))
         for axes in panels[3:]:
             axes.set_xlabel(sweep.keys[0] if sweep.keys else "")
             if not numeric or len(places) <= 10:
@@ -65,7 +64,8 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
                 axes.set_xticks(list(places.values()), [t[:30] for t in places], rotation=slant)
             if not numeric:
                 axes.set_xlim(-0.5, len(places) - 0.5)
-        drawing.suptitle(f"{sweep.title}, with 95% intervals", x=0.01, ha="left")
+        caution = "\nCongestion can rise as more demand is served: read unserved demand first."
+        drawing.suptitle(f"{sweep.title}, with 95% intervals{caution * partial}", x=0.01, ha="left")
         if len(kept) > 1:
             _legend(panels[0], len(lines))
 

@@ -23,7 +23,7 @@ const map = (() => {
       for (const s of [5, -5]) stroke(context, [{ x: x - 5, y: y - s }, { x: x + 5, y: y + s }], RED, 2.5);
       return;
     }
-    if (body.relay && body.speed) {
+    if (body.flying) {
       context.setLineDash([2, 4]);
       stroke(context, [body, body.goal], GREEN, 1);
       context.setLineDash([]);
@@ -32,13 +32,23 @@ const map = (() => {
     if (body.relay) for (const [dx, dy] of [[7, 0], [0, 7], [-7, 0], [0, -7]]) context.lineTo(x + dx, y + dy);
     else context.arc(x, y, size + body.cut, 0, 7);
     context.closePath();
-    const ink = body.relay ? GREEN : body.cut ? RED : INK, hollow = body.relay ? body.speed : body.cut;
+    const ink = body.relay ? GREEN : body.cut ? RED : INK, hollow = body.relay ? body.flying : body.cut;
     [context.fillStyle, context.strokeStyle] = hollow ? ["#fff", ink] : [ink, "#fff"];
     context.lineWidth = hollow ? 2.2 : 1;
     context.fill();
     context.stroke();
+  }
+
+  // A label that would cover an earlier one is left to hovering.
+  function drawLabels(context) {
+    const taken = [];
     context.fillStyle = INK;
-    if (!body.relay && data.nodes <= 40) context.fillText(body.id.slice(0, 20), x + 7, y - 6);
+    for (const { id, x, y } of bodies.filter((body) => body.present && !body.relay)) {
+      const text = id.slice(0, 20), end = x + context.measureText(text).width + 3;
+      if (taken.some((other) => x < other.end && other.x < end && Math.abs(other.y - y) < 11)) continue;
+      taken.push({ x, y, end });
+      context.fillText(text, x + 7, y - 6);
+    }
   }
 
   function draw(time) {
@@ -47,12 +57,13 @@ const map = (() => {
     const onScreen = ({ x, y }) => ({
       x: width / 2 + (x - (left + right) / 2) * zoom, y: height / 2 - 8 - (y - (bottom + top) / 2) * zoom,
     });
-    const network = networkAt(time);
+    const network = networkAt(time), serving = new Set(network.links.flatMap((link) => link.path));
     bodies = data.tracks.map((track, i) => {
       const body = bodyAt(track, time);
       return {
         ...body, ...onScreen(body), place: body, goal: onScreen(body.goal), id: data.ids[i],
         relay: i >= data.nodes, cut: network.cut.has(i), failed: network.failed.has(i),
+        flying: i >= data.nodes && body.speed > 0 && !serving.has(i),
       };
     });
     links = network.links.map((link) => ({ ...link, points: keptRight(link.path.map((i) => bodies[i])) }));
@@ -63,6 +74,7 @@ const map = (() => {
       stroke(context, link.points, color(share), 0.9 + 1.6 * share);
     }
     for (const body of bodies) if (body.present) drawBody(context, body);
+    if (data.nodes <= 40) drawLabels(context);
     const range = data.ranges[indexAt(data.ranges.map(([t]) => t), time)][1];
     const bar = range * zoom <= width / 2 ? range : roundStep(width / 8 / zoom);
     stroke(context, [{ x: 4, y: height - 4 }, { x: 4 + bar * zoom, y: height - 4 }], INK, 2);

@@ -1,0 +1,119 @@
+"""Generated and mutated input gives a result or our own error, and nothing else.
+
+RELAYSIM_FUZZ sets the number of cases for each sample.
+"""
+
+import math
+import os
+import random
+import re
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simulator import InputError, load_scenario
+from simulator.cli.describe import understood
+from simulator.inputs import values
+from simulator.scenario.load import bundled
+from tests.runs import profiles, traced
+from tests.samples import DEMANDS, TRACES
+
+CASES = int(os.environ.get("RELAYSIM_FUZZ", 150))
+PIECES = [
+    *(
+        "",
+        "0",
+        "-1",
+        "1e308",
+        "1e-320",
+        "1e30",
+        "1e-30",
+        "nan",
+        "-inf",
+        "9" * 5000,
+        "1,5",
+        "٣",
+        "²",
+    ),
+    *("\n", "\t", "\0", "\r", "\x85", "\ufeff", " ", '"', "'", ";", ",", ":", "#", "%", "\\", "é"),
+    *("[]", "{}", "[[1]]", "{a: 1}", "null", "true", "*a", "&a ", "<<: ", "!!x ", "- ", "? ", "|"),
+    *(
+        "<",
+        "/>",
+        "<!--",
+        "&amp;",
+        "&x;",
+        "<![CDATA[",
+        "0001-01-01T00:00:00+23:59",
+        "1:2:3",
+        "x (km)",
+    ),
+]
+
+
+def mutated(text, rng):
+    """Words are swapped, dropped or repeated, and now and then the bytes are damaged."""
+    words = re.findall(r"[\w.+-]+|\s+|.", text)
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at, piece = rng.randrange(len(words)), rng.choice(rng.choice([PIECES, PIECES, words]))
+        words[at] = rng.choice([piece, piece, words[at] + piece])
+    data = "".join(words).encode(rng.choice(["utf-8"] * 9 + ["utf-16"]))
+    cut = rng.randrange(len(data) + 1)
+    return rng.choice([data] * 8 + [data[:cut], data[:cut] + rng.randbytes(3) + data[cut:]])
+
+
+def survives(read, text, path):
+    """Both outcomes must occur, or the cases test little."""
+    rng, refused = random.Random(text), 0
+    for _ in range(CASES):
+        path.write_bytes(mutated(text, rng))
+        try:
+            read(path)
+        except InputError as error:
+            refused += 1
+            assert path.name in str(error) and "\n" not in str(error), path.read_bytes()
+    assert 0 < refused < CASES
+
+
+@pytest.mark.parametrize("name", TRACES)
+def test_traces(name, tmp_path):
+    def read(path):
+        rows = [row for rows in traced(path).values() for row in rows]
+        assert all(math.isfinite(x + y) for _, x, y, _ in rows)
+
+    survives(read, TRACES[name], tmp_path / "scenario")
+
+
+@pytest.mark.parametrize("name", DEMANDS)
+def test_demand_files(name, tmp_path):
+    def read(path):
+        changes = profiles({"model": "file", "file": path})
+        assert all(0 < rate < math.inf for _, rates in changes for rate in rates.values())
+
+    survives(read, DEMANDS[name], tmp_path / "scenario")
+
+
+@pytest.mark.parametrize("name", ["patrol", "fog", "disaster", "strategies"])
+def test_scenarios(name, tmp_path):
+    text = re.sub(r" *#.*", "", bundled()[name].read_text())
+    survives(lambda path: understood(load_scenario(path)), text, tmp_path / "s.yaml")
+
+
+KEYS = st.sampled_from(["nodes", "nodes.0", "nodes.0.mobility", "traffic.0", "weather", "sweep"])
+WORDS = st.sampled_from(["model", "group", "file", "trace", "vary", "changes", "count", "speed"])
+SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | WORDS | st.text(max_size=4)
+TREES = st.recursive(SCALARS, lambda inner: st.lists(inner) | st.dictionaries(WORDS, inner))
+
+
+@given(KEYS, TREES)
+def test_generated_settings(key, value):
+    with suppress(InputError):
+        assert understood(load_scenario("patrol", {key: value}))
+
+
+@given(st.text("0123456789.eE+-−: kmhs/²٣_") | st.text(), st.sampled_from(["length", "time", None]))
+def test_generated_quantities(text, dimension):
+    with suppress(InputError):
+        assert math.isfinite(values.quantity(text, dimension))

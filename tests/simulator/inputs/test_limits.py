@@ -1,0 +1,67 @@
+"""Input past a limit is refused by name, under a cap on memory and processor time."""
+
+import gzip
+import resource
+from pathlib import Path
+
+import pytest
+
+from simulator import InputError, load_scenario
+from simulator.inputs import limits
+from tests.runs import relaysim, traced
+
+BASE = "duration: 1 h\narea: [3000, 3000]\n"
+TWO = BASE + "nodes: [{count: 2}]\n"
+TRACED = BASE + "nodes: [{trace: {file: trace}}]"
+TEN = list(range(1, 11))
+ALIASES = "x-0: &x0 [1]\n" + "".join(
+    f"x-{k + 1}: &x{k + 1} [{f'*x{k}, ' * 9}]\n" for k in range(12)
+)
+ENTITIES = '<!DOCTYPE gpx [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><gpx>&b;</gpx>'
+CASES = {
+    "nodes": (BASE + "nodes: [{count: 1e9}]", None),
+    "relays": (TWO + "relays: {count: 1e9}", None),
+    "1e-06 s": (TWO + "controller: {period: 1e-9}", None),
+    "controller ticks": (TWO + "controller: {period: 1e-5}", None),
+    "events": (BASE + "nodes: [{mobility: {model: random-walk, speed: 1e12}}]", None),
+    "demand pairs": (BASE + "nodes: [{count: 5000}]\ntraffic: [{model: gravity, total: 1}]", None),
+    "grid points": (TWO + "sweep:\n  vary:\n" + "".join(f"    k{k}: {TEN}\n" for k in TEN), None),
+    "aliases expanded": (TWO + ALIASES, None),
+    "levels of nesting": (TWO + "x-deep: " + "[" * 100_000, None),
+    "bytes in a scenario": (TWO + "#" * 5_000_000, None),
+    "0 entities": (TRACED, ENTITIES.encode()),
+    "lines in a file": (TRACED, gzip.compress(b"\n" * 2**20) * 1000),
+    "characters in a line": (TRACED, b"$node_(0) " + b"x" * 2_000_000),
+    "after decompression": (TRACED, gzip.compress(b"x" * 2**20) * 10_000),
+}
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+
+@pytest.mark.parametrize("limit", CASES)
+def test_runaway_input(write, limit):
+    text, trace = CASES[limit]
+    write("trace", trace or b"")
+    message = relaysim("check", write("s.yaml", text), code=2, preexec_fn=capped).stderr
+    assert "limit" in message and limit in message
+
+
+def test_samples_are_counted(write, monkeypatch):
+    monkeypatch.setattr(limits, "SAMPLES", limits.SAMPLES._replace(most=2))
+    with pytest.raises(InputError, match=r"t\.csv:4: 3 is past the limit of 2 samples"):
+        traced(write("t.csv", "t,id,x,y\n" + "0,a,0,0\n" * 9))
+
+
+def test_real_use_is_well_within_the_limits():
+    large = {"nodes.0.count": 2000, "relays.count": 500, "controller.period": 0.0036}
+    assert len(load_scenario("patrol", large).nodes) == 2000
+    assert limits.SAMPLES.most >= 10_000_000
+
+
+def test_every_limit_is_documented():
+    page = (Path(__file__).parents[3] / "docs/limits.md").read_text(encoding="utf-8")
+    for limit in vars(limits).values():
+        assert not isinstance(limit, limits.Limit) or f"| {limit.most:,} | {limit.unit}" in page

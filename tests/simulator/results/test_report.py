@@ -1,0 +1,94 @@
+"""The report, in a real browser. These tests skip where there is no Chromium."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pytest import approx
+
+from tests.runs import play, relaysim
+
+FLAGS = "gpu quic background-networking component-update sync"
+NAME = "</script><img src=x onerror=alert(1)>"
+SCENARIO = {
+    "name": NAME,
+    "duration": 200,
+    "nodes": [
+        {"id": NAME, "position": [0, 0]},
+        {"id": "b", "position": [1600, 0]},
+        {"id": "c", "position": [0, 1200]},
+    ],
+    "traffic": [
+        {"model": "constant", "demands": [[NAME, "b", 1.5]], "end": 60},
+        {"model": "constant", "demands": [[NAME, "c", 2.5]], "start": 60},
+    ],
+    "relays": {"count": 1, "speed": 10},
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        flags = [f"--disable-{flag}" for flag in FLAGS.split()]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a folder's report offline. It must fetch nothing, and raise no error or dialog."""
+    page, troubles = browser.new_page(offline=True, viewport={"width": 1300, "height": 950}), []
+    for event in ("pageerror", "dialog", "console"):
+        page.on(event, lambda what: troubles.append(what))
+    page.on("request", lambda r: r.url.endswith("report.html") or troubles.append(r.url))
+
+    def visit(folder):
+        relaysim("report", folder)
+        page.goto((folder / "report.html").as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert not troubles
+
+
+def hover(page, x, y):
+    page.locator("#map").hover(position={"x": x, "y": y})
+    return page.locator("#tip").inner_text()
+
+
+def test_the_scrubber_moves_the_map_and_hovering_gives_names_and_values(visit, tmp_path):
+    page = visit(play(SCENARIO, tmp_path).folder)
+    assert page.locator("h1").inner_text().startswith(NAME)
+    node, _, _, relay = page.evaluate("map.bodies()")
+    assert hover(page, node["x"], node["y"]).startswith(NAME)
+    link = hover(page, (node["x"] + relay["x"]) / 2, node["y"])
+    assert link == f"{NAME} → relay0 → b\nload / capacity 1.50, bottleneck"
+
+    page.locator("#scrubber").fill("100")
+    _, _, far, relay = page.evaluate("map.bodies()")
+    assert (relay["place"]["x"], relay["place"]["y"]) == approx((480, 240))
+    assert relay["flying"] and far["cut"]
+    assert "With relays: 100.0% unserved" in page.locator("#now").inner_text()
+    page.locator("#scrubber").fill("190")
+    assert "0.0% unserved, congestion 2.50" in page.locator("#now").inner_text()
+
+
+def test_play_pause_and_the_cursor(visit, tmp_path):
+    page = visit(play(SCENARIO, tmp_path).folder)
+    page.get_by_text("Play").click()
+    expect(page.locator("#scrubber")).not_to_have_value("0")
+    page.get_by_text("Pause").click()
+    paused = page.locator("#scrubber").input_value()
+    page.wait_for_timeout(200)
+    assert page.locator("#scrubber").input_value() == paused
+    page.locator("#chart").click()
+    assert float(page.locator("#scrubber").input_value()) == approx(100, abs=10)
+
+
+def test_a_sweeps_page_has_the_table_and_the_plots(visit, tmp_path):
+    page = visit(shutil.copytree(Path(__file__).parents[2] / "format-1/sweep", tmp_path / "sweep"))
+    assert page.locator("tbody tr").count() == 2
+    assert page.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True, True]

@@ -1,0 +1,80 @@
+"""The run folder's columns, and its figures on a run small enough to work by hand."""
+
+import pytest
+from pytest import approx
+
+from simulator import load_scenario, run
+
+# Until 20 s, one relay halves a congestion of 2. From 20 s it reconnects d, and from 96 s, when
+# a surge starts, it is needed for nothing else.
+TEXT = """
+    duration: 100
+    nodes:
+      - {id: a, position: [0, 0]}
+      - {id: b, position: [900, 0]}
+      - {id: c, position: [1800, 0]}
+      - {id: d, position: [0, 1800]}
+    traffic:
+      - {model: constant, demands: [[a, c, 2]]}
+      - {model: constant, demands: [[a, d, 3]], start: 20, end: 60}
+      - {model: constant, demands: [[a, c, 8]], start: 96}
+    relays: {count: 1}
+    controller: {period: 10}
+"""
+
+
+def test_figures_are_weighted_by_time(simulate):
+    expected = {
+        "format": 1,
+        "status": "complete",
+        "mean_congestion": (56 * 1 + 40 * 3 + 4 * 5) / 100,
+        "p95_congestion": 3,
+        "peak_congestion": 5,
+        "baseline_mean_congestion": (96 * 2 + 4 * 10) / 100,
+        "normalized_congestion": 0.5,
+        "comparable_share": 0.6,
+        "unserved_share": 0,
+        "baseline_unserved_share": 120 / (200 + 120 + 32),
+        "relay_uptime": 1,
+        "relay_distance_m": 2 * 900 * 2**0.5,
+    }
+    summary = simulate(TEXT).summary
+    assert {key: summary[key] for key in expected} == approx(expected)
+
+
+def test_the_warmup_is_left_out(simulate):
+    summary = simulate(TEXT, {"warmup": 50}).summary
+    assert summary["mean_congestion"] == approx((10 * 3 + 36 * 1 + 4 * 5) / 50)
+    assert summary["relay_distance_m"] == approx(900 * 2**0.5)
+
+
+def test_there_is_no_ratio_if_the_runs_never_serve_the_same_demand(simulate):
+    summary = simulate(TEXT, {"traffic.1.start": 0, "traffic.1.end": None}).summary
+    assert summary["normalized_congestion"] is None
+
+
+@pytest.mark.parametrize("factor", [1e9, 1e-8])
+def test_scaling_the_rates_scales_the_trace(factor):
+    plain, scaled = (
+        run(load_scenario("patrol", {"duration": 300, "traffic.0.rate": [0, most]})).trace
+        for most in (1, factor)
+    )
+    assert scaled.time_s.tolist() == plain.time_s.tolist()
+    assert scaled.congestion / factor == approx(plain.congestion, rel=1e-6)
+
+
+def test_the_columns(simulate):
+    logs = simulate(TEXT)
+    assert ",".join(logs.congestion[0]) == (
+        "time_s,congestion,unserved,baseline_congestion,baseline_unserved,offered,links,"
+        "relay_links,cause"
+    )
+    assert ",".join(logs.links[0]) == "time_s,change,tail,head,relays"
+    assert ",".join(logs.demands[0]) == "time_s,source,target,rate"
+    assert ",".join(logs.positions[0]) == "time_s,id,x,y,kind,present"
+    assert logs.decisions[0] == {
+        "time_s": 0,
+        "congestion": approx(1),
+        "unserved": 0,
+        "links": [{"tail": "a", "head": "c", "relays": ["relay0"], "positions": [[900, 0]]}],
+    }
