@@ -1,10 +1,11 @@
 """Timing, and Markdown tables."""
 
+import logging
 import multiprocessing
-import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 
@@ -22,7 +23,11 @@ def alone(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
 
 
 def _with_peak(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    return work(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    logging.disable(logging.WARNING)
+    result = work(*arguments)
+    # Unlike ru_maxrss, this does not start from the parent's peak.
+    status = Path("/proc/self/status").read_text()
+    return result, float(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,12 +1,15 @@
 """The one place that sets HiGHS up and hands it rows."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, chain
 from typing import Any
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
+
+SLOW_FROM_COLUMNS = 400
 
 Status = highspy.HighsModelStatus
 Model = Any
@@ -33,6 +36,18 @@ def solve(model: Model) -> Status:
         model.run()
     status: Status = model.getModelStatus()
     return status
+
+
+def solve_interruptibly(model: Model) -> Status:
+    """For a model that may take minutes: Ctrl-C acts only while this thread runs Python."""
+    if model.getNumCol() < SLOW_FROM_COLUMNS:
+        return solve(model)
+    model.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as other_thread:
+        try:
+            return other_thread.submit(solve, model).result()
+        finally:
+            model.cancelSolve()
 
 
 def packed(vectors: Sequence[Sequence[int]]) -> tuple[int, Any, Any]:

@@ -120,7 +120,7 @@ class Master:
 
     def _solve(self, model: highs.Model, seconds: float) -> tuple[Choice | None, bool]:
         model.setOptionValue("time_limit", float(seconds))
-        status = highs.solve(model)
+        status = highs.solve_interruptibly(model)
         if status == highs.Status.kInfeasible:
             return None, True
         if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit):

@@ -63,10 +63,10 @@ class Meter:
             or (self._score.unserved and (self._reachable(links) != self._served).any())
         ):
             return False
+        dropped = [link for link in self._links if link not in links]
         onward: dict[int, list[int]] = {}
-        for tail, head in links:
+        for tail, head in links if dropped else ():
             onward.setdefault(tail, []).append(head)
-        dropped = (link for link in self._links if link not in links)
         return all(self._send_round(link, links, onward) for link in dropped)
 
     def _send_round(
@@ -80,15 +80,14 @@ class Meter:
             before, queue = {source: source}, [source]
             for tail in queue:
                 for head in onward.get(tail, ()):
-                    if head not in before and loads.get((tail, head), 0) < level * links[
-                        tail, head
-                    ] * (1 - 1e-12):
+                    hop = tail, head
+                    if head not in before and loads.get(hop, 0) < level * links[hop] * (1 - 1e-12):
                         before[head] = tail
                         queue.append(head)
                 if target in before:
                     break
             if target not in before:
-                inside = np.isin(np.arange(self._nodes), queue)
+                inside = np.bincount(queue, minlength=self._nodes) > 0
                 cut = np.outer(inside, ~inside).astype(float)
                 bound = self._bound(cut, links)
                 if bound <= level * (1 + GAP):

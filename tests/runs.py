@@ -48,7 +48,8 @@ def track(scenario, node, until):
     for point in from_zero(scenario.waypoints(scenario.nodes[scenario.ids.index(node)])):
         rows.append(point._replace(time=min(point.time, 1e15)))
         if point.time > until:
-            return rows
+            break
+    return rows
 
 
 def along(rows, time, before=False):

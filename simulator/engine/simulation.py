@@ -46,8 +46,10 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
             if due > clock.now:
                 progress(clock.time)
             clock.step()
-    except BaseException:
+    except BaseException as error:
         recorder.close(clock.time)
+        if error.__cause__ and type(error.__cause__) is type(error):
+            raise error.__cause__ from None  # SimPy's copy of it lacks, say, the file's name
         raise
     recorder.close(instant(settings.duration))
 

@@ -113,7 +113,10 @@ def test_generated_settings(key, value):
         assert understood(load_scenario("patrol", {key: value}))
 
 
-@given(st.text("0123456789.eE+-−: kmhs/²٣_") | st.text(), st.sampled_from(["length", "time", None]))
+@given(
+    st.text("0123456789.eE+-\u2212: kmhs/²٣_") | st.text(),
+    st.sampled_from(["length", "time", None]),
+)
 def test_generated_quantities(text, dimension):
     with suppress(InputError):
         assert math.isfinite(values.quantity(text, dimension))

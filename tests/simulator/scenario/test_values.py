@@ -45,7 +45,8 @@ def test_ids_are_text(write):
     text = """
         duration: 1
         area: [10, 10]
-        nodes: [{id: NO}, {id: off}, {id: 7}, {id: Zürich}, {id: 007}, {count: 2}, {id: x, count: 2}]
+        nodes: [{id: NO}, {id: off}, {id: 7}, {id: Zürich}, {id: 007},
+          {count: 2}, {id: x, count: 2}]
         traffic: [{model: constant, demands: [["7", NO, 1]]}]
     """
     ids = ["NO", "off", "7", "Zürich", "007", "n0", "n1", "x0", "x1"]

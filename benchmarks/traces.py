@@ -1,0 +1,68 @@
+"""Loading a trace of 100 nodes. Linear cost means that ten times the samples takes 10x.
+
+Memory is the peak beyond that for a trace of a few lines.
+"""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from benchmarks.common import alone, table, timed
+from simulator import load_scenario
+
+NODES = range(100)
+FORMATS = ("csv", "ns2", "bonnmotion", "sumo", "one", "eel", "gpx")
+
+
+def lines(form: str, steps: int) -> Iterator[str]:
+    samples = ((t, n, (7.1 * t + n) % 900, 9.5 * n) for t in range(steps) for n in NODES)
+    if form == "csv":
+        yield "time,id,x,y"
+        yield from (f"{t},{n},{x:.2f},{y}" for t, n, x, y in samples)
+    elif form == "ns2":
+        yield from (f"$node_({n}) set {axis}_ 0" for n in NODES for axis in "XY")
+        yield from (f'$ns_ at {t} "$node_({n}) setdest {x:.2f} {y} 2"' for t, n, x, y in samples)
+    elif form == "bonnmotion":
+        yield from (" ".join(f"{t} {t % 900} {n}" for t in range(steps)) for n in NODES)
+    elif form == "sumo":
+        yield "<fcd-export>"
+        for t, n, x, y in samples:
+            before, after = f'<timestep time="{t}">' * (n == 0), "</timestep>" * (n == NODES[-1])
+            yield f'{before}<vehicle id="{n}" x="{x:.2f}" y="{y}"/>{after}'
+        yield "</fcd-export>"
+    elif form == "one":
+        yield f"0 {steps} 0 1000 0 1000"
+        yield from (f"{t} {n} {x:.2f} {y}" for t, n, x, y in samples)
+    elif form == "eel":
+        yield from (f"{t} nem:{n} location gps {x / 1e5:.6f},{y / 1e5},0" for t, n, x, y in samples)
+    else:
+        yield "<gpx><trk><trkseg>"
+        for t, n, x, _ in samples:
+            time = f"2024-01-01T{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}.{n:02}Z"
+            yield f'<trkpt lat="{x / 1e5:.6f}" lon="9"><time>{time}</time></trkpt>'
+        yield "</trkseg></trk></gpx>"
+
+
+def load(path: Path) -> float:
+    for entry in ({"latitude": 0, "longitude": 0}, {"trace": {"file": path}}):  # imports first
+        seconds, _ = timed(load_scenario, {"duration": 60, "nodes": [entry]})
+    return seconds
+
+
+def rows(steps: int) -> Iterator[list[Any]]:
+    for form in FORMATS:
+        results = []
+        for size in (2, steps // 10, steps):
+            with tempfile.NamedTemporaryFile("w") as file:
+                file.writelines(f"{line}\n" for line in lines(form, size))
+                file.flush()
+                results.append(alone(load, Path(file.name)))
+        (_, base), (short, _), (long, peak) = results
+        yield [form, f"{long:.1f} s", f"{long / short:.1f}x", f"{peak - base:.0f} MB"]
+
+
+def main(quick: bool) -> None:
+    steps = 1000 if quick else 10_000
+    header = ["Format", f"{steps * len(NODES):,} samples", "Against a tenth of that", "Memory"]
+    table(header, rows(steps))

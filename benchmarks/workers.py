@@ -1,0 +1,24 @@
+"""`relaysim sweep how-many-relays` with more replications, by the clock on the wall."""
+
+import subprocess
+import sys
+import tempfile
+import time
+
+from benchmarks.common import table
+
+
+def seconds(jobs: int, replications: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "simulator", "sweep", "how-many-relays", "-o", folder]
+        command += ["--jobs", str(jobs), "--set", f"sweep.replications={replications}"]
+        started = time.perf_counter()
+        subprocess.run(command, check=True, capture_output=True)
+        return time.perf_counter() - started
+
+
+def main(quick: bool) -> None:
+    replications = 4 if quick else 100
+    one, two = (seconds(jobs, replications) for jobs in (1, 2))
+    row = [5 * replications, f"{one:.0f} s", f"{two:.0f} s", f"{one / two:.2f}x"]
+    table(["Runs", "One worker", "Two workers", "Ratio"], [row])
