@@ -1,4 +1,4 @@
-"""One plan, against the literal method, with equal answers. Times are totals; networks are connected."""
+"""One plan, against the literal method, with equal answers. Totals over connected networks."""
 
 from collections.abc import Callable, Iterator
 from typing import Any

@@ -19,7 +19,7 @@ for command in (
     *(simulate.place, simulate.sweep, simulate.paper),
     *(view.plot, view.report, view.animate, view.export),
 ):
-    app.command()(command)
+    app.command(short_help=str(command.__doc__))(command)
 
 
 @app.callback(invoke_without_command=True)
