@@ -77,7 +77,7 @@ class Comparison:
         label = "Without relays" if algorithm == "none" else algorithm
         served = " (served demand only)" if plan.unserved else ""
         return Scene(
-            f"{label}: {self.unserved(plan)} unserved, congestion {plan.congestion:.3g}{served}",
+            f"{label}\n{self.unserved(plan)} unserved, congestion {plan.congestion:.3g}{served}",
             self._scenario.ids,
             places,
             node_states(loads.cut_off, failed, self._present),

@@ -46,7 +46,7 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str) -> None:
     points = np.concatenate([part for scene in scenes for part in (scene.nodes, scene.relays)])
     box, top = frame(points), max(scene.loads.max(initial=0) for scene in scenes) or 1
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
-    with figure(path, 1 + 5 * len(scenes), 1.7 + 4.4 * shape) as drawing:
+    with figure(path, 1 + 5 * len(scenes), 1.9 + 4.4 * shape) as drawing:
         panels = drawing.subplots(1, len(scenes), squeeze=False, sharey=True)[0].tolist()
         for axes, scene in zip(panels, scenes, strict=True):
             draw_scene(axes, scene, box, top)

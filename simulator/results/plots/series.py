@@ -50,6 +50,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
             times, values = np.array([*changes, (run.end, changes[-1].range_m)]).T
             axes[2].step(times / scale, values, where="post", **look(index))
             axes[2].set_ylabel("Range (m)")
+            axes[2].locator_params("y", nbins=4)
         axes[0].set_ylabel("Congestion (highest load / capacity)")
         axes[1].set_ylabel("Unserved\n(of offered)")
         axes[1].yaxis.set_major_formatter(PercentFormatter(1))
