@@ -41,6 +41,7 @@ class Table:
         """Turn this off if `header` proves to be the first row of data."""
         self._decimal_mark: str | None = "."
         self._time_kind: str | None = None
+        self._day_first: bool | None = None
         for delimiter in DELIMITERS:
             self._delimiter = delimiter
             try:
@@ -72,12 +73,25 @@ class Table:
         for cells in self.rows():
             for cell in (cells[column] for column in columns):
                 last = max(cell.rfind("."), cell.rfind(","))
-                if last >= 0 and _DIGITS.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell):
+                tells = not _AMBIGUOUS.fullmatch(cell) and not values.LOCAL_DATE.match(cell)
+                if last >= 0 and _DIGITS.fullmatch(cell) and tells:
                     grouping = cell.count(cell[last]) > 1
                     self._decimal_mark = (
                         cell[last].translate(_SWAP_MARKS) if grouping else cell[last]
                     )
                     return
+
+    def expect_dates(self, column: int) -> None:
+        """Day or month first? Dots tell, and so does a 13th. For a single day it is all one."""
+        days = set()
+        for cells in self.rows():
+            if not (local := values.LOCAL_DATE.match(cells[column])):
+                break
+            days.add(local[0])
+            if local[2] == "." or max(int(local[1]), int(local[3])) > 12:
+                self._day_first = local[2] == "." or int(local[1]) > 12
+                return
+        self._day_first = True if len(days) == 1 else None
 
     def number(self, cell: str) -> float:
         text = cell.translate(_SWAP_MARKS) if self._decimal_mark == "," else cell
@@ -94,12 +108,12 @@ class Table:
 
     def time(self, cell: str, unit: float) -> float:
         """Seconds from a number of `unit`s, a clock time or a date. A file keeps to one kind."""
-        if not cell or _DIGITS.fullmatch(cell):
+        if not cell or (_DIGITS.fullmatch(cell) and not values.LOCAL_DATE.match(cell)):
             kind, time = "seconds", self.number(cell) * unit
         elif re.fullmatch(r"[0-9]+(:[0-9]+){2,3}([.,][0-9]+)?", cell):
             kind, time = "seconds", values.seconds(cell.replace(",", "."))
         else:
-            moment = values.date(cell)
+            moment = values.date(cell, self._day_first)
             kind = "dates with a zone" if moment.tzinfo else "dates without a zone"
             time = values.timestamp(moment)
         self._time_kind = self._time_kind or kind

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import logging
 import re
 import zlib
 from collections.abc import Iterator
@@ -105,7 +106,13 @@ class TextFile:
             return "utf-16-be" if head[0] == 0 else "utf-16-le"
         if b"\0" in head:
             raise BadValue("is not a text file")
-        return "utf-8-sig" if is_utf8 else _declared(head) or "cp1252"
+        if known := "utf-8-sig" if is_utf8 else _declared(head):
+            return known
+        logging.getLogger("relaysim").warning(
+            f"{self.path}: is not UTF-8, so it is read as Windows-1252; "
+            "if names look wrong, save it as UTF-8"
+        )
+        return "cp1252"
 
 
 def _declared(head: bytes) -> str | None:

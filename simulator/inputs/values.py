@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from fractions import Fraction
@@ -11,6 +12,7 @@ from simulator.inputs.errors import BadValue, quoted, suggestion
 
 NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 LARGEST = 1e30
+LOCAL_DATE = re.compile(r"([0-9]{1,2})([./-])([0-9]{1,2})\2([0-9]{4})\b")
 
 _UNITS = {
     "length": {
@@ -86,9 +88,19 @@ def seconds(text: str) -> float:
     return number(text)
 
 
-def date(text: str) -> datetime:
-    """An ISO 8601 date and time, with or without a zone."""
+def date(text: str, day_first: bool | None = None) -> datetime:
+    """An ISO 8601 date and time, with or without a zone; or a local one, if its order is known."""
     iso = re.sub(r"\s*(UTC|GMT|Z)$", "Z", text.strip().upper())
+    if local := LOCAL_DATE.match(iso):
+        if day_first is None:
+            raise BadValue(
+                f"{quoted(text)} is ambiguous: day or month could come first; write 2024-02-01"
+            )
+        day, month = local.group(1, 3) if day_first else local.group(3, 1)
+        iso = f"{local[4]}-{month:0>2}-{day:0>2}{iso[local.end() :]}"
+    if clock := re.fullmatch(r"(.{10})[T ,]+([0-9]{1,2})(:[0-9:.,]+) ?([AP]M)?(.*)", iso):
+        hour = int(clock[2]) % 12 + 12 * (clock[4] == "PM") if clock[4] else int(clock[2])
+        iso = f"{clock[1]}T{hour:02}{clock[3]}{clock[5]}"
     try:
         return datetime.fromisoformat(re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", iso))
     except ValueError:
@@ -106,7 +118,7 @@ def name(value: object) -> str:
     """An id or a title. Numbers count as their text."""
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise BadValue(f"expected a name, got {quoted(value)}")
-    text = str(value).strip()
+    text = unicodedata.normalize("NFC", str(value).strip())
     limits.NAME_LENGTH.check(len(text))
     if re.search("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]", text):
         raise BadValue(f"the name {quoted(text)} has a line break or control character")

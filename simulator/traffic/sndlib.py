@@ -6,7 +6,7 @@ from pathlib import Path
 
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.text import TextFile
-from simulator.inputs.values import number, timestamp
+from simulator.inputs.values import name, number, timestamp
 from simulator.inputs.xml import elements
 from simulator.traffic.base import Change, Pair
 
@@ -59,7 +59,7 @@ def _matrix(file: TextFile) -> tuple[float | None, dict[Pair, float]]:
                 raise BadValue("a demand needs source, target and demandValue")
             if (rate := number(parts["demandValue"])) < 0:
                 raise BadValue(f"a rate must not be negative, got {rate:g}")
-            matrix[parts["source"], parts["target"]] += rate
+            matrix[name(parts["source"]), name(parts["target"])] += rate
             parts = {}
     if tag != "network":
         raise BadValue(f"is not an SNDlib matrix: its root is <{tag}>, not <network>")

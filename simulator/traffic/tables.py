@@ -47,6 +47,8 @@ def _changes(table: Table) -> list[Change]:
     columns.check()
     unit = columns.unit("time", "time")
     table.expect_numbers(columns[key] for key in ("rate", "time") if key in columns)
+    if "time" in columns:
+        table.expect_dates(columns["time"])
     updates: dict[float, dict[Pair, float]] = defaultdict(dict)
     pairs: dict[Pair, Pair] = {}
     for count, cells in enumerate(table.rows(), start=1):

@@ -1,5 +1,7 @@
 """Tables of time, id and either x, y or latitude, longitude. A run's positions.csv is one."""
 
+import re
+
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import TIME_NAMES, Columns, Table, unprotected
 from simulator.inputs.text import TextFile
@@ -44,17 +46,18 @@ def read(file: TextFile, recording: Recording) -> None:
     times = [columns[key] for key in ("date", "time") if key in columns]
     unit = columns.unit("time", "time")
     table.expect_numbers([columns[x], columns[y], times[-1]])
+    table.expect_dates(times[0])
     recording.absent_at_first = "present" in columns
     for cells in table.rows():
         row = {key: cells[index] for key, index in columns.items()}
         if row.get("kind", "").lower() == "relay":
             continue
-        present = _FLAGS.get(row.get("present", "1").lower())
+        present = _FLAGS.get(re.sub(r"[.,]0+$", "", row.get("present", "1").lower()))
         if present is None:
             raise BadValue(f"present must be 1 or 0, got {quoted(row['present'])}")
         time = cells[times[-1]]
-        if len(times) == 2 and ":" in time and "-" not in time[:5]:
-            time = f"{row['date']}T{time.zfill(8)}"
+        if len(times) == 2 and ":" in time[:3]:
+            time = f"{row['date']} {time}"
         recording.has_heights |= bool(row.get("z", "").strip("0.,"))
         place = table.number(row[x]) * x_unit, table.number(row[y]) * y_unit
         recording.add(unprotected(row["id"]), table.time(time, unit), *place, present)

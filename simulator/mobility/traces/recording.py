@@ -34,7 +34,7 @@ class Recording:
         if self.geographic and not (-180 <= x <= 360 and -90 <= y <= 90):
             raise BadValue(f"latitude {y:g}, longitude {x:g} is not a place on Earth")
         if node not in self._samples:
-            self._samples[values.name(node)] = array("d")
+            self._samples.setdefault(node := values.name(node), array("d"))
         self._samples[node].extend((time, x, y, present))
         self._count += 1
         if self._count > limits.SAMPLES.most:

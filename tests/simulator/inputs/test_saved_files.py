@@ -85,3 +85,35 @@ def test_one_cell_settles_the_decimal_mark_for_the_file(write, row, place):
 def test_the_cause_is_named(write, content, cause):
     with pytest.raises(InputError, match=cause):
         traced(write("t.csv", content))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "seconds"),
+    [
+        ("12/5/2024 23:59", "13/5/2024 0:01", 120),
+        ("5/12/2024 11:59:30 PM", "5/13/2024 12:00:00 AM", 30),
+        ("01.02.2024", "01.03.2024", 29 * 86400),
+        ("01/02/2024 9:30", "01/02/2024 10:00", 1800),
+        ("2024-02-01 9:30", "2024/02/01 10:00:00.5", 1800.5),
+    ],
+)
+def test_dates_as_spreadsheets_write_them(write, first, second, seconds):
+    text = f"time,id,x,y,present\n{first},a,0.5,0,1.0\n{second},a,900,0,1.0"
+    assert traced(write("t.csv", text))["a"][1][:2] == (seconds, 900)
+    if " " in first:
+        apart = text.replace("time", "date,time").replace(" ", ",").replace(",PM", " PM")
+        assert traced(write("t.csv", apart.replace(",AM", " AM")))["a"][1][0] == seconds
+    text = f"time,source,target,rate\n{first},a,c,1\n{second},a,c,2"
+    assert profiles({"model": "file", "file": write("d.csv", text)})[1][0] == seconds
+
+
+def test_an_accent_is_one_letter_however_it_is_stored(write):
+    assert list(traced(write("t.csv", TRACES["csv"].replace("ü", "u\u0308")))) == ["Zürich"]
+    for name, text in DEMANDS.items():
+        layer = {"model": "file", "file": write(name, text.replace("ü", "u\u0308"))}
+        assert profiles(layer) == [(0, PROFILE)]
+
+
+def test_a_guess_at_the_code_page_is_announced(write, caplog):
+    traced(write("t.csv", TRACES["csv"].encode("cp1252")))
+    assert caplog.text.count("read as Windows-1252") == 1
