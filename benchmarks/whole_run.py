@@ -24,13 +24,13 @@ class LiteralMeter:
 
 def literal_place(
     network: Network, demands: Mapping[Link, float], relays: int, algorithm: str, **_: Any
-) -> Plan:
+) -> tuple[Plan, tuple[()]]:
     problem = literal.Problem(network, demands, relays)
     links = problem.place(algorithm)
     places = network.positions
     chains = [np.linspace(places[t], places[h], problem.cost[t, h] + 2)[1:-1] for t, h in links]
     unserved, congestion = problem.score(links)
-    return Plan(links, chains, congestion, unserved)
+    return Plan(links, chains, congestion, unserved), ()
 
 
 def rows(seeds: int) -> Iterator[list[object]]:
@@ -41,7 +41,7 @@ def rows(seeds: int) -> Iterator[list[object]]:
         fast, result = timed(run, scenario)
         with (
             patch("simulator.engine.recorder.Meter", LiteralMeter),
-            patch("simulator.engine.strategies.place", literal_place),
+            patch("simulator.engine.strategies.place_with_proofs", literal_place),
         ):
             slow, expected = timed(run, scenario)
         for column in result.trace.dtype.names[:-1]:

@@ -39,6 +39,7 @@ class Meter:
     def adopt(self, proof: Proof) -> None:
         """Go on from a proof that was found elsewhere, for the same demands."""
         self._links, self._loads, self._served = dict(proof.links), dict(proof.loads), proof.served
+        self._router = proof.router
         self._keep(proof.score.congestion, proof.metric)
 
     def _solve(self, links: Mapping[Link, float]) -> None:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,8 +36,6 @@ class Plan:
     unserved: float
     lower_bound: float | None = None
     cut_short: bool = False
-    _proofs: tuple[Proof, ...] = field(default=(), repr=False, compare=False)
-    """Without and with the chains, so that a simulation need not solve the same LPs again."""
 
     @property
     def relay_positions(self) -> Floats:
@@ -59,6 +57,18 @@ def place(
     `demands` is {(source, target): rate}. `time_limit`, in seconds, applies to `optimal`, which
     always finishes rollout on ETBGA first. With `duplex`, each chain carries both directions.
     """
+    return place_with_proofs(network, demands, relays, algorithm, time_limit, duplex)[0]
+
+
+def place_with_proofs(
+    network: Network,
+    demands: Demands,
+    relays: int,
+    algorithm: str | Algorithm,
+    time_limit: float | None,
+    duplex: bool,
+) -> tuple[Plan, tuple[Proof, ...]]:
+    """Also the proofs without and with the chains, from which a simulation goes on."""
     if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
         raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     if not isinstance(relays, int | np.integer) or relays < 0:
@@ -83,7 +93,7 @@ def place(
     ]
     if bound is not None:
         bound = score.congestion if proven else min(bound, score.congestion)
-    return Plan(links, chains, score.congestion, score.unserved, bound, not proven, proofs)
+    return Plan(links, chains, score.congestion, score.unserved, bound, not proven), proofs
 
 
 def plan_of(network: Network, demands: Demands, costs: Mapping[Link, int], duplex: bool) -> Plan:

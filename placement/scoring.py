@@ -37,6 +37,8 @@ class Proof:
     loads: Mapping[Link, float]
     score: Score
     metric: Floats | None
+    router: Router
+    """Warm, for going on to other links."""
 
 
 class Estimates(Protocol):
@@ -121,7 +123,9 @@ class Scorer:
         known = self._routing_within(choice, score)
         assert known, "scoring a plan leaves its routing behind"
         metric = self._first_metric if score == self.initial else None
-        return Proof(self.links(choice), self.reach.served_by(choice), known[1], score, metric)
+        return Proof(
+            self.links(choice), self.reach.served_by(choice), known[1], score, metric, self._router
+        )
 
     def _routing_within(
         self, choice: Choice, most: Score

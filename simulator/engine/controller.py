@@ -34,7 +34,7 @@ def control(
         ]
         returns = [chain[::-1] for chain in chains if state.settings.relays.duplex]
         links.assign([*direct, *chains, *returns])
-        state.proofs = decision.plan._proofs
+        state.proofs = decision.proofs
         state.decisions.append(_entry(state, decision))
         _warn(state, network, decision, len(relays) - len(decision.orders))
         state.announce()

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement import Algorithm, Network, Plan, place
+from placement import Algorithm, Network, Plan
 from placement.backbone import Backbone
 from placement.lookahead.outlook import Outlook
 from placement.lookahead.planner import look_ahead
 from placement.network import Floats
-from placement.planner import plan_of
+from placement.planner import place_with_proofs, plan_of
+from placement.scoring import Proof
 from simulator.engine.fleet import Fleet, Order
 from simulator.engine.geometry import velocity
 from simulator.engine.links import Links
@@ -23,6 +24,7 @@ class Decision(NamedTuple):
     crews: list[list[Body]]
     """For each of the plan's chains, its relays from tail to head."""
     orders: dict[Body, Order]
+    proofs: tuple[Proof, ...] = ()
 
 
 class FromScratch:
@@ -33,7 +35,7 @@ class FromScratch:
 
     def decide(self, network: Network, relays: list[Body]) -> Decision:
         settings = self._state.settings
-        plan = place(
+        plan, proofs = place_with_proofs(
             network,
             self._state.demands(),
             len(relays),
@@ -45,7 +47,7 @@ class FromScratch:
         queue = iter(matched)
         crews = [list(islice(queue, len(chain))) for chain in plan.chains]
         orders = map(self._fixed_post, plan.relay_positions)
-        return Decision(plan, crews, dict(zip(matched, orders, strict=True)))
+        return Decision(plan, crews, dict(zip(matched, orders, strict=True)), proofs)
 
     @staticmethod
     def _fixed_post(post: Floats) -> Order:
