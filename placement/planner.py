@@ -96,15 +96,16 @@ def place_with_proofs(
     return Plan(links, chains, score.congestion, score.unserved, bound, not proven), proofs
 
 
-def plan_of(network: Network, demands: Demands, costs: Mapping[Link, int], duplex: bool) -> Plan:
-    """The plan that has these chains, each with this many relays."""
-    added = [*costs, *((head, tail) for tail, head in costs if duplex)]
+def plan_of(
+    network: Network, demands: Demands, chains: Mapping[Link, Floats], duplex: bool
+) -> Plan:
+    """The plan that has these chains, each with its relays' positions."""
+    added = [*chains, *((head, tail) for tail, head in chains if duplex)]
     capacities = [*network.capacities, *[network.capacity] * len(added)]
     score = Meter(len(network.positions), demands).measure(
         merged(network.links + added, capacities)
     )
-    chains = [_posts(network, link, cost) for link, cost in costs.items()]
-    return Plan(list(costs), chains, score.congestion, score.unserved)
+    return Plan(list(chains), list(chains.values()), score.congestion, score.unserved)
 
 
 def _posts(network: Network, link: Link, relays: int) -> Floats:

@@ -9,6 +9,7 @@ from placement.candidates import Choice
 from placement.heuristics import Etbga, Order, Ranking, fill, reconnected, through_traffic
 from placement.lookahead.forecast import forecast
 from placement.lookahead.judge import ForecastJudge
+from placement.lookahead.lean import best_lean
 from placement.lookahead.outlook import Outlook
 from placement.lookahead.sorties import Sorties, sorties
 from placement.network import Link
@@ -25,6 +26,8 @@ class Sortie(NamedTuple):
     """Indices of relays from tail to head; each is -1 if relays jump, when any will do."""
     now: bool
     """Whether the chain is assigned at this tick, or its relays wait for a later one."""
+    lean: tuple[float, float]
+    """Of its posts from their even places: (ahead, to the left), in shares of its length."""
 
 
 def look_ahead(outlook: Outlook, algorithm: str, time_limit: float | None = None) -> list[Sortie]:
@@ -42,11 +45,17 @@ def look_ahead(outlook: Outlook, algorithm: str, time_limit: float | None = None
     if algorithm == "optimal":
         rival = _towards_the_optimum(outlook, options, time_limit)
         choice = rival if score_of(judge, rival).beats(score_of(judge, choice)) else choice
-    return [
-        Sortie(link, tuple(options.crews[c, : candidates.costs[c]].tolist()), bool(options.now[c]))
-        for c, link in zip(choice, candidates.pairs(choice), strict=True)
-        if options.pair[c] >= 0
-    ]
+    chosen = []
+    for c, link in zip(choice, candidates.pairs(choice), strict=True):
+        if options.pair[c] >= 0:
+            crew, since = (
+                tuple(options.crews[c, : candidates.costs[c]].tolist()),
+                options.since.item(c),
+            )
+            chosen.append(
+                Sortie(link, crew, since == 0, best_lean(outlook, moments, link, crew, since))
+            )
+    return chosen
 
 
 def _reconsidered(choice: Choice, order: Order, judge: ForecastJudge) -> Choice:

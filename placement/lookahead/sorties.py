@@ -17,6 +17,8 @@ from placement.lookahead.forecast import Moment
 from placement.lookahead.outlook import Outlook
 from placement.network import RANGE_TOLERANCE, Bools, Floats, Ints, Network, relays_needed
 
+UPRIGHT = np.zeros((1, 2))
+
 MOST_CREWS = 6
 """The sets of nearby relays that are tried for each chain."""
 
@@ -31,8 +33,8 @@ class Sorties:
     pair: Ints
     crews: Ints
     """The relays from tail to head, padded with -1; all -1 if relays jump, when any will do."""
-    now: Bools
-    """Whether the chain can be assigned at this tick. If not, its relays go to wait for it."""
+    since: Floats
+    """The first tick that can assign the chain. If that is not now, its relays go to wait."""
     up: Bools
     """By moment."""
     flight: Floats
@@ -70,7 +72,7 @@ def sorties(outlook: Outlook, ticks: dict[float, Network], moments: list[Moment]
     for cost in range(1, width + 1):
         pair = np.flatnonzero((costs == cost) | ((later == cost) & (costs < cost)))
         for crews in _crews(outlook, tails[pair], heads[pair], cost):
-            up, flight = _fly(outlook, moments, tails[pair], heads[pair], crews, since[pair])
+            up, flight = fly(outlook, moments, tails[pair], heads[pair], crews, since[pair])
             up &= cost_at[pair][:, tick_columns] <= cost
             crews = np.pad(crews, [(0, 0), (0, width - cost)], constant_values=-1)
             parts.append(
@@ -94,13 +96,18 @@ def sorties(outlook: Outlook, ticks: dict[float, Network], moments: list[Moment]
     candidates = Candidates(
         tails, heads, costs, needs, outlook.duplex, Budget(relays, free, costs > 0)
     )
-    return Sorties(candidates, pairs, pair, crews, np.append(since, 1)[pair] == 0, up, flight)
+    return Sorties(candidates, pairs, pair, crews, np.append(since, 0)[pair], up, flight)
 
 
-def posts(points: Floats, tails: Ints, heads: Ints, cost: int) -> Floats:
-    """Evenly from tail to head, ends included: shape (chains, cost + 2, 2)."""
-    share = np.linspace(0, 1, cost + 2)[:, None]
-    return points[tails, None] + share * (points[heads] - points[tails])[:, None]
+def posts(points: Floats, tails: Ints, heads: Ints, cost: int, leans: Floats = UPRIGHT) -> Floats:
+    """Evenly from tail to head, ends included: shape (chains, cost + 2, 2).
+
+    A chain's lean shifts its relays (ahead, to the left), in shares of its length.
+    """
+    span = points[heads] - points[tails]
+    even: Floats = points[tails, None] + np.linspace(0, 1, cost + 2)[:, None] * span[:, None]
+    even[:, 1:-1] += (leans[:, :1] * span + leans[:, 1:] * span[:, ::-1] * [-1, 1])[:, None]
+    return even
 
 
 def _crews(outlook: Outlook, tails: Ints, heads: Ints, cost: int) -> Iterator[Ints]:
@@ -121,12 +128,18 @@ def _crews(outlook: Outlook, tails: Ints, heads: Ints, cost: int) -> Iterator[In
         yield crews[rows, along[rows, crews].argsort(axis=1, kind="stable")]
 
 
-def _fly(
-    outlook: Outlook, moments: list[Moment], tails: Ints, heads: Ints, crews: Ints, since: Floats
+def fly(
+    outlook: Outlook,
+    moments: list[Moment],
+    tails: Ints,
+    heads: Ints,
+    crews: Ints,
+    since: Floats,
+    leans: Floats = UPRIGHT,
 ) -> tuple[Bools, Floats]:
     """At which moments each chain is up, and how far its relays have to fly."""
-    points = posts(outlook.positions(0), tails, heads, crews.shape[1])
-    drifts = posts(outlook.velocities, tails, heads, crews.shape[1])
+    points = posts(outlook.positions(0), tails, heads, crews.shape[1], leans)
+    drifts = posts(outlook.velocities, tails, heads, crews.shape[1], leans)
     start = points.copy()
     if outlook.speed < np.inf:
         start[:, 1:-1] = outlook.relays[crews]

@@ -9,7 +9,8 @@ import numpy as np
 from placement import Algorithm, Network, Plan
 from placement.backbone import Backbone
 from placement.lookahead.outlook import Outlook
-from placement.lookahead.planner import look_ahead
+from placement.lookahead.planner import Sortie, look_ahead
+from placement.lookahead.sorties import posts
 from placement.network import Floats
 from placement.planner import place_with_proofs, plan_of
 from placement.scoring import Proof
@@ -64,20 +65,19 @@ class Lookahead:
         controller, outlook = self._state.settings.controller, self._outlook(network, relays)
         sorties = look_ahead(outlook, controller.algorithm, controller.time_limit)
         orders = [
-            self._station(*sortie.link, (rank + 1) / (len(sortie.crew) + 1))
-            for sortie in sorties
-            for rank in range(len(sortie.crew))
+            self._station(sortie, rank) for sortie in sorties for rank in range(len(sortie.crew))
         ]
+        places = np.array([order.post()[0] for order in orders]).reshape(-1, 2)
         if outlook.speed == math.inf:
-            posts = np.array([order.post()[0] for order in orders]).reshape(-1, 2)
-            matched = self._fleet.match(relays, posts)
+            matched = self._fleet.match(relays, places)
         else:
             matched = [relays[index] for sortie in sorties for index in sortie.crew]
         queue = iter(matched)
         crews = [(sortie, list(islice(queue, len(sortie.crew)))) for sortie in sorties]
         assigned = {sortie.link: crew for sortie, crew in crews if sortie.now}
-        costs = {link: len(crew) for link, crew in assigned.items()}
-        plan = plan_of(network, outlook.demands, costs, outlook.duplex)
+        stations = dict(zip(matched, places, strict=True))
+        chains = {link: np.array([stations[r] for r in crew]) for link, crew in assigned.items()}
+        plan = plan_of(network, outlook.demands, chains, outlook.duplex)
         return Decision(plan, list(assigned.values()), dict(zip(matched, orders, strict=True)))
 
     def _outlook(self, network: Network, relays: list[Body]) -> Outlook:
@@ -105,14 +105,13 @@ class Lookahead:
             settings.relays.duplex,
         )
 
-    def _station(self, tail: int, head: int, share: float) -> Order:
+    def _station(self, sortie: Sortie, rank: int) -> Order:
         """A post that moves with the chain's ends, as they move at the time."""
-        state, weights = self._state, np.array([1 - share, share])
-        ends = [state.nodes[tail], state.nodes[head]]
-        return Order(
-            lambda: (
-                weights @ state.positions(ends),
-                weights @ [velocity(end.leg) for end in ends],
-            ),
-            tuple(ends),
-        )
+        ends = [self._state.nodes[end] for end in sortie.link]
+        chain = np.array([0]), np.array([1]), len(sortie.crew), np.array([sortie.lean])
+
+        def post() -> tuple[Floats, Floats]:
+            places, drifts = self._state.positions(ends), np.array([velocity(e.leg) for e in ends])
+            return posts(places, *chain)[0, rank + 1], posts(drifts, *chain)[0, rank + 1]
+
+        return Order(post, tuple(ends))

@@ -83,3 +83,15 @@ def test_a_working_chain_is_not_traded_for_one_that_could_not_be_acquired_in_tim
     settings |= {"links.acquisition_time": 50}
     assert simulate(PARTING, settings).changes("a", "b")[-1] == (60, "down", 1)
     assert simulate(PARTING, settings | LOOK).changes("a", "b") == [(0, "up", 1)]
+
+
+def test_a_relay_serves_from_off_the_line_rather_than_fly(simulate):
+    """From the first chain's post at (750, 0), both ends of the second are within range."""
+    layers = [{"model": "constant", "demands": [["a", "b", 1]], "end": 60}]
+    layers += [{"model": "constant", "demands": [["a", "c", 1]], "start": 60}]
+    settings = {"nodes.1": {"id": "b", "position": [1500, 0]}, "nodes.2.position": [900, -900]}
+    settings |= {"traffic": layers}
+    assert simulate(PARTING, settings).summary["relay_distance_m"] == approx(540.8, abs=0.1)
+    summary = simulate(PARTING, settings | LOOK).summary
+    assert summary["unserved_share"] == 0
+    assert summary["relay_distance_m"] < 100
