@@ -8,9 +8,9 @@ from placement.lookahead.outlook import Outlook
 from placement.network import Network
 
 SAMPLES_WITHIN, SAMPLES_BEYOND = 12, 6
-REACH = 0.9
+REACH = 0.7
 """The forecast goes past the period by the time in which a relay flies this many ranges."""
-TRUST = 0.7
+TRUST = 0.5
 """The weight of a second at the forecast's far end, against one in the coming period."""
 
 
