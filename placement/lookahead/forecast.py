@@ -1,6 +1,6 @@
 """The backbone at sample moments of the coming period and a little beyond."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,11 @@ REACH = 0.7
 TRUST = 0.5
 """The weight of a second at the forecast's far end, against one in the coming period."""
 
+LASTING, FADING = 3.0, 25.0
+"""A post too far to reach within the forecast may still be worth the flight. So the last moment
+counts again, LASTING times as much as the whole forecast if the nodes are still, and less by
+exp(-FADING x the nodes' speed / the relays')."""
+
 
 @dataclass(frozen=True)
 class Moment:
@@ -22,10 +27,12 @@ class Moment:
     """When its links were assigned."""
     network: Network
     """With the links that are up."""
+    settled: bool = False
+    """Stands for the time after the forecast, when every relay has reached its post."""
 
 
 def forecast(outlook: Outlook) -> tuple[dict[float, Network], list[Moment]]:
-    """What the ticks will see, by their time; and the moments, whose weights add up to 1."""
+    """What the ticks will see, by their time; and the moments."""
     now, period, backbone = outlook.network, outlook.period, outlook.backbone
     beyond = min(REACH * now.link_range / outlook.speed, 10 * period) + outlook.acquisition_time
     within = (np.arange(SAMPLES_WITHIN) + 0.5) / SAMPLES_WITHIN
@@ -48,4 +55,8 @@ def forecast(outlook: Outlook) -> tuple[dict[float, Network], list[Moment]]:
         acquired = [link for link in links if ready[link] <= time]
         network = backbone.network(outlook.positions(time), now.link_range, working, acquired)
         moments.append(Moment(time, weight, tick, network))
+    if beyond:
+        pace = np.linalg.norm(outlook.velocities - outlook.velocities.mean(axis=0), axis=1).mean()
+        weight = LASTING * np.exp(-FADING * pace / outlook.speed)
+        moments.append(replace(moments[-1], weight=weight, settled=True))
     return ticks, moments

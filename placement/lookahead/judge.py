@@ -6,7 +6,7 @@ lower bounds add up to a lower bound on the mean, so rollout settles as few plan
 
 import numpy as np
 
-from placement.lookahead.forecast import Moment
+from placement.lookahead.forecast import LASTING, Moment
 from placement.lookahead.outlook import Outlook
 from placement.lookahead.sorties import Sorties
 from placement.network import Floats, Ints, Link
@@ -39,6 +39,8 @@ class ForecastJudge:
         self.scales = self.weights / units
         self.firm = self.weights * [moment.tick == 0 for moment in moments]
         self.prices = (self.weights - self.firm) * OUTAGE_COST / (self.offered or 1)
+        if moments[-1].settled and unserved[0] and unserved[-1]:  # a partition that will not pass
+            self.firm[-1], self.prices[-1] = LASTING, 0
         cost = self.scales @ baselines + self.prices @ unserved
         self.initial = Score(float(self.firm @ unserved), float(cost))
         self.pairs_up = np.pad(

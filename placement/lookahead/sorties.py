@@ -148,20 +148,22 @@ def fly(
     )
     seconds = np.pad(seconds, [(0, 0), (1, 1)])[..., None]
 
-    def in_range(time: float) -> Bools:
-        to_go = np.maximum(seconds - time, 0) / np.maximum(seconds, 1e-300)
+    def in_range(time: float, settled: bool = False) -> Bools:
+        to_go = 0 if settled else np.maximum(seconds - time, 0) / np.maximum(seconds, 1e-300)
         places = points + time * drifts + to_go * (start - points)
         hops = np.linalg.norm(np.diff(places, axis=1), axis=-1).max(axis=1)
         within: Bools = hops <= outlook.network.link_range * (1 + RANGE_TOLERANCE)
         return within
 
-    up = np.column_stack([in_range(moment.time) for moment in moments])
+    up = np.column_stack([in_range(moment.time, moment.settled) for moment in moments])
     if acquisition := outlook.acquisition_time:
         chains = zip(tails.tolist(), heads.tolist(), crews.tolist(), strict=True)
         waits = [outlook.wait((tail, head), tuple(crew)) for tail, head, crew in chains]
         ready = np.where(since > 0, since + acquisition, waits)
         for column, moment in enumerate(moments):
-            up[:, column] &= (ready <= moment.time) & in_range(max(0, moment.time - acquisition))
+            if not moment.settled:
+                since_then = in_range(max(0, moment.time - acquisition))
+                up[:, column] &= (ready <= moment.time) & since_then
     for column, moment in enumerate(moments):  # a chain yields to its own pair's direct link
         direct = np.zeros((len(outlook.velocities),) * 2, dtype=bool)
         direct[ends(moment.network.links)] = True

@@ -76,9 +76,9 @@ def test_relays_keep_station_as_their_chain_moves(simulate):
     assert logs.place("relay0", 150) == approx((400, 995))
 
 
-def test_a_working_chain_is_not_traded_for_one_that_could_not_be_acquired_in_time(simulate):
+def test_a_working_chain_is_not_traded_for_a_barely_better_one_that_is_slow_to_acquire(simulate):
     layers = [{"model": "constant", "demands": [["a", "b", 1]]}]
-    layers += [{"model": "constant", "demands": [["b", "a", 1.2]], "start": 30}]
+    layers += [{"model": "constant", "demands": [["b", "a", 1.05]], "start": 30}]
     settings = {"nodes.1": {"id": "b", "position": [1500, 0]}, "traffic": layers}
     settings |= {"links.acquisition_time": 50}
     assert simulate(PARTING, settings).changes("a", "b")[-1] == (60, "down", 1)
@@ -95,3 +95,18 @@ def test_a_relay_serves_from_off_the_line_rather_than_fly(simulate):
     summary = simulate(PARTING, settings | LOOK).summary
     assert summary["unserved_share"] == 0
     assert summary["relay_distance_m"] < 100
+
+
+@pytest.mark.parametrize("speed", [3, 15])
+@pytest.mark.parametrize("period", [10, 60])
+@pytest.mark.parametrize("detour", [False, True])
+def test_a_post_beyond_the_forecast_is_still_worth_a_flight(simulate, speed, period, detour):
+    """Whether it reconnects, or relieves a detour through two more nodes."""
+    nodes = {"base": [0, 0], "west": [-1900, 0], "east": [1900, 0]}
+    nodes |= {"w": [-950, 0], "e": [950, 0]} if detour else {}
+    layers = [{"model": "constant", "demands": [["west", "base", 0.1]]}]
+    layers += [{"model": "constant", "demands": [["east", "base", 0.9]], "start": 120}]
+    settings = {"nodes": [{"id": name, "position": place} for name, place in nodes.items()]}
+    settings |= {"duration": 900, "traffic": layers, "relays.speed": speed}
+    last = simulate(PARTING, settings | LOOK | {"controller.period": period}).at(900)
+    assert (last["unserved"], last["congestion"]) == approx((0, 0.45) if detour else (0.1, 0.9))
