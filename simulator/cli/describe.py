@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from simulator.inputs.errors import listed
 from simulator.results.headlines import DIFFERENT_DEMAND, counted, duration, number
 from simulator.scenario.grid import Grid
@@ -22,6 +24,11 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
             lines.append(
                 ("mobility", f"{entry.count or 1} x {_brief(entry.mobility.model_dump())}")
             )
+    still = [n for n in scenario.nodes if isinstance(n.motion, np.ndarray) and len(n.motion) == 1]
+    if places := [
+        f"{n.id} ({x:.0f}, {y:.0f})" for n in still for _, x, y, _ in scenario.waypoints(n)
+    ]:
+        lines.append(("still", listed(places, 4)))
     lines += [("trace", trace) for trace in scenario.traces]
     acquisition = f", up {s.links.acquisition_time:g} s after coming in range" * bool(
         s.links.acquisition_time
@@ -31,7 +38,8 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     )
     lines.append(("links", links + acquisition))
     lines.append(("backbone", f"{s.backbone.policy}, {s.backbone.reserve} in reserve"))
-    lines += [("traffic", _brief(layer.model_dump())) for layer in s.traffic]
+    for layer, (_, model) in zip(s.traffic, scenario.layers, strict=False):
+        lines.append(("traffic", _brief(layer.model_dump()) + f": {model}" * (model is not layer)))
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
     control = s.controller
@@ -53,9 +61,10 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     return lines
 
 
-def side_by_side(comparison: "Comparison", ids: list[str]) -> tuple[list[list[str]], list[str]]:
+def side_by_side(comparison: "Comparison", scenario: Scenario) -> tuple[list[list[str]], list[str]]:
     """A table and its notes."""
     table = [["algorithm", "unserved", "congestion", "/ baseline", "time", "chains"]]
+    ids, arrow = scenario.ids, "<>" if scenario.settings.relays.duplex else ">"
     baseline, notes = comparison.plans["none"].plan, {}
     for algorithm, timed in comparison.plans.items():
         plan, mark = timed.plan, ""
@@ -74,7 +83,7 @@ def side_by_side(comparison: "Comparison", ids: list[str]) -> tuple[list[list[st
                 number(plan.congestion) + mark,
                 number(plan.congestion / baseline.congestion if comparable else None),
                 f"{timed.seconds * 1000:.0f} ms",
-                listed((f"{ids[tail]}>{ids[head]}" for tail, head in plan.links), 5),
+                listed((f"{ids[tail]}{arrow}{ids[head]}" for tail, head in plan.links), 5),
             ]
         )
     return table, list(notes.values())

@@ -115,7 +115,7 @@ def place(
     out = out or Path(f"{_file_name(scenario.settings.name)}-map.png")
     comparison.draw(out)
     print(comparison.title)
-    print_table(*side_by_side(comparison, scenario.ids))
+    print_table(*side_by_side(comparison, scenario))
     print(f"Map: {out}")
 
 

@@ -23,10 +23,10 @@ def plot(
     from simulator.results.folder import RunFolder
     from simulator.results.plots.series import plot_runs
     from simulator.results.plots.sweeps import plot_sweep
-    from simulator.results.sweeps import RECORD, SweepFolder
+    from simulator.results.sweeps import SweepFolder
 
     kind = choice(kind, rows.PICTURE_FORMATS, "format")
-    if (folders[0] / RECORD).is_file():
+    if (folders[0] / rows.SWEEP).is_file():
         if out or folders[1:]:
             raise InputError(f"{folders[0]}: a sweep is plotted alone, into its own folder")
         print(*plot_sweep(SweepFolder(folders[0]), kind), sep="\n")
@@ -43,10 +43,10 @@ def report(
     """Write report.html: one page that works offline, with a replay of the run."""
     from simulator.results.folder import RunFolder
     from simulator.results.report.pages import report_run, report_sweep
-    from simulator.results.sweeps import RECORD, SweepFolder
+    from simulator.results.sweeps import SweepFolder
 
     out = out or folder / rows.REPORT
-    if (folder / RECORD).is_file():
+    if (folder / rows.SWEEP).is_file():
         report_sweep(SweepFolder(folder), out)
     else:
         with progress_bar("Working out link loads") as show:

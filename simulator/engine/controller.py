@@ -65,11 +65,12 @@ def _warn(state: State, network: Network, decision: Decision, idle: int) -> None
     settings = state.settings
     starved = "idle" not in state.warnings and settings.controller.algorithm != "none"
     if starved and lacks_interfaces(network, decision.plan.links, idle, settings.relays.duplex):
-        state.warn("idle", f"{when}, {idle_advice(idle, settings.backbone.reserve)}")
+        state.warn("idle", f"first {when}, {idle_advice(idle, settings.backbone.reserve)}")
 
 
 def idle_advice(idle: int, reserve: int) -> str:
     return (
         f"{idle} of the relays stood idle for want of free interfaces; "
-        f"backbone.reserve: {reserve + 1} keeps one more free at each node"
+        f"backbone.reserve: {reserve + 1} keeps one more free at each node, "
+        "at the cost of direct links"
     )

@@ -59,6 +59,8 @@ def replacing(path: Path) -> Iterator[Path]:
     """A file to write, which takes the place of `path` only once it is whole."""
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: is not a regular file")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
     partial = path.with_name(f".partial-{path.name}")
     try:
         yield partial

@@ -68,14 +68,13 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
 def notes(summary: Mapping[str, Any]) -> list[str]:
     """What a reader must know so as not to misread the table."""
     found = []
-    if summary["baseline_unserved_share"]:
-        found.append(f"{DIFFERENT_DEMAND} Covers only the demand that is served.")
-    if (summary["comparable_share"] or 0) < 1 and summary["comparable_share"] is not None:
-        found[-1:] = [
-            f"{DIFFERENT_DEMAND} Covers served demand only. Relays serve more, so do not compare.",
-            f"The ratio is over the {percent(summary['comparable_share'])} of the time "
-            "in which both serve the same demand.",
-        ]
+    if baseline := summary["baseline_unserved_share"]:
+        more = " Relays serve more, so do not compare." * (summary["unserved_share"] < baseline)
+        found.append(f"{DIFFERENT_DEMAND} Covers served demand only.{more}")
+    if 0 < (share := summary["comparable_share"] or 0) < 1 - 1e-12:
+        found.append(
+            f"The ratio is over the {percent(share)} of the time in which both serve the same demand."
+        )
     if summary["warmup_s"]:
         found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")
     if cut := summary.get("ticks_cut_short"):

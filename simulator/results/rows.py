@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 FORMAT = 1
 SUMMARY, SCENARIO, DECISIONS = "summary.json", "scenario.yaml", "decisions.jsonl"
 REPORT, REPLAY, EXPORT = "report.html", "replay.gif", "run.ns_movements"
+SWEEP = "sweep.json"
+"""What a sweep folder has in place of a summary."""
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 

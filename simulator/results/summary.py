@@ -38,8 +38,7 @@ def _figures(run: RunFolder) -> dict[str, float | None]:
     if not len(trace) or run.end <= warmup:
         return dict.fromkeys(FIGURES)
     seconds = held(trace, warmup)
-    comparable = seconds * (trace.unserved == trace.baseline_unserved)
-    loaded = comparable * (trace.baseline_congestion > 0)
+    loaded = seconds * (trace.unserved == trace.baseline_unserved) * (trace.baseline_congestion > 0)
     ratio = trace.congestion / np.where(loaded > 0, trace.baseline_congestion, 1)
     offered = seconds @ trace.offered
     order = trace.congestion.argsort()
@@ -52,7 +51,7 @@ def _figures(run: RunFolder) -> dict[str, float | None]:
         "peak_congestion": float(trace.congestion[seconds > 0].max()),
         "baseline_mean_congestion": _quotient(seconds @ trace.baseline_congestion, seconds.sum()),
         "normalized_congestion": _quotient((loaded * ratio).sum(), loaded.sum()),
-        "comparable_share": _quotient(comparable.sum(), seconds.sum()),
+        "comparable_share": _quotient(loaded.sum(), seconds.sum()),
         "relay_uptime": _uptime(seconds @ trace.relay_links, run, warmup),
         "relay_distance_m": _relay_distance(run, warmup),
     }

@@ -10,15 +10,14 @@ from simulator.inputs.errors import InputError
 from simulator.results import headlines
 from simulator.results.files import csv_text, read_record, write_text
 from simulator.results.intervals import mean_ci95
-from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO
+from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
 from simulator.results.summary import FIGURES
 
-RECORD = "sweep.json"
 PLOTS = ("figures", "over-time")
 OWN_FILES = (
     *("runs.csv", "summary.csv", SCENARIO, REPORT),
     *(f"{name}.{kind}" for name in PLOTS for kind in PICTURE_FORMATS),
-    RECORD,
+    SWEEP,
 )
 MAIN_FIGURES = {
     "unserved_share": "Unserved demand",
@@ -51,9 +50,10 @@ class SweepFolder:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.record = read_record(path / RECORD)
+        self.record = read_record(path / SWEEP)
         self.keys: list[str] = self.record["keys"]
         self.points: list[list[Any]] = self.record["points"]
+        self.replicated: bool = self.record["replications"] > 1
 
     @cached_property
     def finished(self) -> list[dict[int, Any]]:
@@ -112,11 +112,15 @@ class SweepFolder:
         rows = [[*self.keys, *(MAIN_FIGURES[name] for name in names)]]
         for values, row in zip(self.points, self.summary, strict=True):
             rows.append([*map(shown, values), *(_with_interval(row, name) for name in names)])
-        notes = ["Means over the replications, with 95% intervals."]
+        notes = ["Means over the replications, with 95% intervals."] * self.replicated
         if any(row["unserved_share"] for row in self.summary):
             notes.append(
                 f"{headlines.DIFFERENT_DEMAND} Covers served demand only, so it can rise as relays "
-                "serve more. The ratio compares like with like."
+                "serve more."
+            )
+            notes.append(
+                "Each ratio covers only the times at which relays reconnect nothing. Those differ "
+                "between rows, so rank rows by unserved demand first."
             )
         return rows, notes
 

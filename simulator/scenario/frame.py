@@ -34,7 +34,8 @@ class Frame:
         self.traces: list[str] = []
         self.warnings: list[tuple[Key, str]] = []
         self._settings = settings
-        self._dates: list[tuple[float, float]] = []
+        self.dates: list[tuple[float, float]] = []
+        """For each dated trace: the dates of the run's start and of its own end."""
         loaded = {}
         for index, entry in enumerate(settings.nodes):
             if trace := entry.trace:
@@ -118,13 +119,13 @@ class Frame:
             self.warnings.append((key, f"{message}, or the nodes stand still"))
         if read.recording.dated:
             start, end = read.epoch + trace.start, read.epoch + trace.start + last
-            if any(abs(a - start) > 1e-3 and a < end and start < b for a, b in self._dates):
+            if any(abs(a - start) > 1e-3 and a < end and start < b for a, b in self.dates):
                 message = (
                     "this trace was recorded along with another, but each begins at its own "
                     "earliest fix; to keep them in step, match both by one pattern or set start"
                 )
                 self.warnings.append((key, message))
-            self._dates.append((start, end))
+            self.dates.append((start, end))
         if read.recording.has_heights:
             self.warnings.append((key, "heights are dropped, since the model is a plane"))
         self.traces.append(

@@ -19,6 +19,7 @@ from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.model import Code, Node, Scenario
 from simulator.scenario.nodes import list_nodes
 from simulator.scenario.schema import Settings
+from simulator.scenario.slips import slips
 from simulator.traffic.base import TrafficModel, Window
 from simulator.traffic.file import FromFile
 
@@ -73,7 +74,7 @@ def build(document: Document, code: Code, cache: Cache) -> Scenario:
         fixed_links = _fixed_links(settings, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
-    warnings = frame.warnings + _idle_keys(settings, bool(layers))
+    warnings = [*frame.warnings, *slips(settings, frame, nodes, layers)]
     return Scenario(
         settings.model_copy(update={"supplied": code.parts()}),
         nodes,
@@ -87,6 +88,8 @@ def build(document: Document, code: Code, cache: Cache) -> Scenario:
 
 
 def _find(source: str) -> Path:
+    if source not in bundled() and os.path.isfile(saved := f"{source}/scenario.yaml"):  # noqa: PTH113
+        raise InputError(f'{source}: is a folder; did you mean "{Path(saved)}"?')
     if os.path.isfile(source) or os.sep in source or source.endswith((".yaml", ".yml")):  # noqa: PTH113
         return Path(source)
     if source not in bundled():
@@ -157,7 +160,8 @@ def _layers(
     for index, layer in enumerate(settings.traffic):
         with under("traffic", index):
             if isinstance(layer, FromFile):
-                layers.append((layer, cache.once((layer, *numbers), layer.load, numbers)))
+                key = layer, settings.duration, *numbers
+                layers.append((layer, cache.once(key, layer.load, numbers, settings.duration)))
             else:
                 layer.check(numbers)
                 layers.append((layer, layer))
@@ -185,16 +189,3 @@ def _fixed_links(
                 message = f"{count} links {way} {quoted(nodes[number].id)}, which has {usable}"
                 raise BadValue(f"{message} interfaces beyond the reserve", "backbone", "links")
     return tuple(sorted(links.elements()))
-
-
-def _idle_keys(settings: Settings, has_traffic: bool) -> list[tuple[Key, str]]:
-    """Settings that are valid but have no effect, which is seldom what was meant."""
-    idle: list[tuple[Key, str]] = []
-    if not has_traffic:
-        idle.append((("traffic",), "there is none, so congestion is 0 throughout"))
-    for index, layer in enumerate(settings.traffic):
-        if (
-            getattr(layer, "drift", 0) or getattr(layer, "churn", 0)
-        ) and not layer.changes_per_second():
-            idle.append((("traffic", index), "drift and churn have no effect without a period"))
-    return idle

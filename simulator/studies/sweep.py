@@ -11,7 +11,7 @@ import numpy as np
 
 from simulator.results import sweeps
 from simulator.results.files import write_record, write_text
-from simulator.results.rows import FORMAT, SCENARIO
+from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.results.summary import FIGURES, binned, unserved_share
 from simulator.runner import run
 from simulator.scenario.grid import Grid
@@ -74,7 +74,7 @@ def sweep(
     write_text(folder / SCENARIO, as_yaml(grid.settings))
     saved = sweeps.SweepFolder(folder)
     saved.write_tables()
-    write_record(folder / sweeps.RECORD, record | {"status": "complete", "failures": failures})
+    write_record(folder / SWEEP, record | {"status": "complete", "failures": failures})
     plot_sweep(saved, "png")
     return SweepResult(saved.runs, saved.summary, failures)
 

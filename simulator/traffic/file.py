@@ -8,7 +8,7 @@ from typing import Literal
 from numpy.random import Generator
 
 from simulator.inputs.errors import BadValue, InputError, listed, quoted, suggestion
-from simulator.inputs.fields import File, Positive, located
+from simulator.inputs.fields import File, Positive, Seconds, located
 from simulator.inputs.text import TextFile
 from simulator.traffic import sndlib, tables
 from simulator.traffic.base import Change, Layer, Pair
@@ -20,6 +20,8 @@ class Schedule:
 
     updates: list[Change]
     scale: float
+    date: float | None
+    """Of the run's time 0, in seconds since 1970, if the file is dated."""
 
     def profiles(self, rng: Generator, nodes: Sequence[str]) -> Iterator[Change]:
         profile: dict[Pair, float] = {}
@@ -27,6 +29,11 @@ class Schedule:
             profile |= {pair: rate * self.scale for pair, rate in update.items()}
             profile = {(a, b): rate for (a, b), rate in profile.items() if rate and a != b}
             yield time, dict(profile)
+
+    def __str__(self) -> str:
+        pairs = {pair for _, update in self.updates for pair, rate in update.items() if rate}
+        times = [time for time, _ in self.updates] or [0]
+        return f"{len(pairs)} pairs, set at times from {times[0]:g} to {times[-1]:g} s"
 
 
 class FromFile(Layer):
@@ -37,16 +44,20 @@ class FromFile(Layer):
     """A CSV table or matrix, an SNDlib XML matrix, or a folder of those."""
     scale: Positive = 1.0
     """Multiplies the rates."""
+    shift: Seconds | None = None
+    """Added to the file's times. Those of a dated file count from its earliest."""
 
-    def load(self, nodes: Mapping[str, int]) -> Schedule:
+    def load(self, nodes: Mapping[str, int], duration: float) -> Schedule:
         path = located(self.file)
         try:
             if os.path.isdir(path):  # noqa: PTH112 (never raises, unlike Path.is_dir)
-                updates = sndlib.read_folder(path)
+                updates, dated = sndlib.read_folder(path), True
             else:
                 with TextFile(path) as file:
-                    is_xml = file.head().lstrip().startswith("<")
-                    updates = sndlib.read([path]) if is_xml else tables.read(file, list(nodes))
+                    if file.head().lstrip().startswith("<"):
+                        updates, dated = sndlib.read([path]), True
+                    else:
+                        updates, dated = tables.read(file, list(nodes))
         except InputError as error:
             raise BadValue(str(error), "file") from None
         names = {end for _, update in updates for pair in update for end in pair}
@@ -56,4 +67,12 @@ class FromFile(Layer):
                 f"{suggestion(unknown[0], nodes)}",
                 "file",
             )
-        return Schedule(updates, self.scale)
+        zero = (updates[0][0] if dated else 0) - (self.shift or 0)
+        if zero:
+            updates = [(round(time - zero, 6), update) for time, update in updates]
+        if updates and updates[0][0] >= duration:
+            raise BadValue(
+                f"the file's demands, from t = {updates[0][0]:.12g} s, and the run, to {duration:g} s, "
+                f"do not overlap; set shift: {(self.shift or 0) - updates[0][0]:.12g}"
+            )
+        return Schedule(updates, self.scale, zero if dated else None)

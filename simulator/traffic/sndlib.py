@@ -21,7 +21,7 @@ def read_folder(folder: Path) -> list[Change]:
 
 
 def read(paths: list[Path]) -> list[Change]:
-    """Updates, timed from the earliest matrix."""
+    """Updates, timed in seconds since 1970, or at 0 for one matrix with no time."""
     matrices: dict[float, dict[Pair, float]] = {}
     for path in paths:
         with TextFile(path) as file:
@@ -33,9 +33,8 @@ def read(paths: list[Path]) -> list[Change]:
             matrices[time or 0] = matrix
     updates: list[Change] = []
     before: dict[Pair, float] = {}
-    times = sorted(matrices)
-    for time in times:
-        updates.append((time - times[0], dict.fromkeys(before, 0.0) | matrices[time]))
+    for time in sorted(matrices):
+        updates.append((time, dict.fromkeys(before, 0.0) | matrices[time]))
         before = matrices[time]
     return updates
 

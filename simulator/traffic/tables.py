@@ -14,15 +14,16 @@ _NAMES = (
     f"{TIME_NAMES} date",
     "source src from origin",
     "target dst to destination dest sink",
-    "rate demand traffic value volume",
+    "rate demand traffic value volume bandwidth bps kbps mbps gbps",
 )
 _NUMERIC = re.compile(r"[-+0-9.,][-+0-9.,eE]*")
 
 
-def read(file: TextFile, nodes: list[str]) -> list[Change]:
+def read(file: TextFile, nodes: list[str]) -> tuple[list[Change], bool]:
+    """The updates, and whether their times are seconds since 1970."""
     table = Table(file, lambda cells: Columns(cells, _NAMES).keys() >= {"source", "target", "rate"})
     if table.header:
-        return _changes(table)
+        return _changes(table), table.dated
     known = set(nodes)
 
     def is_bare(cells: list[str]) -> bool:
@@ -39,7 +40,7 @@ def read(file: TextFile, nodes: list[str]) -> list[Change]:
             "expected the columns source, target, rate and optionally time_s; or a square matrix, "
             "with node ids along the top and the left side, or with just the rates in node order"
         )
-    return [(0, _matrix(table, nodes if is_bare(table.header) else None))]
+    return [(0, _matrix(table, nodes if is_bare(table.header) else None))], False
 
 
 def _changes(table: Table) -> list[Change]:
@@ -61,8 +62,7 @@ def _changes(table: Table) -> list[Change]:
                 "ambiguous whether the rates add up; keep one row, with the total"
             )
         updates[time][pairs.setdefault(pair, pair)] = _rate(table, cells[columns["rate"]])
-    first = min(updates) if table.dated else 0
-    return [(round(t - first, 6) if first else t, updates[t]) for t in sorted(updates)]
+    return sorted(updates.items())
 
 
 def _matrix(table: Table, order: list[str] | None) -> dict[Pair, float]:

@@ -35,6 +35,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
             summary = summary_of(runs[0])
             lines.draw(runs[0], "", label="With relays", color=BLUE, linewidth=1.4)
             _mark_ticks(axes[0], runs[0], scale)
+            _mark_failures(axes[0], runs[0], scale)
             drawing.suptitle(headlines.title(summary), x=0.01, ha="left")
             axes[0].set_title(_subtitle(summary))
             if summary["warmup_s"]:
@@ -122,6 +123,12 @@ def _mark_ticks(axes: Axes, run: RunFolder, scale: float) -> None:
     label = "Controller tick" if every == 1 else f"Every {every:,}th controller tick"
     shown = times[::every] / scale
     axes.plot(shown, 0 * shown, "|", color="black", markersize=5, markeredgewidth=0.7, label=label)
+
+
+def _mark_failures(axes: Axes, run: RunFolder, scale: float) -> None:
+    for change, marker, label in (("fail", "x", "Failure"), ("recover", "+", "Recovery")):
+        if times := [row.time_s / scale for row in run.rows(rows.Failure) if row.change == change]:
+            axes.plot(times, [0] * len(times), marker, color=RED, markeredgewidth=1.5, label=label)
 
 
 def _subtitle(summary: dict[str, Any]) -> str:

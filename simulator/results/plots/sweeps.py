@@ -65,7 +65,11 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
             if not numeric:
                 axes.set_xlim(-0.5, len(places) - 0.5)
         caution = "\nCongestion can rise as more demand is served: read unserved demand first."
-        drawing.suptitle(f"{sweep.title}, with 95% intervals{caution * partial}", x=0.01, ha="left")
+        drawing.suptitle(
+            sweep.title + ", with 95% intervals" * sweep.replicated + caution * partial,
+            x=0.01,
+            ha="left",
+        )
         if len(kept) > 1:
             _legend(panels[0], len(lines))
 
@@ -101,7 +105,7 @@ def _plot_over_time(sweep: SweepFolder, path: Path) -> None:
             axes.set(ylabel=title, ylim=(0, None), xlim=(0, max(ends.values(), default=1) / scale))
         panels[1].yaxis.set_major_formatter(PercentFormatter(1))
         panels[1].set_xlabel(f"Time ({unit})")
-        drawing.suptitle(f"{sweep.title}, with 95% bands", x=0.01, ha="left")
+        drawing.suptitle(sweep.title + ", with 95% bands" * sweep.replicated, x=0.01, ha="left")
         if points:
             _legend(panels[0], len(points))
 
@@ -115,8 +119,6 @@ def _some(items: list[Any]) -> list[Any]:
 def _legend(axes: Axes, lines: int) -> None:
     handles, labels = axes.get_legend_handles_labels()
     labels = [text[:110] for text in labels]
-    title = (
-        f"{len(labels)} of {lines} settings; summary.csv has all" if lines > len(labels) else None
-    )
+    title = f"{len(labels)} of {lines} settings are drawn" if lines > len(labels) else None
     columns = max(1, min(5, 130 // (8 + max(map(len, labels)))))
     axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns, title=title)

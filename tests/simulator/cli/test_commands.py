@@ -57,6 +57,7 @@ def test_overload_is_an_ordinary_result(write, tmp_path):
         ["run", "missing.yaml"],
         ["place", "patrol", "--at", "2 h"],
         ["place", "convoy", "-o", "map.bmp"],
+        ["place", "convoy", "-o", "no/such/map.png"],
         ["scenarios", "patrl"],
         ["export", "nowhere"],
     ],

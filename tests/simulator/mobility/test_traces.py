@@ -158,7 +158,7 @@ def test_notices_come_once(write, caplog, text, warning):
         ("t,id,x,y\n0,a,1,\n", 'trace:2: expected a finite number, got ""'),
         ("t,id,x,y,lat,lon\n0,a,1,2,3,4", "set geographic: true or false"),
         ("t,id,x,y\n01/02/2024,a,1,2\n01/03/2024,a,1,2", 'trace:2: "01/02/2024" is ambiguous'),
-        ("t,id,x,y\nnoon,a,1,2", "trace:2: expected seconds or an ISO date"),
+        ("t,id,x,y\nnoon,a,1,2", "trace:2: expected seconds, h:m:s or an ISO date"),
         ("when,who,where\n1,2,3", "not a trace in a known format"),
         ("\n", "is empty"),
     ],

@@ -5,8 +5,8 @@ from pytest import approx
 
 from simulator import load_scenario, run
 
-# Until 20 s, one relay halves a congestion of 2. From 20 s it reconnects d, and from 96 s, when
-# a surge starts, it is needed for nothing else.
+# Until 20 s, one relay halves a congestion of 2. From 20 to 60 s it reconnects d instead, and
+# then it returns. A surge starts at 96 s.
 TEXT = """
     duration: 100
     nodes:
@@ -46,6 +46,10 @@ def test_the_warmup_is_left_out(simulate):
     summary = simulate(TEXT, {"warmup": 50}).summary
     assert summary["mean_congestion"] == approx((10 * 3 + 36 * 1 + 4 * 5) / 50)
     assert summary["relay_distance_m"] == approx(900 * 2**0.5)
+
+
+def test_the_ratios_share_of_the_time_leaves_out_silence(simulate):
+    assert simulate(TEXT, {"traffic.0.end": 80}).summary["comparable_share"] == approx(0.44)
 
 
 def test_there_is_no_ratio_if_the_runs_never_serve_the_same_demand(simulate):

@@ -104,5 +104,6 @@ def test_a_format_1_sweep_folder_opens_whole(tmp_path):
 
 def test_a_later_format_or_another_folder_is_refused(tmp_path):
     assert "not a result of relaysim" in relaysim("plot", tmp_path, code=2).stderr
+    assert "holds a sweep" in relaysim("export", FORMAT_1 / "sweep", code=2).stderr
     (tmp_path / "summary.json").write_text('{"format": 2, "status": "complete"}')
     assert "has format 2" in relaysim("report", tmp_path, code=2).stderr

@@ -81,6 +81,12 @@ def test_an_unknown_name_suggests_a_bundled_scenario():
     [
         ("duration: 1\nnodes: [{position: [8.54, 47.37]}, {position: [8.55, 47.38]}]", "tiny"),
         (BASE + "traffic: [{model: random, pairs: 1, drift: 0.1}]", "without a period"),
+        (BASE + "links: {range: 1.2}", "vast beside the range of 1.2 m"),
+        (BASE + "failures: [{node: base, start: 5 min}]", "but the run ends at 60 s"),
+        (
+            "duration: 1\nnodes: [{latitude: 4, longitude: 5}, {position: [4.1, 5.2]}]",
+            "for degrees",
+        ),
         (BASE, "congestion is 0 throughout"),
     ],
 )

@@ -119,3 +119,19 @@ def test_a_users_model_is_checked(changes):
 
     with pytest.raises(InputError, match=r"two different nodes|forward in time"):
         run(load_scenario("convoy", traffic=[Own()]))
+
+
+def test_demands_that_begin_after_the_run_name_shift(write):
+    layer = {"model": "file", "file": write("d.csv", "time,from,to,Mbps\n09:00:00,a,c,2")}
+    with pytest.raises(InputError, match="do not overlap; set shift: -32400"):
+        profiles(layer)
+    assert profiles(layer | {"shift": "-9 h"}) == [(0, {("a", "c"): 2})]
+
+
+def test_dated_demands_out_of_step_with_a_dated_trace_name_shift(write, simulate, caplog):
+    write("t.csv", "time,id,x,y\n2024-01-01 09:00,a,0,0\n2024-01-01 09:00,b,500,0")
+    write("d.csv", "time,source,target,rate\n2024-01-01 09:05,a,b,1")
+    text = "duration: 600\nnodes: [trace: {file: t.csv}]\ntraffic: [{model: file, file: d.csv}]"
+    assert simulate(text).demands[0]["time_s"] == 0
+    assert simulate(text, {"traffic.0.shift": 300}).demands[0]["time_s"] == 300
+    assert caplog.text.count("shift: 300 keeps them in step") == caplog.text.count("shift") == 1
