@@ -105,7 +105,7 @@ def date(text: str, day_first: bool | None = None) -> datetime:
         return datetime.fromisoformat(re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", iso))
     except ValueError:
         raise BadValue(
-            f"expected seconds, h:m:s or an ISO date such as 2024-02-01T09:30:00, got {quoted(text)}"
+            f"expected seconds, h:m:s or an ISO date such as 2024-02-01T09:30, got {quoted(text)}"
         ) from None
 
 

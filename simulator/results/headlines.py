@@ -73,7 +73,8 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
         found.append(f"{DIFFERENT_DEMAND} Covers served demand only.{more}")
     if 0 < (share := summary["comparable_share"] or 0) < 1 - 1e-12:
         found.append(
-            f"The ratio is over the {percent(share)} of the time in which both serve the same demand."
+            f"The ratio is over the {percent(share)} of the time "
+            "in which both serve the same demand."
         )
     if summary["warmup_s"]:
         found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")

@@ -119,8 +119,8 @@ class SweepFolder:
                 "serve more."
             )
             notes.append(
-                "Each ratio covers only the times at which relays reconnect nothing. Those differ "
-                "between rows, so rank rows by unserved demand first."
+                "A ratio covers only times at which relays reconnect nothing: "
+                "rank by unserved demand first."
             )
         return rows, notes
 

@@ -72,7 +72,7 @@ class FromFile(Layer):
             updates = [(round(time - zero, 6), update) for time, update in updates]
         if updates and updates[0][0] >= duration:
             raise BadValue(
-                f"the file's demands, from t = {updates[0][0]:.12g} s, and the run, to {duration:g} s, "
-                f"do not overlap; set shift: {(self.shift or 0) - updates[0][0]:.12g}"
+                f"the file's demands, from t = {updates[0][0]:.12g} s, and the run, to "
+                f"{duration:g} s, do not overlap; set shift: {(self.shift or 0) - updates[0][0]:.12g}"
             )
         return Schedule(updates, self.scale, zero if dated else None)
