@@ -73,6 +73,7 @@ class FromFile(Layer):
         if updates and updates[0][0] >= duration:
             raise BadValue(
                 f"the file's demands, from t = {updates[0][0]:.12g} s, and the run, to "
-                f"{duration:g} s, do not overlap; set shift: {(self.shift or 0) - updates[0][0]:.12g}"
+                f"{duration:g} s, do not overlap; "
+                f"set shift: {(self.shift or 0) - updates[0][0]:.12g}"
             )
         return Schedule(updates, self.scale, zero if dated else None)
