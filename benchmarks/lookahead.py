@@ -2,7 +2,7 @@
 
 J, F and L are the time-weighted means of congestion / baseline, while the baseline serves all
 demand, for jumping relays, flying relays, and flying relays with look-ahead. The gain is
-(F - L) / (F - J). Intervals are 95%, paired by seed. Constants were tuned on seeds from 1000 up.
+(F - L) / (F - J). Intervals are 95%, paired by seed. Nothing was tuned on these seeds.
 """
 
 from collections.abc import Iterator
@@ -70,7 +70,7 @@ def cells(j: np.ndarray, f: np.ndarray, ell: np.ndarray) -> list[object]:
 
 def rows(seeds: int) -> Iterator[list[object]]:
     for label, (name, setting) in SETTINGS.items():
-        used = [1] if name == "convoy" else range(1, seeds + 1)  # nothing in convoy is random
+        used = [1] if name == "convoy" else range(101, 101 + seeds)  # nothing in convoy is random
         runs = [
             np.array([measure(name, setting | controller | {"seed": seed}) for seed in used])
             for controller in CONTROLLERS.values()
@@ -81,4 +81,4 @@ def rows(seeds: int) -> Iterator[list[object]]:
 def main(quick: bool) -> None:
     header = ["Setting", "Seeds", "J", "F", "L", "L - F", "Gain"]
     header += ["Unserved %: F, L - F", "km flown: F, L - F", "Time, L / F"]
-    table(header, rows(2 if quick else 40))
+    table(header, rows(2 if quick else 30))

@@ -13,10 +13,10 @@ REACH = 0.7
 TRUST = 0.5
 """The weight of a second at the forecast's far end, against one in the coming period."""
 
-LASTING, FADING = 3.0, 25.0
+LASTING, FADING = 3.0, 40.0
 """A post too far to reach within the forecast may still be worth the flight. So the last moment
 counts again, LASTING times as much as the whole forecast if the nodes are still, and less by
-exp(-FADING x the nodes' speed / the relays')."""
+exp(-FADING x the ranges that they move during it)."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,6 @@ def forecast(outlook: Outlook) -> tuple[dict[float, Network], list[Moment]]:
         moments.append(Moment(time, weight, tick, network))
     if beyond:
         pace = np.linalg.norm(outlook.velocities - outlook.velocities.mean(axis=0), axis=1).mean()
-        weight = LASTING * np.exp(-FADING * pace / outlook.speed)
+        weight = LASTING * np.exp(-FADING * pace * (period + beyond) / now.link_range)
         moments.append(replace(moments[-1], weight=weight, settled=True))
     return ticks, moments
