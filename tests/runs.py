@@ -116,6 +116,8 @@ def profiles(layer, until=math.inf, nodes=("a", "Zürich", "c")):
 def started(*command, **options):
     """A process in a group of its own, of which nothing is left afterwards."""
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True} | options
+    # A test run in the background would otherwise pass on that it ignores Ctrl-C.
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(list(map(str, command)), start_new_session=True, **pipes) as process:
         try:
             yield process
