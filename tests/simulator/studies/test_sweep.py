@@ -61,7 +61,8 @@ def test_rows_are_in_grid_order_with_paired_seeds_that_each_repeat_alone(referen
         [2, period, replication, 7 + replication] for period in (30, 60) for replication in range(4)
     ]
     assert len({row["mean_congestion"] for row in rows[:4]}) == 4
-    assert rows[1]["mean_congestion"] == rows[9]["baseline_mean_congestion"]
+    without = approx(float(rows[1]["mean_congestion"]), rel=1e-9)  # the LP's certified accuracy
+    assert float(rows[9]["baseline_mean_congestion"]) == without
     alone = run(load_scenario(scenario, {"relays.count": 2, "seed": rows[14]["seed"]})).summary
     assert alone["mean_congestion"] == float(rows[14]["mean_congestion"])
 
