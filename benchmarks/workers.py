@@ -18,7 +18,9 @@ def seconds(jobs: int, replications: int) -> float:
 
 
 def main(quick: bool) -> None:
-    replications = 4 if quick else 100
-    one, two = (seconds(jobs, replications) for jobs in (1, 2))
+    replications = 4 if quick else 40
+    # In this order, a steady drift in the machine's speed cancels.
+    times = [seconds(jobs, replications) for jobs in (1, 2, 2, 1)]
+    one, two = (times[0] + times[3]) / 2, (times[1] + times[2]) / 2
     row = [5 * replications, f"{one:.0f} s", f"{two:.0f} s", f"{one / two:.2f}x"]
     table(["Runs", "One worker", "Two workers", "Ratio"], [row])
