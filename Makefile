@@ -7,7 +7,7 @@ demo: .venv/has-relaysim
 	$(BIN)/relaysim run patrol
 
 test: .venv/has-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/has-lint .venv/has-test
 	$(BIN)/ruff check .

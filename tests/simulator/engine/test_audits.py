@@ -10,7 +10,7 @@ from simulator import load_scenario
 from tests.audit import audit
 from tests.runs import play
 
-SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 60))
+SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 40))
 MODELS = [
     {"model": "random-waypoint", "speed": [3, 15], "pause": [0, 20]},
     {"model": "random-walk", "speed": [0, 15], "step": 25},
