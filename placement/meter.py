@@ -65,8 +65,10 @@ class Meter:
         ):
             return False
         dropped = [link for link in self._links if link not in links]
+        if not dropped:
+            return True
         onward: dict[int, list[int]] = {}
-        for tail, head in links if dropped else ():
+        for tail, head in links:
             onward.setdefault(tail, []).append(head)
         return all(self._send_round(link, links, onward) for link in dropped)
 
