@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 
 class RunFolder:
     def __init__(self, path: Path) -> None:
-        if (path / rows.SWEEP).is_file():
+        if (path / rows.SWEEP).is_file() and not (path / rows.SUMMARY).is_file():
             raise InputError(f"{path}: holds a sweep, but this needs the folder of a single run")
         self.path = path
         self.record = read_record(path / rows.SUMMARY)

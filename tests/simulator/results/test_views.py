@@ -102,6 +102,11 @@ def test_a_format_1_sweep_folder_opens_whole(tmp_path):
     assert read_csv(folder / "runs.csv") == read_csv(FORMAT_1 / "sweep/runs.csv")
 
 
+def test_a_run_forced_into_an_unfinished_sweeps_folder_completes(tmp_path):
+    shutil.copy(FORMAT_1 / "sweep/sweep.json", tmp_path)
+    assert play("convoy", tmp_path).summary["status"] == "complete"
+
+
 def test_a_later_format_or_another_folder_is_refused(tmp_path):
     assert "not a result of relaysim" in relaysim("plot", tmp_path, code=2).stderr
     assert "holds a sweep" in relaysim("export", FORMAT_1 / "sweep", code=2).stderr
