@@ -1,17 +1,18 @@
-"""The one way to open a user's file: any line ends, the usual encodings, gzipped or not."""
+"""The one way to open a user's file: any line ends, the usual encodings, packed or not."""
 
 import codecs
 import gzip
 import io
 import logging
 import re
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from simulator.inputs import limits
+from simulator.inputs import archives, limits
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.limits import Limit
 
@@ -31,8 +32,16 @@ class TextFile:
         self.path = path
         self.line = 0
         """The line being read, or 0 for the file as a whole."""
+        self.is_workbook = False
+        """A workbook has no text: it is for `Table` alone."""
+        self._member: str | None = None
         with self:
             self._encoding = self._survey(size)
+
+    @property
+    def stem(self) -> str:
+        """The file's name without its endings, which names a node that has no id."""
+        return Path(re.sub(r"(?i)\.(gz|zip)$", "", self.path.name)).stem
 
     def __enter__(self) -> "TextFile":
         return self
@@ -43,15 +52,18 @@ class TextFile:
             raise InputError(f"{where}: {error}") from None
         if isinstance(error, UnicodeError):
             raise InputError(f"{self.path}: is not text in UTF-8, UTF-16 or Windows-1252") from None
-        if isinstance(error, EOFError | zlib.error | gzip.BadGzipFile):
-            raise InputError(f"{self.path}: the gzip data is damaged or cut short") from None
+        if isinstance(error, EOFError | zlib.error | gzip.BadGzipFile | zipfile.BadZipFile):
+            kind = "zip" if self._member or isinstance(error, zipfile.BadZipFile) else "gzip"
+            raise InputError(f"{self.path}: the {kind} data is damaged or cut short") from None
         if isinstance(error, OSError):
             raise InputError(f"{self.path}: {(error.strerror or str(error)).lower()}") from None
 
     @contextmanager
     def open(self) -> Iterator[IO[str]]:
+        if self.is_workbook:
+            raise BadValue("is a workbook, but a text file is needed here")
         with self._bytes() as raw:
-            yield io.TextIOWrapper(raw, self._encoding)  # type: ignore[type-var]
+            yield io.TextIOWrapper(raw, self._encoding)
 
     def head(self) -> str:
         """The first part of the text, to tell its format by."""
@@ -73,17 +85,27 @@ class TextFile:
         """The lines without # comments and padding, passing over those that are then empty."""
         return filter(None, (text.partition("#")[0].strip() for text in self.lines(length)))
 
-    def _bytes(self) -> io.BufferedIOBase:
+    def _signature(self) -> bytes:
         if "\0" in str(self.path):
             raise BadValue("is not a valid file name")
         if self.path.exists() and not self.path.is_file():
             raise BadValue("is not a regular file")
         with self.path.open("rb") as stream:
-            packed = stream.read(2) == b"\x1f\x8b"
+            return stream.read(4)
+
+    def _bytes(self) -> IO[bytes] | gzip.GzipFile:
+        if self._member:
+            return archives.open_member(self.path, self._member)
+        packed = self._signature().startswith(b"\x1f\x8b")
         return gzip.open(self.path) if packed else self.path.open("rb")
 
     def _survey(self, size: Limit) -> str:
         """Read all bytes once, to check the limits and settle the encoding."""
+        if self._signature() == archives.SIGNATURE:
+            self._member = archives.main_member(self.path, size)
+            self.is_workbook = self._member == archives.WORKBOOK
+            if self.is_workbook:
+                return "utf-8"
         utf8, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
         total = lines = 0
         with self._bytes() as stream:
@@ -97,8 +119,10 @@ class TextFile:
                 except UnicodeDecodeError:
                     is_utf8 = False
                 chunk = stream.read(CHUNK)
-        if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise BadValue("is a workbook or zip archive; save it as CSV, or unpack it")
+        if head.startswith(archives.SIGNATURE):
+            raise BadValue("is a workbook or zip archive inside an archive; unpack it")
+        if head.startswith(b"\xd0\xcf\x11\xe0"):
+            raise BadValue("is a workbook in the old format, or locked; save it as .xlsx or CSV")
         for mark, encoding in _MARKS.items():
             if head.startswith(mark):
                 return encoding

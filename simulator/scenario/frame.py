@@ -126,6 +126,7 @@ class Frame:
                 )
                 self.warnings.append((key, message))
             self.dates.append((start, end))
+        self.warnings += [(key, notice) for notice in read.recording.notices]
         if read.recording.has_heights:
             self.warnings.append((key, "heights are dropped, since the model is a plane"))
         self.traces.append(

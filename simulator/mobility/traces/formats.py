@@ -21,7 +21,7 @@ from simulator.inputs.fields import (
     one_of,
 )
 from simulator.inputs.text import TextFile
-from simulator.mobility.traces import bonnmotion, csv, eel, gpx, ns2, one, sumo
+from simulator.mobility.traces import bonnmotion, csv, eel, fixes, gpx, ns2, one, sumo
 from simulator.mobility.traces.recording import Recording, Track
 
 
@@ -81,6 +81,7 @@ class Trace(Section):
         try:
             for path in self._paths():
                 with TextFile(path) as file:
+                    recording.begin(file)
                     head = file.head()
                     name = name or next(n for n, form in FORMATS.items() if form.recognises(head))
                     if not head.strip():
@@ -90,7 +91,7 @@ class Trace(Section):
                         raise BadValue("has no positions")
         except InputError as error:
             raise BadValue(str(error), "file") from None
-        tracks = recording.tracks()
+        tracks = fixes.tracks(recording)
         epoch = min(track[0, 0] for track in tracks.values()) if recording.dated else 0
         if self.ids is not None:
             if not self.ids:

@@ -1,7 +1,6 @@
 """GPX: one file is one node, named by the file's stem, along its timed track points."""
 
 import re
-from pathlib import Path
 
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.text import TextFile
@@ -15,11 +14,11 @@ def recognises(head: str) -> bool:
 
 
 def read(file: TextFile, recording: Recording) -> None:
-    node = name(Path(file.path.name.removesuffix(".gz")).stem)
+    node = name(file.stem)
     if node in recording:
         raise BadValue(f"another file is also named {quoted(node)}")
     recording.assume_geographic(True)
-    recording.dated = True
+    recording.assume_dated(True)
     for element in elements(file):
         if (point := element.parent) and point.tag == "trkpt" and element.text:
             recording.has_heights |= element.tag == "ele"

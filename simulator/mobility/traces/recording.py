@@ -1,44 +1,108 @@
-"""What every reader yields: timed waypoints for each node."""
+"""What every reader yields: timed fixes for each node, and the line that each came from."""
 
 from array import array
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue
+from simulator.inputs.text import TextFile
 
 Track = NDArray[np.float64]
 """Rows of (t, x, y, present), in order of time."""
+Fixes = NDArray[np.float64]
+"""Rows of (t, x, y, present, source). `Recording.where` turns a source into a file and line."""
+SOURCE = 4
+_LINES_PER_FILE = 10**8
 
 
 class Recording:
     def __init__(self, geographic: bool | None) -> None:
+        self.stated_geographic = geographic
+        """The scenario's word on whether x is longitude and y latitude, which readers obey."""
         self.geographic = geographic
-        """Whether x is longitude and y latitude. The scenario's word, if any, or the reader's."""
         self.dated = False
         """Whether times are seconds since 1970."""
+        self.local_time = False
+        """Whether those dates came without a zone."""
+        self.times_of_day = False
+        """Whether times were read off a clock, without a date."""
         self.has_heights = False
         self.absent_at_first = False
         """Whether a node is absent until its first sample."""
         self.first_move = -np.inf
         """For a format that lists starting places apart from the motion: when that begins."""
+        self.roles: list[str] = []
+        """For tables: which column took which role."""
+        self.notices: list[str] = []
+        """What the user should know of how the files were read."""
+        self.passed_over: dict[str, tuple[int, float]] = {}
+        """By reason: how many fixes, and the source of the first."""
+        self._paths: list[Path] = []
+        self._file: TextFile | None = None
+        self._first_source = 0
         self._samples: dict[str, array[float]] = {}
         self._count = 0
 
+    def begin(self, file: TextFile) -> None:
+        """The fixes that follow are from this file."""
+        self._file, self._first_source = file, len(self._paths) * _LINES_PER_FILE
+        self._paths.append(file.path)
+
+    def finish(self) -> dict[str, Fixes]:
+        """Each node's fixes as the files list them. Empties the recording."""
+        samples, self._samples, self._file = self._samples, {}, None
+        return {node: np.frombuffer(fixes).reshape(-1, 5) for node, fixes in samples.items()}
+
     def assume_geographic(self, found: bool) -> None:
-        if self.geographic is None:
+        """What the file says of its coordinates, which counts unless the scenario has spoken."""
+        if self.stated_geographic is None:
+            if self._count and found != bool(self.geographic):
+                raise BadValue("mixes degrees and metres with the files before it")
             self.geographic = found
 
+    def assume_dated(self, found: bool) -> None:
+        if self._count and found != self.dated:
+            raise BadValue("mixes dates and plain times with the files before it")
+        self.dated = found
+
     def add(self, node: str, time: float, x: float, y: float, present: bool = True) -> None:
+        """One fix, from the file's present line."""
         if self.geographic and not (-180 <= x <= 360 and -90 <= y <= 90):
             raise BadValue(f"latitude {y:g}, longitude {x:g} is not a place on Earth")
-        if node not in self._samples:
-            self._samples.setdefault(node := values.name(node), array("d"))
-        self._samples[node].extend((time, x, y, present))
+        self._fixes_of(node).extend((time, x, y, present, self._source()))
         self._count += 1
         if self._count > limits.SAMPLES.most:
             limits.SAMPLES.check(self._count)
+
+    def add_all(self, node: str, fixes: Fixes) -> None:
+        """Checked fixes, with their lines in the present file as their sources."""
+        fixes[:, SOURCE] += self._first_source
+        self._fixes_of(node).frombytes(fixes.tobytes())
+        self._count += len(fixes)
+        limits.SAMPLES.check(self._count)
+
+    def pass_over(self, reason: str, lines: Sequence[int] | None = None) -> None:
+        """Count the fix on the present line, or those on `lines`, as left out.
+
+        `reason` completes "passed over 3 fixes ...", as "without a time" does.
+        """
+        if lines is None:
+            self.count_out(reason, 1, self._source())
+        elif len(lines):
+            self.count_out(reason, len(lines), self._first_source + lines[0])
+
+    def count_out(self, reason: str, count: int, source: float) -> None:
+        before, first = self.passed_over.get(reason, (0, source))
+        self.passed_over[reason] = before + count, min(first, source)
+
+    def where(self, source: float) -> str:
+        """As in `vans.csv:10`."""
+        file, line = divmod(int(source), _LINES_PER_FILE)
+        return self._paths[file].name + (f":{line}" if line else "")
 
     def __len__(self) -> int:
         return self._count
@@ -46,13 +110,10 @@ class Recording:
     def __contains__(self, node: str) -> bool:
         return node in self._samples
 
-    def tracks(self) -> dict[str, Track]:
-        """By node, in order of first appearance. Empties the recording."""
-        tracks = {}
-        for node in list(self._samples):
-            track = np.frombuffer(self._samples.pop(node)).reshape(-1, 4)
-            order = track[:, 0].argsort(kind="stable")
-            tracks[node] = track[np.r_[order[0], order] if self.absent_at_first else order]
-            if self.absent_at_first:
-                tracks[node][0, 3] = False
-        return tracks
+    def _source(self) -> int:
+        return self._first_source + (self._file.line if self._file else 0)
+
+    def _fixes_of(self, node: str) -> "array[float]":
+        if node not in self._samples:
+            return self._samples.setdefault(values.name(node), array("d"))
+        return self._samples[node]

@@ -1,0 +1,57 @@
+"""Zip archives: a workbook, a KMZ, or one file that was zipped."""
+
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, listed, quoted
+
+SIGNATURE = b"PK\x03\x04"
+WORKBOOK = "xl/workbook.xml"
+
+
+def main_member(path: Path, size: limits.Limit) -> str:
+    """The name of the member to read, which is `WORKBOOK` for a workbook."""
+    with _opened(path) as archive:
+        members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
+    names = [member.filename for member in members]
+    if any(member.compress_type not in _METHODS for member in members):
+        raise BadValue("is a zip archive with an unusual compression; unpack it")
+    # zipfile never yields more than a member declares.
+    if WORKBOOK in names:
+        limits.WORKBOOK_BYTES.check(sum(member.file_size for member in members))
+        return WORKBOOK
+    if "content.xml" in names and "mimetype" in names:
+        raise BadValue("is a workbook in the OpenDocument format; save it as .xlsx or CSV")
+    maps = [name for name in names if name.lower().endswith(".kml")]
+    choices = ["doc.kml"] if "doc.kml" in maps else maps or names
+    if len(choices) != 1:
+        held = listed(map(quoted, choices), 3) or "nothing"
+        raise BadValue(f"is a zip archive that holds {held}; unpack it, and name what to read")
+    size.check(members[names.index(choices[0])].file_size)
+    return choices[0]
+
+
+def open_member(path: Path, name: str) -> IO[bytes]:
+    with _opened(path) as archive:
+        return archive.open(name)
+
+
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except (zipfile.BadZipFile, RuntimeError, ValueError, KeyError):
+        raise BadValue("is a workbook or zip archive that is damaged, or locked") from None
+
+
+def _is_clutter(name: str) -> bool:
+    """A folder, or what macOS adds to an archive."""
+    return name.endswith(("/", ".DS_Store")) or name.startswith("__MACOSX/")
