@@ -27,7 +27,8 @@ def main_member(path: Path, size: limits.Limit) -> str:
     if "content.xml" in names and "mimetype" in names:
         raise BadValue("is a workbook in the OpenDocument format; save it as .xlsx or CSV")
     maps = [name for name in names if name.lower().endswith(".kml")]
-    choices = ["doc.kml"] if "doc.kml" in maps else maps or names
+    outermost = [name for name in maps if "/" not in name]
+    choices = ["doc.kml"] if "doc.kml" in maps else outermost or maps or names
     if len(choices) != 1:
         held = listed(map(quoted, choices), 3) or "nothing"
         raise BadValue(f"is a zip archive that holds {held}; unpack it, and name what to read")

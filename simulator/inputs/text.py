@@ -23,6 +23,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_NMEA_SENTENCE = re.compile(rb"(?<![,;\t\"])\$[A-Z]{5},[\w.,-]{1,200}\*[0-9A-F]{2}[\r\n]")
 
 
 class TextFile:
@@ -123,6 +124,8 @@ class TextFile:
             raise BadValue("is a workbook or zip archive inside an archive; unpack it")
         if head.startswith(b"\xd0\xcf\x11\xe0"):
             raise BadValue("is a workbook in the old format, or locked; save it as .xlsx or CSV")
+        if (b"\0" in head or not is_utf8) and _NMEA_SENTENCE.search(head):
+            return "latin-1"  # a receiver's log: ASCII amid binary messages and line noise
         for mark, encoding in _MARKS.items():
             if head.startswith(mark):
                 return encoding

@@ -8,6 +8,8 @@ from simulator.inputs.values import number
 from simulator.mobility.traces.recording import Recording
 
 _LOCATION = re.compile(r"(\S+)\s+nem:(\S+)\s+location\s+gps\s([^,]+),([^,]+)(?:,([^,]+).*)?", re.I)
+_FAR_APART = 10
+"""Seconds. Closer events sample a motion, so travelling and holding differ little."""
 
 
 def recognises(head: str) -> bool:
@@ -16,7 +18,9 @@ def recognises(head: str) -> bool:
 
 def read(file: TextFile, recording: Recording) -> None:
     recording.assume_geographic(True)
-    initial = {}
+    initial: dict[str, tuple[float, float]] = {}
+    latest: dict[str, tuple[float, tuple[float, float]]] = {}
+    first_glide = ""
     for line in file.records():
         words = line.lower().split(maxsplit=3)
         if len(words) > 3 and "location" not in words[:3] and not words[3].startswith("gps"):
@@ -29,7 +33,19 @@ def read(file: TextFile, recording: Recording) -> None:
         if time.lower() == "-inf":
             initial[node] = number(longitude), number(latitude)
         else:
-            recording.add(node, number(time), number(longitude), number(latitude))
+            event = number(time), (number(longitude), number(latitude))
+            recording.add(node, event[0], *event[1])
+            before = latest.get(node) or (0, initial.get(node, event[1]))
+            gap = abs(event[0] - before[0])
+            if not first_glide and gap > _FAR_APART and event[1] != before[1]:
+                first_glide = f"{file.path.name}:{file.line}: node {quoted(node)} moves between "
+                first_glide += f"location events {gap:g} s apart"
+            latest[node] = event
+    if first_glide:
+        recording.notices.append(
+            f"{first_glide}; here it travels straight, while EMANE holds it still until the "
+            "later event; to hold it, repeat its place just before that event"
+        )
     for node, place in initial.items():
         recording.add(node, -1e-12, *place)  # at 0, yet before any fix of that time
     if not len(recording):

@@ -21,7 +21,19 @@ from simulator.inputs.fields import (
     one_of,
 )
 from simulator.inputs.text import TextFile
-from simulator.mobility.traces import bonnmotion, csv, eel, fixes, gpx, ns2, one, sumo
+from simulator.mobility.traces import (
+    bonnmotion,
+    csv,
+    eel,
+    fixes,
+    gpx,
+    kml,
+    nmea,
+    ns2,
+    one,
+    plt,
+    sumo,
+)
 from simulator.mobility.traces.recording import Recording, Track
 
 
@@ -33,7 +45,10 @@ class Reader(Protocol):
 
 FORMATS: dict[str, Reader] = {
     "gpx": gpx,
+    "kml": kml,
     "sumo": sumo,
+    "plt": plt,
+    "nmea": nmea,
     "ns2": ns2,
     "eel": eel,
     "one": one,

@@ -1,11 +1,12 @@
-"""GPX: one file is one node, named by the file's stem, along its timed track points."""
+"""GPX: timed track points. A file is one node, unless its tracks overlap in time."""
 
 import re
 
-from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.errors import BadValue
 from simulator.inputs.text import TextFile
-from simulator.inputs.values import date, name, number, timestamp
+from simulator.inputs.values import date, number, timestamp
 from simulator.inputs.xml import elements
+from simulator.mobility.traces.pieces import Piece, record_devices
 from simulator.mobility.traces.recording import Recording
 
 
@@ -14,16 +15,25 @@ def recognises(head: str) -> bool:
 
 
 def read(file: TextFile, recording: Recording) -> None:
-    node = name(file.stem)
-    if node in recording:
-        raise BadValue(f"another file is also named {quoted(node)}")
     recording.assume_geographic(True)
     recording.assume_dated(True)
+    tracks = [Piece()]
+    time = None
     for element in elements(file):
-        if (point := element.parent) and point.tag == "trkpt" and element.text:
-            recording.has_heights |= element.tag == "ele"
-            if element.tag == "time":
-                time = timestamp(date(element.text))
-                recording.add(node, time, number(point["lon"]), number(point["lat"]))
-    if node not in recording:
+        if element.tag == "trkpt":
+            if time is None:
+                recording.pass_over("without a time")
+            else:
+                tracks[-1].add(time, number(element["lon"]), number(element["lat"]), element.line)
+            time = None
+        elif element.tag == "time" and element.text and element.inside("trkpt"):
+            time = timestamp(date(element.text))
+        elif element.tag == "ele" and element.text and element.inside("trkpt"):
+            recording.has_heights = True
+        elif element.tag == "name" and element.inside("trk"):
+            tracks[-1].name = element.text.strip()
+        elif element.tag == "trk":
+            tracks.append(Piece())
+    if not any(tracks):
         raise BadValue("has no track point with a time, so it gives no motion")
+    record_devices([track for track in tracks if track], file, recording)

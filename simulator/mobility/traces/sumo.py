@@ -1,37 +1,132 @@
-"""SUMO floating-car data. A node is present in the steps that list it."""
+"""SUMO floating-car data, as XML or CSV. A node is present in the steps that list it."""
 
 import re
+from collections.abc import Collection
 
-from simulator.inputs.errors import BadValue
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.inputs.errors import BadValue, listed, quoted
 from simulator.inputs.text import TextFile
-from simulator.inputs.values import number, seconds
-from simulator.inputs.xml import COMMENT, elements
-from simulator.mobility.traces.recording import Recording
+from simulator.inputs.values import seconds
+from simulator.mobility.traces import sumo_files
+from simulator.mobility.traces.pieces import off_earth, record
+from simulator.mobility.traces.recording import Fixes, Recording
+from simulator.mobility.traces.sumo_files import KINDS, Body, Listings
 
-_GEO = re.compile(r"fcd-output\.geo\s+value=[\"'](true|1|yes|on)", re.I)
+Times = NDArray[np.float64]
+_FASTEST_IN_DEGREES = 0.005
+"""A mean speed, in degrees a second: about 500 m/s."""
 
 
 def recognises(head: str) -> bool:
-    return bool(re.search(r"<(fcd-export|timestep)\b", head))
+    return bool(re.search(r"<(fcd-export|timestep)\b", head) or sumo_files.csv_header(head))
 
 
 def read(file: TextFile, recording: Recording) -> None:
+    header = sumo_files.csv_header(file.head())
+    listings = sumo_files.from_csv(file, header) if header else sumo_files.from_xml(file)
+    if not listings.bodies:
+        return
     recording.absent_at_first = True
-    before: dict[str, tuple[float, float]] = {}
-    listed: dict[str, tuple[float, float]] = {}
-    times: list[float] = []
-    for element in elements(file):
-        if element.tag in ("vehicle", "person", "container") and element.inside("timestep"):
-            listed[element["id"].strip()] = number(element["x"]), number(element["y"])
-            recording.has_heights |= number(element.attributes.get("z", "0")) != 0
-        elif element.tag == "timestep":
-            times = [*times[-1:], seconds(element["time"])]
-            if times[-1] < times[0]:
-                raise BadValue(f"time {times[-1]:g} comes after {times[0]:g}")
-            for node, place in (before | listed).items():
-                recording.add(node, times[-1], *place, present=node in listed)
-            before, listed = listed, {}
-        elif element.tag == COMMENT and _GEO.search(element.text):
-            recording.assume_geographic(True)
-    for node, place in before.items():  # the last step lasts as long as the one before it
-        recording.add(node, times[-1] + (times[-1] - times[0] or 1), *place, present=False)
+    recording.has_heights |= listings.has_heights
+    steps = np.unique(listings.steps)
+    tracks = {}
+    for body, piece in listings.bodies.items():
+        tracks[body] = _once_a_step(piece.fixes)
+        if header and len(tracks[body]) < len(np.unique(piece.fixes[:, :3], axis=0)):
+            raise BadValue(
+                f"lists {quoted(body.id)} at two places in one step, and does not show which is a "
+                "person; use SUMO's XML output, or its --person-fcd-output"
+            )
+    if recording.stated_geographic is None:
+        recording.assume_geographic(_in_degrees(listings, tracks.values(), file, recording))
+    if listings.is_set("fcd-output.skip-empty"):
+        ends = _ends_with_gaps(steps, _period(listings, steps, tracks.values()))
+    else:
+        ends = np.r_[steps[1:], steps[-1] + (steps[-1] - steps[-2] if len(steps) > 1 else 1)]
+        if header and not listings.has_empty_rows:  # CSV does not say whether it skips them
+            with_gaps = _ends_with_gaps(steps, _period(listings, steps, tracks.values()))
+            ends = np.where(_someone_stays(steps, tracks.values()), ends, with_gaps)
+    for body, node in _ids(tracks, recording).items():
+        record(node, _with_departures(tracks[body], steps, ends), file, recording)
+        del tracks[body], listings.bodies[body]
+
+
+def _once_a_step(fixes: Fixes) -> Fixes:
+    """In order of time. Of two listings in one step, the later counts."""
+    if (np.diff(fixes[:, 0]) > 0).all():
+        return fixes
+    _, last = np.unique(fixes[::-1, 0], return_index=True)
+    return fixes[::-1][last]
+
+
+def _in_degrees(
+    listings: Listings, tracks: Collection[Fixes], file: TextFile, recording: Recording
+) -> bool:
+    """The geo option has no effect on a net without a projection, and CSV does not show it."""
+    distance = sum(np.hypot(*np.diff(fixes[:, 1:3], axis=0).T).sum() for fixes in tracks)
+    duration = sum(fixes[-1, 0] - fixes[0, 0] for fixes in tracks)
+    on_earth = not any(len(off_earth(fixes)) for fixes in tracks)
+    could_be = on_earth and distance <= _FASTEST_IN_DEGREES * duration
+    if listings.is_set("fcd-output.geo"):
+        if not could_be:
+            why = "the speeds would be absurd" if on_earth else "they are too large"
+            recording.notices.append(
+                f"{file.path.name} has SUMO's geo option, but x and y are read as metres, since "
+                f"as degrees {why}; SUMO writes metres on a net with no projection, "
+                "and geographic: false says so"
+            )
+        return bool(could_be)
+    # A degree is some 100,000 m, so the reported speeds leave no doubt.
+    return bool(could_be and 0 < 10_000 * distance < listings.mean_speed * duration)
+
+
+def _someone_stays(steps: Times, tracks: Collection[Fixes]) -> NDArray[np.bool_]:
+    """For each step, whether it lists anybody who is also in the next."""
+    stays = np.zeros(len(steps), bool)
+    for fixes in tracks:
+        listed_in = np.searchsorted(steps, fixes[:, 0])
+        stays[listed_in[:-1][np.diff(listed_in) == 1]] = True
+    return stays
+
+
+def _period(listings: Listings, steps: Times, tracks: Collection[Fixes]) -> float:
+    """The time between outputs, had none been left out."""
+    if _someone_stays(steps, tracks).any():
+        return float(np.diff(steps).min())
+    options = listings.options
+    stated = seconds(options.get("device.fcd.period", "0"))
+    return stated if stated > 0 else abs(seconds(options.get("step-length", "1")))
+
+
+def _ends_with_gaps(steps: Times, period: float) -> Times:
+    """When each step ends, if the empty ones are left out."""
+    following = np.r_[steps[1:], np.inf]
+    return np.where(following - steps > 1.5 * period, steps + period, following)
+
+
+def _with_departures(fixes: Fixes, steps: Times, ends: Times) -> Fixes:
+    """Adds an absent fix at the end of each step after which the body is not listed at once."""
+    until = ends[np.searchsorted(steps, fixes[:, 0])]
+    last = np.flatnonzero(until != np.r_[fixes[1:, 0], np.inf])
+    departures = fixes[last]
+    departures[:, 0], departures[:, 3] = until[last], False
+    return np.insert(fixes, last + 1, departures, axis=0)
+
+
+def _ids(bodies: Collection[Body], recording: Recording) -> dict[Body, str]:
+    """A person or container whose id is also that of an earlier kind has its kind put before it."""
+    ids, taken = {}, {body.id for body in bodies}
+    for body in bodies:
+        node = body.id
+        if any(Body(kind, node) in bodies for kind in KINDS[: KINDS.index(body.kind)]):
+            while node in taken:
+                node = f"{body.kind}-{node}"
+            taken.add(node)
+        ids[body] = node
+    if renamed := [quoted(node) for body, node in ids.items() if node != body.id]:
+        recording.notices.append(
+            f"persons or containers that share an id with another are named {listed(renamed, 3)}"
+        )
+    return ids
