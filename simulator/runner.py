@@ -74,7 +74,8 @@ def _opening_record(scenario: Scenario) -> dict[str, Any]:
         "warmup_s": settings.warmup,
         "nodes": len(scenario.nodes),
         "relays": settings.relays.count,
-        "capacity": settings.links.capacity,
+        "capacity": float(settings.links.capacity),
+        "rate_unit": scenario.rates.capacity,
         "algorithm": "custom" if scenario.code.algorithm else settings.controller.algorithm,
         "strategy": settings.controller.strategy,
     }

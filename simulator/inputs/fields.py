@@ -1,5 +1,6 @@
 """The building blocks of a scenario's schema: strict sections, and values with units."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,9 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
     ValidationInfo,
     WithJsonSchema,
     WrapValidator,
@@ -19,6 +23,7 @@ from pydantic import (
 import scenarios
 from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue, quoted, suggestion
+from simulator.inputs.rates import Rate, RateUnits
 
 BUNDLED = "bundled:"
 Point = tuple[float, float]
@@ -62,8 +67,14 @@ def within(limit: limits.Limit) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _choice(value: object, options: Iterable[str], kind: str) -> str:
+    """A word processor's dashes count as hyphens."""
+    typed = re.sub("[\u2010-\u2015\u2212]", "-", value) if isinstance(value, str) else value
+    return values.choice(typed, options, kind)
+
+
 def one_of(options: Iterable[str], kind: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: values.choice(value, options, kind))
+    return BeforeValidator(lambda value: _choice(value, options, kind))
 
 
 def items(*names: str) -> BeforeValidator:
@@ -90,7 +101,7 @@ def by_model(table: Iterable[type[Section]]) -> WrapValidator:
                     raise BadValue('unknown key; did you mean "model"?', key)
             raise BadValue(f"expected {{model: NAME, ...}}, with one of {', '.join(models)}")
         with under("model"):
-            name = values.choice(data["model"], models, "model")
+            name = _choice(data["model"], models, "model")
         return models[name].model_validate(data | {"model": name}, context=info.context)
 
     return WrapValidator(check)
@@ -113,6 +124,35 @@ def _flag(value: object) -> bool:
 
 def _span(value: object) -> object:
     return value if isinstance(value, list | tuple) else (value, value)
+
+
+def _rate_units(info: ValidationInfo) -> RateUnits:
+    units: RateUnits = info.context["rates"] if info.context else RateUnits()
+    return units
+
+
+def _capacity(value: object, info: ValidationInfo) -> Rate:
+    return _rate_units(info).convert(Rate.parse(value))
+
+
+def _rate(value: object, info: ValidationInfo) -> Rate:
+    rate, units = Rate.parse(value), _rate_units(info)
+    if rate:
+        units.note(rate.unit)
+    return units.convert(rate)
+
+
+def _unit_on_both_ends(span: tuple[object, object], info: ValidationInfo) -> object:
+    """In [1, 2 Gbit/s], the 1 looks like Gbit/s, but a bare rate is in the capacity's unit."""
+    capacity = _rate_units(info).capacity
+    units = {rate.unit for rate in map(Rate.parse, span) if rate}
+    if capacity and None in units and units - {None, capacity}:
+        raise BadValue(f"give both ends a unit; a bare one is in {capacity}, as links.capacity is")
+    return span
+
+
+def _with_its_unit(rate: float) -> float | str:
+    return f"{rate!r} {rate.unit}" if isinstance(rate, Rate) and rate.unit else float(rate)
 
 
 def _file(value: object, info: ValidationInfo) -> str:
@@ -164,6 +204,11 @@ Speed = Annotated[
 ]
 Moving = Annotated[Speed, _POSITIVE]
 
+_SAVED_RATE = PlainSerializer(_with_its_unit, when_used="json")
+Capacity = Annotated[float, PlainValidator(_capacity), _POSITIVE, _SAVED_RATE, _WITH_UNIT]
+DataRate = Annotated[float, PlainValidator(_rate), _FROM_ZERO, _SAVED_RATE, _WITH_UNIT]
+PositiveRate = Annotated[float, PlainValidator(_rate), _POSITIVE, _SAVED_RATE, _WITH_UNIT]
+
 _SPAN = (
     items("least", "most"),
     BeforeValidator(_span),
@@ -172,7 +217,12 @@ _SPAN = (
 )
 SpeedSpan = Annotated[tuple[Speed, Speed], *_SPAN]
 TimeSpan = Annotated[tuple[Time, Time], *_SPAN]
-RateSpan = Annotated[tuple[Amount, Amount], *_SPAN]
+RateSpan = Annotated[
+    tuple[DataRate, DataRate],
+    BeforeValidator(_unit_on_both_ends),
+    *_SPAN,
+    Field(validate_default=True),
+]
 
 
 @contextmanager

@@ -2,8 +2,10 @@
 
 import re
 from fractions import Fraction
+from typing import Self
 
-from simulator.inputs.errors import BadValue
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.values import NUMBER, quantity
 
 _PREFIXES = {
     "": ("", 1),
@@ -32,6 +34,7 @@ _UNIT = re.compile(
     rf"(?: ?(?:/|per|p) ?{_SECOND}| {_SECOND}|[ .·]?s(?:\^? 1|⁻¹))\.?",
     re.IGNORECASE | re.ASCII,
 )
+_WITH_UNIT = re.compile(rf"({NUMBER})\s*([^\W\d].*)")
 
 
 def rate_unit(text: str) -> str | None:
@@ -56,6 +59,31 @@ def conversion(unit: str, wanted: str) -> Fraction:
     return Fraction(_BITS_PER_SECOND[unit], _BITS_PER_SECOND[wanted])
 
 
+class Rate(float):
+    """A number that remembers its unit, so that a saved scenario can give it again."""
+
+    unit: str | None
+
+    def __new__(cls, number: float, unit: str | None = None) -> Self:
+        rate = super().__new__(cls, number)
+        rate.unit = unit
+        return rate
+
+    @classmethod
+    def parse(cls, value: object) -> Self:
+        """From 2.5, or from 250 Mbit/s."""
+        text = str(value).strip()
+        match = _WITH_UNIT.fullmatch(text) if len(text) < 100 else None
+        if not match or re.fullmatch(NUMBER, text):
+            return cls(quantity(value))
+        if unit := rate_unit(match[2]):
+            return cls(quantity(match[1]), unit)
+        raise BadValue(
+            f"in {quoted(value)}, {quoted(match[2])} is not a unit of rate; "
+            "use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s, or B/s to TB/s for bytes"
+        )
+
+
 class RateUnits:
     """Brings the rates of one scenario to the unit of `links.capacity`, which may be bare."""
 
@@ -63,9 +91,12 @@ class RateUnits:
         self.capacity = capacity
         self.assumed: str | None = None
         """The unit that a bare capacity is taken to have: the one that the rates have."""
+        self.seen: set[str | None] = set()
+        """The units that rates came in."""
 
     def factor(self, unit: str | None) -> float:
         """What a rate in this canonical unit is multiplied by. None stands for a bare number."""
+        self.seen.add(unit)
         if unit is None:
             return 1.0
         if self.capacity:
@@ -77,3 +108,14 @@ class RateUnits:
             )
         self.assumed = unit
         return 1.0
+
+    def note(self, unit: str | None) -> None:
+        """Take account of rates in this unit that are converted elsewhere."""
+        self.factor(unit)
+
+    def convert(self, rate: Rate) -> Rate:
+        """In the capacity's unit, if it has one. Conversion is exact."""
+        if rate.unit and self.capacity:
+            exact = Fraction(repr(rate)) * conversion(rate.unit, self.capacity)
+            return Rate(quantity(float(exact)), self.capacity)
+        return Rate(rate, rate.unit or self.capacity)

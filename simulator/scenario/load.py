@@ -13,6 +13,7 @@ import scenarios
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, Key, quoted, suggestion
 from simulator.inputs.fields import node_number, under
+from simulator.inputs.rates import Rate, RateUnits
 from simulator.mobility.base import MobilityModel
 from simulator.scenario.document import Document
 from simulator.scenario.frame import Cache, Frame
@@ -21,7 +22,7 @@ from simulator.scenario.nodes import list_nodes
 from simulator.scenario.schema import Settings
 from simulator.scenario.slips import slips
 from simulator.traffic.base import TrafficModel, Window
-from simulator.traffic.file import FromFile
+from simulator.traffic.file import FromFile, Schedule
 
 if TYPE_CHECKING:
     from placement import Algorithm
@@ -61,20 +62,27 @@ def load_scenario(
     return scenario
 
 
-def build(document: Document, code: Code, cache: Cache) -> Scenario:
+def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = None) -> Scenario:
+    """`rate_unit` takes the place of the capacity's own, so that a sweep has one throughout."""
+    rates = RateUnits(rate_unit or capacity_unit(document))
     try:
-        settings = _validated(document)
+        settings = _validated(document, rates)
+        typed_unit = rates.assumed
         _check_code(settings, code)
         frame = Frame(settings, cache)
         nodes = list_nodes(settings, code, frame)
         numbers = {node.id: number for number, node in enumerate(nodes)}
         _check_references(settings, code, numbers)
         _check_events(settings)
-        layers = _layers(settings, numbers, cache) + [(Window(), layer) for layer in code.traffic]
+        layers = _layers(settings, numbers, rates, cache)
+        layers += [(Window(), layer) for layer in code.traffic]
         fixed_links = _fixed_links(settings, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
     warnings = [*frame.warnings, *slips(settings, frame, nodes, layers)]
+    if typed_unit:
+        taken = f"{settings.links.capacity:g} {typed_unit}"
+        warnings.append((("links", "capacity"), f"has no unit, so it is taken as {taken}"))
     return Scenario(
         settings.model_copy(update={"supplied": code.parts()}),
         nodes,
@@ -84,7 +92,16 @@ def build(document: Document, code: Code, cache: Cache) -> Scenario:
         tuple(document.located(key, message) for key, message in warnings),
         document,
         code,
+        rates,
     )
+
+
+def capacity_unit(document: Document) -> str | None:
+    """Looked up ahead of validation, which converts rates to it and reports what is wrong."""
+    try:
+        return Rate.parse(document.data["links"]["capacity"]).unit
+    except (KeyError, TypeError, BadValue):
+        return None
 
 
 def _find(source: str) -> Path:
@@ -98,10 +115,10 @@ def _find(source: str) -> Path:
     return bundled()[source]
 
 
-def _validated(document: Document) -> Settings:
+def _validated(document: Document, rates: RateUnits) -> Settings:
     data = {key: value for key, value in document.data.items() if not str(key).startswith("x-")}
     try:
-        return Settings.model_validate(data, context={"folder": document.folder})
+        return Settings.model_validate(data, context={"folder": document.folder, "rates": rates})
     except ValidationError as errors:
         error = errors.errors()[0]
         key: Key = tuple(part for part in error["loc"] if part != "[key]")
@@ -154,18 +171,32 @@ def _check_events(settings: Settings) -> None:
 
 
 def _layers(
-    settings: Settings, numbers: Mapping[str, int], cache: Cache
+    settings: Settings, numbers: Mapping[str, int], rates: RateUnits, cache: Cache
 ) -> list[tuple[Window, TrafficModel]]:
     layers: list[tuple[Window, TrafficModel]] = []
     for index, layer in enumerate(settings.traffic):
         with under("traffic", index):
             if isinstance(layer, FromFile):
-                key = layer, settings.duration, *numbers
-                layers.append((layer, cache.once(key, layer.load, numbers, settings.duration)))
+                key = layer, settings.duration, rates.capacity, *numbers
+                schedule, units = cache.once(
+                    key, _read_demands, layer, numbers, settings.duration, rates.capacity
+                )
+                for unit in units:
+                    rates.note(unit)
+                layers.append((layer, schedule))
             else:
                 layer.check(numbers)
                 layers.append((layer, layer))
     return layers
+
+
+def _read_demands(
+    layer: FromFile, numbers: Mapping[str, int], duration: float, rate_unit: str | None
+) -> tuple[Schedule, set[str | None]]:
+    """With the units that the file has, which count again each time that the cache serves it."""
+    rates = RateUnits(rate_unit)
+    schedule = layer.load(numbers, duration, rates)
+    return schedule, rates.seen or {None}
 
 
 def _fixed_links(

@@ -11,6 +11,7 @@ import numpy as np
 from ruamel.yaml import YAML
 
 from simulator.inputs.fields import located
+from simulator.inputs.rates import RateUnits
 from simulator.mobility.base import MobilityModel, anywhere
 from simulator.mobility.models import Group
 from simulator.mobility.traces.recording import Track
@@ -58,6 +59,7 @@ class Scenario:
     warnings: tuple[str, ...]
     document: Document = field(repr=False)
     code: Code = field(repr=False)
+    rates: RateUnits = field(repr=False, compare=False, default_factory=RateUnits)
 
     @property
     def ids(self) -> list[str]:

@@ -7,6 +7,7 @@ from pydantic import WithJsonSchema, model_validator
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
+    Capacity,
     Count,
     Flag,
     Length,
@@ -15,7 +16,6 @@ from simulator.inputs.fields import (
     Number,
     Period,
     Position,
-    Positive,
     Section,
     Time,
     Whole,
@@ -57,8 +57,8 @@ class Links(Section):
     """The longest hop, in clear weather."""
     interfaces: Interfaces = 5
     """Transmitters, and as many receivers, at each node."""
-    capacity: Positive = 1.0
-    """In the unit of the traffic's rates."""
+    capacity: Capacity = 1.0
+    """With a unit, as in 10 Gbit/s, all rates are converted to it. Bare, it is in theirs."""
     acquisition_time: Time = 0.0
     """How long a link must be in range before it carries traffic."""
 

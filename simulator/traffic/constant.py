@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from numpy.random import Generator
 
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.fields import Amount, Name, items, node_number
+from simulator.inputs.fields import DataRate, Name, items, node_number
 from simulator.traffic.base import Change, Layer, Pair
 
 
@@ -15,7 +15,7 @@ class Constant(Layer):
     """Fixed rates between named nodes."""
 
     model: Literal["constant"] = "constant"
-    demands: tuple[Annotated[tuple[Name, Name, Amount], items("source", "target", "rate")], ...]
+    demands: tuple[Annotated[tuple[Name, Name, DataRate], items("source", "target", "rate")], ...]
     """[source, target, rate]. Repeated pairs add up."""
 
     def check(self, nodes: Mapping[str, int]) -> None:

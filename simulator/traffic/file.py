@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from simulator.inputs.errors import BadValue, InputError, listed, quoted, suggestion
 from simulator.inputs.fields import File, Positive, Seconds, located
+from simulator.inputs.rates import RateUnits
 from simulator.inputs.text import TextFile
 from simulator.traffic import sndlib, tables
 from simulator.traffic.base import Change, Layer, Pair
@@ -47,15 +48,16 @@ class FromFile(Layer):
     shift: Seconds | None = None
     """Added to the file's times. Those of a dated file count from its earliest."""
 
-    def load(self, nodes: Mapping[str, int], duration: float) -> Schedule:
+    def load(self, nodes: Mapping[str, int], duration: float, units: RateUnits) -> Schedule:
+        """With the rates that have a unit converted by `units`."""
         path = located(self.file)
         try:
             if os.path.isdir(path):  # noqa: PTH112 (never raises, unlike Path.is_dir)
-                updates, dated = sndlib.read_folder(path), True
+                updates, dated = sndlib.read_folder(path, units), True
             else:
                 with TextFile(path) as file:
                     if file.head().lstrip().startswith("<"):
-                        updates, dated = sndlib.read([path]), True
+                        updates, dated = sndlib.read([path], units), True
                     else:
                         updates, dated = tables.read(file, list(nodes))
         except InputError as error:

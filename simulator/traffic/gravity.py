@@ -13,7 +13,7 @@ from simulator.inputs.fields import (
     Amount,
     Name,
     Period,
-    Positive,
+    PositiveRate,
     Section,
     Share,
     Time,
@@ -39,7 +39,7 @@ class Gravity(Layer):
     """All pairs share `total`, by the product of their nodes' weights."""
 
     model: Literal["gravity"] = "gravity"
-    total: Positive
+    total: PositiveRate
     weights: dict[Name, Amount] | None = None
     """By node id; nodes left out have none. By default all are drawn, exponentially."""
     cycle: Cycle | None = None

@@ -1,36 +1,49 @@
 """SNDlib XML demand matrices, one file per interval. Each replaces the last."""
 
+import re
 from collections import defaultdict
 from datetime import datetime
 from pathlib import Path
 
 from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.rates import RateUnits, rate_unit
 from simulator.inputs.text import TextFile
 from simulator.inputs.values import name, number, timestamp
 from simulator.inputs.xml import elements
 from simulator.traffic.base import Change, Pair
 
 _PARTS = ("source", "target", "demandValue")
+_TIME = re.compile(
+    r"((?:19|20)\d\d)(?:-?(\d\d)(?:-?(\d\d)(?:[-T ]?(\d\d)(?::?(\d\d)(?::?(\d\d))?)?)?)?)?"
+)
 
 
-def read_folder(folder: Path) -> list[Change]:
+def read_folder(folder: Path, units: RateUnits) -> list[Change]:
     paths = sorted(p for p in folder.glob("[!.]*") if p.name.lower().endswith((".xml", ".xml.gz")))
     if not paths:
         raise BadValue(f"{folder}: has no .xml files")
-    return read(paths)
+    return read(paths, units)
 
 
-def read(paths: list[Path]) -> list[Change]:
+def read(paths: list[Path], units: RateUnits) -> list[Change]:
     """Updates, timed in seconds since 1970, or at 0 for one matrix with no time."""
     matrices: dict[float, dict[Pair, float]] = {}
     for path in paths:
         with TextFile(path) as file:
-            time, matrix = _matrix(file)
+            meta, matrix = _matrix(file)
+            time = _start(meta.get("time", ""))
             if time is None and len(paths) > 1:
-                raise BadValue("has no meta/time, so its place among the other files is unknown")
+                found = (
+                    f"the meta/time {quoted(meta['time'])}" if "time" in meta else "no meta/time"
+                )
+                raise BadValue(
+                    f"has {found}, so its place among the other files is unknown; "
+                    "expected YYYYMMDD-HHMM, YYYYMMDD or YYYYMM"
+                )
             if time in matrices:
                 raise BadValue("has the same meta/time as another file")
-            matrices[time or 0] = matrix
+            factor = _factor(meta.get("unit", ""), units)
+            matrices[time or 0] = {pair: rate * factor for pair, rate in matrix.items()}
     updates: list[Change] = []
     before: dict[Pair, float] = {}
     for time in sorted(matrices):
@@ -39,18 +52,40 @@ def read(paths: list[Path]) -> list[Change]:
     return updates
 
 
-def _matrix(file: TextFile) -> tuple[float | None, dict[Pair, float]]:
-    time, tag = None, ""
+def _start(period: str) -> float | None:
+    """Of the year, month, day, hour or minute that meta/time names. It is free text."""
+    match = _TIME.fullmatch(period)
+    if not match:
+        return None
+    year, month, day = (int(part or 1) for part in match.groups()[:3])
+    hour, minute, second = (int(part or 0) for part in match.groups()[3:])
+    try:
+        return timestamp(datetime(year, month, day, hour, minute, second))
+    except ValueError:
+        return None
+
+
+def _factor(text: str, units: RateUnits) -> float:
+    unit = rate_unit(text)
+    if text and not unit and units.capacity:
+        raise BadValue(
+            f"its meta/unit, {quoted(text)}, cannot be converted to {units.capacity}; "
+            "give links.capacity as a bare number, in the file's unit"
+        )
+    return units.factor(unit)
+
+
+def _matrix(file: TextFile) -> tuple[dict[str, str], dict[Pair, float]]:
+    """What is under meta, and the rates."""
+    tag = ""
+    meta: dict[str, str] = {}
     matrix: dict[Pair, float] = defaultdict(float)
     parts: dict[str, str] = {}
     for element in elements(file):
         tag = tag if element.line == 0 else element.tag
         text = element.text.strip()
-        if element.tag == "time" and element.inside("meta"):
-            try:
-                time = timestamp(datetime.strptime(text, "%Y%m%d-%H%M"))
-            except ValueError:
-                raise BadValue(f"expected a time as YYYYMMDD-HHMM, got {quoted(text)}") from None
+        if element.inside("meta"):
+            meta[element.tag] = text
         elif element.inside("demand"):
             parts[element.tag] = text
         elif element.tag == "demand":
@@ -62,4 +97,4 @@ def _matrix(file: TextFile) -> tuple[float | None, dict[Pair, float]]:
             parts = {}
     if tag != "network":
         raise BadValue(f"is not an SNDlib matrix: its root is <{tag}>, not <network>")
-    return time, matrix
+    return meta, matrix
