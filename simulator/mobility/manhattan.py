@@ -29,13 +29,12 @@ class Manhattan(Model):
             return area[0] * (i / columns), area[1] * (j / rows)
 
         width, height = place(1, 1)
-        while True:  # a uniform point of the streets, and a direction along its street
-            i, j = int(rng.random() * (columns + 1)), int(rng.random() * (rows + 1))
-            di, dj = [(1, 0), (-1, 0), (0, 1), (0, -1)][rng.integers(4)]
-            if on_grid(i + di, j + dj) and rng.random() * max(width, height) < (
-                width if di else height
-            ):
-                break
+        if rng.random() < self._share_along_x(columns, rows, area):
+            i, di, j = self._first_block(rng, columns, rows)
+            dj = 0
+        else:
+            j, dj, i = self._first_block(rng, rows, columns)
+            di = 0
         speed = steady_speed(rng, self.speed)
         time = -rng.random() * (width if di else height) / speed
         while True:
@@ -46,6 +45,28 @@ class Manhattan(Model):
             if not on_grid(i + di, j + dj) or rng.random() < self.turn * len(turns) / 2:
                 di, dj = turns[rng.integers(len(turns))]
             speed = rng.uniform(*self.speed)
+
+    def _streets(self, across: int) -> float:
+        """The use of all parallel streets, `across` blocks wide, with an outer one as 1.
+
+        In the steady state an inner street is used `turn` times as much as an outer one: a node
+        leaves the perimeter with chance turn / 2 from either direction, and inner crossings
+        send on as many each way as they receive.
+        """
+        return 2 + self.turn * (across - 1)
+
+    def _share_along_x(self, columns: int, rows: int, area: Point) -> float:
+        along_x, along_y = area[0] * self._streets(rows), area[1] * self._streets(columns)
+        return along_x / (along_x + along_y)
+
+    def _first_block(self, rng: Generator, along: int, across: int) -> tuple[int, int, int]:
+        """On streets `along` blocks long: the last crossing, the direction, and the street."""
+        if rng.random() * self._streets(across) < 2:
+            street = 0 if rng.random() < 0.5 else across
+        else:
+            street = 1 + int(rng.random() * (across - 1))
+        block = int(rng.random() * along)
+        return (block, 1, street) if rng.random() < 0.5 else (block + 1, -1, street)
 
     def legs_per_second(self, area: Point) -> float:
         return self.speed[1] / min(self.block, *area)
