@@ -74,6 +74,7 @@ def export(
     folder: Folder,
     out: File = None,
     kind: Annotated[str, Option("--format", metavar="ns2", help="ns-3 reads it too.")] = "ns2",
+    shift: Annotated[bool, Option("--shift", help="Move every coordinate above 0.")] = False,
 ) -> None:
     """Write run.ns_movements: the motion of the nodes, then the relays."""
     from simulator.results.export import export_ns2
@@ -81,5 +82,5 @@ def export(
 
     choice(kind, ["ns2"], "format")
     out = out or folder / rows.EXPORT
-    export_ns2(RunFolder(folder), out)
+    export_ns2(RunFolder(folder), out, shift)
     print(out)

@@ -8,33 +8,79 @@ from pathlib import Path
 
 import numpy as np
 
+from simulator.mobility.base import Waypoint
 from simulator.results.files import replacing
 from simulator.results.folder import Floats, RunFolder
 
+JUMP_SPEED = 1e6
+"""In m/s. Neither ns-2 nor ns-3 plays a timed `set X_` rightly, so a jump is a fast leg.
 
-def export_ns2(run: RunFolder, path: Path) -> None:
-    """Numbered from 0: the nodes in scenario order, then the relays."""
+ns-3 counts nanoseconds, so a much faster one would miss its goal.
+"""
+JUMP_REST = 1e-6
+"""Seconds between the end of a jump and the next leg."""
+
+
+def export_ns2(run: RunFolder, path: Path, shift: bool = False) -> None:
+    """Numbered from 0: the nodes in scenario order, then the relays.
+
+    `shift` moves every coordinate above 0, by whole metres.
+    """
     _ = run.end  # refuses a run with no rows
-    tracks = run.tracks()
+    tracks, log = run.tracks(), logging.getLogger("relaysim")
     if not all(track[:, 3].all() for track in tracks.values()):
-        logging.getLogger("relaysim").warning("ns-2 has no absent nodes: they stay on the map")
+        log.warning("ns-2 has no absent nodes: they stay on the map")
+    places = np.concatenate([track[:, 1:3] for track in tracks.values()])
+    least = places.min(axis=0)
+    needed = np.where(least > 0, 0, np.ceil(1 - least))
+    width, height = np.floor(places.max(axis=0) + needed) + 1
+    move = f"{needed[0]:.0f} m to x and {needed[1]:.0f} m to y"
+    topography = f"a topography of at least {width:.0f} by {height:.0f} m"
+    if needed.any() and not shift:
+        log.warning(
+            "some coordinates are 0 or negative, and ns-2 stops at such a destination; "
+            f"--shift adds {move}, for {topography}"
+        )
+    offset = np.array([0, *needed, 0]) if shift else np.zeros(4)
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
+        if shift:
+            file.write(f"# Shifted by adding {move}, for {topography}\n")
         for number, ((kind, name), track) in enumerate(tracks.items()):
             file.write(f"# {number}: {kind} {name}\n")
-            file.writelines(f"{line}\n" for line in _commands(f"$node_({number})", track))
+            commands = _commands(f"$node_({number})", _without_jumps(track + offset))
+            file.writelines(f"{line}\n" for line in commands)
 
 
-def _commands(node: str, track: Floats) -> Iterator[str]:
-    yield f"{node} set X_ {_plain(track[0, 1])}"
-    yield f"{node} set Y_ {_plain(track[0, 2])}"
-    for (start, x0, y0, _), (end, x, y, _) in pairwise(track.tolist()):
-        at, length = f'$ns_ at {_plain(start)} "{node}', math.hypot(x - x0, y - y0)
-        if length and end > start:
-            yield f'{at} setdest {_plain(x)} {_plain(y)} {_plain(length / (end - start))}"'
-        elif length:
-            yield f'{at} set X_ {_plain(x)}"'
-            yield f'{at} set Y_ {_plain(y)}"'
+def _without_jumps(track: Floats) -> list[Waypoint]:
+    """Each jump sets off early enough to be over at its own time."""
+    path: list[Waypoint] = []
+    for time, x, y, _ in track.tolist():
+        if path and path[-1].time == time and (length := math.dist(path[-1][1:3], (x, y))):
+            arrival = time - JUMP_REST
+            path = _until(path, arrival - max(length / JUMP_SPEED, JUMP_REST))
+            path.append(Waypoint(arrival if path else 0, x, y))
+        path.append(Waypoint(time, x, y))
+    return path
+
+
+def _until(path: list[Waypoint], time: float) -> list[Waypoint]:
+    """Cuts the path short, in place, at a time before its end."""
+    after = path.pop()
+    while path and path[-1].time >= time:
+        after = path.pop()
+    if path:
+        path.append(path[-1].toward(after, time))
+    return path
+
+
+def _commands(node: str, path: list[Waypoint]) -> Iterator[str]:
+    yield f"{node} set X_ {_plain(path[0].x)}"
+    yield f"{node} set Y_ {_plain(path[0].y)}"
+    for start, end in pairwise(path):
+        if length := math.hypot(end.x - start.x, end.y - start.y):
+            goal = f"{_plain(end.x)} {_plain(end.y)} {_plain(length / (end.time - start.time))}"
+            yield f'$ns_ at {_plain(start.time)} "{node} setdest {goal}"'
 
 
 def _plain(value: float) -> str:
-    return np.format_float_positional(value, trim="0")
+    return np.format_float_positional(float(value), trim="0")
