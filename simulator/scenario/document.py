@@ -16,6 +16,7 @@ from ruamel.yaml.error import YAMLError
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, Key, quoted
 from simulator.inputs.text import TextFile
+from simulator.scenario.pasted import as_typed
 
 
 @dataclass(frozen=True)
@@ -108,8 +109,8 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self.line = 0
         self.lines: dict[Key, int] = {}
-        self._text = text
-        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+        self._text = as_typed(text)
+        self._events: Iterator[Any] = YAML(typ="safe", pure=True).parse(self._text)
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._size = self._depth = 0
 

@@ -1,10 +1,11 @@
 """Settings that are valid, but seldom what was meant. Each gets a warning."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simulator.inputs.errors import Key
+from simulator.inputs.errors import Key, quoted
 from simulator.scenario.frame import Frame
 from simulator.scenario.model import Node
 from simulator.scenario.schema import Settings
@@ -14,6 +15,8 @@ from simulator.traffic.file import Schedule
 Slip = tuple[Key, str]
 VAST = 200
 """In a layout of more ranges than this, some length is probably in the wrong unit."""
+WAVELENGTHS_NM = (400, 2000)
+"""Visible to near-infrared light, which the formula for fog is for."""
 
 
 def slips(
@@ -24,6 +27,8 @@ def slips(
 ) -> Iterator[Slip]:
     yield from _of_places(settings, frame, nodes)
     yield from _of_times(settings)
+    yield from _of_fixed_links(settings, nodes)
+    yield from _of_optics(settings)
     if not layers:
         yield ("traffic",), "there is none, so congestion is 0 throughout"
     for index, (layer, (_, model)) in enumerate(zip(settings.traffic, layers, strict=False)):
@@ -49,6 +54,39 @@ def _of_places(settings: Settings, frame: Frame, nodes: Sequence[Node]) -> Itera
         if entry.position and all(abs(value) <= 180 and value % 1 for value in entry.position):
             message = "is in metres from the origin; for degrees, use latitude and longitude"
             yield ("nodes", index, "position"), message
+
+
+def _of_fixed_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
+    still = {
+        node.id: node.motion[0, 1:3]
+        for node in nodes
+        if isinstance(node.motion, np.ndarray) and not np.ptp(node.motion[:, 1:3], axis=0).any()
+    }
+    too_long = [
+        (index, tail, head, length)
+        for index, (tail, head) in enumerate(settings.backbone.links or ())
+        if tail in still and head in still
+        if (length := math.dist(still[tail], still[head])) > settings.links.range * (1 + 1e-9)
+    ]
+    if too_long:
+        index, tail, head, length = too_long[0]
+        message = (
+            f"{quoted(tail)} and {quoted(head)} are {length:,.6g} m apart, beyond links.range "
+            f"({settings.links.range:,.6g} m), so this link never carries anything"
+        )
+        if len(too_long) > 1:
+            message += f"; {len(too_long)} of the links are too long"
+        yield ("backbone", "links", index), message
+
+
+def _of_optics(settings: Settings) -> Iterator[Slip]:
+    least, most = WAVELENGTHS_NM
+    if settings.weather and not least <= settings.weather.budget.wavelength_nm <= most:
+        message = (
+            f"is {settings.weather.budget.wavelength_nm:g} nm, but the formula for fog is for "
+            f"about {least} to {most} nm; the unit is nanometres, so 1.55 micrometres is 1550"
+        )
+        yield ("weather", "budget", "wavelength_nm"), message
 
 
 def _of_times(settings: Settings) -> Iterator[Slip]:
