@@ -36,6 +36,10 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     links = (
         f"{s.links.range:g} m range, {s.links.interfaces} interfaces, capacity {s.links.capacity:g}"
     )
+    if scenario.rates.capacity:
+        links += f" {scenario.rates.capacity} (the unit of all rates)"
+    elif scenario.rates.assumed:
+        links += f" (taken as {scenario.rates.assumed}, the unit of the rates)"
     lines.append(("links", links + acquisition))
     lines.append(("backbone", f"{s.backbone.policy}, {s.backbone.reserve} in reserve"))
     for layer, (_, model) in zip(s.traffic, scenario.layers, strict=False):

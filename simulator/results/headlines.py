@@ -32,6 +32,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def capacity(summary: Mapping[str, Any]) -> str | None:
+    """Of a link, if it has a unit."""
+    unit = summary.get("rate_unit")
+    return f"{summary['capacity']:.12g} {unit}" if unit else None
+
+
 def title(summary: Mapping[str, Any]) -> str:
     strategy = ", look-ahead" if summary["strategy"] == "lookahead" else ""
     text = (
@@ -39,6 +45,8 @@ def title(summary: Mapping[str, Any]) -> str:
         f"{counted(summary['relays'], 'relay')}, {summary['algorithm']}{strategy}, "
         f"{duration(summary['duration_s'])}"
     )
+    if size := capacity(summary):
+        text += f", links of {size}"
     return text if summary["status"] == "complete" else f"{text} (unfinished)"
 
 

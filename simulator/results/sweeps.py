@@ -52,6 +52,9 @@ class SweepFolder:
         self.path = path
         self.record = read_record(path / SWEEP)
         self.keys: list[str] = self.record["keys"]
+        units = self.record.get("units", {})
+        self.headings = [f"{key} ({units[key]})" if key in units else key for key in self.keys]
+        """The keys as tables and plots name them."""
         self.points: list[list[Any]] = self.record["points"]
         self.replicated: bool = self.record["replications"] > 1
 
@@ -77,6 +80,7 @@ class SweepFolder:
             self._varied(point)
             | {"replication": replication, "seed": self.record["seeds"][point] + replication}
             | (runs[replication]["figures"] if replication in runs else dict.fromkeys(FIGURES))
+            | self._unit()
             for point, runs in enumerate(self.finished)
             for replication in range(self.record["replications"])
         ]
@@ -90,7 +94,7 @@ class SweepFolder:
                 row[name], row[f"{name}_ci95"] = mean_ci95(
                     run["figures"][name] for run in runs.values()
                 )
-            rows.append(row)
+            rows.append(row | self._unit())
         return rows
 
     @property
@@ -109,7 +113,7 @@ class SweepFolder:
     def table(self) -> tuple[list[list[str]], list[str]]:
         """The main figures in words, and the notes that go with them."""
         names = [name for name in MAIN_FIGURES if name != "p95_congestion"]
-        rows = [[*self.keys, *(MAIN_FIGURES[name] for name in names)]]
+        rows = [[*self.headings, *(MAIN_FIGURES[name] for name in names)]]
         for values, row in zip(self.points, self.summary, strict=True):
             rows.append([*map(shown, values), *(_with_interval(row, name) for name in names)])
         notes = ["Means over the replications, with 95% intervals."] * self.replicated
@@ -123,6 +127,10 @@ class SweepFolder:
                 "rank by unserved demand first."
             )
         return rows, notes
+
+    def _unit(self) -> dict[str, str]:
+        """A last column, in a sweep whose capacity has a unit."""
+        return {"rate_unit": self.record["rate_unit"]} if self.record.get("rate_unit") else {}
 
     def _varied(self, point: int) -> dict[str, Any]:
         values = (shown(v) if isinstance(v, bool | list | dict) else v for v in self.points[point])

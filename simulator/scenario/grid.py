@@ -6,6 +6,8 @@ import json
 import logging
 import math
 import pickle
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 from typing import Any, NamedTuple
@@ -14,12 +16,16 @@ import numpy as np
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError
-from simulator.scenario.document import split
+from simulator.inputs.rates import Rate, RateUnits
+from simulator.mobility.manhattan import Manhattan
+from simulator.scenario.document import Document, dotted, split
 from simulator.scenario.frame import Cache
-from simulator.scenario.load import build
+from simulator.scenario.load import build, capacity_unit
 from simulator.scenario.model import Scenario
 from simulator.scenario.schema import Sweep
 from simulator.traffic.file import Schedule
+
+_RATE_KEY = re.compile(r"links\.capacity|traffic\[\d+]\.(total|rate\[\d]|demands\[\d+]\[2])")
 
 
 class Point(NamedTuple):
@@ -40,17 +46,22 @@ class Grid:
             raise InputError(document.located(("sweep", *error.key), error)) from None
         self.points: list[Point] = []
         cache, warned = Cache(), {warning.split(": ", 2)[-1] for warning in scenario.warnings}
-        for values in product(*sweep.vary.values()):
-            varied = document.set("sweep", None, document.origin)
-            for key, value in zip(self.keys, values, strict=True):
-                varied = varied.set(key, value, document.where(("sweep", "vary", key)))
-            point = build(varied, scenario.code, cache)
+        documents = list(_varied(document, sweep))
+        units = [unit for each in (document, *documents) if (unit := capacity_unit(each))]
+        self.rate_unit = units[0] if units else None
+        """Of every grid point: the scenario's own, or else the first that a varied capacity has."""
+        for varied in documents:
+            point = build(varied, scenario.code, cache, self.rate_unit)
             for warning in point.warnings:
                 if (message := warning.split(": ", 2)[-1]) not in warned:
                     warned.add(message)
                     logging.getLogger("relaysim").warning(warning)
             settings = point.settings.model_dump(mode="json", exclude_none=True)
             self.points.append(Point([_at(settings, key) for key in self.keys], point))
+        try:
+            self._check_rates(scenario, set(units))
+        except BadValue as error:
+            raise InputError(document.located(("sweep", "vary"), error)) from None
         vary = {}
         for index, key in enumerate(self.keys):
             distinct = dict.fromkeys(json.dumps(point.values[index]) for point in self.points)
@@ -60,8 +71,44 @@ class Grid:
         resolved = sweep.model_copy(update={"vary": vary})
         self.settings = scenario.settings.model_copy(update={"sweep": resolved})
 
+    def _check_rates(self, scenario: Scenario, capacity_units: set[str]) -> None:
+        """A bare number must mean the same at every grid point."""
+        seen = set().union(*(point.scenario.rates.seen for point in self.points))
+        if None in seen and len(capacity_units) > 1 and not scenario.rates.capacity:
+            raise BadValue(
+                f"capacities come in {' and '.join(sorted(capacity_units))}, so the unit of bare "
+                "rates is ambiguous; give links.capacity that unit outside the sweep"
+            )
+        rates = RateUnits(self.rate_unit)
+        for unit in sorted(filter(None, seen | scenario.rates.seen)):
+            rates.note(unit)
+
+    def axes(self) -> tuple[list[list[Any]], dict[str, str]]:
+        """Each point's values, with capacities and rates as numbers; and those keys' units."""
+        points, units = [list(point.values) for point in self.points], {}
+        for index, key in enumerate(self.keys):
+            if _RATE_KEY.fullmatch(dotted(split(key))):
+                for values in points:
+                    if isinstance(values[index], str):
+                        rate = Rate.parse(values[index])
+                        values[index], units[key] = float(rate), str(rate.unit)
+        return points, units
+
     def fingerprint(self) -> str:
         """Changes with anything that changes a run: settings, the data of files, or user code."""
+        return f"{self._digest()}-steady" if self._uses_manhattan() else self._digest()
+
+    def outdated(self) -> dict[str, str]:
+        """This grid's fingerprints from before a correction, each with what was wrong then."""
+        if self._uses_manhattan():
+            return {self._digest(): "manhattan nodes did not start in their steady state"}
+        return {}
+
+    def _uses_manhattan(self) -> bool:
+        motions = (node.motion for _, scenario in self.points for node in scenario.nodes)
+        return any(isinstance(getattr(each, "reference", each), Manhattan) for each in motions)
+
+    def _digest(self) -> str:
         digest, seen = hashlib.sha256(json.dumps(self.keys).encode()), set()
         for _, scenario in self.points:
             digest.update(scenario.settings.model_dump_json(exclude_none=True).encode())
@@ -80,6 +127,14 @@ class Grid:
             with suppress(pickle.PicklingError, AttributeError, TypeError):
                 digest.update(pickle.dumps(own))
         return digest.hexdigest()
+
+
+def _varied(document: Document, sweep: Sweep) -> Iterator[Document]:
+    for values in product(*sweep.vary.values()):
+        varied = document.set("sweep", None, document.origin)
+        for key, value in zip(sweep.vary, values, strict=True):
+            varied = varied.set(key, value, document.where(("sweep", "vary", key)))
+        yield varied
 
 
 def _check(sweep: Sweep) -> None:

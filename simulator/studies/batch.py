@@ -1,7 +1,7 @@
 """A folder of many jobs' results, each saved as it comes, so that the same command resumes."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,18 +28,21 @@ def run_batch(
     jobs: dict[str, Job],
     options: Options,
     inputs: Sequence[Path] = (),
+    outdated: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
     """Each job's result, or its exception, by key and in the order given.
 
     `record` goes into the last of `own_files`. Results that are already in the folder are used
     if its `fingerprint` is the same. Results must be JSON, and keys fit for file names.
+    `outdated` says, by fingerprint, what was wrong with the results of earlier versions.
     """
     path, store = folder / own_files[-1], folder / "finished"
     resume = not options.force and is_record(path)
     if resume and read_record(path).get("fingerprint") != record["fingerprint"]:
+        fault = (outdated or {}).get(str(read_record(path).get("fingerprint")))
         raise InputError(
-            f"{folder}: holds results for a different scenario, or for files that have changed "
-            "since; choose another folder, or pass --force to start afresh"
+            f"{folder}: holds results {_origin(fault, inputs)}; "
+            "choose another folder, or pass --force to start afresh"
         )
     results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}
     missing = {key: job for key, job in jobs.items() if key not in results}
@@ -61,6 +64,18 @@ def run_batch(
             write_record(path, record | {"status": "interrupted"})
             raise
     return {key: results[key] for key in jobs}
+
+
+def _origin(fault: str | None, inputs: Sequence[Path]) -> str:
+    """Of results that must not be mixed with new ones."""
+    if fault:
+        return f"of an earlier relaysim, in which {fault}"
+    if inputs:
+        return (
+            "for a different scenario, or for files that have changed since, "
+            "or that an earlier relaysim read differently"
+        )
+    return "for a different scenario"
 
 
 def _saved(path: Path) -> Any:

@@ -47,11 +47,14 @@ def sweep(
     from simulator.results.plots.sweeps import plot_sweep
 
     folder, grid = Path(out), Grid(scenario)
+    points, units = grid.axes()
     record = {
         "format": FORMAT,
         "name": scenario.settings.name,
         "keys": grid.keys,
-        "points": [point.values for point in grid.points],
+        "points": points,
+        "units": units,
+        "rate_unit": grid.rate_unit,
         "seeds": [point.scenario.settings.seed for point in grid.points],
         "replications": grid.replications,
         "fingerprint": grid.fingerprint(),
@@ -63,7 +66,9 @@ def sweep(
     }
     files = [file for point in grid.points for file in point.scenario.files]
     options = Options(jobs, scheduler, force, progress)
-    results = run_batch(folder, sweeps.OWN_FILES, record, dict(work), options, files)
+    results = run_batch(
+        folder, sweeps.OWN_FILES, record, dict(work), options, files, grid.outdated()
+    )
     failures = [
         f"{sweeps.label(grid.keys, point.values)}, replication {replication}: {outcome}"
         for index, point in enumerate(grid.points)

@@ -52,7 +52,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
             axes[2].step(times / scale, values, where="post", **look(index))
             axes[2].set_ylabel("Range (m)")
             axes[2].locator_params("y", nbins=4)
-        axes[0].set_ylabel("Congestion (highest load / capacity)")
+        axes[0].set_ylabel(f"Congestion (highest load / {_capacity(runs)})")
         axes[1].set_ylabel("Unserved\n(of offered)")
         axes[1].yaxis.set_major_formatter(PercentFormatter(1))
         for panel in axes:
@@ -129,6 +129,12 @@ def _mark_failures(axes: Axes, run: RunFolder, scale: float) -> None:
     for change, marker, label in (("fail", "x", "Failure"), ("recover", "+", "Recovery")):
         if times := [row.time_s / scale for row in run.rows(rows.Failure) if row.change == change]:
             axes.plot(times, [0] * len(times), marker, color=RED, markeredgewidth=1.5, label=label)
+
+
+def _capacity(runs: Sequence[RunFolder]) -> str:
+    """With its unit, if it has one and the runs share it."""
+    first, *others = {headlines.capacity(run.record) for run in runs}
+    return first if first and not others else "capacity"
 
 
 def _subtitle(summary: dict[str, Any]) -> str:

@@ -30,7 +30,7 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
     places = {text: value if numeric else i for i, (text, value) in enumerate(ticks.items())}
     lines: dict[str, list[int]] = {}
     for point, values in enumerate(sweep.points):
-        lines.setdefault(label(sweep.keys[1:], values[1:]), []).append(point)
+        lines.setdefault(label(sweep.headings[1:], values[1:]), []).append(point)
     kept = _some(list(lines))
     nudge = (np.ptp(list(places.values())) or 1) * (0.012 if numeric else 0.05)
     partial = any(row["unserved_share"] for row in sweep.summary)
@@ -58,7 +58,7 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
                 axes.set_ylim(top=min(axes.get_ylim()[1], 1.005))
         for axes in panels[3:]:
-            axes.set_xlabel(sweep.keys[0] if sweep.keys else "")
+            axes.set_xlabel(sweep.headings[0] if sweep.headings else "")
             if not numeric or len(places) <= 10:
                 slant = 25 if sum(map(len, places)) > 30 else 0
                 axes.set_xticks(list(places.values()), [t[:30] for t in places], rotation=slant)
@@ -88,7 +88,7 @@ def _plot_over_time(sweep: SweepFolder, path: Path) -> None:
                     np.linspace(0, ends[point] / scale, len(mean) + 1),
                     np.nan_to_num(half),
                 )
-                style, name = look(index), label(sweep.keys, sweep.points[point])
+                style, name = look(index), label(sweep.headings, sweep.points[point])
                 axes.stairs(
                     mean + half,
                     edges,
