@@ -8,11 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pynmea2
+
 from benchmarks.common import alone, table, timed
 from simulator import load_scenario
 
 NODES = range(100)
-FORMATS = ("csv", "ns2", "bonnmotion", "sumo", "one", "eel", "gpx")
+FORMATS = ("csv", "ns2", "bonnmotion", "sumo", "sumo as csv", "one", "eel")
+FORMATS_OF_ONE_NODE = ("gpx", "kml", "nmea", "plt")
 
 
 def lines(form: str, steps: int) -> Iterator[str]:
@@ -36,12 +39,37 @@ def lines(form: str, steps: int) -> Iterator[str]:
         yield from (f"{t} {n} {x:.2f} {y}" for t, n, x, y in samples)
     elif form == "eel":
         yield from (f"{t} nem:{n} location gps {x / 1e5:.6f},{y / 1e5},0" for t, n, x, y in samples)
+    elif form == "sumo as csv":
+        yield "timestep_time;vehicle_id;vehicle_x;vehicle_y"
+        yield from (f"{t};{n};{x:.2f};{y}" for t, n, x, y in samples)
     else:
+        yield from lines_of_one_node(form, steps)
+
+
+def lines_of_one_node(form: str, steps: int) -> Iterator[str]:
+    def samples() -> Iterator[tuple[str, float]]:
+        for t in range(steps):
+            for n in NODES:
+                clock = f"{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}.{n:02}"
+                yield clock, (t + n / len(NODES)) / 1e5
+
+    if form == "gpx":
         yield "<gpx><trk><trkseg>"
-        for t, n, x, _ in samples:
-            time = f"2024-01-01T{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}.{n:02}Z"
-            yield f'<trkpt lat="{x / 1e5:.6f}" lon="9"><time>{time}</time></trkpt>'
+        for clock, north in samples():
+            yield f'<trkpt lat="{north:.7f}" lon="9"><time>2024-01-01T{clock}Z</time></trkpt>'
         yield "</trkseg></trk></gpx>"
+    elif form == "kml":
+        yield "<kml><Placemark><gx:Track>"
+        yield from (f"<when>2024-01-01T{clock}Z</when>" for clock, _ in samples())
+        yield from (f"<gx:coord>9 {north:.7f} 0</gx:coord>" for _, north in samples())
+        yield "</gx:Track></Placemark></kml>"
+    elif form == "nmea":
+        for clock, north in samples():
+            fields = f"{clock.replace(':', '')},A,00{north * 60:09.6f},N,00900.0,E,,,010124,,"
+            yield str(pynmea2.RMC("GP", "RMC", fields.split(",")))
+    else:
+        yield "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,Track\n0"
+        yield from (f"{north:.7f},9,0,0,45292,2024-01-01,{clock}" for clock, north in samples())
 
 
 def load(path: Path) -> float:
@@ -51,7 +79,7 @@ def load(path: Path) -> float:
 
 
 def rows(steps: int) -> Iterator[list[Any]]:
-    for form in FORMATS:
+    for form in FORMATS + FORMATS_OF_ONE_NODE:
         results = []
         for size in (2, steps // 10, steps):
             with tempfile.NamedTemporaryFile("w") as file:

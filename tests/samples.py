@@ -1,5 +1,8 @@
 """One small invented file in each format."""
 
+import io
+import zipfile
+
 TRACES = {
     "ns2": """\
 $node_(7) set X_ 100.5
@@ -28,11 +31,62 @@ $ns_ at 0.0 "$node_(7) setdest 400.5 600.0 50.0"
 5.0 nem:7 pathloss nem:8,90
 10.0 nem:7 location gps 0.001,30.002,0.0,msl
 """,
+    "sumo as csv": """\
+timestep_time;vehicle_id;vehicle_x;vehicle_y;vehicle_speed
+0.00;Zürich;100.5;200;50
+10.00;Zürich;400.5;600;50
+20.00;;;;
+""",
+    "nmea": """\
+$GPRMC,100000.00,A,0000.0000,N,03000.0000,E,9.7,63.6,010524,,,A*63
+$GPGGA,100010.00,0000.0600,N,03000.1200,E,1,08,1.1,0.0,M,0.0,M,,*52
+""",
+    "kml": """\
+<kml xmlns:gx="http://www.google.com/kml/ext/2.2"><Placemark><name>Zürich</name><gx:Track>
+  <when>2024-05-01T10:00:00Z</when><when>2024-05-01T12:00:10+02:00</when>
+  <gx:coord>30 0 0</gx:coord><gx:coord>30.002 0.001 0</gx:coord>
+</gx:Track></Placemark></kml>
+""",
+    "kml of points": """\
+<kml><Folder><name>Zürich</name>
+  <Placemark><TimeStamp><when>2024-05-01T10:00:00Z</when></TimeStamp>
+    <Point><coordinates>30,0</coordinates></Point></Placemark>
+  <Placemark><TimeStamp><when>2024-05-01T10:00:10Z</when></TimeStamp>
+    <Point><coordinates>30.002,0.001</coordinates></Point></Placemark>
+</Folder></kml>
+""",
+    "plt": """\
+Geolife trajectory
+WGS 84
+Altitude is in Feet
+Reserved 3
+0,2,255,My Track,0,0,2,8421376
+0
+0,30,0,-777,45413.4166666667,2024-05-01,10:00:00
+0.001,30.002,0,-777,45413.4167824074,2024-05-01,10:00:10
+""",
 }
 """Each has one node that moves for 10 s."""
 
-HALFWAY = dict.fromkeys(TRACES, (250.5, 400)) | dict.fromkeys(("gpx", "eel"), (111.3195, 55.2871))
+IN_DEGREES = ("gpx", "eel", "nmea", "kml", "kml of points", "plt")
+HALFWAY = dict.fromkeys(TRACES, (250.5, 400)) | dict.fromkeys(IN_DEGREES, (111.3195, 55.2871))
 """At 5 s. On the equator, a degree east is 111,319.5 m and a degree north 110,574.3 m."""
+
+
+def zipped(members):
+    """The same bytes each time, from {name: text or bytes}."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return packed.getvalue()
+
+
+ARCHIVES = {
+    "kmz": zipped({"doc.kml": TRACES["kml"], "files/icon.png": b"\x89PNG"}),
+    "zipped csv": zipped({"fleet.csv": TRACES["csv"]}),
+}
+"""Traces like those above, as bytes."""
 
 
 def sndlib(time, *demands):

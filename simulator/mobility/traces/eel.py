@@ -20,7 +20,7 @@ def read(file: TextFile, recording: Recording) -> None:
     recording.assume_geographic(True)
     initial: dict[str, tuple[float, float]] = {}
     latest: dict[str, tuple[float, tuple[float, float]]] = {}
-    first_glide = ""
+    told = False
     for line in file.records():
         words = line.lower().split(maxsplit=3)
         if len(words) > 3 and "location" not in words[:3] and not words[3].startswith("gps"):
@@ -33,20 +33,22 @@ def read(file: TextFile, recording: Recording) -> None:
         if time.lower() == "-inf":
             initial[node] = number(longitude), number(latitude)
         else:
-            event = number(time), (number(longitude), number(latitude))
-            recording.add(node, event[0], *event[1])
-            before = latest.get(node) or (0, initial.get(node, event[1]))
-            gap = abs(event[0] - before[0])
-            if not first_glide and gap > _FAR_APART and event[1] != before[1]:
-                first_glide = f"{file.path.name}:{file.line}: node {quoted(node)} moves between "
-                first_glide += f"location events {gap:g} s apart"
-            latest[node] = event
-    if first_glide:
-        recording.notices.append(
-            f"{first_glide}; here it travels straight, while EMANE holds it still until the "
-            "later event; to hold it, repeat its place just before that event"
-        )
+            now, place = number(time), (number(longitude), number(latitude))
+            recording.add(node, now, *place)
+            then, last_place = latest.get(node) or (0, initial.get(node, place))
+            if not told and place != last_place and abs(now - then) > _FAR_APART:
+                recording.notices.append(_glide_notice(file, node, abs(now - then)))
+                told = True
+            latest[node] = now, place
     for node, place in initial.items():
         recording.add(node, -1e-12, *place)  # at 0, yet before any fix of that time
     if not len(recording):
         raise BadValue("has no location events, so it gives no positions")
+
+
+def _glide_notice(file: TextFile, node: str, gap: float) -> str:
+    return (
+        f"{file.path.name}:{file.line}: node {quoted(node)} moves between location events "
+        f"{gap:g} s apart; here it travels straight, while EMANE holds it still until the later "
+        "event; to hold it, repeat its place just before that event"
+    )

@@ -152,8 +152,8 @@ def _time(feature: Element) -> str:
 
 
 def _is_a_fix(point: _Mark) -> bool:
-    """A waypoint's time is when somebody marked it."""
-    is_waypoint = any(_name(outer) == "Waypoints" for outer in _features(point.feature))
+    """The time of a waypoint, or of a planned route's point, is when somebody marked it."""
+    is_waypoint = any(_name(outer) in ("Waypoints", "Routes") for outer in _features(point.feature))
     return bool(_time(point.feature)) and not is_waypoint
 
 

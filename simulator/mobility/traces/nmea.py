@@ -22,7 +22,7 @@ _WANTED = re.compile(r"\$[A-OQ-Z][A-Z](?:RMC|GGA|GLL|GNS|ZDA),[\w.,+ -]*(\*[0-9A
 """Wherever it stands in a line. A first letter P marks a maker's own sentence, such as PGRMC."""
 _HEADINGS = re.compile(r"^[^#\n]*(lat.*[,;\t].*lo?ng?|lon.*[,;\t].*lat|\bx\W+y\b)", re.I | re.M)
 _CLOCK = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
-_PLACE = re.compile(r"\d{1,2}[0-5]\d\.\d+,[NS],\d{1,3}[0-5]\d\.\d+,[EW]")
+_PLACE = re.compile(r"(\d{1,2})([0-5]\d(?:\.\d*)?),([NS]),(\d{1,3})([0-5]\d(?:\.\d*)?),([EW])")
 _VOID = "that the receiver marked void"
 _DAMAGED = "cut short or with a wrong checksum"
 
@@ -131,13 +131,21 @@ def _report(sentence: Any) -> _Report:
     place = ",".join(_field(sentence, name) for name in ("lat", "lat_dir", "lon", "lon_dir"))
     if _is_void(sentence) or not place.strip(",0.NSEW"):
         return _Report(clock, None, None)
-    if not _PLACE.fullmatch(place):
+    if not (parts := _PLACE.fullmatch(place)):
         raise ValueError(place)
     stamp = _field(sentence, "datestamp")
     if len(stamp) not in (0, 6):
         raise ValueError(stamp)
     midnight = _midnight(stamp[:2], stamp[2:4], stamp[4:])
-    return _Report(clock, midnight, (sentence.longitude, sentence.latitude))
+    return _Report(
+        clock, midnight, (_degrees(*parts.group(4, 5, 6)), _degrees(*parts.group(1, 2, 3)))
+    )
+
+
+def _degrees(whole: str, minutes: str, hemisphere: str) -> float:
+    """pynmea2 refuses minutes that have no decimals."""
+    size = int(whole) + float(minutes) / 60
+    return -size if hemisphere in "SW" else size
 
 
 def _field(sentence: Any, name: str) -> str:

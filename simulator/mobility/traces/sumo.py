@@ -31,26 +31,25 @@ def read(file: TextFile, recording: Recording) -> None:
     recording.absent_at_first = True
     recording.has_heights |= listings.has_heights
     steps = np.unique(listings.steps)
-    tracks = {}
+    if header:
+        _refuse_doubles(listings)
+    tracks = {body: _once_a_step(piece.fixes) for body, piece in listings.bodies.items()}
+    if recording.stated_geographic is None:
+        recording.assume_geographic(_in_degrees(listings, tracks.values(), file, recording))
+    ends = _ends(listings, steps, tracks.values(), is_csv=header is not None)
+    for body, node in _ids(tracks, recording).items():
+        record(node, _with_departures(tracks[body], steps, ends), file, recording)
+        del tracks[body], listings.bodies[body]  # so that a large file is not held twice
+
+
+def _refuse_doubles(listings: Listings) -> None:
     for body, piece in listings.bodies.items():
-        tracks[body] = _once_a_step(piece.fixes)
-        if header and len(tracks[body]) < len(np.unique(piece.fixes[:, :3], axis=0)):
+        steps = len(_once_a_step(piece.fixes))
+        if steps < len(piece) and steps < len(np.unique(piece.fixes[:, :3], axis=0)):
             raise BadValue(
                 f"lists {quoted(body.id)} at two places in one step, and does not show which is a "
                 "person; use SUMO's XML output, or its --person-fcd-output"
             )
-    if recording.stated_geographic is None:
-        recording.assume_geographic(_in_degrees(listings, tracks.values(), file, recording))
-    if listings.is_set("fcd-output.skip-empty"):
-        ends = _ends_with_gaps(steps, _period(listings, steps, tracks.values()))
-    else:
-        ends = np.r_[steps[1:], steps[-1] + (steps[-1] - steps[-2] if len(steps) > 1 else 1)]
-        if header and not listings.has_empty_rows:  # CSV does not say whether it skips them
-            with_gaps = _ends_with_gaps(steps, _period(listings, steps, tracks.values()))
-            ends = np.where(_someone_stays(steps, tracks.values()), ends, with_gaps)
-    for body, node in _ids(tracks, recording).items():
-        record(node, _with_departures(tracks[body], steps, ends), file, recording)
-        del tracks[body], listings.bodies[body]
 
 
 def _once_a_step(fixes: Fixes) -> Fixes:
@@ -100,10 +99,18 @@ def _period(listings: Listings, steps: Times, tracks: Collection[Fixes]) -> floa
     return stated if stated > 0 else abs(seconds(options.get("step-length", "1")))
 
 
-def _ends_with_gaps(steps: Times, period: float) -> Times:
-    """When each step ends, if the empty ones are left out."""
+def _ends(listings: Listings, steps: Times, tracks: Collection[Fixes], *, is_csv: bool) -> Times:
+    """When each step ends: at the next, or after one period if empty steps were left out."""
     following = np.r_[steps[1:], np.inf]
-    return np.where(following - steps > 1.5 * period, steps + period, following)
+    if listings.is_set("fcd-output.skip-empty"):
+        may_empty = np.ones(len(steps), bool)
+    elif is_csv and not listings.has_empty_rows:  # CSV does not show that option
+        may_empty = ~_someone_stays(steps, tracks)
+    else:
+        following[-1] = steps[-1] + (steps[-1] - steps[-2] if len(steps) > 1 else 1)
+        return np.asarray(following)
+    period = _period(listings, steps, tracks)
+    return np.where(may_empty & (following - steps > 1.5 * period), steps + period, following)
 
 
 def _with_departures(fixes: Fixes, steps: Times, ends: Times) -> Fixes:

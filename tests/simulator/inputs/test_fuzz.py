@@ -18,7 +18,7 @@ from simulator.cli.describe import understood
 from simulator.inputs import values
 from simulator.scenario.load import bundled
 from tests.runs import profiles, traced
-from tests.samples import DEMANDS, TRACES
+from tests.samples import ARCHIVES, DEMANDS, TRACES, zipped
 
 CASES = int(os.environ.get("RELAYSIM_FUZZ", 150))
 PIECES = [
@@ -66,7 +66,17 @@ def mutated(text, rng):
     return rng.choice([data] * 8 + [data[:cut], data[:cut] + rng.randbytes(3) + data[cut:]])
 
 
-def survives(read, text, path):
+def damaged(data, rng):
+    """Bytes are overwritten, added or cut off, in an archive's directory as in its members."""
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        at = rng.randrange(len(data))
+        piece = rng.choice([rng.randbytes(1), b"\0", b"\x01", b"\xff", b"\xff" * 4])
+        data[at : at + rng.choice([len(piece)] * 9 + [0])] = piece
+    return rng.choice([data] * 9 + [data[: rng.randrange(len(data))]])
+
+
+def survives(read, text, path, mutated=mutated):
     """Both outcomes must occur, or the cases test little."""
     rng, refused = random.Random(text), 0
     for _ in range(CASES):
@@ -79,13 +89,38 @@ def survives(read, text, path):
     assert 0 < refused < CASES
 
 
+def read_trace(path):
+    rows = [row for rows in traced(path).values() for row in rows]
+    assert all(math.isfinite(x + y) for _, x, y, _ in rows)
+
+
 @pytest.mark.parametrize("name", TRACES)
 def test_traces(name, tmp_path):
-    def read(path):
-        rows = [row for rows in traced(path).values() for row in rows]
-        assert all(math.isfinite(x + y) for _, x, y, _ in rows)
+    survives(read_trace, TRACES[name], tmp_path / "scenario")
 
-    survives(read, TRACES[name], tmp_path / "scenario")
+
+def test_nmea_without_checksums_to_shield_its_fields(tmp_path):
+    text = re.sub(r"\*..", "", TRACES["nmea"]) + "$GPZDA,100010.00,01,05,2024,00,00\n"
+    survives(read_trace, text, tmp_path / "scenario")
+
+
+@pytest.mark.parametrize("name", ARCHIVES)
+def test_a_damaged_archive_is_refused_or_reads_as_before(name, tmp_path):
+    path = tmp_path / "scenario"
+    path.write_bytes(ARCHIVES[name])
+    whole = traced(path)
+
+    def read(path):
+        assert traced(path) == whole
+
+    survives(read, ARCHIVES[name], path, damaged)
+
+
+def test_bad_content_in_a_sound_archive(tmp_path):
+    def repacked(text, rng):
+        return zipped({"doc.kml": mutated(text, rng)})
+
+    survives(read_trace, TRACES["kml"], tmp_path / "scenario", repacked)
 
 
 @pytest.mark.parametrize("name", DEMANDS)

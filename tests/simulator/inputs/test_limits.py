@@ -2,6 +2,7 @@
 
 import gzip
 import resource
+import struct
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from simulator import InputError, load_scenario
 from simulator.inputs import limits
 from tests.runs import relaysim, traced
+from tests.samples import TRACES, zipped
 
 BASE = "duration: 1 h\narea: [3000, 3000]\n"
 TWO = BASE + "nodes: [{count: 2}]\n"
@@ -53,6 +55,37 @@ def test_samples_are_counted(write, monkeypatch):
     monkeypatch.setattr(limits, "SAMPLES", limits.SAMPLES._replace(most=2))
     with pytest.raises(InputError, match=r"t\.csv:4: 3 is past the limit of 2 samples"):
         traced(write("t.csv", "t,id,x,y\n" + "0,a,0,0\n" * 9))
+
+
+@pytest.mark.parametrize("name", ["gpx", "kml", "kml of points", "nmea", "plt", "sumo as csv"])
+def test_samples_are_counted_in_each_format(write, monkeypatch, name):
+    monkeypatch.setattr(limits, "SAMPLES", limits.SAMPLES._replace(most=1))
+    with pytest.raises(InputError, match="2 is past the limit of 1 samples"):
+        traced(write("trace", TRACES[name]))
+
+
+def declaring(size, archive):
+    """The archive, with this as its last member's size after decompression."""
+    at = archive.rindex(b"PK\x01\x02") + 24
+    return archive[:at] + struct.pack("<I", size) + archive[at + 4 :]
+
+
+@pytest.mark.parametrize(
+    ("content", "size", "message"),
+    [
+        ("<kml>", 4_000_000_000, "limit of 2,147,483,648 bytes in a file, after decompression"),
+        (" " * 10**7, 100, "the zip data is damaged"),
+        ("\n" * 26_000_000, None, "limit of 25,000,000 lines"),
+        ("<kml>" + "<Folder>" * 100_000, None, "levels of nesting"),
+        (ENTITIES.replace("gpx", "kml"), None, "limit of 0 entities"),
+        (zipped({"doc.kml": "<kml/>"}), None, "inside an archive"),
+    ],
+    ids=["huge", "larger than it says", "lines", "folders", "entities", "nested"],
+)
+def test_zip_bombs(write, content, size, message):
+    archive = zipped({"doc.kml": content})
+    with pytest.raises(InputError, match=message):
+        traced(write("t.kmz", declaring(size, archive) if size else archive))
 
 
 def test_real_use_is_well_within_the_limits():
