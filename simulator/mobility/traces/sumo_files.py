@@ -9,13 +9,15 @@ from typing import NamedTuple
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.text import TextFile
-from simulator.inputs.values import number, seconds
+from simulator.inputs.values import name, number, seconds
 from simulator.inputs.xml import COMMENT, elements
 from simulator.mobility.traces.pieces import Piece
 
 KINDS = ("vehicle", "person", "container")
 _OPTION = re.compile(r"<([\w.-]+)\s+value=[\"']([^\"']*)")
-_TIME_HEADING = re.compile(r"\b(?:timestep_)?time\"? *([;,\t|])|([;,\t|]) *\"?timestep_time", re.I)
+_TIME_HEADING = re.compile(
+    r"\b(?:timestep_)?time\"? *([;,\t|])|([;,\t|]) *\"?timestep[_ ]time", re.I
+)
 _DEFAULT_TYPES = {
     "DEFAULT_VEHTYPE": "vehicle",
     "DEFAULT_PEDTYPE": "person",
@@ -46,7 +48,7 @@ class Listings:
     def add(self, kind: str, time: float, fields: dict[str, str], line: int) -> None:
         body = Body(kind, fields["id"].strip())
         if body not in self.bodies:
-            self.bodies[body] = Piece()
+            self.bodies[body] = Piece(name(body.id))
         self.bodies[body].add(time, number(fields["x"]), number(fields["y"]), line)
         if height := fields.get("z"):
             self.has_heights |= number(height) != 0
@@ -99,7 +101,7 @@ def csv_header(head: str) -> Header | None:
     for line, text in enumerate(head.split("\n", 20)[:20], 1):
         if found := _TIME_HEADING.search(text):
             separator = found[1] or found[2]
-            headings = [cell.strip(' "').lower() for cell in text.split(separator)]
+            headings = [c.strip(' "').lower().replace(" ", "_") for c in text.split(separator)]
             tagged = any({f"{k}_id", f"{k}_x", f"{k}_y"} <= {*headings} for k in KINDS)
             plain = {"time", "id", "x", "y", "angle", "pos", "slope"} <= {*headings}
             if plain or (tagged and "timestep_time" in headings):
@@ -117,10 +119,10 @@ def from_csv(file: TextFile, header: Header) -> Listings:
             listings.steps.append(time)
         is_empty = True
         for kind, columns in groups.items():
-            fields = {name: cells[column].strip() for name, column in columns.items()}
+            fields = {key: cells[column].strip() for key, column in columns.items()}
             if fields["id"] or fields["x"] or fields["y"]:
-                for name in fields.keys() & ("x", "y", "z", "speed"):
-                    fields[name] = fields[name].replace(",", ".")  # a spreadsheet's decimal comma
+                for key in fields.keys() & ("x", "y", "z", "speed"):
+                    fields[key] = fields[key].replace(",", ".")  # a spreadsheet's decimal comma
                 listings.add(kind if len(groups) > 1 else _kind(fields), time, fields, file.line)
                 is_empty = False
         listings.has_empty_rows |= is_empty

@@ -301,6 +301,7 @@ def test_eel_tells_of_a_move_that_emane_would_make_a_jump(read, time, latitude, 
         (kml(point("p", 0, 9, 50), point("q", 0, 9, 51)), "far apart at the same time"),
         (TRACES["plt"] + "0.002,30.0", "log:9: expected latitude,longitude"),
         (COLUMNS + "0;4;1;1;1;;\n0;4;2;2;1;;\n", "at two places in one step"),
+        (COLUMNS.replace("_", " ").title() + "0;;1;1;1;;\n", "log:2: expected a name"),
         (COLUMNS + "0;4;1;1", "log:2: has 4 cells but the header has 7"),
     ],
 )
