@@ -1,6 +1,7 @@
 """The building blocks of a scenario's schema: strict sections, and values with units."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,9 +69,10 @@ def within(limit: limits.Limit) -> AfterValidator:
 
 
 def _choice(value: object, options: Iterable[str], kind: str) -> str:
-    """A word processor's dashes count as hyphens."""
-    typed = re.sub("[\u2010-\u2015\u2212]", "-", value) if isinstance(value, str) else value
-    return values.choice(typed, options, kind)
+    """A word processor's dashes count as hyphens, and full-width letters as plain ones."""
+    if isinstance(value, str):
+        value = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", value))
+    return values.choice(value, options, kind)
 
 
 def one_of(options: Iterable[str], kind: str) -> BeforeValidator:

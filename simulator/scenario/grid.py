@@ -91,7 +91,9 @@ class Grid:
                 for values in points:
                     if isinstance(values[index], str):
                         rate = Rate.parse(values[index])
-                        values[index], units[key] = float(rate), str(rate.unit)
+                        values[index] = float(rate)
+                        if rate and rate.unit:  # beside a bare capacity, 0 may be in any unit
+                            units[key] = rate.unit
         return points, units
 
     def fingerprint(self) -> str:

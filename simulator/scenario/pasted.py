@@ -15,11 +15,15 @@ _STRAIGHT = r"""(?<![^\s\[{,:])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""
 _VALUE_STARTS = r"(?P<before>(?:^|[:,\[{]|(?<!\S)- ) *)"
 _VALUE_ENDS = r"(?= *(?:$|[\r:,\]}#]))"
 _SYNTAX = "\r\n:,[]{}#"
+_FENCED = re.compile(r"(?P<above>\s*)```[^\n]*(?P<inside>\n.*\n)```", re.DOTALL)
+"""A whole block of code from a Markdown page."""
 
 Mend = Callable[[re.Match[str]], str]
 
 
 def as_typed(text: str) -> str:
+    if fenced := _FENCED.fullmatch(text.rstrip()):
+        text = fenced["above"] + fenced["inside"]
     if text.isascii():
         return text
     in_double = rf"[{_OPENING}](?P<inside>[^{_OPENING}{_CLOSING}\n]*)[{_CLOSING}]"

@@ -27,8 +27,10 @@ nodes:
         TYPED.replace("'m", "\u2018m").replace("l'", "l\u2019"),
         *(TYPED.replace("-", dash) for dash in "\u2011\u2013\u2212"),
         TYPED.replace("  - ", "\xa0\xa0\u2022\xa0"),
+        TYPED.replace("walk", "\uff57\uff41\uff4c\uff4b"),
+        f"```yaml\n{TYPED}```\n",
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_pasted_text_is_read_as_it_looks(write, pasted):
     typed = load_scenario(write("typed.yaml", TYPED))
