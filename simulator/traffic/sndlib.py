@@ -43,7 +43,9 @@ def read(paths: list[Path], units: RateUnits) -> list[Change]:
             if time in matrices:
                 raise BadValue("has the same meta/time as another file")
             factor = _factor(meta.get("unit", ""), units)
-            matrices[time or 0] = {pair: rate * factor for pair, rate in matrix.items()}
+            for pair in matrix:  # in place: saved sweeps' fingerprints depend on its type
+                matrix[pair] *= factor
+            matrices[time or 0] = matrix
     updates: list[Change] = []
     before: dict[Pair, float] = {}
     for time in sorted(matrices):

@@ -108,3 +108,13 @@ def test_a_shorter_sndlib_time_is_the_start_of_its_period(write, tmp_path, times
         sndlib(write, f"m/{time}.xml", time=time)
     changes = profiles({"model": "file", "file": tmp_path / "m"}, nodes="ab")
     assert [time for time, _ in changes] == [0, hours * 3600]
+
+
+def test_sndlib_demands_keep_the_text_that_saved_sweeps_were_fingerprinted_by(write):
+    ((_, schedule),) = load_scenario(
+        scenario(1, sndlib(write, "m.xml", time="20050201-0000"))
+    ).layers
+    assert repr(schedule) == (
+        "Schedule(updates=[(0.0, defaultdict(<class 'float'>, {('a', 'b'): 250.0}))], "
+        "scale=1.0, date=1107216000.0)"
+    )
