@@ -62,7 +62,11 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         points = counted(len(grid.points), "grid point")
         size = f"{points} x {counted(grid.replications, 'replication')}"
         lines.append(("sweep", size + f", over {listed(grid.keys)}" * bool(grid.keys)))
-    return lines
+    return [
+        ("" if rank else topic, line)
+        for topic, text in lines
+        for rank, line in enumerate(text.split("\n"))
+    ]
 
 
 def side_by_side(comparison: "Comparison", scenario: Scenario) -> tuple[list[list[str]], list[str]]:

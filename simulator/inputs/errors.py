@@ -19,6 +19,14 @@ class BadValue(InputError):
         self.key: Key = key
 
 
+class BadLine(BadValue):
+    """Raised of a line that was read earlier, maybe in another file."""
+
+    def __init__(self, message: str, path: object, line: int) -> None:
+        super().__init__(message)
+        self.where = f"{path}:{line}"
+
+
 def quoted(value: object) -> str:
     """A value as it was typed, kept to one short line."""
     if value is None or isinstance(value, dict | list | tuple):

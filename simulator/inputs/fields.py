@@ -41,9 +41,9 @@ class Section(BaseModel):
     @classmethod
     def _known_keys(cls, data: object) -> object:
         if not isinstance(data, dict):
-            raise BadValue(
-                f"expected keys such as {next(iter(cls.model_fields))}, got {quoted(data)}"
-            )
+            fields = cls.model_fields
+            first = min(fields, key=lambda key: not fields[key].is_required())
+            raise BadValue(f"expected keys such as {first}, got {quoted(data)}")
         for key in data:
             if key not in cls.model_fields:
                 raise BadValue(f"unknown key; {suggestion(str(key), cls.model_fields)}", key)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO
 
 from simulator.inputs import archives, limits
-from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.errors import BadLine, BadValue, InputError
 from simulator.inputs.limits import Limit
 
 CHUNK = 1 << 20
@@ -23,6 +23,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_PADDED_TEXT = re.compile(rb"[ -~\t]+[\r\n][ -~\t\r\n\0]*")
+"""Some loggers pad their cells with NUL."""
 _NMEA_SENTENCE = re.compile(rb"(?<![,;\t\"])\$[A-Z]{5},[\w.,-]{1,200}\*[0-9A-F]{2}[\r\n]")
 
 
@@ -49,6 +51,8 @@ class TextFile:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         where = f"{self.path}:{self.line}" if self.line else str(self.path)
+        if isinstance(error, BadLine):
+            where = error.where
         if isinstance(error, BadValue):
             raise InputError(f"{where}: {error}") from None
         if isinstance(error, UnicodeError):
@@ -131,7 +135,7 @@ class TextFile:
                 return encoding
         if b"\0" in head[:2] and head[:2] != b"\0\0":
             return "utf-16-be" if head[0] == 0 else "utf-16-le"
-        if b"\0" in head:
+        if b"\0" in head and not _PADDED_TEXT.fullmatch(head):
             raise BadValue("is not a text file")
         if known := "utf-8-sig" if is_utf8 else _declared(head):
             return known

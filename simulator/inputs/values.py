@@ -12,7 +12,6 @@ from simulator.inputs.errors import BadValue, quoted, suggestion
 
 NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 LARGEST = 1e30
-LOCAL_DATE = re.compile(r"([0-9]{1,2})([./-])([0-9]{1,2})\2([0-9]{4})\b")
 
 _UNITS = {
     "length": {
@@ -27,6 +26,8 @@ _UNITS = {
     "time": {
         "s sec secs second seconds": "1",
         "ms millisecond milliseconds": "0.001",
+        "us microsecond microseconds": "1e-6",
+        "ns nanosecond nanoseconds": "1e-9",
         "min mins minute minutes": "60",
         "h hr hrs hour hours": "3600",
         "d day days": "86400",
@@ -40,6 +41,10 @@ _UNITS = {
 }
 _QUANTITY = re.compile(rf"({NUMBER})\s*([^\W\d].*)?")
 _CLOCK = re.compile(r"(?:([0-9]{1,5}):)?([0-9]{1,5}):([0-5]?[0-9]):([0-5]?[0-9](?:\.[0-9]+)?)")
+
+
+def is_unit(unit: str, dimension: str) -> bool:
+    return any(unit.lower() in spellings.split() for spellings in _UNITS[dimension])
 
 
 def unit_factor(unit: str, dimension: str) -> Fraction:
@@ -88,16 +93,9 @@ def seconds(text: str) -> float:
     return number(text)
 
 
-def date(text: str, day_first: bool | None = None) -> datetime:
-    """An ISO 8601 date and time, with or without a zone; or a local one, if its order is known."""
+def date(text: str) -> datetime:
+    """An ISO 8601 date and time, with or without a zone, for the formats that prescribe one."""
     iso = re.sub(r"\s*(UTC|GMT|Z)$", "Z", text.strip().upper())
-    if local := LOCAL_DATE.match(iso):
-        if day_first is None:
-            raise BadValue(
-                f"{quoted(text)} is ambiguous: day or month could come first; write 2024-02-01"
-            )
-        day, month = local.group(1, 3) if day_first else local.group(3, 1)
-        iso = f"{local[4]}-{month:0>2}-{day:0>2}{iso[local.end() :]}"
     if clock := re.fullmatch(r"(.{10})[T ,]+([0-9]{1,2})(:[0-9:.,]+) ?([AP]M)?(.*)", iso):
         hour = int(clock[2]) % 12 + 12 * (clock[4] == "PM") if clock[4] else int(clock[2])
         iso = f"{clock[1]}T{hour:02}{clock[3]}{clock[5]}"

@@ -19,6 +19,7 @@ from simulator.scenario.document import Document
 from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.model import Code, Node, Scenario
 from simulator.scenario.nodes import list_nodes
+from simulator.scenario.review import Review
 from simulator.scenario.schema import Settings
 from simulator.scenario.slips import slips
 from simulator.traffic.base import TrafficModel, Window
@@ -70,7 +71,9 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         typed_unit = rates.assumed
         _check_code(settings, code)
         frame = Frame(settings, cache)
+        review = Review(settings, frame)
         nodes = list_nodes(settings, code, frame)
+        review.of_layout(nodes)
         numbers = {node.id: number for number, node in enumerate(nodes)}
         _check_references(settings, code, numbers)
         _check_events(settings)
@@ -79,7 +82,7 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         fixed_links = _fixed_links(settings, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
-    warnings = [*frame.warnings, *slips(settings, frame, nodes, layers)]
+    warnings = [*review.warnings, *slips(settings, review.dates, nodes, layers)]
     if typed_unit:
         taken = f"{settings.links.capacity:g} {typed_unit}"
         warnings.append((("links", "capacity"), f"has no unit, so it is taken as {taken}"))
@@ -88,7 +91,7 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         nodes,
         tuple(layers),
         fixed_links,
-        tuple(frame.traces),
+        tuple(review.traces),
         tuple(document.located(key, message) for key, message in warnings),
         document,
         code,

@@ -3,8 +3,6 @@
 import itertools
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import under
@@ -19,9 +17,11 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
     unnamed = itertools.count()
     for index, entry in enumerate(settings.nodes):
         with under("nodes", index):
-            tracks: Mapping[str, Track | None] = frame.tracks.get(index) or dict.fromkeys(
-                _ids(entry, unnamed), frame.still(entry)
-            )
+            tracks: Mapping[str, Track | None]
+            if entry.trace:
+                tracks = frame.traces[index].tracks
+            else:
+                tracks = dict.fromkeys(_ids(entry, unnamed), frame.still(entry))
             limits.NODES.check(len(nodes) + len(tracks))
             interfaces = settings.links.interfaces if entry.interfaces is None else entry.interfaces
             for name, track in tracks.items():
@@ -35,9 +35,6 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
                         "random places and motion need an area, as in area: [3 km, 3 km]"
                     )
                 nodes[name] = Node(name, interfaces, motion, next(iter(tracks)))
-    still = [node.motion for node in nodes.values() if isinstance(node.motion, np.ndarray)]
-    if len(still) == len(nodes) and not frame.tracks:
-        frame.extent(still, ("nodes",))
     return tuple(nodes.values())
 
 

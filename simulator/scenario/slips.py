@@ -6,26 +6,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simulator.inputs.errors import Key, quoted
-from simulator.scenario.frame import Frame
 from simulator.scenario.model import Node
 from simulator.scenario.schema import Settings
 from simulator.traffic.base import TrafficModel, Window
 from simulator.traffic.file import Schedule
 
 Slip = tuple[Key, str]
-VAST = 200
-"""In a layout of more ranges than this, some length is probably in the wrong unit."""
 WAVELENGTHS_NM = (400, 2000)
 """Visible to near-infrared light, which the formula for fog is for."""
 
 
 def slips(
     settings: Settings,
-    frame: Frame,
+    dates: Sequence[tuple[float, float]],
     nodes: Sequence[Node],
     layers: Sequence[tuple[Window, TrafficModel]],
 ) -> Iterator[Slip]:
-    yield from _of_places(settings, frame, nodes)
     yield from _of_times(settings)
     yield from _of_fixed_links(settings, nodes)
     yield from _of_optics(settings)
@@ -35,25 +31,13 @@ def slips(
         changes = getattr(layer, "drift", 0) or getattr(layer, "churn", 0)
         if changes and not layer.changes_per_second():
             yield ("traffic", index), "drift and churn have no effect without a period"
-        if isinstance(model, Schedule) and model.date and frame.dates:
-            lead = model.date - frame.dates[0][0]
+        if isinstance(model, Schedule):
+            yield from ((("traffic", index), notice) for notice in model.notices)
+        if isinstance(model, Schedule) and model.date and dates:
+            lead = model.date - dates[0][0]
             if lead and getattr(layer, "shift", None) is None:
                 message = "this file and a trace are both dated, but each begins at its earliest"
                 yield ("traffic", index), f"{message}; shift: {lead:.12g} keeps them in step"
-
-
-def _of_places(settings: Settings, frame: Frame, nodes: Sequence[Node]) -> Iterator[Slip]:
-    firsts = [node.motion[0, 1:3] for node in nodes if isinstance(node.motion, np.ndarray)]
-    size = max(np.ptp(firsts, axis=0).max() if firsts else 0, *settings.area or [0])
-    if size > VAST * settings.links.range:
-        message = (
-            f"the layout spans {size:,.0f} m, vast beside the range of {settings.links.range:g} m"
-        )
-        yield ("nodes",), f"{message}; check the units, and the order of latitude and longitude"
-    for index, entry in enumerate(settings.nodes if frame.origin else ()):
-        if entry.position and all(abs(value) <= 180 and value % 1 for value in entry.position):
-            message = "is in metres from the origin; for degrees, use latitude and longitude"
-            yield ("nodes", index, "position"), message
 
 
 def _of_fixed_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
-from typing import Protocol, Self, TypeVar
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 from numpy.random import Generator
 from pydantic import model_validator
@@ -15,6 +15,19 @@ from simulator.inputs.fields import Section, Time
 T = TypeVar("T")
 Pair = tuple[str, str]
 Change = tuple[float, Mapping[Pair, float]]
+
+
+class DemandFile(NamedTuple):
+    """What a file of demands holds."""
+
+    updates: list[Change]
+    dated: bool = False
+    """Whether the times are seconds since 1970."""
+    own_zero: float | None = None
+    """What the numbers in a dated table's time column count from, if anything."""
+    roles: str = ""
+    """Which column took which role."""
+    notices: tuple[str, ...] = ()
 
 
 class TrafficModel(Protocol):

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from numpy.random import Generator
@@ -10,9 +11,11 @@ from numpy.random import Generator
 from simulator.inputs.errors import BadValue, InputError, listed, quoted, suggestion
 from simulator.inputs.fields import File, Positive, Seconds, located
 from simulator.inputs.rates import RateUnits
+from simulator.inputs.table.keys import TableKeys
+from simulator.inputs.table.times import counts_from
 from simulator.inputs.text import TextFile
 from simulator.traffic import sndlib, tables
-from simulator.traffic.base import Change, Layer, Pair
+from simulator.traffic.base import Change, DemandFile, Layer, Pair
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,9 @@ class Schedule:
     scale: float
     date: float | None
     """Of the run's time 0, in seconds since 1970, if the file is dated."""
+    # Kept out of the repr, by which a sweep knows its data again.
+    roles: str = field(default="", repr=False)
+    notices: tuple[str, ...] = field(default=(), repr=False)
 
     def profiles(self, rng: Generator, nodes: Sequence[str]) -> Iterator[Change]:
         profile: dict[Pair, float] = {}
@@ -34,34 +40,30 @@ class Schedule:
     def __str__(self) -> str:
         pairs = {pair for _, update in self.updates for pair, rate in update.items() if rate}
         times = [time for time, _ in self.updates] or [0]
-        return f"{len(pairs)} pairs, set at times from {times[0]:g} to {times[-1]:g} s"
+        summary = f"{len(pairs)} pairs, set at times from {times[0]:g} to {times[-1]:g} s"
+        return f"{summary}\n{self.roles}".strip()
 
 
-class FromFile(Layer):
+class FromFile(TableKeys, Layer):
     """Demands that a file lists."""
 
     model: Literal["file"] = "file"
     file: File
-    """A CSV table or matrix, an SNDlib XML matrix, or a folder of those."""
+    """A table or matrix in CSV or a workbook, an SNDlib XML matrix, or a folder of those."""
     scale: Positive = 1.0
     """Multiplies the rates."""
     shift: Seconds | None = None
     """Added to the file's times. Those of a dated file count from its earliest."""
+    columns: tables.DemandRoles | None = None
 
     def load(self, nodes: Mapping[str, int], duration: float, units: RateUnits) -> Schedule:
         """With the rates that have a unit converted by `units`."""
         path = located(self.file)
         try:
-            if os.path.isdir(path):  # noqa: PTH112 (never raises, unlike Path.is_dir)
-                updates, dated = sndlib.read_folder(path, units), True
-            else:
-                with TextFile(path) as file:
-                    if file.head().lstrip().startswith("<"):
-                        updates, dated = sndlib.read([path], units), True
-                    else:
-                        updates, dated = tables.read(file, list(nodes))
+            read = self._read(path, list(nodes), units)
         except InputError as error:
-            raise BadValue(str(error), "file") from None
+            raise BadValue(str(error), *getattr(error, "key", ["file"])) from None
+        updates, shift = read.updates, self.shift or 0
         names = {end for _, update in updates for pair in update for end in pair}
         if unknown := sorted(names - nodes.keys()):
             raise BadValue(
@@ -69,13 +71,29 @@ class FromFile(Layer):
                 f"{suggestion(unknown[0], nodes)}",
                 "file",
             )
-        zero = (updates[0][0] if dated else 0) - (self.shift or 0)
+        epoch = (
+            counts_from(updates[0][0], updates[-1][0], read.own_zero, -shift) if read.dated else 0
+        )
+        zero = epoch - shift
         if zero:
             updates = [(round(time - zero, 6), update) for time, update in updates]
         if updates and updates[0][0] >= duration:
             raise BadValue(
                 f"the file's demands, from t = {updates[0][0]:.12g} s, and the run, to "
                 f"{duration:g} s, do not overlap; "
-                f"set shift: {(self.shift or 0) - updates[0][0]:.12g}"
+                f"set shift: {shift - updates[0][0]:.12g}"
             )
-        return Schedule(updates, self.scale, zero if dated else None)
+        date = zero if read.dated and epoch != read.own_zero else None
+        notices = tuple(f"{path.name}: {notice}" for notice in read.notices)
+        return Schedule(updates, self.scale, date, read.roles, notices)
+
+    def _read(self, path: Path, nodes: list[str], units: RateUnits) -> DemandFile:
+        is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises, unlike Path.is_dir)
+        if not is_folder:
+            with TextFile(path) as file:
+                if file.is_workbook or not file.head().lstrip().startswith("<"):
+                    return tables.read(file, nodes, self, self.columns, units)
+        if self.table_keys():
+            raise BadValue("is for tables, but the format is SNDlib's", self.table_keys()[0])
+        updates = sndlib.read_folder(path, units) if is_folder else sndlib.read([path], units)
+        return DemandFile(updates, dated=True)

@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Protocol
 
+import numpy as np
 from pydantic import WithJsonSchema
 
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.fields import (
     File,
     Flag,
+    Moving,
     Name,
     Position,
     Positive,
     Seconds,
-    Section,
     located,
     node_number,
     one_of,
 )
+from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.text import TextFile
 from simulator.mobility.traces import (
     bonnmotion,
@@ -34,7 +36,8 @@ from simulator.mobility.traces import (
     plt,
     sumo,
 )
-from simulator.mobility.traces.recording import Recording, Track
+from simulator.mobility.traces.recording import SOURCE, Fixes, Recording, Track
+from simulator.mobility.traces.symptoms import Legs, symptom
 
 
 class Reader(Protocol):
@@ -53,9 +56,10 @@ FORMATS: dict[str, Reader] = {
     "eel": eel,
     "one": one,
     "bonnmotion": bonnmotion,
-    "csv": csv,
 }
-"""A file's format is the first that recognises its opening."""
+"""A file's format is the first that recognises its opening. Any other file is tried as a table."""
+TABLE = "csv"
+_NAMES = [*FORMATS, TABLE]
 
 
 @dataclass(frozen=True)
@@ -65,18 +69,21 @@ class Loaded:
     format: str
     tracks: dict[str, Track]
     recording: Recording
-    epoch: float
-    """The earliest fix of a dated trace, or else 0."""
+    top_speed: float
+    """In m/s."""
+    symptom: str | None
+    """What looks like a misread."""
+    first: float
+    last: float
+    """The times of the earliest and the latest fix, also among the nodes that `ids` leaves out."""
 
 
-class Trace(Section):
+class Trace(TableKeys):
     """Nodes that move as a file says."""
 
     file: File
     """Relative to the scenario file. May be gzipped, or a pattern such as tracks/*.gpx."""
-    format: (
-        Annotated[str, one_of(FORMATS, "format"), WithJsonSchema({"enum": list(FORMATS)})] | None
-    ) = None
+    format: Annotated[str, one_of(_NAMES, "format"), WithJsonSchema({"enum": _NAMES})] | None = None
     """Told from the content by default."""
     scale: Positive = 1.0
     """Multiplies the coordinates."""
@@ -90,32 +97,66 @@ class Trace(Section):
     """Put before each id, to tell apart traces that use the same ids."""
     geographic: Flag | None = None
     """Whether x and y are longitude and latitude; told from the content by default."""
+    columns: csv.TraceRoles | None = None
+    max_speed: Moving | None = None
+    """Fixes that would need more are passed over."""
 
     def load(self) -> Loaded:
-        recording, name = Recording(self.geographic), self.format
+        recording = Recording(self.geographic)
         try:
-            for path in self._paths():
-                with TextFile(path) as file:
-                    recording.begin(file)
-                    head = file.head()
-                    name = name or next(n for n, form in FORMATS.items() if form.recognises(head))
-                    if not head.strip():
-                        raise BadValue("is empty")
-                    FORMATS[name].read(file, recording)
-                    if not len(recording):
-                        raise BadValue("has no positions")
+            name = self._read(recording)
+            nodes = fixes.cleaned(recording, self.max_speed and self.max_speed / self.scale)
         except InputError as error:
-            raise BadValue(str(error), "file") from None
-        tracks = fixes.tracks(recording)
-        epoch = min(track[0, 0] for track in tracks.values()) if recording.dated else 0
-        if self.ids is not None:
-            if not self.ids:
-                raise BadValue("lists no node", "ids")
-            known = dict.fromkeys(tracks, 0)
-            for index, node in enumerate(self.ids):
-                node_number(node, known, "ids", index)
-            tracks = {node: tracks[node] for node in self.ids}
-        return Loaded(str(name), tracks, recording, epoch)
+            raise BadValue(str(error), *getattr(error, "key", ["file"])) from None
+        first = min(own[0, 0] for own in nodes.values())
+        last = max(own[-1, 0] for own in nodes.values())
+        nodes = self._chosen(nodes)
+        legs = Legs.of(nodes, bool(recording.geographic), self.scale)
+        found = symptom(nodes, legs, recording)
+        tracks = {node: _track(nodes.pop(node), recording) for node in list(nodes)}
+        return Loaded(name, tracks, recording, legs.speeds.max(initial=0), found, first, last)
+
+    def _read(self, recording: Recording) -> str:
+        """All the files, each in its own format. Returns the formats' names."""
+        files = [TextFile(path) for path in self._paths()]
+        formats = {file: self._format_of(file) for file in files}
+        tables = [file for file in files if formats[file] == TABLE]
+        if not tables and self.table_keys():
+            message = f"is for tables, but the format is {formats[files[0]]}"
+            raise BadValue(message, self.table_keys()[0])
+        if tables:
+            csv.read(tables, recording, self, self.columns)
+        for file in files:
+            with file:
+                if formats[file] != TABLE:
+                    recording.begin(file)
+                    FORMATS[formats[file]].read(file, recording)
+        if not len(recording):
+            raise InputError(
+                "; ".join([f"{files[0].path}: has no positions", *recording.all_notices()])
+            )
+        return ", ".join(dict.fromkeys(formats.values()))
+
+    def _format_of(self, file: TextFile) -> str:
+        with file:
+            if file.is_workbook:
+                return self.format or TABLE
+            head = file.head()
+            if not head.strip():
+                raise BadValue("is empty")
+        if self.format or self.columns:
+            return self.format or TABLE
+        return next((name for name, form in FORMATS.items() if form.recognises(head)), TABLE)
+
+    def _chosen(self, nodes: dict[str, Fixes]) -> dict[str, Fixes]:
+        if self.ids is None:
+            return nodes
+        if not self.ids:
+            raise BadValue("lists no node", "ids")
+        known = dict.fromkeys(nodes, 0)
+        for index, node in enumerate(self.ids):
+            node_number(node, known, "ids", index)
+        return {node: nodes[node] for node in self.ids}
 
     def _paths(self) -> list[Path]:
         """The file, or what the pattern matches. Folders that exist are taken literally."""
@@ -126,3 +167,9 @@ class Trace(Section):
             return [path]
         matches = glob.glob(str(path.relative_to(base)), root_dir=base) if base != path else []  # noqa: PTH207
         return [base / match for match in sorted(matches)] or [path]
+
+
+def _track(own: Fixes, recording: Recording) -> Track:
+    if not recording.absent_at_first:
+        return own[:, :SOURCE].copy()
+    return np.vstack([[*own[0, :3], False], own[:, :SOURCE]])

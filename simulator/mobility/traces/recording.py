@@ -30,12 +30,16 @@ class Recording:
         """Whether those dates came without a zone."""
         self.times_of_day = False
         """Whether times were read off a clock, without a date."""
+        self.bare_times = False
+        """Whether times were numbers with no unit, in a format that prescribes none."""
+        self.own_zero: float | None = None
+        """For a dated table: what the numbers in its time column count from, if anything."""
         self.has_heights = False
         self.absent_at_first = False
         """Whether a node is absent until its first sample."""
         self.first_move = -np.inf
         """For a format that lists starting places apart from the motion: when that begins."""
-        self.roles: list[str] = []
+        self.roles: dict[str, None] = {}
         """For tables: which column took which role."""
         self.notices: list[str] = []
         """What the user should know of how the files were read."""
@@ -98,6 +102,14 @@ class Recording:
     def count_out(self, reason: str, count: int, source: float) -> None:
         before, first = self.passed_over.get(reason, (0, source))
         self.passed_over[reason] = before + count, min(first, source)
+
+    def all_notices(self) -> list[str]:
+        """With one for all that was passed over."""
+        parts = [
+            f"{count:,} fix{'es' if count > 1 else ''} {reason} (first at {self.where(first)})"
+            for reason, (count, first) in self.passed_over.items()
+        ]
+        return self.notices + ([f"passed over {', and '.join(parts)}"] if parts else [])
 
     def where(self, source: float) -> str:
         """As in `vans.csv:10`."""

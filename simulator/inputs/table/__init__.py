@@ -1,0 +1,10 @@
+"""The one way to read a table, as people and spreadsheets save them.
+
+`sheets` gives rows of text, and `table` finds the header among them and keeps the columns.
+`headings` splits each heading into words. `places` and `timing` give columns their roles, and
+`numbers`, `degrees`, `dates`, `times` and `zones` read the cells.
+"""
+
+from simulator.inputs.table.formulas import protected, unprotected
+
+__all__ = ["protected", "unprotected"]

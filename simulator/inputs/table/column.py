@@ -1,0 +1,150 @@
+"""One column of a table, kept packed, so that a large file takes about its own size."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.inputs.errors import BadLine, BadValue, quoted
+from simulator.inputs.table.headings import Heading
+from simulator.inputs.text import TextFile
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+BLANKS = frozenset(
+    spelling
+    for word in ("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n")
+    for spelling in (word, word.upper(), word.title())
+) | {"NaN", "NaT", "<NA>", "undefined"}
+"""How programs write a missing value."""
+_SAMPLE = 200
+_GAP = "\x1f"
+
+
+class Column:
+    def __init__(self, file: TextFile, lines: Sequence[int], number: int, heading: Heading) -> None:
+        self.number = number
+        """From 1."""
+        self.heading = heading
+        self._file, self._lines = file, lines
+        self._packed: list[bytes] = []
+
+    def __str__(self) -> str:
+        return quoted(self.heading.text) if self.heading.text else f"column {self.number}"
+
+    @property
+    def key(self) -> str:
+        """What names it under `columns`."""
+        return quoted(self.heading.text) if 0 < len(self.heading.text) < 60 else str(self.number)
+
+    def extend(self, cells: Sequence[str]) -> None:
+        text = _GAP.join(map(str.strip, cells))
+        if text.count(_GAP) >= len(cells):
+            text = _GAP.join(cell.strip().replace(_GAP, "\x1e") for cell in cells)
+        self._packed.append(text.encode(errors="replace"))
+
+    def chunks(self) -> Iterator[list[str]]:
+        return (packed.decode().split(_GAP) for packed in self._packed)
+
+    def __iter__(self) -> Iterator[str]:
+        for chunk in self.chunks():
+            yield from chunk
+
+    def contains(self, text: str) -> bool:
+        return any(text.encode() in packed for packed in self._packed)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Its first few different cells that are not blank."""
+        found: dict[str, None] = {}
+        for chunk in self.chunks():
+            filled = (cell for cell in dict.fromkeys(chunk) if cell not in BLANKS)
+            found |= dict.fromkeys(islice(filled, _SAMPLE))
+            if found:
+                break
+        return list(found)
+
+    def mostly(self, holds: Callable[[str], object]) -> bool:
+        """Whether this holds for at least half of its sample."""
+        passed = sum(1 for cell in self.sample if holds(cell))
+        return passed > 0 and 2 * passed >= len(self.sample)
+
+    def coded(self) -> tuple[list[str], Ints]:
+        """Its different cells in order of appearance, and each row's place among them."""
+        places: dict[str, int] = {}
+        codes = self.read(lambda cell: places.setdefault(cell, len(places)))
+        return list(places), codes.astype(np.intp)
+
+    def read(
+        self,
+        parse: Callable[[str], float | tuple[float, ...]],
+        at_once: Callable[[list[str]], Floats | None] = lambda _: None,
+    ) -> Floats:
+        """What `parse` makes of each cell. `at_once` may do the same for many cells, faster."""
+        parts, done = [], 0
+        for chunk in self.chunks():
+            if (part := at_once(chunk)) is None:
+                parsed = {}
+                for cell in dict.fromkeys(chunk):
+                    try:
+                        parsed[cell] = parse(cell)
+                    except BadValue as error:
+                        self.fail(done + chunk.index(cell), str(error))
+                part = np.array([parsed[cell] for cell in chunk], dtype=float)
+            parts.append(part)
+            done += len(chunk)
+        return np.concatenate(parts)
+
+    def cell(self, row: int) -> str:
+        return next(islice(self, row, None))
+
+    def fail(self, row: int, message: str) -> NoReturn:
+        raise BadLine(message, self._file.path, self._lines[row])
+
+    def blank_out(self, rows: Bools) -> None:
+        """Empty these rows' cells, which are no data."""
+        if rows.any():
+            cells = ["" if is_blank else cell for cell, is_blank in zip(self, rows, strict=True)]
+            self._packed = []
+            self.extend(cells)
+            self.__dict__.pop("sample", None)
+
+    def joined(self, other: "Column") -> "Column":
+        """With the other's cells after its own, as one column."""
+        both = Column(self._file, self._lines, self.number, self.heading)
+        for own, others in zip(self.chunks(), other.chunks(), strict=True):
+            both.extend(
+                [a if a in BLANKS else f"{a} {b}" for a, b in zip(own, others, strict=True)]
+            )
+        return both
+
+
+def short_headed(columns: Sequence[Column], spellings: str) -> Column | None:
+    """The column whose whole heading is the first of these, with a unit or, by choice, without.
+
+    Such a short heading wins over one that is known by its words, unless the data refutes it.
+    """
+    for with_unit in (False, True):
+        for spelling in spellings.split():
+            found = [c for c in columns if c.heading.spellings()[with_unit] == spelling]
+            twins = [c for c in found if c.heading.spellings() == found[0].heading.spellings()]
+            if any(list(twin) != list(found[0]) for twin in twins[1:]):
+                raise BadValue(
+                    f"has {len(twins)} columns named {found[0]}; pick one by its number, "
+                    f"as in columns: {{{spellings.split()[0]}: {found[0].number}}}"
+                )
+            if found:
+                return found[0]
+    return None
+
+
+def rivalry(role: str, first: Column, second: Column) -> BadValue:
+    return BadValue(
+        f"both {first} and {second} could be the {role}; "
+        f"pick one, as in columns: {{{role}: {first.key}}}"
+    )

@@ -1,0 +1,63 @@
+"""Latitudes and longitudes: signed, or with a hemisphere, minutes and seconds."""
+
+import re
+
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.table import numbers
+from simulator.inputs.table.column import BLANKS, Column, Floats
+
+HEMISPHERES = {
+    "latitude": {"N": 1, "NORTH": 1, "S": -1, "SOUTH": -1},
+    "longitude": {"E": 1, "EAST": 1, "W": -1, "WEST": -1},
+}
+_PART = r"([0-9]{1,5}(?:[.,][0-9]+)?)"
+_SIDE = r"(NORTH|SOUTH|EAST|WEST|[NSEW])?"
+_MINUTE_MARKS = "'\u2032\u2019\u00b4`"
+_SECOND_MARKS = f'"\u2033\u201d{_MINUTE_MARKS}'
+_ANGLE = re.compile(
+    rf"{_SIDE}\s*([-+\u2212])?\s*{_PART}"
+    rf"(?:(?:\s*(?:DEG|[°º˚D:-])\s*|\s+){_PART}"
+    rf"(?:(?:\s*[{_MINUTE_MARKS}M:-]\s*|\s+){_PART})?)?"
+    rf"\s*(?:DEG|[°º˚{_SECOND_MARKS}]{{0,2}})\s*{_SIDE}"
+)
+_SECONDS_LETTER = re.compile(r"(m\s*[0-9.,]+)s")
+_PACKED_WIDTH = {"latitude": 4, "longitude": 5}
+
+
+def is_angle(cell: str) -> bool:
+    return numbers.is_number(cell) or bool(
+        _ANGLE.fullmatch(_SECONDS_LETTER.sub(r"\1", cell).upper())
+    )
+
+
+def degrees(column: Column, axis: str, mark: str | None) -> Floats:
+    """NaN for a blank. No angle has thousands, so a lone comma marks decimals."""
+    mark = mark or ("," if column.contains(",") else ".")
+    return column.read(
+        lambda cell: angle(cell, axis, mark), lambda cells: numbers.plain(cells, mark)
+    )
+
+
+def angle(cell: str, axis: str, mark: str) -> float:
+    if cell in BLANKS or (numbers.is_number(cell) and not re.search("[' \u2019]", cell)):
+        return numbers.number(cell, mark)
+    found = _ANGLE.fullmatch(_SECONDS_LETTER.sub(r"\1", cell).upper())
+    if not found or (found[1] and found[6]):
+        raise BadValue(f"expected a {axis} such as 50.54 or 50°32'24\"N, got {quoted(cell)}")
+    parts = [float(part.replace(",", ".")) for part in found.group(3, 4, 5) if part]
+    if any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+        raise BadValue(f"{quoted(cell)} is not in whole degrees, then minutes and seconds below 60")
+    side = found[1] or found[6]
+    if side and side not in HEMISPHERES[axis]:
+        raise BadValue(f"{quoted(cell)} is no {axis}; set columns: {{{axis}: HEADING}}")
+    size = sum(part / 60**rank for rank, part in enumerate(parts))
+    if side and len(parts) == 1 and is_packed(found[3], axis):
+        size = size // 100 + size % 100 / 60
+    is_negative = found[2] in ("-", "\u2212") or (side and HEMISPHERES[axis][side] < 0)
+    return -size if is_negative else size
+
+
+def is_packed(digits: str, axis: str) -> bool:
+    """Whether this is ddmm.mmm, as receivers write it: no plain angle has so many digits."""
+    whole = re.split("[.,]", digits)[0]
+    return _PACKED_WIDTH[axis] >= len(whole) >= 4 and int(whole[-2:]) < 60

@@ -1,0 +1,75 @@
+"""The scenario keys that settle what a table's headings and cells leave open."""
+
+import re
+from datetime import UTC, datetime
+from typing import Annotated
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
+
+from simulator.inputs import values
+from simulator.inputs.errors import BadValue, quoted, suggestion
+from simulator.inputs.fields import Name, Section, one_of
+
+TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
+
+
+def _heading_or_number(value: object) -> str | int:
+    text = values.name(value)
+    if not re.fullmatch("-?[0-9]{1,9}", text):
+        return text
+    if int(text) < 1:
+        raise BadValue(f"columns are numbered from 1, got {text}")
+    return int(text)
+
+
+def _pattern(text: str) -> str:
+    try:
+        if "%" not in text:
+            raise ValueError
+        datetime.strptime(datetime(2024, 2, 1, tzinfo=UTC).strftime(text), text)
+    except (ValueError, re.error):
+        example = '"%d/%m/%Y %H:%M:%S"'
+        raise BadValue(f"expected a pattern such as {example}, got {quoted(text)}") from None
+    return text
+
+
+def _zone(text: str) -> str:
+    try:
+        ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(text, sorted(available_timezones()))
+        hint = hint if hint.startswith("did") else "use a name such as Europe/Berlin or UTC"
+        raise BadValue(f"unknown time zone {quoted(text)}; {hint}") from None
+    return text
+
+
+ColumnName = Annotated[str | int, BeforeValidator(_heading_or_number)]
+TimeUnit = Annotated[str, one_of(TIME_UNITS, "unit"), WithJsonSchema({"enum": list(TIME_UNITS)})]
+
+
+class Roles(Section):
+    """Which column has which role, by heading or by number from 1."""
+
+    time: ColumnName | None = None
+    date: ColumnName | None = None
+
+    def given(self) -> dict[str, str | int]:
+        return self.model_dump(exclude_none=True)
+
+
+class TableKeys(Section):
+    """For any section that reads a table. Each adds `columns`, with its own `Roles`."""
+
+    sheet: Name | None = None
+    """Of a workbook, by name or by number from 1."""
+    time_unit: TimeUnit | None = None
+    """Of times that are bare numbers."""
+    time_format: Annotated[Name, AfterValidator(_pattern)] | None = None
+    """A strptime pattern, such as "%d/%m/%Y %H:%M"."""
+    time_zone: Annotated[Name, AfterValidator(_zone)] | None = None
+    """Of dates that state none: an IANA name, such as Europe/Berlin."""
+
+    def table_keys(self) -> list[str]:
+        """Those that are set."""
+        return [key for key in ("columns", *TableKeys.model_fields) if getattr(self, key)]

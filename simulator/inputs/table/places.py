@@ -1,0 +1,255 @@
+"""Which columns give each row's place, and that place in metres or degrees."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inputs import values
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.table import degrees, numbers
+from simulator.inputs.table.column import BLANKS, Column, Floats, rivalry, short_headed
+from simulator.inputs.table.headings import Heading, words_of
+from simulator.inputs.table.table import Table
+from simulator.inputs.table.vocabulary import NEUTRAL
+
+PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
+EARTH_RADIUS = 6_371_000.0
+
+_SHORT = {
+    "x": "x posx xpos positionx xposition xcoord easting east",
+    "y": "y posy ypos positiony yposition ycoord northing north",
+    "latitude": "latitude lat",
+    "longitude": "longitude lon lng long",
+}
+_WORDS = {"x": ("x", "east"), "y": ("y", "north")} | {axis: (axis,) for axis in GLOBE}
+_HARMLESS = NEUTRAL | {"vehicle", "node", "pose", "e", "7", "6", "84", "east", "north"}
+_SOMETHING_ELSE = frozenset(
+    words_of(
+        "error speed gyro mag delta hemisphere angular linear twist orientation rotation rot "
+        "quaternion gravity pixel px size scale cov covariance dir direction id"
+    )
+)
+_PAIR = re.compile(rf"(?i)(POINT\s*Z?\s*)?[(\[]?\s*({values.NUMBER})[,; ]+({values.NUMBER})\b.*")
+
+
+class Places(NamedTuple):
+    roles: dict[str, Column]
+    x: Floats
+    y: Floats
+    """In metres, or longitude and latitude. NaN where a row has none."""
+    geographic: bool
+    decimal_mark: str | None
+
+
+def has_place(headings: Sequence[Heading]) -> bool:
+    return any(all(any(_names(h, axis) for h in headings) for axis in a) for a in (PLANE, GLOBE))
+
+
+def in_space(x: Floats, y: Floats, geographic: bool) -> Floats:
+    """Points whose distances are near enough those on the ground, in metres."""
+    if not geographic:
+        return np.column_stack([x, y])
+    longitude, latitude = np.radians(x), np.radians(y)
+    ring = EARTH_RADIUS * np.cos(latitude)
+    height = EARTH_RADIUS * np.sin(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), height])
+
+
+def read_places(table: Table, named: Mapping[str, Column], geographic: bool | None) -> Places:
+    """`geographic` is the scenario's word, if it has one."""
+    free = [column for column in table.columns if column not in named.values()]
+    reader = _Reader(table, named, free, geographic)
+    options = [axes for axes in (GLOBE, PLANE) if any(axis in named for axis in axes)]
+    options = options or [axes for axes in (GLOBE, PLANE) if reader.has_short(axes)]
+    options = options or [axes for axes in (GLOBE, PLANE) if reader.has(axes)][:1]
+    if geographic is not None:
+        wanted = GLOBE if geographic else PLANE
+        is_open = not any(axis in named for axis in PLANE + GLOBE)
+        if wanted in options or (is_open and reader.has(wanted)):
+            options = [wanted]
+    if not options:
+        return _from_one_column(table, free, is_named=False)
+    first, *other = [reader.read(axes) for axes in options]
+    if other and not _same_motion(first, other[0]):
+        raise BadValue("has both x, y and latitude, longitude; set geographic: true or false")
+    return first
+
+
+class _Reader(NamedTuple):
+    table: Table
+    named: Mapping[str, Column]
+    free: list[Column]
+    geographic: bool | None
+
+    def has_short(self, axes: tuple[str, str]) -> bool:
+        found = [short_headed(self.free, _SHORT[axis]) for axis in axes]
+        return all(column and (column.sample or not self._others(axes)) for column in found)
+
+    def has(self, axes: tuple[str, str]) -> bool:
+        return all(self._candidates(axis) for axis in axes)
+
+    def read(self, axes: tuple[str, str]) -> Places:
+        roles = {axis: self.named.get(axis) or self._column(axis, axes) for axis in axes}
+        across, up = roles.values()
+        if across is up:
+            return _from_one_column(self.table, [up], is_named=True)
+        mark = numbers.decimal_mark([across, up]) or numbers.decimal_mark(
+            column for column in self.table.columns if column.heading.has("time t")
+        )
+        says_degrees = axes == GLOBE or across.heading.has("deg") or up.heading.has("deg")
+        if says_degrees if self.geographic is None else self.geographic:
+            x, y = self._degrees(across, "longitude", mark), self._degrees(up, "latitude", mark)
+            return Places(roles, x, y, True, mark)
+        x, y = (numbers.numbers(column, mark) * self._metres(column) for column in (across, up))
+        return Places(roles, x, y, False, mark)
+
+    def _others(self, axes: tuple[str, str]) -> bool:
+        return self.has(GLOBE) if axes == PLANE else self.has(PLANE) or self.has(GLOBE)
+
+    def _candidates(self, axis: str) -> list[Column]:
+        return [c for c in self.free if _names(c.heading, axis) and c.mostly(degrees.is_angle)]
+
+    def _column(self, axis: str, axes: tuple[str, str]) -> Column:
+        short, candidates = short_headed(self.free, _SHORT[axis]), self._candidates(axis)
+        if short and (short in candidates or not candidates):
+            return short
+        candidates = [c for c in candidates if not c.heading.has("min s")] or candidates
+        plain = [c for c in candidates if not _qualifiers(c.heading, axis)] or candidates
+        moving = [column for column in plain if len(column.sample) > 1] or plain
+        if not moving:
+            raise self.table.lacks(f"the {axis}", *axes)
+        for rival in moving[1:]:
+            if list(rival) != list(moving[0]):
+                raise rivalry(axis, moving[0], rival)
+        return moving[0]
+
+    def _metres(self, column: Column) -> float | Floats:
+        """In one of this column's units, which its heading or a column of units may give."""
+        heading = column.heading
+        if set(heading.noted) - _HARMLESS - set(PLANE):
+            units = [word for word in heading.noted if values.is_unit(word, "length")]
+            return float(values.unit_factor(units[0] if units else heading.note, "length"))
+        for word in heading.words:
+            if values.is_unit(word, "length"):
+                return float(values.unit_factor(word, "length"))
+        for other in self.free:
+            if is_unit_column(other, "length") and not set(other.heading.words) - {
+                *("unit", "length", "distance", "x", "y", *NEUTRAL)
+            }:
+                return other.read(lambda cell: unit_or_blank(cell, "length"))
+        return 1.0
+
+    def _degrees(self, column: Column, axis: str, mark: str | None) -> Floats:
+        angles, heading = degrees.degrees(column, axis, mark), column.heading
+        sides = self._hemispheres(column, axis)
+        if power := re.search(r"(?i)(?:e|10\^)-?([5-7])\W*$", heading.text):
+            angles = angles / 10 ** int(power[1])
+        elif heading.has("semicircles semicircle"):
+            angles = angles * (180 / 2**31)
+        elif heading.has("rad radians"):
+            angles = np.degrees(angles)
+        elif "ddmm" in heading.text.lower() + heading.note.lower() or (
+            sides is not None
+            and column.mostly(lambda cell: cell[:4].isdecimal() and degrees.is_packed(cell, axis))
+        ):
+            angles = np.trunc(angles / 100) + np.fmod(angles, 100) / 60
+        if not np.nansum(angles % 1):
+            angles = angles + np.copysign(self._minutes_and_seconds(column, axis), angles)
+        return angles if sides is None else np.where(sides < 0, -np.abs(angles), angles)
+
+    def _minutes_and_seconds(self, column: Column, axis: str) -> float | Floats:
+        """In degrees, from columns of their own."""
+        return sum(
+            numbers.numbers(part, numbers.decimal_mark([part])) / per_degree
+            for word, per_degree in (("min", 60), ("s", 3600))
+            for part in self._candidates(axis)
+            if part is not column and word in part.heading.words
+        )
+
+    def _hemispheres(self, column: Column, axis: str) -> Floats | None:
+        """1 or -1 for each row, from a column of letters or from the heading."""
+        signs = degrees.HEMISPHERES[axis]
+        for other in self.free:
+            heading = other.heading
+            is_beside = other.number == column.number + 1 and not heading.has("heading course wind")
+            says_so = heading.has(f"{axis} hemisphere ns ew") or len(heading.text) <= 3
+            is_letters = other.sample and all(cell.upper() in signs for cell in other.sample)
+            if is_letters and (says_so or is_beside):
+                return other.read(lambda cell: _sign(cell, axis))
+        stated = {signs.get(word.upper()) for word in re.findall(r"[^\W\d_]+", column.heading.text)}
+        stated |= {
+            signs.get(word.upper()) for word in re.findall(r"[A-Za-z]+", column.heading.note)
+        }
+        return np.array(-1.0) if stated - {None} == {-1} else None
+
+
+def is_unit_column(column: Column, dimension: str) -> bool:
+    return column.heading.has("unit") and column.mostly(lambda c: values.is_unit(c, dimension))
+
+
+def unit_or_blank(cell: str, dimension: str) -> float:
+    return np.nan if cell in BLANKS else float(values.unit_factor(cell, dimension))
+
+
+def _names(heading: Heading, axis: str) -> bool:
+    words = heading.words
+    if not set(words) & set(_WORDS[axis]) or _SOMETHING_ELSE.intersection(words):
+        return False
+    if axis in PLANE:
+        return not heading.has("latitude longitude") and "/" not in heading.note
+    return not set(GLOBE) <= set(words)
+
+
+def _qualifiers(heading: Heading, axis: str) -> set[str]:
+    """Words such as home or stop, by which this may be some other thing's place."""
+    others = set(heading.words) - _HARMLESS - set(_WORDS[axis])
+    return {word for word in others if not values.is_unit(word, "length")}
+
+
+def _sign(cell: str, axis: str) -> float:
+    signs = degrees.HEMISPHERES[axis]
+    if cell not in BLANKS and cell.upper() not in signs:
+        raise BadValue(f"expected the hemisphere of a {axis}, got {quoted(cell)}")
+    return signs.get(cell.upper(), 1)
+
+
+def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places:
+    """Both coordinates in one cell: `POINT (lon lat)`, or a pair, mostly with latitude first."""
+    for column in free:
+        heading = column.heading
+        stated = [word for word in heading.words + heading.noted if word in GLOBE]
+        is_point = column.mostly(lambda cell: cell.upper().startswith("POINT"))
+        is_pair = column.mostly(_PAIR.fullmatch) and (stated or heading.has("position"))
+        if is_point or is_pair or is_named:
+            first, second = column.read(_pair).T
+            if not (is_point or stated or is_named or (np.abs(second) > 90).any()):
+                raise BadValue(
+                    f"the pairs under {column} could be in either order; if latitude comes first, "
+                    f"set columns: {{latitude: {column.key}, longitude: {column.key}}}"
+                )
+            x, y = (first, second) if is_point or stated[:1] == ["longitude"] else (second, first)
+            return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
+    raise table.lacks("latitude and longitude, or x and y", "latitude", "longitude")
+
+
+def _pair(cell: str) -> tuple[float, float]:
+    if cell in BLANKS or cell.upper().endswith("EMPTY"):
+        return np.nan, np.nan
+    if not (found := _PAIR.fullmatch(cell)) or re.search(r"\d,\d+[,; ]+-?\d+,\d", cell):
+        raise BadValue(f"expected two coordinates with decimal points, got {quoted(cell)}")
+    return values.number(found[2]), values.number(found[3])
+
+
+def _same_motion(globe: Places, plane: Places) -> bool:
+    """Whether x and y are only the degrees again, or a map projection of them."""
+    both = np.isfinite(globe.x + globe.y + plane.x + plane.y) & (globe.x != 0)
+    if np.allclose([globe.x[both], globe.y[both]], [plane.x[both], plane.y[both]], 0, 1e-4):
+        return True
+    round_steps, flat_steps = (
+        np.linalg.norm(np.diff(in_space(p.x[both], p.y[both], p is globe), axis=0), axis=1)
+        for p in (globe, plane)
+    )
+    moved = round_steps > 1
+    return bool(moved.any() and abs(np.median(flat_steps[moved] / round_steps[moved]) - 1) < 0.05)

@@ -1,0 +1,86 @@
+"""An .xlsx workbook's cells, as the text that they would be in a CSV file."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+
+import openpyxl
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, quoted, suggestion
+from simulator.inputs.text import TextFile
+
+_DAY_ZERO = datetime(1899, 12, 31)
+
+
+class Workbook:
+    def __init__(self, file: TextFile) -> None:
+        self._file = file
+        data = io.BytesIO(file.path.read_bytes())  # by its content, whatever the file's ending
+        with _library():
+            self._book = openpyxl.load_workbook(
+                data, read_only=True, data_only=True, keep_links=False
+            )
+
+    def sheet_names(self, wanted: str | None) -> list[str]:
+        """The sheet that is wanted, or else all that are visible."""
+        sheets = self._book.worksheets
+        if wanted is None:
+            return [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
+        names = {str(number): sheet.title for number, sheet in enumerate(sheets, start=1)}
+        names |= {sheet.title.strip().casefold(): sheet.title for sheet in sheets}
+        if wanted.casefold() not in names:
+            hint = suggestion(wanted, names.values())
+            raise BadValue(f"has no sheet {quoted(wanted)}; {hint}")
+        return [names[wanted.casefold()]]
+
+    def rows(self, name: str) -> Iterator[list[str]]:
+        sheet = self._book[name]
+        sheet.reset_dimensions()  # some writers state a wrong size
+        rows, cells = sheet.iter_rows(values_only=True), 0
+        self._file.line = 0
+        while True:
+            with _library():
+                row = next(rows, None)
+            if row is None:
+                break
+            self._file.line += 1
+            cells += max(len(row), _EMPTY_ROW)
+            limits.WORKBOOK_CELLS.check(cells)
+            yield [_text(value) for value in row]
+        self._file.line = 0
+
+
+_EMPTY_ROW = 10
+"""As how many cells a short row counts, so that a far row number soon meets the limit."""
+
+
+@contextmanager
+def _library() -> Iterator[None]:
+    """openpyxl warns of styles that it drops, and fails on a damaged file with any error."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MemoryError:
+        raise
+    except Exception:
+        raise BadValue("is a damaged workbook; save it again, as .xlsx or CSV") from None
+
+
+def _text(value: object) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, datetime) and value.year <= 1900:  # a clock that has run past 24 hours
+        value = value - _DAY_ZERO
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(value, datetime | time):
+        return value.isoformat()
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # 1.234 could be taken for a thousand beside a typed 1,5; 1.2340 cannot.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    return str(value)
