@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -11,11 +12,22 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.rates import RateUnits, rate_unit
 from simulator.inputs.table import numbers, unprotected
-from simulator.inputs.table.column import BLANKS, Column, Floats
+from simulator.inputs.table.column import BLANKS, Bools, Column, Floats
 from simulator.inputs.table.headings import Heading
+from simulator.inputs.table.table import Table
 
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^\W\d].*)")
-_TOTAL = re.compile(r"(?i)((grand|row|column) )?(totals?|sum|summe|gesamt|Σ|all)( (in|out))?:?")
+_DECIMAL_COMMA = re.compile(r"0,[0-9]+|[0-9]+,(?![0-9]{3}$)[0-9]+")
+_TOTAL = re.compile(
+    r"(?i)(\w+ )?((sub-?)?totals?|sum|summe|gesamt)([ _(].{1,20})?:?|(Σ|all)( (in|out))?:?"
+)
+_STATED = re.compile(r"(?i)(?<![\w.,])[0-9][0-9.,]*\s*[kmgt]i?(b|bits?|bytes?)(/s|ps)\w*")
+"""A rate, as in a title about "the 10 Gbit/s backbone"; it is not the unit of the table."""
+_LOOSE_BITS = re.compile(r"(?i)(?<![a-z])[kmgt]bits?(?=[)\]\s]*$)")
+_OTHER_UNIT = re.compile(
+    r"(?i)bit|byte|%|percent|thousand|million|erlang|(?<![a-z])([kmgt](i?b)?|pps|per)(?![a-z])"
+)
+_MULTIPLE = re.compile(r"(?i)(?<![0-9])(10+|1e[0-9]+)(?![0-9])")
 
 
 @lru_cache(maxsize=16384)
@@ -30,12 +42,27 @@ def is_total(label: str) -> bool:
 def unit_in(heading: Heading | str) -> str | None:
     """The unit of rate in a heading or a title, as in `Rate (Mbit/s)` or `load_gbps`."""
     text = heading if isinstance(heading, str) else f"{heading.name} {heading.note}"
-    words = re.findall(r"[^\s_()\[\],:;.]+", re.sub(r"(?<=[a-z]{3})(?=[KMGT])", " ", text[:200]))
+    text = unicodedata.normalize("NFKC", text[:200].replace("⁻¹", "-1"))
+    text = re.sub(r"(?<=[a-z]{3})(?=[KMGT])|(?i:(?<=rate)(?=[kmgt]?bps))", " ", text)
+    words = re.findall(r"[^\s_()\[\],:;.=]+", text)
     for size in (3, 2, 1):
         for start in range(len(words) - size + 1):
             if unit := rate_unit(" ".join(words[start : start + size])):
                 return unit
     return None
+
+
+def texts(table: Table, wanted: Bools) -> list[str]:
+    """These rows, each as one line."""
+    rows = zip(wanted, *table.columns, strict=True) if wanted.any() else ()
+    return [" ".join(cells) for is_wanted, *cells in rows if is_wanted]
+
+
+def unit_in_notes(notes: Sequence[str]) -> str | None:
+    """The unit that the titles above a table, or the notes below it, give its rates."""
+    about_rates = (_STATED.sub("", note[:200]) for note in notes if "capacity" not in note.lower())
+    found = set(filter(None, map(unit_in, about_rates)))
+    return found.pop() if len(found) == 1 else None
 
 
 def rates_of(
@@ -45,15 +72,17 @@ def rates_of(
     others: Sequence[Column] = (),
     unit: str | None = None,
 ) -> Floats:
-    """In the capacity's unit. Theirs is in the cell, one of the `others`, the heading or `unit`."""
-    unit = unit_in(column.heading) or unit
+    """In the capacity's unit. Theirs is in the cell, one of the `others`, or else `unit`."""
     codes: dict[str | None, int] = {None: 0}
 
     def parse(cell: str) -> tuple[float, float]:
         own = None
         if (found := _WITH_UNIT.fullmatch(cell)) and not numbers.is_number(cell):
             own = rate_unit(found[2])
-        rate = numbers.number(found[1] if found and own else cell, mark)
+        digits = found[1] if found and own else cell
+        # Numbers beside a unit had no say in the table's decimal mark.
+        has_comma = own and _DECIMAL_COMMA.fullmatch(digits)
+        rate = numbers.number(digits, "," if has_comma else mark)
         if rate < 0:
             raise BadValue(f"a rate must not be negative, got {quoted(cell)}")
         return rate, codes.setdefault(own, len(codes))
@@ -64,14 +93,32 @@ def rates_of(
         coded = np.where(coded > 0, coded, listed)
         if not unit and units.capacity and (blank := (coded == 0) & (rates > 0)).any():
             listing.fail(int(blank.argmax()), f"{listing} is blank; fill it in on each row")
-    elif not unit and units.capacity and re.search("(?i)bit|byte|/|^[kmgt]b$", column.heading.note):
-        raise BadValue(f"the unit of {column} is not known as a rate, such as Mbit/s")
     used = set(coded[np.isfinite(rates)].tolist())
     factors = [
         units.factor(own or unit) if code in used else math.nan for own, code in codes.items()
     ]
     converted: Floats = rates * np.array(factors)[coded.astype(np.intp)]
     return converted
+
+
+def heading_unit(column: Column, units: RateUnits) -> str | None:
+    """Beside a bare capacity, a unit that is not known is taken to be the capacity's."""
+    heading = column.heading
+    text = re.sub("(?i)bit.?rate", "rate", f"{heading.name} {heading.note}")
+    unit = unit_in(heading) or (None if "volume" in text.lower() else _loose_unit(text))
+    is_other = not unit and (_OTHER_UNIT.search(text) or "/" in heading.note)
+    if units.capacity and (is_other or _MULTIPLE.search(heading.note)):
+        raise BadValue(
+            f"the unit of {column} is not known as a rate, such as Mbit/s; "
+            "give links.capacity as a bare number, in the file's unit"
+        )
+    return unit
+
+
+def _loose_unit(text: str) -> str | None:
+    """People say Mbit for Mbit/s."""
+    found = _LOOSE_BITS.search(text)
+    return rate_unit(f"{found[0]}/s") if found else None
 
 
 def _unit_column(others: Sequence[Column], units: RateUnits) -> Column | None:
@@ -86,6 +133,7 @@ def _unit_column(others: Sequence[Column], units: RateUnits) -> Column | None:
 
 
 def _unit(cell: str) -> str | None:
-    if cell not in BLANKS and not rate_unit(cell):
+    unit = rate_unit(cell) or _loose_unit(cell)
+    if cell not in BLANKS and not unit:
         raise BadValue(f"{quoted(cell)} is not a unit of rate, such as Mbit/s")
-    return rate_unit(cell)
+    return unit

@@ -16,6 +16,7 @@ from simulator.inputs.table.times import counts_from
 from simulator.inputs.text import TextFile
 from simulator.traffic import sndlib, tables
 from simulator.traffic.base import Change, DemandFile, Layer, Pair
+from simulator.traffic.roles import DemandRoles
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class FromFile(TableKeys, Layer):
     """Multiplies the rates."""
     shift: Seconds | None = None
     """Added to the file's times. Those of a dated file count from its earliest."""
-    columns: tables.DemandRoles | None = None
+    columns: DemandRoles | None = None
 
     def load(self, nodes: Mapping[str, int], duration: float, units: RateUnits) -> Schedule:
         """With the rates that have a unit converted by `units`."""

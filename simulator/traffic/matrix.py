@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from simulator.inputs.table import numbers, unprotected
 from simulator.inputs.table.column import Column
 from simulator.inputs.table.table import Finder, Start, Table
 from simulator.traffic.base import DemandFile, Pair
-from simulator.traffic.cells import is_total, node_id, rates_of, unit_in
+from simulator.traffic.cells import is_total, node_id, rates_of, texts, unit_in_notes
 
 _NUMERIC = re.compile(r"[-+0-9.,][-+0-9.,eE]*")
+_DASHES = ("\N{EN DASH}", "\N{EM DASH}")
 
 
 def find(finder: Finder, nodes: Sequence[str]) -> Start | None:
@@ -30,33 +32,42 @@ def find(finder: Finder, nodes: Sequence[str]) -> Start | None:
         return len(labels) > 1 and (mostly_ids or not cells[0])
 
     start = finder.first(lambda cells: is_bare(cells) or is_labelled(cells))
-    return start and start._replace(is_header=not is_bare(start.cells))
+    if not start or not is_bare(start.cells):
+        return start
+    return None if _is_under_headings(start) else start._replace(is_header=False)
+
+
+def _is_under_headings(start: Start) -> bool:
+    """A table of numbers may happen to have a column for each node; its diagonal is not 0."""
+    rows = start.sheet.opening()
+    above = rows[start.row - 1] if start.row else []
+    diagonal = [cell for k, row in enumerate(rows[start.row :]) for cell in row[k : k + 1]]
+    is_headed = len(above) == len(start.cells) and all(above) and not above[0].startswith("#")
+    return is_headed and any(cell.strip("-0.,") for cell in diagonal)
 
 
 def read(table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[str]) -> DemandFile:
-    """Totals, and notes below, are no demands. The corner or a title may give the unit."""
+    """Totals and notes are no demands. The corner, a title or a note may give the unit."""
     if not len(table):
         raise BadValue("the matrix has no rows")
-    if table.has_header:
-        corner, *columns = table.columns
-        targets = _targets(columns, nodes)
-        sources = _sources(corner, list(targets.values()), nodes)
-        titles = [corner.heading.text, *titles]
-    else:
-        targets = dict(zip(nodes, table.columns, strict=True))
-        if len(table) > len(nodes):
-            message = f"the matrix is not square: it has more than {len(nodes)} rows"
-            table.columns[0].fail(len(nodes), message)
-        sources = dict(zip(nodes, range(len(table)), strict=False))
+    targets, sources, others = _layout(table, nodes)
     limits.PAIRS.check(len(targets) * (len(targets) - 1))
     if len(sources) != len(targets):
         raise BadValue(f"the matrix is not square: {len(sources)} rows, {len(targets)} columns")
-    for column in targets.values():
-        column.blank_out(~np.isin(np.arange(len(table)), list(sources.values())))
+    is_note = ~np.isin(np.arange(len(table)), list(sources.values()))
+    corner = [column.heading.text for column in others[:1]]
+    unit = unit_in_notes(corner) or unit_in_notes([*titles, *texts(table, is_note)])
+    for column in others:
+        column.blank_out(is_note)
+    for target, column in targets.items():
+        is_void = [
+            cell in _DASHES or (row == sources.get(target) and not numbers.is_number(cell))
+            for row, cell in enumerate(column)
+        ]
+        column.blank_out(is_note | np.array(is_void))
     mark = numbers.decimal_mark(targets.values())
-    unit = next(filter(None, map(unit_in, titles)), None)
     rates = {
-        target: rates_of(column, mark, units, unit=unit).tolist()
+        target: rates_of(column, mark, units, others[1:], unit).tolist()
         for target, column in targets.items()
     }
     profile: dict[Pair, float] = {
@@ -67,21 +78,62 @@ def read(table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[
     return DemandFile([(0, profile)])
 
 
+class _Layout(NamedTuple):
+    targets: dict[str, Column]
+    sources: dict[str, int]
+    """Each one's row."""
+    others: list[Column]
+    """The rows' labels, if there are any, and then the columns that are no targets."""
+
+
+def _layout(table: Table, nodes: Sequence[str]) -> _Layout:
+    if not table.has_header:
+        return _in_order(nodes, table.columns)
+    first, *rest = [c for c in table.columns if c.heading.text or c.sample] or table.columns
+    if unprotected(first.heading.text) in nodes and not first.mostly(lambda cell: cell in nodes):
+        columns = [first, *rest]
+        strangers = [c for c in columns if unprotected(c.heading.text) not in nodes]
+        if not strangers:
+            return _in_order(list(_targets(columns, nodes)), columns)
+        first = strangers[0]  # the rows' labels are not at the left
+        rest = [column for column in columns if column is not first]
+    if rest and not rest[0].heading.text and len(first.sample) == 1:  # such as a word "From"
+        first, *rest = rest
+    targets = _targets(rest, nodes)
+    others = [column for column in rest if column not in targets.values()]
+    return _Layout(targets, _sources(first, list(targets.values()), nodes), [first, *others])
+
+
+def _in_order(nodes: Sequence[str], columns: Sequence[Column]) -> _Layout:
+    """Rows without labels are in the order of the columns."""
+    rows = sum(1 for _ in columns[0])
+    if rows > len(nodes):
+        columns[0].fail(len(nodes), f"the matrix is not square: it has more than {len(nodes)} rows")
+    sources = dict(zip(nodes, range(rows), strict=False))
+    return _Layout(dict(zip(nodes, columns, strict=True)), sources, [])
+
+
 def _targets(columns: Sequence[Column], nodes: Sequence[str]) -> dict[str, Column]:
     labelled = [column for column in columns if column.heading.text]
     targets = {node_id(column.heading.text): column for column in labelled}
-    if len(targets) < len(labelled) or labelled != columns[: len(labelled)]:
+    if not labelled or len(targets) < len(labelled) or labelled != columns[: len(labelled)]:
         raise BadValue("the matrix has a column label that is blank or given twice")
-    return {node: column for node, column in targets.items() if node in nodes or not is_total(node)}
+    is_remark = re.compile("(?i)(unit|note|comment|remark)s?").fullmatch
+    return {
+        label: column
+        for label, column in targets.items()
+        if label in nodes or not (is_total(label) or is_remark(label))
+    }
 
 
 def _sources(labels: Column, columns: Sequence[Column], nodes: Sequence[str]) -> dict[str, int]:
-    """Each source's row."""
     sources: dict[str, int] = {}
     for row, (label, *cells) in enumerate(zip(labels, *columns, strict=True)):
-        has_rates = any(map(numbers.is_number, cells))
-        is_note = not has_rates and (len(sources) == len(columns) or not label)
-        if is_note or (is_total(label) and label not in nodes):
+        rates = sum(1 for cell in cells if numbers.is_number(cell))
+        is_below = len(sources) == len(columns)
+        is_note = (is_below or not label) and not rates
+        is_footnote = is_below and rates == 1 and not cells[-1]
+        if is_note or (label not in nodes and (is_total(label) or is_footnote)):
             continue
         if not label:
             labels.fail(row, "the matrix has a row of rates with no label")
