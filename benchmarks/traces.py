@@ -14,7 +14,16 @@ from benchmarks.common import alone, table, timed
 from simulator import load_scenario
 
 NODES = range(100)
-FORMATS = ("csv", "ns2", "bonnmotion", "sumo", "sumo as csv", "one", "eel")
+FORMATS = (
+    "csv",
+    "csv with dates and degrees",
+    "ns2",
+    "bonnmotion",
+    "sumo",
+    "sumo as csv",
+    "one",
+    "eel",
+)
 FORMATS_OF_ONE_NODE = ("gpx", "kml", "nmea", "plt")
 
 
@@ -23,6 +32,11 @@ def lines(form: str, steps: int) -> Iterator[str]:
     if form == "csv":
         yield "time,id,x,y"
         yield from (f"{t},{n},{x:.2f},{y}" for t, n, x, y in samples)
+    elif form == "csv with dates and degrees":
+        yield "time,id,lat,lon"
+        for t, n, x, y in samples:
+            clock = f"{t // 3600:02}:{t // 60 % 60:02}:{t % 60:02}"
+            yield f"2024-01-01T{clock}Z,{n},{48 + x / 1e5:.6f},{9 + y / 1e5:.6f}"
     elif form == "ns2":
         yield from (f"$node_({n}) set {axis}_ 0" for n in NODES for axis in "XY")
         yield from (f'$ns_ at {t} "$node_({n}) setdest {x:.2f} {y} 2"' for t, n, x, y in samples)
