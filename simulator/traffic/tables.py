@@ -8,7 +8,7 @@ import numpy as np
 from simulator.inputs.errors import quoted
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import numbers
-from simulator.inputs.table.column import Bools, Column, Floats
+from simulator.inputs.table.column import BLANKS, Bools, Column, Floats
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.table.table import Finder, Table
@@ -80,6 +80,7 @@ def _demand_rows(table: Table, roles: Mapping[str, Column], nodes: Collection[st
     totals = {label for label in labels if label not in nodes and is_total(label)}
     subtotals = {label for label in totals if label.lower() != "all"}  # a to all may be a demand
     kept = np.array([not ({a, b} & subtotals or {a, b} <= totals) for a, b, _ in rows])
+    kept &= np.array([not BLANKS.issuperset(cells) for cells in rows])
     for row in reversed(np.flatnonzero(kept)[1:]):
         source, target, rate = rows[row]
         has_total = any(is_total(column.cell(row)) for column in table.columns)

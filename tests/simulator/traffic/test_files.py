@@ -155,6 +155,7 @@ def test_a_column_of_ends(load, headings, cells, shift):
         (f"id,{HEADER},distance_km|10,a,b,1,5|20,b,c,2,30", None),
         (f"{HEADER},response time,min,max|a,b,1,5,5,7|b,c,2,3,3,9", None),
         (f"{HEADER},updated|a,b,1,2024-01-01|b,c,2,2024-01-02", 'columns: {time: "updated"}'),
+        (f"{HEADER}|,,-|a,b,1|b,c,2", "1, first at line 2"),
         (f"step,{HEADER}|0,a,b,1|1,b,c,2", 'columns: {time: "step"}'),
         (f"{HEADER},bidirectional|a,b,1,yes|b,c,2,no", "a row is one way"),
         (f"{HEADER}|a,b,1|a,Subtotal,1|b,c,2|Total,,3|From the survey", "3, first at line 3"),
