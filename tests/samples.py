@@ -2,6 +2,9 @@
 
 import io
 import zipfile
+from datetime import datetime
+
+import openpyxl
 
 TRACES = {
     "ns2": """\
@@ -82,7 +85,35 @@ def zipped(members):
     return packed.getvalue()
 
 
+def workbook_members(**sheets):
+    """The parts of an .xlsx file, from the rows of each sheet."""
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    with zipfile.ZipFile(saved) as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    # Without the time of saving, the bytes are the same each time.
+    return members | {"docProps/core.xml": "<coreProperties/>"}
+
+
+def workbook(**sheets):
+    return zipped(workbook_members(**sheets))
+
+
+SHEET = "xl/worksheets/sheet1.xml"
+WORKBOOK = workbook_members(
+    fleet=[
+        ["time", "id", "x", "y"],
+        [datetime(2024, 5, 1, 10, 0, 0), "Zürich", 100.5, 200],
+        [datetime(2024, 5, 1, 10, 0, 10), "Zürich", 400.5, 600],
+    ]
+)
 ARCHIVES = {
+    "xlsx": zipped(WORKBOOK),
     "kmz": zipped({"doc.kml": TRACES["kml"], "files/icon.png": b"\x89PNG"}),
     "zipped csv": zipped({"fleet.csv": TRACES["csv"]}),
 }

@@ -30,6 +30,10 @@ class Element:
         return self.parent is not None and self.parent.tag == tag
 
 
+def refuse_entity(*_: object) -> None:
+    raise BadValue("declares an XML entity, which is past the limit of 0 entities")
+
+
 def elements(file: TextFile) -> Iterator[Element]:
     """Each element as it closes, so children come before their parent."""
     parser = expat.ParserCreate()
@@ -45,15 +49,12 @@ def elements(file: TextFile) -> Iterator[Element]:
         if len(opened[-1].text) < 1000:
             opened[-1].text += data if opened[-1].text else data.lstrip()
 
-    def entity(*_: object) -> None:
-        raise BadValue("declares an XML entity, which is past the limit of 0 entities")
-
     parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: closed.append(opened.pop())
     parser.CharacterDataHandler = text
     parser.CommentHandler = lambda data: closed.append(Element(COMMENT, {}, None, 0, data))
-    parser.EntityDeclHandler = entity
+    parser.EntityDeclHandler = refuse_entity
     with file.open() as stream:
         chunk, pending = stream.read(CHUNK).lstrip(), 0
         while True:

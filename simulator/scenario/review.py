@@ -65,7 +65,8 @@ class Review:
     def _of_trace(self, placed: Placed) -> list[str]:
         recording = placed.read.recording
         first, last = _span(placed)
-        symptom = self._tiny(list(placed.tracks.values())) or placed.read.symptom
+        tiny = None if recording.geographic else self._tiny(list(placed.tracks.values()))
+        symptom = tiny or placed.read.symptom
         warnings = [
             self._overlap(placed, first, last),
             self._out_of_step(placed, last) if recording.dated else None,
@@ -150,7 +151,8 @@ def _described(placed: Placed) -> str:
     if read.recording.dated:
         zone = "as written, with no zone" if read.recording.local_time else "UTC"
         times += f", {_date(epoch + trace.start + first)} to {_date(epoch + trace.start + last)}"
-        times += f" ({zone})"
+        guess = "; the date is a guess, which time_format settles"
+        times += f" ({zone}{guess if read.recording.guessed_date else ''})"
     lines = [
         f"{trace.file} ({read.format}): {len(tracks)} node{'s' if len(tracks) > 1 else ''} "
         f"({listed(tracks, 5)}), {sum(map(len, tracks.values())):,} waypoints",

@@ -2,7 +2,7 @@
 
 `sheets` gives rows of text, and `table` finds the header among them and keeps the columns.
 `headings` splits each heading into words. `places` and `timing` give columns their roles, and
-`numbers`, `degrees`, `dates`, `times` and `zones` read the cells.
+`numbers`, `degrees`, `dates`, `parts`, `times` and `zones` read the cells.
 """
 
 from simulator.inputs.table.formulas import protected, unprotected

@@ -17,6 +17,7 @@ UNIX_RANGE = 6.3e8, 4.1e9
 _SERIAL_1970 = 25569
 """The number that spreadsheets give to 1970-01-01."""
 _TIME_WORDS = NEUTRAL | {"time", "date", "t", "since", "1970", "posix", "iso", "sim"}
+_OF_DAY = re.compile("(?i)of.?day|midnight")
 
 
 def heading_unit(column: Column) -> float | None:
@@ -51,7 +52,8 @@ def from_numbers(
         seconds = numbers * unit
         if UNIX_RANGE[0] <= np.median(filled) * np.nanmin(unit) <= UNIX_RANGE[1]:
             return Times((column,), Kind.DATED, seconds, is_unix=True)
-        return Times((column,), Kind.COUNT, seconds)
+        is_clock = _OF_DAY.search(column.heading.text) and np.nanmax(seconds) <= DAY
+        return Times((column,), Kind.CLOCK if is_clock else Kind.COUNT, seconds)
     if is_unix(filled):
         seconds = _as_unix(numbers)
         # What is no plausible date, such as 0, is left to be passed over as a stray.
@@ -103,32 +105,21 @@ def _is_fraction_of_day(numbers: Floats) -> bool:
 
 
 def _as_clock(column: Column, numbers: Floats, beside_date: bool) -> Floats | None:
-    """Seconds since midnight, if the numbers are hhmmss or hhmm."""
-    pattern = re.sub(r"\W", "", f"{column.heading.text} {column.heading.note}".lower())
+    """Seconds since midnight, if the numbers are hhmmss or hhmm, and no count of seconds."""
+    heading = re.sub(r"\W", "", f"{column.heading.text} {column.heading.note}".lower())
     wholes = [re.split("[.,]", cell)[0] for cell in column.sample]
     widths = {len(whole) for whole in wholes}
-    is_padded = len(widths) == 1 and any(whole.startswith("0") for whole in wholes)
-    lacks_seconds = "hhmmss" not in pattern and ("hhmm" in pattern or widths <= {3, 4})
-    digits = numbers * 100 if lacks_seconds else numbers
-    hours, minutes, seconds = digits // 10000, digits // 100 % 100, digits % 100
-    if (digits < 0).any() or (hours > 24).any() or (minutes >= 60).any() or (seconds >= 60).any():
-        return None
-    clock: Floats = hours * 3600 + minutes * 60 + seconds
-    if "hhmm" in pattern or (is_padded and beside_date and widths <= {4, 6}):
+    lacks_seconds = "hhmmss" not in heading and ("hhmm" in heading or widths <= {3, 4})
+    clock = _from_hhmmss(numbers * 100 if lacks_seconds else numbers)
+    if clock is None or "hhmm" in heading:
         return clock
-    is_long = max(widths) >= 5
-    if not (is_long or (beside_date and lacks_seconds)):
-        return None
-    # A clock skips from 59 to 100, which a count does not.
-    as_clock, as_count = _unevenness(clock), _unevenness(numbers)
-    never_counts_past_59 = (
-        len(np.unique(numbers // 1 % 100)) >= 15 and np.ptp(hours * 60 + minutes) > 1
-    )
-    if as_clock < as_count - 1e-6 and (beside_date or as_clock < 1e-6):
+    is_padded = widths in ({4}, {6}) and any(whole.startswith("0") for whole in wholes)
+    if beside_date and (is_padded or np.nanmin(numbers) > DAY):
         return clock
-    if never_counts_past_59 or (np.nanmin(numbers) > DAY > 0 and beside_date):
+    could_be_clock = max(widths) >= 5 or (beside_date and lacks_seconds)
+    if could_be_clock and _ticks_like_a_clock(numbers, clock, beside_date):
         return clock
-    if beside_date and is_long and as_clock <= as_count and np.nanmin(numbers) >= 10000:
+    if beside_date and np.nanmin(numbers) >= 10000 and _unevenness(clock) <= _unevenness(numbers):
         if np.nanmax(numbers) > DAY:
             return clock
         raise BadValue(
@@ -136,6 +127,31 @@ def _as_clock(column: Column, numbers: Floats, beside_date: bool) -> Floats | No
             'set time_unit: s or time_format: "%H%M%S"'
         )
     return None
+
+
+def _from_hhmmss(digits: Floats) -> Floats | None:
+    """Seconds since midnight, or None if any of these is no time of day."""
+    hours, minutes, seconds = digits // 10000, digits // 100 % 100, digits % 100
+    if (digits < 0).any() or (hours > 24).any() or (minutes >= 60).any() or (seconds >= 60).any():
+        return None
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def _ticks_like_a_clock(numbers: Floats, clock: Floats, beside_date: bool) -> bool:
+    """A clock skips from 59 to 100, which a count does not."""
+    as_clock, as_count = _unevenness(clock), _unevenness(numbers)
+    if as_clock < as_count and (beside_date or as_clock == 0):
+        return True
+    is_daytime = (numbers > 60000) & (numbers < 180000)
+    if np.nanmax(numbers) >= 235000 and np.nanmin(numbers) < 1000 and not is_daytime.any():
+        return True  # it wraps at midnight
+    return _stays_below_60(numbers // 1) or _stays_below_60(numbers // 100)
+
+
+def _stays_below_60(numbers: Floats) -> bool:
+    """Whether these pass so many endings and hundreds that a count would have ended in 60 to 99."""
+    known = numbers[np.isfinite(numbers)]
+    return len(np.unique(known % 100)) >= 15 and bool(np.ptp(known // 100) > 1)
 
 
 def _unevenness(times: Floats) -> float:

@@ -1,5 +1,6 @@
 """Latitudes and longitudes: signed, or with a hemisphere, minutes and seconds."""
 
+import math
 import re
 
 from simulator.inputs.errors import BadValue, quoted
@@ -10,7 +11,7 @@ HEMISPHERES = {
     "latitude": {"N": 1, "NORTH": 1, "S": -1, "SOUTH": -1},
     "longitude": {"E": 1, "EAST": 1, "W": -1, "WEST": -1},
 }
-_PART = r"([0-9]{1,5}(?:[.,][0-9]+)?)"
+_PART = r"([0-9]{1,7}(?:[.,][0-9]+)?)"
 _SIDE = r"(NORTH|SOUTH|EAST|WEST|[NSEW])?"
 _MINUTE_MARKS = "'\u2032\u2019\u00b4`"
 _SECOND_MARKS = f'"\u2033\u201d{_MINUTE_MARKS}'
@@ -21,6 +22,8 @@ _ANGLE = re.compile(
     rf"\s*(?:DEG|[°º˚{_SECOND_MARKS}]{{0,2}})\s*{_SIDE}"
 )
 _SECONDS_LETTER = re.compile(r"(m\s*[0-9.,]+)s")
+_PACKED_WITH_SECONDS = re.compile(r"[0-9]{2,3}[0-5][0-9][0-5][0-9]([.,][0-9]+)?")
+_VOID = re.compile(r"(?i)no[ _-]?(fix|gps|data|signal)|invalid|void|unknown|[*-]+")
 _PACKED_WIDTH = {"latitude": 4, "longitude": 5}
 
 
@@ -41,6 +44,8 @@ def degrees(column: Column, axis: str, mark: str | None) -> Floats:
 def angle(cell: str, axis: str, mark: str) -> float:
     if cell in BLANKS or (numbers.is_number(cell) and not re.search("[' \u2019]", cell)):
         return numbers.number(cell, mark)
+    if _VOID.fullmatch(cell):
+        return math.nan
     found = _ANGLE.fullmatch(_SECONDS_LETTER.sub(r"\1", cell).upper())
     if not found or (found[1] and found[6]):
         raise BadValue(f"expected a {axis} such as 50.54 or 50°32'24\"N, got {quoted(cell)}")
@@ -53,6 +58,8 @@ def angle(cell: str, axis: str, mark: str) -> float:
     size = sum(part / 60**rank for rank, part in enumerate(parts))
     if side and len(parts) == 1 and is_packed(found[3], axis):
         size = size // 100 + size % 100 / 60
+    elif side and _PACKED_WITH_SECONDS.fullmatch(found[3]):
+        size = size // 10000 + size // 100 % 100 / 60 + size % 100 / 3600
     is_negative = found[2] in ("-", "\u2212") or (side and HEMISPHERES[axis][side] < 0)
     return -size if is_negative else size
 

@@ -51,6 +51,11 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(words)
 
 
+def word_set(text: str) -> frozenset[str]:
+    """The words of a list of any length, as `words_of` spells them."""
+    return frozenset(word for entry in text.split() for word in words_of(entry))
+
+
 @lru_cache(maxsize=4096)
 def _segmented(letters: str) -> tuple[str, ...]:
     """Known words that were written without a gap, as in gpslatitude; or none."""

@@ -1,7 +1,7 @@
 """Which columns give each row's place, and that place in metres or degrees."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import degrees, numbers
 from simulator.inputs.table.column import BLANKS, Column, Floats, rivalry, short_headed
-from simulator.inputs.table.headings import Heading, words_of
+from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.table import Table
 from simulator.inputs.table.vocabulary import NEUTRAL
 
@@ -25,12 +25,11 @@ _SHORT = {
 }
 _WORDS = {"x": ("x", "east"), "y": ("y", "north")} | {axis: (axis,) for axis in GLOBE}
 _HARMLESS = NEUTRAL | {"vehicle", "node", "pose", "e", "7", "6", "84", "east", "north"}
-_SOMETHING_ELSE = frozenset(
-    words_of(
-        "error speed gyro mag delta hemisphere angular linear twist orientation rotation rot "
-        "quaternion gravity pixel px size scale cov covariance dir direction id"
-    )
+_SOMETHING_ELSE = word_set(
+    "error speed gyro mag delta hemisphere angular linear twist orientation rotation rot "
+    "quaternion gravity pixel px size scale cov covariance dir direction id"
 )
+_SIDES = degrees.HEMISPHERES["latitude"] | degrees.HEMISPHERES["longitude"]
 _PAIR = re.compile(rf"(?i)(POINT\s*Z?\s*)?[(\[]?\s*({values.NUMBER})[,; ]+({values.NUMBER})\b.*")
 
 
@@ -171,12 +170,14 @@ class _Reader(NamedTuple):
     def _hemispheres(self, column: Column, axis: str) -> Floats | None:
         """1 or -1 for each row, from a column of letters or from the heading."""
         signs = degrees.HEMISPHERES[axis]
-        for other in self.free:
+        lettered = [other for other in self.free if _holds_letters(other, _SIDES)]
+        for other in (other for other in lettered if _holds_letters(other, signs)):
             heading = other.heading
             is_beside = other.number == column.number + 1 and not heading.has("heading course wind")
-            says_so = heading.has(f"{axis} hemisphere ns ew") or len(heading.text) <= 3
-            is_letters = other.sample and all(cell.upper() in signs for cell in other.sample)
-            if is_letters and (says_so or is_beside):
+            # A lone column of directions says which way the node goes.
+            is_course = heading.has("dir direction") and len(lettered) == 1
+            is_likely = (is_beside or len(heading.text) <= 3) and not is_course
+            if is_likely or heading.has(f"{axis} hemisphere ns ew"):
                 return other.read(lambda cell: _sign(cell, axis))
         stated = {signs.get(word.upper()) for word in re.findall(r"[^\W\d_]+", column.heading.text)}
         stated |= {
@@ -206,6 +207,10 @@ def _qualifiers(heading: Heading, axis: str) -> set[str]:
     """Words such as home or stop, by which this may be some other thing's place."""
     others = set(heading.words) - _HARMLESS - set(_WORDS[axis])
     return {word for word in others if not values.is_unit(word, "length")}
+
+
+def _holds_letters(column: Column, sides: Container[str]) -> bool:
+    return bool(column.sample) and all(cell.upper() in sides for cell in column.sample)
 
 
 def _sign(cell: str, axis: str) -> float:

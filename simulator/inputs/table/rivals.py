@@ -4,15 +4,13 @@ import numpy as np
 
 from simulator.inputs.table.column import Column, Floats, rivalry
 from simulator.inputs.table.dates import DAY
-from simulator.inputs.table.headings import words_of
+from simulator.inputs.table.headings import word_set
 from simulator.inputs.table.times import Kind, Times
 
-_BOOKKEEPING = frozenset(
-    words_of(
-        "server received sent created updated inserted insert upload uploaded modified import "
-        "fetched download scheduled planned expected aimed start end arrival departure header "
-        "feed contact deploy system"
-    )
+_BOOKKEEPING = word_set(
+    "server received sent created updated inserted insert upload uploaded modified import "
+    "fetched download scheduled planned expected aimed start end arrival departure header "
+    "feed contact deploy system"
 )
 """Words of times at which something was done with a row, or was meant to happen."""
 _TOLERANCE = 2.0

@@ -24,6 +24,10 @@ _VALUE = re.compile(r"[-+\u2212.,]*[NSEW]? ?[0-9]")
 _NAME_ROLES = ("id", "source", "target")
 
 
+class NoTable(BadValue):
+    """Nothing in the file has a table's headings or its shape."""
+
+
 class Start(NamedTuple):
     """Where a table begins."""
 
@@ -106,7 +110,8 @@ class Table:
         width, first_heading = len(header), header[0]
         for row in rows:
             opening = row[0].strip()
-            if opening.startswith("#") and (len(row) < width or not "".join(row[1:]).strip()):
+            is_remark = opening.startswith(("#", "```"))
+            if is_remark and (len(row) < width or not "".join(row[1:]).strip()):
                 continue
             if len(row) != width:
                 if "".join(row[width:]).strip():
@@ -173,11 +178,11 @@ class Finder:
             widths = Counter(len(cells) for cells in reversed(rows))
             usual = max(widths, key=widths.__getitem__, default=0)
             row = next((k for k, cells in enumerate(rows) if _is_whole(cells, usual)), None)
-            if usual > 1 and row is not None:
+            if usual > 1 and row is not None and (named or _has_shape(sheet, rows[row:], usual)):
                 starts.append(Start(sheet, row, rows[row], not _is_data(rows[row], named)))
         if start := self._only(starts if self._file.is_workbook else starts[:1]):
             return start
-        raise BadValue("is in no known format, and is not a table with several columns")
+        raise NoTable("is in no known format, and is not a table with several columns")
 
     @staticmethod
     def _only(starts: list[Start]) -> Start | None:
@@ -195,6 +200,18 @@ def _is_named(heading: str, name: str) -> bool:
 def _is_whole(cells: list[str], width: int) -> bool:
     """Not a title, even one that a spreadsheet has padded to the table's width."""
     return len(cells) >= width and any(cells[1:])
+
+
+def _has_shape(sheet: Sheet, rows: list[list[str]], width: int) -> bool:
+    """Unlike those of prose, a table's rows are equally wide, or mostly so and hold values."""
+
+    def is_regular(cells: list[str]) -> bool:
+        fewest = len(cells) / 3 if sheet.name == " " else 1
+        return len(cells) >= width and len(list(filter(_VALUE.match, cells))) >= fewest
+
+    if sheet.name != " " and len(rows) > 1 and all(len(cells) == width for cells in rows):
+        return True
+    return 2 * len(list(filter(is_regular, rows))) >= len(rows)
 
 
 def _are_words(cells: Sequence[str]) -> bool:

@@ -61,7 +61,8 @@ class Times:
 
     @property
     def is_local(self) -> bool:
-        return self.dated and not self.zones and not self.is_unix
+        says_utc = any(column.heading.has("utc") for column in self.columns)
+        return self.dated and not (self.zones or self.is_unix or says_utc)
 
     @cached_property
     def rough(self) -> Floats:
@@ -149,6 +150,7 @@ def by_pattern(pattern: str) -> Parser:
 
 _TWO_PARTS = re.compile(r"([0-9]{1,5}):([0-5][0-9])([.,][0-9]+)?")
 _ELAPSED = re.compile(r"[0-9]+(:[0-9]+){2,3}([.,][0-9]+)?")
+_DAYS_AND_CLOCK = re.compile(r"([0-9]{1,5}) days?,? ([0-9]+:[0-9]+:[0-9.]+)")
 _MILLISECONDS = re.compile(r"[0-9]+:[0-9]{2}:[0-9]{2}:[0-9]{3}")
 
 
@@ -165,6 +167,8 @@ def by_spelling(column: Column, beside_date: bool) -> Parser:
                 )
             second = float(short[2] + (short[3] or "").replace(",", "."))
             return Moment("", int(short[1]) * size + second * size / 60)
+        if long := _DAYS_AND_CLOCK.fullmatch(cell):
+            return Moment("", int(long[1]) * DAY + values.seconds(long[2]))
         is_elapsed = _ELAPSED.fullmatch(cell) and not _MILLISECONDS.fullmatch(cell)
         if is_elapsed or (re.fullmatch(values.NUMBER, cell) and not dates.is_compact(cell)):
             return Moment("", values.seconds(cell.replace(",", ".")))
@@ -186,14 +190,37 @@ def _size_of_first_part(column: Column, beside_date: bool) -> float | None:
     return None if is_stopwatch and not beside_date else 3600
 
 
-def date_order(readings: Sequence[Times]) -> str:
+def date_order(readings: Sequence[Times], zone: str | None = None) -> str:
     """Day or month first, for the tables of one pattern together."""
-    dated = [times for times in readings if times.days]
-    days = list(dict.fromkeys(day for t in dated if t.days for day in t.days.texts if day))
-    orders = dates.possible_orders(days, dated[0].stated_order if dated else "")
+    dated, days, orders = _open_orders(readings)
     if not (orders and dates.agree(days, orders)):
         _refuse_order(dated, days, orders)
+    if zone and is_guess(dated) and not all(_agree_in(zone, times, orders) for times in dated):
+        _refuse_order(dated, days, orders)
     return orders[0]
+
+
+def is_guess(readings: Sequence[Times]) -> bool:
+    """Whether the dates could be others, as a lone 01/02/2024 could."""
+    dated, days, orders = _open_orders(readings)
+    cells = [cell for times in dated for cell in times.columns[0].sample[:1]]
+    if len(days) == 1 and re.fullmatch("[0-9]{6}", cells[0]):
+        orders = [order for order in ("dmy", "ymd") if order in dates.readings(days[0])]
+    return any(len({dates.readings(day)[order] for order in orders}) > 1 for day in days)
+
+
+def _open_orders(readings: Sequence[Times]) -> tuple[list[Times], list[str], list[str]]:
+    """Those that have days, all their days, and the orders that these leave possible."""
+    dated = [times for times in readings if times.days]
+    days = list(dict.fromkeys(day for t in dated if t.days for day in t.days.texts if day))
+    return dated, days, dates.possible_orders(days, dated[0].stated_order if dated else "")
+
+
+def _agree_in(zone: str, times: Times, orders: list[str]) -> bool:
+    """They do not if the clocks change on the day under one order only."""
+    series = np.zeros(len(times.seconds), np.intp)
+    first, *others = (times.resolved(order, zone, series) for order in orders)
+    return all(np.nanmax(other - first) - np.nanmin(other - first) < 1 for other in others)
 
 
 def _refuse_order(dated: Sequence[Times], days: list[str], orders: list[str]) -> NoReturn:

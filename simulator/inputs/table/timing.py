@@ -9,25 +9,22 @@ import numpy as np
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue
-from simulator.inputs.table import counts, dates, numbers, times, zones
+from simulator.inputs.table import counts, dates, numbers, parts, times
 from simulator.inputs.table.column import Column, Floats, short_headed
 from simulator.inputs.table.dates import DAY
-from simulator.inputs.table.headings import Heading, words_of
+from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.table.places import is_unit_column, unit_or_blank
 from simulator.inputs.table.rivals import best_times
-from simulator.inputs.table.times import Kind, Times, Words
+from simulator.inputs.table.times import Kind, Times
 from simulator.inputs.table.vocabulary import NEUTRAL
 
 SHORT = "time t timestamp datetime seconds secs simtime elapsed"
-_PARTS = ("year", "month", "day", "h", "min", "s")
-_FRACTIONS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_DOTTED_CLOCK = re.compile(r"([01]?[0-9]|2[0-3])\.[0-5][0-9]\.[0-5][0-9]([.,][0-9]+)?")
 _TIME_WORDS = frozenset({"time", "date", "start", "recorded"})
-_LENGTHS = frozenset(
-    words_of(
-        "duration delta lag gap delay latency age travel wait dwell taken spent remaining "
-        "pace eta zone offset error speed id number format unit per sunrise sunset birth"
-    )
+_LENGTHS = word_set(
+    "duration delta lag gap delay latency age travel wait dwell taken spent remaining "
+    "pace eta zone offset error speed id number format unit per sunrise sunset birth"
 )
 """Words of a heading whose column is no moment in the log, whatever it looks like."""
 
@@ -36,7 +33,7 @@ def names_a_time(heading: Heading) -> bool:
     if _LENGTHS.intersection(heading.words) or heading.words[:2] == ("time", "target"):
         return False
     telling = set(heading.words) - (NEUTRAL - {"utc"})
-    is_a_unit = bool(telling) and telling <= {"t", "utc", *_PARTS, *_FRACTIONS}
+    is_a_unit = bool(telling) and telling <= {"t", "utc", *parts.UNITS, *parts.FRACTIONS}
     return bool(_TIME_WORDS.intersection(heading.words)) or is_a_unit
 
 
@@ -68,12 +65,7 @@ class _Search:
         self._free, self._keys, self._mark = free, keys, mark
         self._time, self._date = named.get("time"), named.get("date")
         self._short = self._time or short_headed(free, SHORT)
-        self._parts = {
-            part: column
-            for column in free
-            for part in _PARTS
-            if _telling(column) == {part} and column.mostly(numbers.is_number)
-        }
+        self._parts = parts.of_a_timestamp(free)
         self._pool = [
             column
             for column in free
@@ -98,9 +90,9 @@ class _Search:
                 if column.heading.has("time date"):
                     self._read(column, False)
             return None
-        best = self._with_fraction(best_times(candidates, short))
+        best = parts.with_fraction(best_times(candidates, short), self._free, self._mark)
         self._check_that_no_date_is_lost(best)
-        return self._with_zone_column(best) if len(candidates) == 1 else best
+        return parts.with_zone(best, self._free if len(candidates) == 1 else [])
 
     def _days(self) -> Iterator[Times]:
         """The ways to tell each row's date alone."""
@@ -112,13 +104,14 @@ class _Search:
             return
         for column in self._pool:
             is_text = not column.mostly(numbers.is_number)
-            if (column.heading.has("date day") or is_text) and column not in self._parts.values():
+            is_spelt = is_text or all(map(dates.is_compact, column.sample))
+            if (column.heading.has("date day") or is_spelt) and column not in self._parts.values():
                 is_timed = any(":" in cell and "00:00" not in cell for cell in column.sample)
                 day = None if is_timed else self._try(column, False, is_date=True)
                 if day and day.kind is Kind.DAY:
                     yield day
         if "day" in self._parts and self._parts.keys() & {"year", "month"}:
-            yield self._day_from_parts()
+            yield parts.day(self._parts)
 
     def _others(self, days: list[Times]) -> Iterator[Times]:
         """The ways to tell each row's time, or time of day."""
@@ -126,9 +119,8 @@ class _Search:
             yield self._read(self._time, bool(days))
             return
         taken = {column for day in days for column in day.columns}
-        clock = [self._parts[part] for part in ("h", "min", "s") if part in self._parts]
-        if len(clock) > 1 and (found := self._clock_from_parts(clock)):
-            taken.update(clock)
+        if found := parts.clock(self._parts, self._mark):
+            taken.update(found.columns)
             yield found
         taken.update(self._parts[part] for part in ("year", "month") if part in self._parts)
         pool = [column for column in self._pool if column not in taken]
@@ -153,12 +145,14 @@ class _Search:
             parse = times.by_pattern(pattern)
             if column.mostly(lambda cell: _fits(parse, cell)) or not self._pattern_fits_another():
                 return times.from_text(column, parse)
+        if len(self._pool) > 1 and _are_dotted_clocks(column):
+            return times.from_text(column, lambda cell: dates.moment(cell.replace(".", ":", 2)))
         if is_date and _are_six_digits(column):
             return times.from_text(column, _six_digits)
         if not self._keys.time_unit and _are_compact(column, is_date):
             return times.from_text(column)
         if column.contains(":") or (column.sample and not column.mostly(numbers.is_number)):
-            whole = self._with_half_of_day(column)
+            whole = parts.with_half_of_day(column, self._free)
             found = times.from_text(whole, times.by_spelling(whole, beside_date))
             return replace(found, columns=(column,))
         own_mark = None if column is self._short and self._mark else numbers.decimal_mark([column])
@@ -199,7 +193,7 @@ class _Search:
         if found.dated:
             return found
         if not days:
-            return self._with_day_number(found)
+            return self._with_day_number(parts.with_week(found, self._free))
         own = set(found.columns[0].heading.words)
         fitting = max(len(own.intersection(day.columns[0].heading.words)) for day in days)
         day = best_times(
@@ -217,70 +211,13 @@ class _Search:
         column = self._date or self._parts.get("day")
         if not column or column in found.columns or not column.mostly(numbers.is_number):
             return found
-        day = numbers.numbers(column, self._mark) * DAY
+        day = parts.day_numbers(column, self._mark) * DAY
         if np.nanmin(day) == np.nanmax(day):
             return found
         if found.kind is Kind.COUNT and not _starts_anew_each_day(found.seconds, day):
             return found
         seconds = day - np.nanmin(day) + found.seconds
         return replace(found, columns=(column, *found.columns), kind=Kind.COUNT, seconds=seconds)
-
-    def _day_from_parts(self) -> Times:
-        """From a year, a month and a day; or from a year and a day of it."""
-        columns = [self._parts[part] for part in _PARTS[:3] if part in self._parts]
-        whole = columns[0]
-        for column in columns[1:]:
-            whole = whole.joined(column)
-        year = "%Y " if len(columns[0].sample[0]) > 2 else "%y "
-        pattern = (year if "year" in self._parts else "") + (
-            "%m %d" if "month" in self._parts else "%j"
-        )
-        parse = times.by_pattern(pattern)
-        found = times.from_text(whole, lambda cell: parse(re.sub(r"[.,]0+\b", "", cell)))
-        return replace(found, columns=tuple(columns))
-
-    def _clock_from_parts(self, columns: list[Column]) -> Times | None:
-        parts = [numbers.numbers(c, numbers.decimal_mark([c]) or self._mark) for c in columns]
-        if any(np.nanmax(part) >= 61 for part in parts[1:]) or np.nansum(parts[0] % 1):
-            return None  # the same time in two units
-        units = [counts.heading_unit(column) or 1 for column in columns]
-        kind = Kind.CLOCK if "h" in self._parts else Kind.COUNT
-        return Times(tuple(columns), kind, np.array(units) @ np.array(parts))
-
-    def _with_half_of_day(self, column: Column) -> Column:
-        if any(re.search("(?i)[ap]m", cell) for cell in column.sample):
-            return column
-        for other in self._free:
-            if other.sample and {cell.upper() for cell in other.sample} <= {"AM", "PM"}:
-                return column.joined(other)
-        return column
-
-    def _with_fraction(self, found: Times) -> Times:
-        """With a column of milliseconds, or the like, that goes with whole seconds."""
-        own = {word for column in found.columns for word in column.heading.words}
-        for column in self._free:
-            telling = _telling(column) - own - {"time"}
-            if len(telling) == 1 and telling <= _FRACTIONS.keys() and column not in found.columns:
-                fraction = numbers.plain(list(column), self._mark)
-                if fraction is not None and not np.nansum(found.seconds % 1):
-                    fraction = fraction * _FRACTIONS[telling.pop()]
-                    if fraction.min() >= 0 and fraction.max() < 1:
-                        columns = (*found.columns, column)
-                        return replace(found, columns=columns, seconds=found.seconds + fraction)
-        return found
-
-    def _with_zone_column(self, found: Times) -> Times:
-        says_utc = any(column.heading.has("utc") for column in found.columns)
-        for column in self._free if found.is_local and not says_utc else ():
-            heading = column.heading
-            is_zone = heading.has("zone") or (heading.has("offset") and heading.has("utc"))
-            if is_zone and _telling(column) <= {"time", "zone", "offset", "name"}:
-                texts, codes = column.coded()
-                # A bare number under "zone" is a map's zone, or a tariff's.
-                is_named = heading.has("offset time") or not column.mostly(str.isdecimal)
-                if is_named and all(zones.zone_named(text) is not None for text in texts):
-                    return replace(found, zones=Words(texts, codes))
-        return found
 
     def _check_that_no_date_is_lost(self, best: Times) -> None:
         if best.dated and best.kind is not Kind.DAY:
@@ -290,11 +227,6 @@ class _Search:
             is_lost = column.heading.has(lost) and len(column.sample) > 1
             if is_lost and not self._time and best.kind is not Kind.COUNT:
                 self._read(column, best.dated)  # fails again, now for the user to see
-
-
-def _telling(column: Column) -> set[str]:
-    words = set(column.heading.words) - NEUTRAL
-    return {"day"} if words == {"day", "year"} else words
 
 
 def _is_moment(cell: str) -> bool:
@@ -310,7 +242,7 @@ def _fits(parse: times.Parser, cell: str) -> bool:
 
 
 def _gives_unit_of_time(column: Column) -> bool:
-    if not is_unit_column(column, "time") or _telling(column) - {"time", "t", "unit"}:
+    if not is_unit_column(column, "time") or parts.telling(column) - {"time", "t", "unit"}:
         return False
     return column.heading.has("time t") or not is_unit_column(column, "length")
 
@@ -320,6 +252,12 @@ def _are_compact(column: Column, is_date: bool) -> bool:
     if not column.sample or not all(map(dates.is_compact, column.sample)):
         return False
     return is_date or column.heading.has("date") or len(column.sample[0]) > 8
+
+
+def _are_dotted_clocks(column: Column) -> bool:
+    """As in 12.05.10, which only the heading tells from a date."""
+    is_time = column.heading.has("time") and not column.heading.has("date")
+    return is_time and bool(column.sample) and all(map(_DOTTED_CLOCK.fullmatch, column.sample))
 
 
 def _are_six_digits(column: Column) -> bool:

@@ -37,10 +37,11 @@ _NEUTRAL = """
 _TIMES = """
     time zeit uhrzeit hora heure tijd tiempo temps ora czas tid время 时间 時刻 时刻 clock
     time timestamp timestamps stamp ts tst tstamp zeitstempel zeitpunkt horodatage when epoch unix
-    time elapsed simtime uptime runtime tow datahora 日時
+    time elapsed simtime uptime runtime tow tod hhmm hhmmss datahora 日時
     date datum fecha дата 日期 日付
     year yr yyyy jahr
     month monat
+    week wk
     day days doy yday
     h hour hours hr hrs hh stunde
     min mins minute minutes

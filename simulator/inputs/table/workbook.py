@@ -2,15 +2,19 @@
 
 import io
 import warnings
+import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime, time, timedelta
+from typing import IO
+from xml.parsers import expat
 
 import openpyxl
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted, suggestion
-from simulator.inputs.text import TextFile
+from simulator.inputs.text import CHUNK, TextFile
+from simulator.inputs.xml import refuse_entity
 
 _DAY_ZERO = datetime(1899, 12, 31)
 
@@ -20,6 +24,7 @@ class Workbook:
         self._file = file
         data = io.BytesIO(file.path.read_bytes())  # by its content, whatever the file's ending
         with _library():
+            _check_parts(data)
             self._book = openpyxl.load_workbook(
                 data, read_only=True, data_only=True, keep_links=False
             )
@@ -57,13 +62,44 @@ _EMPTY_ROW = 10
 """As how many cells a short row counts, so that a far row number soon meets the limit."""
 
 
+def _check_parts(data: IO[bytes]) -> None:
+    with zipfile.ZipFile(data) as archive:
+        for member in archive.infolist():
+            # A part that is no XML is a picture, or openpyxl will refuse it.
+            with archive.open(member) as part, suppress(expat.ExpatError):
+                _check_xml(part)
+
+
+def _check_xml(part: IO[bytes]) -> None:
+    """openpyxl sets no limits, and keeps every element but the rows and strings it has read."""
+    depth = held = 0
+
+    def start(*_: object) -> None:
+        nonlocal depth, held
+        depth, held = depth + 1, held + 1
+        limits.NESTING.check(depth)
+        limits.WORKBOOK_ELEMENTS.check(held)
+
+    def end(tag: str) -> None:
+        nonlocal depth, held
+        depth -= 1
+        if depth <= 2 and tag.rpartition(":")[2] in ("row", "si"):
+            held = 0
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.EntityDeclHandler = refuse_entity
+    while chunk := part.read(CHUNK):
+        parser.Parse(chunk)
+
+
 @contextmanager
 def _library() -> Iterator[None]:
     """openpyxl warns of styles that it drops, and fails on a damaged file with any error."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except MemoryError:
+    except (MemoryError, BadValue):
         raise
     except Exception:
         raise BadValue("is a damaged workbook; save it again, as .xlsx or CSV") from None

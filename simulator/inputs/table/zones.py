@@ -20,6 +20,11 @@ _HOURS_EAST = {
     **{"AWST": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s?([+-]?)([01]?[0-9]|2[0-3])(?::?([0-5][0-9]))?")
+_WITH_SUMMER_TIME = (
+    *("Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York"),
+    *("America/Santiago", "America/Sao_Paulo", "Australia/Sydney", "Pacific/Auckland"),
+)
+"""One zone for each of the common rules."""
 _STEP = 900
 """Zones change their offset on a quarter of an hour."""
 
@@ -65,6 +70,12 @@ def _first_round(local: Floats) -> int:
         return 1
     steps_back = np.flatnonzero(np.diff(local) <= -1)
     return int(steps_back[0]) + 1 if len(steps_back) else len(local)
+
+
+def clocks_go_forward(before: float, after: float) -> bool:
+    """Whether daylight saving begins anywhere between these local times."""
+    rules = map(ZoneInfo, _WITH_SUMMER_TIME)
+    return any(_offsets(after, zone)[0] > _offsets(before, zone)[1] for zone in rules)
 
 
 def direction(times: Floats) -> int:

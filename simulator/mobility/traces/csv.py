@@ -11,14 +11,15 @@ from simulator.inputs.table import places, timing, unprotected
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
-from simulator.inputs.table.table import Finder, Table
-from simulator.inputs.table.times import Kind, Times, date_order
+from simulator.inputs.table.table import Finder, NoTable, Table
+from simulator.inputs.table.times import Kind, Times, date_order, is_guess
 from simulator.inputs.table.vocabulary import NEUTRAL
 from simulator.inputs.text import TextFile
 from simulator.mobility.traces.identity import Motion, id_column
 from simulator.mobility.traces.pieces import sole_node
 from simulator.mobility.traces.recording import Recording
 
+_JSON_OR_XML = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{]|<[?!]|<[\w:.-]+(\s+[\w:]+=|\s*/>|>[^,;\t]))')
 _FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _VOID_MARKS = {
     "valid": {"0", "false", "no", "n", "v"},
@@ -30,8 +31,8 @@ _VOID_MARKS = {
     "fix": {"0", "false", "no", "none", "invalid", "no fix", "nofix", "no_fix"},
 }
 """By the word in a column's heading: the cells by which a receiver disowns a fix."""
-_NO_PLACE = (91, 181, 999, 9999, 99999)
-"""What AIS and data loggers write, with either sign, for a latitude or longitude."""
+_NO_LATITUDE = (91, 99, 181, 999, 9999, 99999)
+"""What AIS and data loggers write, with either sign, when they have no place."""
 _MOST_UNNAMED = 0.2
 """More blanks than this share are no dropouts: they may mean "as above"."""
 
@@ -47,6 +48,17 @@ class TraceRoles(Roles):
     present: ColumnName | None = None
 
 
+def recognises(file: TextFile) -> bool:
+    """Whether a text file has the headings of a log, or at least the shape of a table."""
+    if _JSON_OR_XML.match(file.head()):
+        return False
+    try:
+        Finder(file, None).by_headings({}, places.has_place)
+    except NoTable:
+        return False
+    return True
+
+
 def read(
     files: Sequence[TextFile], recording: Recording, keys: TableKeys, roles: TraceRoles | None
 ) -> None:
@@ -57,7 +69,8 @@ def read(
             logs.append(_Log(file, keys, roles or TraceRoles(), recording.stated_geographic))
     logs = [log for log in logs if len(log.table)]
     with files[0]:
-        order = date_order([log.times for log in logs])
+        order = date_order([log.times for log in logs], keys.time_zone)
+    recording.guessed_date = is_guess([log.times for log in logs])
     while logs:
         with (log := logs.pop(0)).table.file as file:
             recording.begin(file)
@@ -101,6 +114,8 @@ class _Log:
             np.array([not name for name in names])[nodes], kept, "an id", recording
         )
         seconds = times.resolved(order, zone, nodes)
+        if times.kind is Kind.DAY and self._free and "time" not in self._named:
+            self._check_that_days_suffice(np.column_stack([nodes, seconds, place.x, place.y])[kept])
         fixes = np.column_stack([seconds, place.x, place.y, present, self.table.lines])
         rows = np.flatnonzero(kept)
         rows = rows[nodes[rows].argsort(kind="stable")]
@@ -135,7 +150,7 @@ class _Log:
             self._take(kind)
         void = ~np.isfinite(x + y) & (present != 0)
         if self._places.geographic:
-            void |= np.isin(np.abs(y), _NO_PLACE) & np.isin(np.abs(x), _NO_PLACE)
+            void |= np.isin(np.abs(y), _NO_LATITUDE)
             for column in self._free:
                 void |= _marked_void(column)
         recording.pass_over("with a blank or void position", self._lines(kept & void))
@@ -143,9 +158,10 @@ class _Log:
         for column in filter(None, [self._named.get("present")]):
             if (blank := kept & np.isnan(present)).any():
                 column.fail(int(blank.argmax()), 'present must be 1 or 0, got ""')
+        kept = self._without(np.isnan(self.times.rough), kept, "a time", recording)
         if self._places.geographic:
             self._check_on_earth(kept)
-        return self._without(np.isnan(self.times.rough), kept, "a time", recording)
+        return kept
 
     def _without(self, lacking: Bools, kept: Bools, what: str, recording: Recording) -> Bools:
         lacking = lacking & kept
@@ -167,8 +183,14 @@ class _Log:
             self.table.columns[0].fail(
                 row,
                 f"latitude {y[row]:g}, longitude {x[row]:g} is not a place on Earth; "
-                "if other columns hold degrees, name them, as in columns: {latitude: HEADING}",
+                "if other columns hold degrees, name them, as in columns: {latitude: HEADING}; "
+                "if these are in another unit, add it to their headings, as in (ddmm) or (e7)",
             )
+
+    def _check_that_days_suffice(self, fixes: Floats) -> None:
+        """`fixes` are rows of (node, day, x, y). Many places in a day need a time of day."""
+        if len(np.unique(fixes, axis=0)) > 1.5 * len(np.unique(fixes[:, :2], axis=0)):
+            raise self.table.lacks("the time of day", "time")
 
     def _nodes(self, recording: Recording, rows: Bools) -> tuple[list[str], Ints]:
         """The ids, of which a blank is "", and each row's place among them."""

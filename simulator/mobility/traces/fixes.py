@@ -105,23 +105,32 @@ def _check_order(nodes: dict[str, Fixes], recording: Recording) -> None:
 
 
 def _check_summer_time(fixes: Fixes, steps: Floats, recording: Recording) -> None:
-    """Clocks change by an hour, early on a Sunday in spring or autumn."""
+    """Local times without a zone go wrong by an hour when the clocks change."""
     if not len(steps) or np.mean(steps < 0) > 0.25:
         return
     usual = np.median(np.abs(steps))
     goes_back = (steps < 0) & (steps >= -zones.HOUR) & (steps + zones.HOUR <= max(3 * usual, 600))
     skips = (usual < zones.HOUR / 2) & (np.abs(steps - zones.HOUR - usual) <= usual)
-    for step in np.flatnonzero(goes_back | skips):
-        shown = datetime.fromtimestamp(min(max(fixes[step, 0], 0), 2e11), UTC)
-        if shown.weekday() == 6 and shown.month in (3, 4, 9, 10, 11) and shown.hour <= 3:
-            where = recording.where(fixes[step + 1, SOURCE])
-            advice = "set time_zone to where it was recorded, as in time_zone: Europe/Berlin"
-            if goes_back[step]:
-                cause = "the time steps back by an hour, as when daylight saving ends"
-                raise InputError(f"{where}: {cause}; {advice}")
-            notice = f"the time skips an hour at {where}, as when daylight saving begins; {advice}"
-            if not any("daylight" in other for other in recording.notices):
-                recording.notices.append(notice)
+    advice = "set time_zone to where it was recorded, as in time_zone: Europe/Berlin"
+    for step in np.flatnonzero(goes_back):
+        if _is_night_of_change(fixes[step, 0]):
+            raise InputError(
+                f"{recording.where(fixes[step + 1, SOURCE])}: the time steps back by an hour, "
+                f"as when daylight saving ends; {advice}"
+            )
+    for step in np.flatnonzero(skips):
+        is_told = any("daylight" in notice for notice in recording.notices)
+        if not is_told and zones.clocks_go_forward(fixes[step, 0], fixes[step + 1, 0]):
+            recording.notices.append(
+                f"the time skips an hour at {recording.where(fixes[step + 1, SOURCE])}, "
+                f"as when daylight saving begins; {advice}"
+            )
+
+
+def _is_night_of_change(local: float) -> bool:
+    """Clocks change early on a Sunday in spring or autumn."""
+    shown = datetime.fromtimestamp(min(max(local, 0), 2e11), UTC)
+    return shown.weekday() == 6 and shown.month in (3, 4, 9, 10, 11) and shown.hour <= 3
 
 
 def _length(points: Floats) -> float:

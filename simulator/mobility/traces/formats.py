@@ -57,7 +57,7 @@ FORMATS: dict[str, Reader] = {
     "one": one,
     "bonnmotion": bonnmotion,
 }
-"""A file's format is the first that recognises its opening. Any other file is tried as a table."""
+"""A file's format is the first that recognises its opening. Any other file may be a table."""
 TABLE = "csv"
 _NAMES = [*FORMATS, TABLE]
 
@@ -144,9 +144,17 @@ class Trace(TableKeys):
             head = file.head()
             if not head.strip():
                 raise BadValue("is empty")
-        if self.format or self.columns:
-            return self.format or TABLE
-        return next((name for name, form in FORMATS.items() if form.recognises(head)), TABLE)
+            if self.format or self.columns:
+                return self.format or TABLE
+            for name, reader in FORMATS.items():
+                if reader.recognises(head):
+                    return name
+            if csv.recognises(file):
+                return TABLE
+            raise BadValue(
+                f"is not a trace in a known format; those are {', '.join(FORMATS)}, "
+                "and tables of times and places in CSV or .xlsx"
+            )
 
     def _chosen(self, nodes: dict[str, Fixes]) -> dict[str, Fixes]:
         if self.ids is None:

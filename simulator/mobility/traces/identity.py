@@ -9,29 +9,26 @@ import numpy as np
 
 from simulator.inputs.errors import BadValue
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, rivalry, short_headed
-from simulator.inputs.table.headings import Heading, words_of
+from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.vocabulary import NEUTRAL
 
 SHORT = "id nodeid node vehicleid vehicle deviceid device trackid unitid unit name"
 
 
-def _words(text: str) -> frozenset[str]:
-    return frozenset(words_of(text))
-
-
-_MOVERS = _words(
+_MOVERS = word_set(
     "vehicle bus taxi truck car van tram train ship boat aircraft plane drone uav robot rover "
     "bike bicycle scooter animal individual bird node unit agent asset object person user "
-    "participant subject pedestrian player"
+    "participant subject pedestrian player buoy drifter float glider balloon ferry tractor "
+    "ambulance courier runner athlete whale seal turtle shark fish deer elk bear wolf cow sheep"
 )
-_MOVERS_CODES = _words("mmsi icao hex vin registration plate tail")
-_MOVERS_NAMES = _words("callsign")
-_DEVICES = _words(
-    "device tag collar tracker imei logger transmitter ptt terminal phone mac driver rider"
+_MOVERS_CODES = word_set("mmsi icao hex vin registration plate tail kennzeichen matricula placa")
+_MOVERS_NAMES = word_set("callsign")
+_DEVICES = word_set(
+    "device tag collar tracker imei logger transmitter ptt terminal phone mac driver rider sensor"
 )
-_JOURNEYS = _words("track trip route flight journey session run ride line entity")
-_ID_WORDS = _words("id number index")
-_NAME_WORDS = _words("name label")
+_JOURNEYS = word_set("track trip route flight journey session run ride line entity")
+_ID_WORDS = word_set("id number index")
+_NAME_WORDS = word_set("name label")
 _UNKNOWN = frozenset({"unknown", "Unknown", "UNKNOWN", "Undefined"}) | BLANKS
 
 # How well a heading names the thing that moves.
@@ -43,6 +40,8 @@ def rank(heading: Heading) -> int | None:
     words = [word for word in heading.words if word not in NEUTRAL and not word.isdecimal()]
     if words[-2:] == ["call", "sign"]:
         return MOVER_NAME
+    if words[:1] in (["id"], ["name"]):  # as in id_vehiculo
+        words = words[1:] + words[:1]
     kinds = []
     while words and words[-1] in _ID_WORDS | _NAME_WORDS | {"serial"}:
         kinds.append(words.pop())
@@ -124,9 +123,12 @@ class _Candidate:
         names, codes = self._coded
         return float(np.array([name in _UNKNOWN for name in names])[codes].mean())
 
+    def pairs_with(self, other: "_Candidate") -> int:
+        """How many different pairs of cells the two columns have."""
+        return len(np.unique(self.groups * (other.groups.max() + 1) + other.groups))
+
     def groups_like(self, other: "_Candidate") -> bool:
-        pairs = len(np.unique(self.groups * (other.groups.max() + 1) + other.groups))
-        return pairs == self.count == other.count
+        return self.pairs_with(other) == self.count == other.count
 
 
 def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
@@ -173,7 +175,8 @@ def _numbers_rows(suspect: _Candidate, rivals: list[_Candidate], motion: Motion)
     if suspect.count < 0.9 * rows or rows < 2:
         return False
     moments = len(np.unique(motion.times))
-    is_generic = suspect.rank in (GENERIC, JOURNEY, None)
+    is_gis_row = suspect.column.heading.has("object")  # OBJECTID
+    is_generic = suspect.rank in (GENERIC, JOURNEY, None) or is_gis_row
     if any(2 * rival.count <= rows and rival.rank != JOURNEY for rival in rivals):
         return is_generic and moments > 1
     is_anonymous = rows > 20 or all(map(str.isdecimal, suspect.column.sample))
@@ -187,7 +190,17 @@ def _refutes(witness: _Candidate, suspect: _Candidate, motion: Motion) -> bool:
     is_label = suspect.count == 1 and suspect.rank == GENERIC and witness.rank != JOURNEY
     if is_label or (suspect.unnamed_share > 0.5 >= witness.unnamed_share):
         return True
-    return motion.mixes(suspect.groups, witness.groups)
+    return _numbers_fixes(suspect, witness, motion) or motion.mixes(suspect.groups, witness.groups)
+
+
+def _numbers_fixes(suspect: _Candidate, witness: _Candidate, motion: Motion) -> bool:
+    """Whether it counts each node's fixes: it never repeats within one, and leaps between them."""
+    if suspect.rank != GENERIC or witness.rank is None or witness.rank > DEVICE:
+        return False
+    if not witness.count < suspect.count < suspect.pairs_with(witness) == len(motion.times):
+        return False
+    leaps, steps = (motion.lengths(*motion.steps(c.groups)) for c in (suspect, witness))
+    return bool(np.median(leaps) > np.median(steps))
 
 
 def _parts(journeys: _Candidate, motion: Motion) -> bool:

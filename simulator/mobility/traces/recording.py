@@ -28,6 +28,8 @@ class Recording:
         """Whether times are seconds since 1970."""
         self.local_time = False
         """Whether those dates came without a zone."""
+        self.guessed_date = False
+        """Whether day and month could be swapped, which would move all times alike."""
         self.times_of_day = False
         """Whether times were read off a clock, without a date."""
         self.bare_times = False

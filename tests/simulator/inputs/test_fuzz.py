@@ -18,7 +18,7 @@ from simulator.cli.describe import understood
 from simulator.inputs import values
 from simulator.scenario.load import bundled
 from tests.runs import profiles, traced
-from tests.samples import ARCHIVES, DEMANDS, TRACES, zipped
+from tests.samples import ARCHIVES, DEMANDS, SHEET, TRACES, WORKBOOK, zipped
 
 CASES = int(os.environ.get("RELAYSIM_FUZZ", 150))
 PIECES = [
@@ -121,6 +121,25 @@ def test_bad_content_in_a_sound_archive(tmp_path):
         return zipped({"doc.kml": mutated(text, rng)})
 
     survives(read_trace, TRACES["kml"], tmp_path / "scenario", repacked)
+
+
+@pytest.mark.parametrize("part", [SHEET, "xl/workbook.xml"])
+def test_bad_content_in_a_sound_workbook(part, tmp_path):
+    def repacked(text, rng):
+        return zipped(WORKBOOK | {part: mutated(text, rng)})
+
+    survives(read_trace, WORKBOOK[part], tmp_path / "scenario", repacked)
+
+
+def test_a_log_with_many_kinds_of_column(tmp_path):
+    text = """\
+id;Date;Time;ms;UTC offset;Bus no;Lat;N/S;Long (deg);Fix
+1;17.05.2024;23:59:50;250;+02:00;7;50°30'00";N;9,001;3d
+2;17.05.2024;23:59:55;0;+02:00;8;50°30'01";N;9,002;none
+3;18.05.2024;00:00:00;500;+02:00;7;50°30'02";N;9,003;3d
+4;18.05.2024;00:00:05;0;+02:00;8;50°30'03";N;9,004;3d
+"""
+    survives(read_trace, text, tmp_path / "scenario")
 
 
 @pytest.mark.parametrize("name", DEMANDS)

@@ -10,7 +10,7 @@ import pytest
 from simulator import InputError, load_scenario
 from simulator.inputs import limits
 from tests.runs import relaysim, traced
-from tests.samples import TRACES, zipped
+from tests.samples import SHEET, TRACES, WORKBOOK, zipped
 
 BASE = "duration: 1 h\narea: [3000, 3000]\n"
 TWO = BASE + "nodes: [{count: 2}]\n"
@@ -86,6 +86,34 @@ def test_zip_bombs(write, content, size, message):
     archive = zipped({"doc.kml": content})
     with pytest.raises(InputError, match=message):
         traced(write("t.kmz", declaring(size, archive) if size else archive))
+
+
+def with_rows(rows):
+    """The sample workbook, with these at the end of its sheet, and that as its last member."""
+    others = {name: text for name, text in WORKBOOK.items() if name != SHEET}
+    return others | {SHEET: WORKBOOK[SHEET].replace("</sheetData>", f"{rows}</sheetData>")}
+
+
+@pytest.mark.parametrize(
+    ("members", "size", "message"),
+    [
+        (with_rows(""), 600_000_000, "limit of 500,000,000 bytes in a workbook"),
+        (with_rows(" " * 10**7), 2000, "damaged"),
+        (with_rows('<row r="999999999"/>'), None, "limit of 100,000 cells"),
+        (with_rows('<row><c r="XFD9"/></row>' * 10), None, "limit of 100,000 cells"),
+        (with_rows("<row>" + "<c/>" * 200_000 + "</row>"), None, "limit of 100,000 XML"),
+        (with_rows("<a>" * 100_000), None, "levels of nesting"),
+        (WORKBOOK | {SHEET: ENTITIES}, None, "limit of 0 entities"),
+        (WORKBOOK | {"xl/styles.xml": ENTITIES}, None, "limit of 0 entities"),
+    ],
+    ids=["huge", "larger than it says", "far row", "far column", "cells", "deep", "sheet", "style"],
+)
+def test_workbook_bombs(write, monkeypatch, members, size, message):
+    for name in ("WORKBOOK_CELLS", "WORKBOOK_ELEMENTS"):
+        monkeypatch.setattr(limits, name, getattr(limits, name)._replace(most=100_000))
+    archive = zipped(members)
+    with pytest.raises(InputError, match=message):
+        traced(write("t.xlsx", declaring(size, archive) if size else archive))
 
 
 def test_real_use_is_well_within_the_limits():

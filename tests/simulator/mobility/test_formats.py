@@ -25,7 +25,7 @@ def read(write):
             node: [(round(t - zero, 3), round(x, 6), round(y, 6)) for t, x, y, _ in track.tolist()]
             for node, track in loaded.tracks.items()
         }
-        return tracks, "\n".join(loaded.recording.notices)
+        return tracks, "\n".join(loaded.recording.all_notices())
 
     return read
 

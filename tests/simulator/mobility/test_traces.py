@@ -155,11 +155,11 @@ def test_notices_come_once(write, caplog, text, warning):
         (gpx([(1, "")]), "no track point with a time"),
         (TRACES["sumo"][:150], "trace:4: is not valid XML: it is cut short"),
         (fcd((0, '<vehicle id="a" x="1"/>')), "trace:2: <vehicle> lacks the attribute y"),
-        ("t,id,x,y\n0,a,1,\n", 'trace:2: expected a finite number, got ""'),
+        ("t,id,x,y\n0,a,1,\n", "no positions; passed over 1 fix with a blank or void position"),
         ("t,id,x,y,lat,lon\n0,a,1,2,3,4", "set geographic: true or false"),
         ("t,id,x,y\n01/02/2024,a,1,2\n01/03/2024,a,1,2", 'trace:2: "01/02/2024" is ambiguous'),
         ("t,id,x,y\nnoon,a,1,2", "trace:2: expected seconds, h:m:s or an ISO date"),
-        ("when,who,where\n1,2,3", "not a trace in a known format"),
+        ("when,who,where\n1,2,3", "set columns: {latitude: HEADING, longitude: HEADING}"),
         ("\n", "is empty"),
     ],
 )
