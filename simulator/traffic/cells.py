@@ -53,9 +53,9 @@ def unit_in(heading: Heading | str) -> str | None:
 
 
 def texts(table: Table, wanted: Bools) -> list[str]:
-    """These rows, each as one line."""
+    """These rows, each as one line, and the table's comments."""
     rows = zip(wanted, *table.columns, strict=True) if wanted.any() else ()
-    return [" ".join(cells) for is_wanted, *cells in rows if is_wanted]
+    return [" ".join(cells) for is_wanted, *cells in rows if is_wanted] + table.remarks
 
 
 def unit_in_notes(notes: Sequence[str]) -> str | None:

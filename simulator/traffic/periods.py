@@ -114,7 +114,7 @@ def _may_time(column: Column) -> bool:
 
 
 def _begins(times: Times, keys: TableKeys, rows: Rows) -> Floats:
-    seconds = times.resolved(date_order([times]), keys.time_zone, rows.pairs)
+    seconds = times.resolved(date_order([times], keys.time_zone), keys.time_zone, rows.pairs)
     if (blank := rows.kept & np.isnan(seconds)).any():
         times.columns[0].fail(int(blank.argmax()), "the time is blank; fill it in on each row")
     if times.kind is Kind.CLOCK:
@@ -189,7 +189,8 @@ def _with_ends(
 def _ends(found: Periods, until: Times, keys: TableKeys, rows: Rows) -> Floats:
     """On the scale of the beginnings."""
     times, column = found.times, until.columns[-1]
-    ends = until.resolved(date_order([times or until, until]), keys.time_zone, rows.pairs)
+    order = date_order([times or until, until], keys.time_zone)
+    ends = until.resolved(order, keys.time_zone, rows.pairs)
     if times and not until.has_unit:
         ends *= counts.heading_unit(times.columns[-1]) or 1
     if column.heading.has("duration"):

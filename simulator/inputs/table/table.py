@@ -20,6 +20,7 @@ Named = Mapping[str, str | int]
 """A scenario's `columns`: from role to heading or number."""
 
 _ROWS_AT_ONCE = 4096
+_MOST_REMARKS = 100
 _VALUE = re.compile(r"[-+\u2212.,]*[NSEW]? ?[0-9]")
 _NAME_ROLES = ("id", "source", "target")
 
@@ -44,6 +45,8 @@ class Table:
         self.file = file
         self.lines = array("l")
         """Of each row, in the file."""
+        self.remarks: list[str] = []
+        """The first few comments below the header."""
         self.has_header = start.is_header
         width, first = len(start.cells), start.row
         texts, units = [""] * width, [""] * width
@@ -112,6 +115,8 @@ class Table:
             opening = row[0].strip()
             is_remark = opening.startswith(("#", "```"))
             if is_remark and (len(row) < width or not "".join(row[1:]).strip()):
+                if len(self.remarks) < _MOST_REMARKS:
+                    self.remarks.append(" ".join(row))
                 continue
             if len(row) != width:
                 if "".join(row[width:]).strip():

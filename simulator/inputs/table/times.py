@@ -180,7 +180,7 @@ def by_spelling(column: Column, beside_date: bool) -> Parser:
 def _size_of_first_part(column: Column, beside_date: bool) -> float | None:
     """Whether 08:05 starts with hours or with minutes, as far as can be told."""
     pattern = f"{column.heading.text} {column.heading.note}".lower()
-    if re.search(r"h\W?m", pattern):
+    if re.search(r"h\W?m|hour|of.?day", pattern):
         return 3600
     found = [match for cell in column.sample if (match := _TWO_PARTS.fullmatch(cell))]
     if re.search(r"m:s|mmss|min\W*sec", pattern) or any(match[3] for match in found):

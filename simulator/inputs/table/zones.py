@@ -114,7 +114,7 @@ def _run_on(times: Floats, way: int) -> Floats:
     if way:
         days[1:] = way * np.cumsum(way * steps < -DAY / 2)
     else:
-        days[1:] = np.cumsum(np.where(steps < 2 * HOUR - DAY, 1, 0))
+        days[1:] = np.cumsum(np.where(steps <= 6 * HOUR - DAY, 1, 0))
     run_on: Floats = times + DAY * (days - days.min())
     return run_on
 

@@ -27,6 +27,7 @@ _DEVICES = word_set(
     "device tag collar tracker imei logger transmitter ptt terminal phone mac driver rider sensor"
 )
 _JOURNEYS = word_set("track trip route flight journey session run ride line entity")
+_STRETCHES = word_set("segment leg lap stage stop station zone cell area region road link way")
 _ID_WORDS = word_set("id number index")
 _NAME_WORDS = word_set("name label")
 _UNKNOWN = frozenset({"unknown", "Unknown", "UNKNOWN", "Undefined"}) | BLANKS
@@ -151,6 +152,8 @@ def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
         if candidate.column is short:
             return _unless_mixed(candidate, free, motion)
     if not standing:
+        if column := _unknown_kind(free, motion):
+            return column
         _refuse_if_mixed(whole, "no heading is known to tell them apart", free, motion)
         return None
     best, *others = sorted(standing, key=lambda c: (c.unnamed_share > 0, c.rank, -c.count))
@@ -211,6 +214,29 @@ def _parts(journeys: _Candidate, motion: Motion) -> bool:
     starts, ends = motion.steps(whole)
     switches = int(np.count_nonzero(journeys.groups[starts] != journeys.groups[ends]))
     return switches > 2 * journeys.count or motion.mixes(whole, journeys.groups)
+
+
+def _unknown_kind(free: Sequence[Column], motion: Motion) -> Column | None:
+    """A column such as `otter_id`, if its rows are of several things, at once or in turn."""
+    whole = np.zeros(len(motion.times), np.intp)
+    for column in free:
+        is_id = "id" in column.heading.words and rank(column.heading) is None
+        if not is_id or column.heading.has(_STRETCHES) or len(column.sample) < 2:
+            continue
+        kind = _Candidate(column, motion)
+        if motion.mixes(whole, kind.groups) or _come_in_turn(kind, motion):
+            return column
+    return None
+
+
+def _come_in_turn(kind: _Candidate, motion: Motion) -> bool:
+    """Whether each group has one spell, which begins far from where the one before it ends."""
+    starts, ends = motion.steps(np.zeros(len(motion.times), np.intp))
+    switches = kind.groups[starts] != kind.groups[ends]
+    if not 0 < switches.sum() == kind.count - 1 or switches.mean() > 0.5:
+        return False
+    lengths = motion.lengths(starts, ends)
+    return bool(np.median(lengths[switches]) > 10 * np.quantile(lengths[~switches], 0.9))
 
 
 def _unless_mixed(chosen: _Candidate, free: Sequence[Column], motion: Motion) -> Column:

@@ -100,6 +100,16 @@ def test_a_log_without_an_id_is_one_node_named_by_its_stem(log, text):
 
 
 @pytest.mark.parametrize(
+    ("heading", "second", "nodes"),
+    [("otter_id", 900, ["a", "b"]), ("otter_id", 30, ["log"]), ("segment_id", 900, ["log"])],
+)
+def test_things_of_an_unknown_kind_that_come_in_turn(log, heading, second, nodes):
+    rows = [f"a,{k},{10 * k},0" for k in range(3)]
+    rows += [f"b,{50 + k},{second + 10 * k},0" for k in range(3)]
+    assert list(log.tracks(" / ".join([f"{heading},t,x,y", *rows]))) == nodes
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         (fleet("who", "{node}"), ['columns: {id: "who"}']),

@@ -53,6 +53,7 @@ def changes(scenario):
         (f"{HEADER},Unit|a,b,5,kbit/s|b,c,0,", 0.005),
         ("source,target,rate (kbps),unit|a,b,5,Gbps", 5000),
         (f"Demands in Gbit/s|{HEADER}|a,b,5", 5000),
+        (f"{HEADER}|a,b,5|# rates in Gbit/s", 5000),
         (f"Demands of the 10 Gbit/s backbone|{HEADER}|a,b,5", 5),
         ("source;target;rate|a;b;2,5 Gbit/s", 2500),
     ],
