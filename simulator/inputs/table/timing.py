@@ -261,8 +261,9 @@ def _are_dotted_clocks(column: Column) -> bool:
 
 
 def _are_six_digits(column: Column) -> bool:
-    widths = {len(cell) for cell in column.sample}
-    return widths in ({6}, {5, 6}) and all(map(str.isdecimal, column.sample))
+    """Five digits may be a spreadsheet's day number, unless that would lie after 2036."""
+    are_digits = all(re.fullmatch("[0-9]{5,6}", cell) for cell in column.sample)
+    return are_digits and any(len(cell) == 6 or int(cell) > 50000 for cell in column.sample)
 
 
 def _six_digits(cell: str) -> dates.Moment:
