@@ -1,6 +1,7 @@
 """A whole `patrol` run, against the same run with the literal method for each plan and event."""
 
 from collections.abc import Iterator, Mapping
+from itertools import count
 from typing import Any
 from unittest.mock import patch
 
@@ -8,8 +9,8 @@ import numpy as np
 
 from benchmarks.common import table, timed
 from placement import Network, Plan
-from placement.network import Link
-from placement.scoring import Score
+from placement.network import Link, Post, chain_groups
+from placement.routing import Score
 from simulator import load_scenario, run
 from tests import literal
 
@@ -24,13 +25,17 @@ class LiteralMeter:
 
 def literal_place(
     network: Network, demands: Mapping[Link, float], relays: int, algorithm: str, **_: Any
-) -> tuple[Plan, tuple[()]]:
+) -> Plan:
     problem = literal.Problem(network, demands, relays)
     links = problem.place(algorithm)
     places = network.positions
     chains = [np.linspace(places[t], places[h], problem.cost[t, h] + 2)[1:-1] for t, h in links]
     unserved, congestion = problem.score(links)
-    return Plan(links, chains, congestion, unserved), ()
+    numbers = count()
+    crews = [[next(numbers) for _ in chain] for chain in chains]
+    posts = [Post(position) for chain in chains for position in chain]
+    groups = chain_groups(len(places), zip(links, crews, strict=True), duplex=False)
+    return Plan(links, chains, congestion, unserved, posts=posts, groups=groups)
 
 
 def rows(seeds: int) -> Iterator[list[object]]:
@@ -40,8 +45,8 @@ def rows(seeds: int) -> Iterator[list[object]]:
         scenario = load_scenario("patrol", {"seed": seed})
         fast, result = timed(run, scenario)
         with (
-            patch("simulator.engine.recorder.Meter", LiteralMeter),
-            patch("simulator.engine.strategies.place_with_proofs", literal_place),
+            patch("placement.routing.meter.Meter", LiteralMeter),
+            patch("placement.planner.plan_chains", literal_place),
         ):
             slow, expected = timed(run, scenario)
         for column in result.trace.dtype.names[:-1]:

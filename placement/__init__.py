@@ -1,12 +1,17 @@
-"""Relay placement for one snapshot of a backbone, after Kashyap, Sun and Shayman."""
+"""Relay placement for one snapshot of a backbone, after Kashyap, Sun and Shayman.
 
-from placement.highs import SolverError
-from placement.network import Network
-from placement.planner import ALGORITHMS, Plan, place
-from placement.problem import Algorithm, Problem
+`planner` picks an algorithm. `chains` is the paper, rollout included, and `lookahead` plans for
+relays that must fly. Both score plans by `routing`, on a `network`.
+"""
+
+from placement.chains import ALGORITHMS, Algorithm, Problem
+from placement.network import Network, Plan, SolverError, max_links, rematch
+from placement.planner import STRATEGIES as STRATEGIES
+from placement.planner import Planner as Planner
+from placement.planner import place
 from placement.routing import Routing, route
-from placement.topology import max_links, rematch
 
+# The public names. `Planner` and `STRATEGIES` are for the simulator, and may change.
 __all__ = [
     "ALGORITHMS",
     "Algorithm",

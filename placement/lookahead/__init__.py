@@ -1,1 +1,17 @@
-"""Planning for relays that have to fly: the same rollout, judged over a forecast."""
+"""Planning for relays that have to fly: the paper's rollout, judged over a forecast.
+
+`planner` takes these steps in turn, as docs/choosing.md does:
+
+1. `situation`: what is known now.
+2. `forecast`: the direct links at sample moments ahead.
+3. `pairs`: the pairs of nodes that a coming tick could bridge.
+4. `assignments`: each pair with each likely crew of relays; `flight` says when its chain is up.
+5. `judge` and `orders`: what a set of assignments is worth, and which to try first.
+6. `offsets` and `stations`: where beside the line the chosen relays keep station.
+"""
+
+from placement.lookahead.flight import intercept
+from placement.lookahead.planner import look_ahead
+from placement.lookahead.situation import Situation
+
+__all__ = ["Situation", "intercept", "look_ahead"]

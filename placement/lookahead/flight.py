@@ -1,8 +1,13 @@
-"""How a relay meets a moving post and then keeps station on it."""
+"""How relays meet their moving posts, and so at which moments their chains are up."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from placement.network import Floats
+from placement.lookahead.forecast import Moment
+from placement.lookahead.situation import Situation
+from placement.lookahead.stations import ON_THE_LINE, chain_points
+from placement.network import Bools, Floats, Ints, chains_in_sight, ends
 
 
 def intercept(start: Floats, post: Floats, drift: Floats, speed: float) -> tuple[Floats, Floats]:
@@ -18,3 +23,76 @@ def intercept(start: Floats, post: Floats, drift: Floats, speed: float) -> tuple
     gap = post - start
     room, closing = speed**2 - (drift**2).sum(axis=-1), (gap * drift).sum(axis=-1)
     return (closing + np.sqrt(closing**2 + room * (gap**2).sum(axis=-1))) / room, drift
+
+
+class Chains(NamedTuple):
+    """Chains with equally many relays, a row for each."""
+
+    tails: Ints
+    heads: Ints
+    crews: Ints
+    """The relays, from tail to head."""
+    since: Floats
+    """The tick that assigns the chain. If that is not now, its relays go there to wait."""
+    offsets: Floats = ON_THE_LINE
+
+    def points(self, of_nodes: Floats) -> Floats:
+        """The places or velocities along each chain, ends included, from those of the nodes."""
+        relays = self.crews.shape[1]
+        return chain_points(of_nodes[self.tails], of_nodes[self.heads], relays, self.offsets)
+
+
+class Flights:
+    """Each chain's crew sets out now, meets its posts, and keeps station on them."""
+
+    def __init__(self, situation: Situation, chains: Chains) -> None:
+        self._situation, self._chains = situation, chains
+        self._posts = chains.points(situation.network.positions)
+        self._drifts = chains.points(situation.velocities)
+        self._starts = self._posts.copy()
+        self._seconds = np.zeros(self._posts.shape[:2])
+        relays = np.s_[:, 1:-1]
+        if not situation.relays_jump:
+            self._starts[relays] = situation.relays[chains.crews]
+        self._seconds[relays], self._drifts[relays] = intercept(
+            self._starts[relays], self._posts[relays], self._drifts[relays], situation.speed
+        )
+
+    def metres(self) -> Floats:
+        """How far each crew is from its posts, in all."""
+        metres: Floats = np.linalg.norm(self._posts - self._starts, axis=-1).sum(axis=1)
+        return metres
+
+    def up(self, moments: list[Moment]) -> Bools:
+        """A row for each chain and a column for each moment."""
+        acquisition = self._situation.acquisition_time
+        ready = self._ready() if acquisition else None
+        columns = []
+        for moment in moments:
+            up = self._in_sight(moment.time, moment.settled) & ~self._yields(moment)
+            if ready is not None and not moment.settled:
+                up &= (ready <= moment.time) & self._in_sight(max(0, moment.time - acquisition))
+            columns.append(up)
+        return np.column_stack(columns)
+
+    def _in_sight(self, time: float, settled: bool = False) -> Bools:
+        places = self._posts + time * self._drifts
+        if not settled:
+            share_to_go = np.maximum(self._seconds - time, 0) / np.maximum(self._seconds, 1e-300)
+            places += share_to_go[..., None] * (self._starts - self._posts)
+        chains = self._chains
+        return chains_in_sight(self._situation.network.sight, places, chains.tails, chains.heads)
+
+    def _ready(self) -> Floats:
+        """The earliest that each chain can have acquired."""
+        situation, chains = self._situation, self._chains
+        rows = zip(chains.tails.tolist(), chains.heads.tolist(), chains.crews.tolist(), strict=True)
+        waits = [situation.wait((tail, head), tuple(crew)) for tail, head, crew in rows]
+        return np.where(chains.since > 0, chains.since + situation.acquisition_time, waits)
+
+    def _yields(self, moment: Moment) -> Bools:
+        """A chain gives way to its own pair's direct link."""
+        nodes = self._situation.nodes
+        is_direct = np.zeros((nodes, nodes), dtype=bool)
+        is_direct[ends(moment.network.links)] = True
+        return is_direct[self._chains.tails, self._chains.heads]

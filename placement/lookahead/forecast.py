@@ -1,15 +1,17 @@
 """The backbone at sample moments of the coming period and a little beyond."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from placement.lookahead.outlook import Outlook
-from placement.network import Network
+from placement.lookahead.situation import Situation
+from placement.network import Floats, Network
 
 SAMPLES_WITHIN, SAMPLES_BEYOND = 12, 6
 REACH = 0.7
 """The forecast goes past the period by the time in which a relay flies this many ranges."""
+MOST_PERIODS_BEYOND = 10
 TRUST = 0.5
 """The weight of a second at the forecast's far end, against one in the coming period."""
 
@@ -31,32 +33,55 @@ class Moment:
     """Stands for the time after the forecast, when every relay has reached its post."""
 
 
-def forecast(outlook: Outlook) -> tuple[dict[float, Network], list[Moment]]:
-    """What the ticks will see, by their time; and the moments."""
-    now, period, backbone = outlook.network, outlook.period, outlook.backbone
-    beyond = min(REACH * now.link_range / outlook.speed, 10 * period) + outlook.acquisition_time
-    within = (np.arange(SAMPLES_WITHIN) + 0.5) / SAMPLES_WITHIN
-    later = (np.arange(SAMPLES_BEYOND * (beyond > 0)) + 0.5) / SAMPLES_BEYOND
-    times = np.concatenate([period * within, period + beyond * later])
-    weights = np.concatenate(
-        [np.full(SAMPLES_WITHIN, period / SAMPLES_WITHIN), beyond / SAMPLES_BEYOND * TRUST**later]
-    )
-    working = np.isin(np.arange(len(now.positions)), now.offline, invert=True)
+class Forecast(NamedTuple):
+    """Times count from now."""
+
+    ticks: dict[float, Network]
+    """What each tick will see, by its time."""
+    moments: list[Moment]
+
+
+def forecast_of(situation: Situation) -> Forecast:
+    now, period, backbone = situation.network, situation.period, situation.backbone
+    flight_time = min(REACH * now.link_range / situation.speed, MOST_PERIODS_BEYOND * period)
+    beyond = flight_time + situation.acquisition_time
+    times, weights = _samples(period, beyond)
+    working = np.isin(np.arange(situation.nodes), now.offline, invert=True)
     links = now.links + now.dormant
-    ready = {link: outlook.wait(link) for link in links}
+    ready = {link: situation.wait(link) for link in links}
     ticks, moments = {0.0: now}, []
-    for time, weight in zip(times.tolist(), (weights / weights.sum()).tolist(), strict=True):
+    for time, weight in zip(times.tolist(), weights.tolist(), strict=True):
         tick = time // period * period
         if tick not in ticks:
-            then = outlook.positions(tick), now.link_range, working
-            links = backbone.assign(*then, links)
-            ticks[tick] = backbone.network(*then, links)
-            ready = {link: ready.get(link, tick + outlook.acquisition_time) for link in links}
+            links = backbone.assign(situation.positions(tick), now.sight, working, links)
+            ticks[tick] = backbone.network(situation.positions(tick), now.sight, working, links)
+            ready = {link: ready.get(link, tick + situation.acquisition_time) for link in links}
         acquired = [link for link in links if ready[link] <= time]
-        network = backbone.network(outlook.positions(time), now.link_range, working, acquired)
+        network = backbone.network(situation.positions(time), now.sight, working, acquired)
         moments.append(Moment(time, weight, tick, network))
     if beyond:
-        pace = np.linalg.norm(outlook.velocities - outlook.velocities.mean(axis=0), axis=1).mean()
-        weight = LASTING * np.exp(-FADING * pace * (period + beyond) / now.link_range)
+        weight = _lasting_weight(situation, period + beyond)
         moments.append(replace(moments[-1], weight=weight, settled=True))
-    return ticks, moments
+    return Forecast(ticks, moments)
+
+
+def _samples(period: float, beyond: float) -> tuple[Floats, Floats]:
+    """Times amid equal slices of the period and of what lies beyond, and weights that sum to 1."""
+    times = period * _midpoints(SAMPLES_WITHIN)
+    weights = np.full(SAMPLES_WITHIN, period / SAMPLES_WITHIN)
+    if beyond:
+        shares = _midpoints(SAMPLES_BEYOND)
+        times = np.concatenate([times, period + beyond * shares])
+        weights = np.concatenate([weights, beyond / SAMPLES_BEYOND * TRUST**shares])
+    return times, weights / weights.sum()
+
+
+def _midpoints(slices: int) -> Floats:
+    return (np.arange(slices) + 0.5) / slices
+
+
+def _lasting_weight(situation: Situation, horizon: float) -> float:
+    """Motion that all nodes share changes no link, so it does not count."""
+    relative = situation.velocities - situation.velocities.mean(axis=0)
+    pace = np.linalg.norm(relative, axis=1).mean()
+    return float(LASTING * np.exp(-FADING * pace * horizon / situation.network.link_range))

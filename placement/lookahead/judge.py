@@ -4,14 +4,16 @@ Congestion counts relative to the moment's baseline. Each moment has an ordinary
 lower bounds add up to a lower bound on the mean, so rollout settles as few plans as ever.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
+from placement.lookahead.assignments import NO_PAIR, Assignments, as_candidates
 from placement.lookahead.forecast import LASTING, Moment
-from placement.lookahead.outlook import Outlook
-from placement.lookahead.sorties import Sorties
+from placement.lookahead.pairs import Pairs
+from placement.lookahead.situation import Situation
 from placement.network import Floats, Ints, Link
-from placement.profile import Profile
-from placement.scoring import Estimates, Score, Scorer
+from placement.routing import Estimates, Profile, Score, Scorer
 
 FLIGHT_COST = 0.005
 """What flying one range costs, as a share of the baseline's congestion."""
@@ -21,55 +23,88 @@ OUTAGE_COST = 10.0
 and the next tick can still act, so losing all demand costs this many times the baseline."""
 
 
-class ForecastJudge:
-    def __init__(self, outlook: Outlook, moments: list[Moment], sorties: Sorties) -> None:
-        profile = Profile.of(outlook.demands)
-        self.candidates, self.offered = sorties.candidates, float(profile.rates.sum())
-        scorers: dict[tuple[Link, ...], Scorer] = {}
-        self.scorers = []
-        for moment in moments:
-            links = tuple(moment.network.links)
-            if links not in scorers:
-                scorers[links] = Scorer(moment.network, profile, sorties.pairs)
-            self.scorers.append(scorers[links])
-        self.weights = np.array([moment.weight for moment in moments])
-        unserved, baselines = np.array([scorer.initial for scorer in self.scorers]).T
+class Weights(NamedTuple):
+    """How each moment's score enters a plan's (unserved, cost)."""
+
+    unserved: Floats
+    outage: Floats
+    """The cost of unserved demand, at the moments where it does not come first."""
+    congestion: Floats
+
+    @classmethod
+    def of(cls, situation: Situation, moments: list[Moment], baselines: list[Score]) -> Self:
+        offered = float(Profile.of(situation.demands).rates.sum())
+        weights = np.array([moment.weight for moment in moments])
+        is_this_period = np.array([moment.tick == 0 for moment in moments])
+        unserved = np.where(is_this_period, weights, 0)
+        outage = np.where(is_this_period, 0, weights * OUTAGE_COST / (offered or 1))
+        partition_lasts = moments[-1].settled and baselines[0].unserved and baselines[-1].unserved
+        if partition_lasts:
+            unserved[-1], outage[-1] = LASTING, 0
         # Where the baseline serves nothing, the unit is all traffic on one link.
-        units = np.where(baselines > 0, baselines, self.offered / outlook.network.capacity or 1)
-        self.scales = self.weights / units
-        self.firm = self.weights * [moment.tick == 0 for moment in moments]
-        self.prices = (self.weights - self.firm) * OUTAGE_COST / (self.offered or 1)
-        if moments[-1].settled and unserved[0] and unserved[-1]:  # a partition that will not pass
-            self.firm[-1], self.prices[-1] = LASTING, 0
-        cost = self.scales @ baselines + self.prices @ unserved
-        self.initial = Score(float(self.firm @ unserved), float(cost))
-        self.pairs_up = np.pad(
-            np.where(sorties.up.T, sorties.pair, -1), [(0, 0), (0, 1)], constant_values=-1
-        )
-        self.flight_costs = np.append(FLIGHT_COST * sorties.flight / outlook.network.link_range, 0)
+        one_link = offered / situation.network.capacity or 1
+        units = np.array([baseline.congestion or one_link for baseline in baselines])
+        return cls(unserved, outage, weights / units)
+
+
+class ForecastJudge:
+    """A `Judge` of assignments. In its scores, `congestion` is the whole cost."""
+
+    def __init__(
+        self, situation: Situation, moments: list[Moment], pairs: Pairs, assignments: Assignments
+    ) -> None:
+        self.network, self.profile = situation.network, Profile.of(situation.demands)
+        self.offered = float(self.profile.rates.sum())
+        self.assignments = assignments
+        self.candidates = as_candidates(assignments, pairs, len(situation.relays))
+        self.uptime: Floats = assignments.up @ np.array([moment.weight for moment in moments])
+        self.flight_costs: Floats = FLIGHT_COST * assignments.metres / self.network.link_range
+        self.scorers = _scorers(moments, self.profile, pairs)
+        baselines = [scorer.initial for scorer in self.scorers]
+        self.weights = weights = Weights.of(situation, moments, baselines)
+        unserved, congestion = np.array(baselines).T
+        cost = weights.congestion @ congestion + weights.outage @ unserved
+        self.initial = Score(float(weights.unserved @ unserved), float(cost))
+        # Plans are padded with -1, which picks a last entry that adds nothing.
+        pairs_up = np.where(assignments.up.T, assignments.pair, NO_PAIR)
+        self._pairs_up = np.pad(pairs_up, [(0, 0), (0, 1)], constant_values=NO_PAIR)
+        self._flight_costs = np.append(self.flight_costs, 0)
 
     def estimates(self, plans: Ints) -> Estimates:
-        return _MeanEstimates(self, plans)
+        by_moment = [
+            scorer.estimates(pairs_up[plans])
+            for scorer, pairs_up in zip(self.scorers, self._pairs_up, strict=True)
+        ]
+        return _MeanEstimates(by_moment, self.weights, self._flight_costs[plans].sum(axis=1))
+
+    def through_traffic(self) -> Floats:
+        """At the first moment."""
+        return self.scorers[0].passing()[self.candidates.tails, self.candidates.heads]
+
+
+def _scorers(moments: list[Moment], profile: Profile, pairs: Pairs) -> list[Scorer[Pairs]]:
+    """Moments that have the same links share one."""
+    shared: dict[tuple[Link, ...], Scorer[Pairs]] = {}
+    for moment in moments:
+        if (links := tuple(moment.network.links)) not in shared:
+            shared[links] = Scorer(moment.network, profile, pairs)
+    return [shared[tuple(moment.network.links)] for moment in moments]
 
 
 class _MeanEstimates:
-    def __init__(self, judge: ForecastJudge, plans: Ints) -> None:
-        self._scales = judge.scales
-        self._moments = [
-            scorer.estimates(pairs[plans])
-            for scorer, pairs in zip(judge.scorers, judge.pairs_up, strict=True)
-        ]
-        unserved = np.array([moment.unserved for moment in self._moments])
-        self.unserved: Floats = judge.firm @ unserved
-        self._costs = judge.flight_costs[plans].sum(axis=1) + judge.prices @ unserved
+    def __init__(self, by_moment: list[Estimates], weights: Weights, flight_costs: Floats) -> None:
+        self._by_moment, self._weights = by_moment, weights
+        unserved = np.array([moment.unserved for moment in by_moment])
+        self.unserved: Floats = weights.unserved @ unserved
+        self._known_costs = flight_costs + weights.outage @ unserved
 
     def congestion(self) -> Floats:
-        mean: Floats = self._scales @ [moment.congestion() for moment in self._moments]
-        mean += self._costs
-        return mean
+        cost: Floats = self._weights.congestion @ [m.congestion() for m in self._by_moment]
+        cost += self._known_costs
+        return cost
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:
-        for moment in self._moments:
+        for moment in self._by_moment:
             if self.congestion()[row] > cutoff:
                 return False
             moment.settle(row)

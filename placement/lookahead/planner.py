@@ -1,98 +1,116 @@
-"""An outlook in; out come the chains to assign now, and a post for each relay that has to move."""
+"""A situation in; out come the chains to assign now, and a post for each relay that has one."""
 
 from itertools import combinations, islice
-from typing import NamedTuple
 
 import numpy as np
 
-from placement.candidates import Choice
-from placement.heuristics import Etbga, Order, Ranking, fill, reconnected, through_traffic
-from placement.lookahead.forecast import forecast
+from placement.chains import Order, Ranking, fill, plan_chains, rollout, score_of
+from placement.lookahead.assignments import Assignments, assignments_for
+from placement.lookahead.forecast import Moment, forecast_of
 from placement.lookahead.judge import ForecastJudge
-from placement.lookahead.lean import best_lean
-from placement.lookahead.outlook import Outlook
-from placement.lookahead.sorties import Sorties, sorties
-from placement.network import Link
-from placement.planner import place
-from placement.rollout import rollout
-from placement.scoring import score_of
+from placement.lookahead.offsets import best_offset
+from placement.lookahead.orders import order_of
+from placement.lookahead.pairs import Pairs
+from placement.lookahead.situation import Situation
+from placement.lookahead.stations import stations
+from placement.network import Link, Plan, Post, chain_groups
+from placement.routing import Choice, Meter, merged
 
 MOST_SWAPS = 6
 
 
-class Sortie(NamedTuple):
-    link: Link
-    crew: tuple[int, ...]
-    """Indices of relays from tail to head; each is -1 if relays jump, when any will do."""
-    now: bool
-    """Whether the chain is assigned at this tick, or its relays wait for a later one."""
-    lean: tuple[float, float]
-    """Of its posts from their even places: (ahead, to the left), in shares of its length."""
-
-
-def look_ahead(outlook: Outlook, algorithm: str, time_limit: float | None = None) -> list[Sortie]:
-    """The algorithm's base order and rollout, applied to sorties and judged over the forecast."""
-    if algorithm == "none" or not len(outlook.relays):
-        return []
-    ticks, moments = forecast(outlook)
-    options = sorties(outlook, ticks, moments)
-    judge, candidates = ForecastJudge(outlook, moments, options), options.candidates
-    order = _order(algorithm.removeprefix("rollout-"), judge, options)
-    if algorithm.startswith("rollout-") or algorithm == "optimal":
-        choice = _reconsidered(rollout(candidates, order, judge), order, judge)
-    else:
-        choice = fill(candidates, order)
+def look_ahead(situation: Situation, algorithm: str, time_limit: float | None = None) -> Plan:
+    """The algorithm's order and rollout, applied to assignments and judged over the forecast."""
+    if algorithm == "none" or not len(situation.relays):
+        return _plan(situation, {}, [], [])
+    forecast = forecast_of(situation)
+    pairs = Pairs.of(situation, forecast)
+    assignments = assignments_for(situation, pairs, forecast.moments)
+    judge = ForecastJudge(situation, forecast.moments, pairs, assignments)
     if algorithm == "optimal":
-        rival = _towards_the_optimum(outlook, options, time_limit)
+        choice = _choose(judge, "rollout-etbga")
+        rival = _towards_the_optimum(situation, judge, time_limit)
         choice = rival if score_of(judge, rival).beats(score_of(judge, choice)) else choice
-    chosen = []
-    for c, link in zip(choice, candidates.pairs(choice), strict=True):
-        if options.pair[c] >= 0:
-            crew, since = (
-                tuple(options.crews[c, : candidates.costs[c]].tolist()),
-                options.since.item(c),
-            )
-            chosen.append(
-                Sortie(link, crew, since == 0, best_lean(outlook, moments, link, crew, since))
-            )
-    return chosen
+    else:
+        choice = _choose(judge, algorithm)
+    return _stationed(situation, forecast.moments, pairs, assignments, choice)
+
+
+def _choose(judge: ForecastJudge, algorithm: str) -> Choice:
+    order = order_of(algorithm.removeprefix("rollout-"), judge)
+    if algorithm.startswith("rollout-"):
+        return _reconsidered(rollout(judge.candidates, order, judge), order, judge)
+    return fill(judge.candidates, order)
 
 
 def _reconsidered(choice: Choice, order: Order, judge: ForecastJudge) -> Choice:
-    """Give up two sorties at a time and roll out again, which lets relays swap their posts."""
+    """Give up two assignments at a time and roll out again, which lets relays swap their posts."""
     best = score_of(judge, choice)
-    for pair in islice(combinations(range(len(choice)), 2), MOST_SWAPS):
-        kept = tuple(sortie for rank, sortie in enumerate(choice) if rank not in pair)
+    for given_up in islice(combinations(range(len(choice)), 2), MOST_SWAPS):
+        kept = tuple(row for rank, row in enumerate(choice) if rank not in given_up)
         other = rollout(judge.candidates, order, judge, kept)
         if (score := score_of(judge, other)).beats(best):
             best, choice = score, other
     return choice
 
 
-def _order(heuristic: str, judge: ForecastJudge, options: Sorties) -> Order:
-    """Greedy and TBGA value a chain as on a snapshot, times the share of time that it is up."""
-    if heuristic not in ("greedy", "tbga"):
-        return Etbga(judge)
-    candidates = options.candidates
-    worth = options.up @ judge.weights / candidates.costs
-    if heuristic == "greedy":
-        return Ranking(0 * worth, worth - judge.flight_costs[:-1])
-    through = through_traffic(judge.scorers[0])[candidates.tails, candidates.heads]
-    return Ranking(reconnected(judge), through * worth - 1e-3 * judge.flight_costs[:-1])
-
-
-def _towards_the_optimum(outlook: Outlook, options: Sorties, time_limit: float | None) -> Choice:
-    """The sorties that set up the present snapshot's optimal plan soonest."""
-    best = place(
-        outlook.network,
-        outlook.demands,
-        len(outlook.relays),
+def _towards_the_optimum(
+    situation: Situation, judge: ForecastJudge, time_limit: float | None
+) -> Choice:
+    """The assignments that set up the present snapshot's optimal plan soonest; others stay."""
+    best = plan_chains(
+        situation.network,
+        situation.demands,
+        len(situation.relays),
         "optimal",
+        duplex=situation.duplex,
         time_limit=time_limit,
-        duplex=outlook.duplex,
     )
-    candidates = options.candidates
-    costs = dict(zip(best.links, map(len, best.chains), strict=True))
+    candidates, assignments = judge.candidates, judge.assignments
+    wanted_costs = dict(zip(best.links, map(len, best.chains), strict=True))
     links = candidates.pairs(tuple(range(len(candidates))))
-    wanted = np.array([costs.get(link, 0) for link in links]) == candidates.costs
-    return fill(candidates, Ranking(wanted * 1.0, -options.flight - (options.pair >= 0)))
+    is_wanted = candidates.costs == [wanted_costs.get(link, 0) for link in links]
+    effort = np.where(assignments.serve, assignments.metres + 1, 0)
+    return fill(candidates, Ranking(-effort, reconnected=is_wanted.astype(float)))
+
+
+def _stationed(
+    situation: Situation,
+    moments: list[Moment],
+    pairs: Pairs,
+    assignments: Assignments,
+    choice: Choice,
+) -> Plan:
+    """Each chosen crew gets its stations, be its chain for now or for a later tick."""
+    posts: list[Post] = []
+    crews: list[int] = []
+    chains: dict[Link, range] = {}
+    for row in (row for row in choice if assignments.serve[row]):
+        pair, crew = assignments.pair.item(row), assignments.crew(row)
+        (link,), since = pairs.pairs((pair,)), pairs.since.item(pair)
+        if since == 0:
+            chains[link] = range(len(posts), len(posts) + len(crew))
+        offset = best_offset(situation, moments, link, crew, since)
+        posts += stations(situation.network.positions, link, len(crew), offset)
+        crews += crew
+    return _plan(situation, chains, posts, crews)
+
+
+def _plan(
+    situation: Situation, chains: dict[Link, range], posts: list[Post], crew: list[int]
+) -> Plan:
+    """`chains` gives each one's posts by index. The score is that of the present snapshot."""
+    network = situation.network
+    groups = chain_groups(situation.nodes, chains.items(), situation.duplex)
+    links = network.links + [(group[0], group[-1]) for group in groups]
+    capacities = [*network.capacities, *[network.capacity] * len(groups)]
+    score = Meter(situation.nodes, situation.demands).measure(merged(links, capacities))
+    return Plan(
+        list(chains),
+        [np.array([posts[k].position for k in own]) for own in chains.values()],
+        score.congestion,
+        score.unserved,
+        posts=posts,
+        groups=groups,
+        crew=None if situation.relays_jump else crew,
+    )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from placement import Network
-from placement.backbone import Backbone, within_range
+from placement.network import Backbone
 from simulator.engine.state import State
 from simulator.scenario.model import Scenario
 
@@ -19,15 +19,15 @@ class Assigner:
         )
         self._links = None if scenario.fixed_links is None else list(scenario.fixed_links)
         self._state = state
-        self._near = np.zeros((0, 0), dtype=bool)
+        self._possible = np.zeros((0, 0), dtype=bool)
 
     def assign(self) -> Network:
         """Assign the links for the coming period, and return the network that they make now."""
         state = self._state
         working = np.array([node.works for node in state.nodes])
-        now = state.positions(state.nodes), state.range, working
-        near = within_range(*now)
-        # Ties keep existing links, so with the same pairs in range nothing would change.
-        if self._links is None or not np.array_equal(near, self._near):
-            self._links, self._near = self.backbone.assign(*now, self._links), near
+        now = state.positions(state.nodes), state.sight, working
+        possible = self.backbone.possible(*now)
+        # Ties keep existing links, so with the same pairs in sight nothing would change.
+        if self._links is None or not np.array_equal(possible, self._possible):
+            self._links, self._possible = self.backbone.assign(*now, self._links), possible
         return self.backbone.network(*now, self._links)

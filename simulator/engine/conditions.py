@@ -12,7 +12,7 @@ from simulator.traffic.base import Change, Window
 
 def traffic(state: State, index: int, window: Window, changes: Iterable[Change]) -> Process:
     """One layer's profile changes, within its window."""
-    numbers = {node.id: node.index for node in state.nodes}
+    numbers = {node.id: node.number for node in state.nodes}
     end, last = instant(window.end or math.inf), -math.inf
     for time, profile in changes:
         if not time >= last:
@@ -30,7 +30,7 @@ def traffic(state: State, index: int, window: Window, changes: Iterable[Change])
 def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
     for time, link_range in ranges:
         yield state.clock.at(time, Phase.CONDITIONS)
-        state.range = link_range
+        state.sight = state.sight.with_range(link_range)
         state.announce("weather", *(link for node in state.nodes for link in node.links))
 
 

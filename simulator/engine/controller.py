@@ -1,76 +1,99 @@
-"""Each tick: assign the direct links, plan the chains, and send the relays."""
+"""Each tick: assign the direct links, ask for a plan, and carry it out."""
 
+import math
 from itertools import count
-from typing import Protocol
 
-from placement import Network
-from placement.candidates import lacks_interfaces
+import numpy as np
+
+from placement import STRATEGIES, Network, Plan, Planner
+from placement.lookahead import Situation
+from placement.network import Group
+from simulator.engine import decisions
 from simulator.engine.backbone import Assigner
 from simulator.engine.clock import Phase, Process
 from simulator.engine.fleet import Fleet
 from simulator.engine.links import Links
 from simulator.engine.state import Body, State
-from simulator.engine.strategies import Decision
 
 
-class Strategy(Protocol):
-    def decide(self, network: Network, relays: list[Body]) -> Decision: ...
+class Controller:
+    def __init__(
+        self, state: State, planner: Planner, assigner: Assigner, fleet: Fleet, links: Links
+    ) -> None:
+        self._state, self._planner = state, planner
+        self._assigner, self._fleet, self._links = assigner, fleet, links
 
+    def control(self) -> Process:
+        state, seen, entry = self._state, None, ""
+        for tick in count():
+            yield state.clock.at(tick * state.settings.controller.period, Phase.CONTROLLER)
+            view = self._view()
+            if view is None or view != seen:
+                seen, entry = view, self._decide()
+            state.decisions.append(entry)
+            state.announce()
 
-def control(
-    state: State, assigner: Assigner, strategy: Strategy, fleet: Fleet, links: Links
-) -> Process:
-    nodes = state.nodes
-    for tick in count():
-        yield state.clock.at(tick * state.settings.controller.period, Phase.CONTROLLER)
-        network = assigner.assign()
+    def _view(self) -> object:
+        """All that a decision depends on, while nothing moves or acquires; otherwise None.
+
+        A tick with the last one's view would decide the same, and it is all carried out already.
+        """
+        state = self._state
+        if not state.clock.now or not self._planner.repeats_itself or self._links.acquiring:
+            return None
+        bodies = [body.rest for body in state.bodies]
+        if None in bodies:
+            return None
+        return bodies, state.sight.link_range, state.demands(), self._links.turns
+
+    def _decide(self) -> str:
+        """Returns the entry for the log."""
+        state = self._state
+        network = self._assigner.assign()
         relays = [relay for relay in state.relays if relay.works]
-        decision = strategy.decide(network, relays)
-        fleet.command(decision.orders)
-        direct = [(nodes[tail], nodes[head]) for tail, head in network.links + network.dormant]
-        chains = [
-            (nodes[tail], *crew, nodes[head])
-            for (tail, head), crew in zip(decision.plan.links, decision.crews, strict=True)
-        ]
-        returns = [chain[::-1] for chain in chains if state.settings.relays.duplex]
-        links.assign([*direct, *chains, *returns])
-        state.proofs = decision.proofs
-        state.decisions.append(_entry(state, decision))
-        _warn(state, network, decision, len(relays) - len(decision.orders))
-        state.announce()
+        strategy = STRATEGIES[state.settings.controller.strategy]
+        plan = strategy(self._planner, self._situation(network, relays))
+        crew = self._crew(plan, relays)
+        self._fleet.command(dict(zip(crew, plan.posts, strict=True)))
+        bodies = state.nodes + crew
+        paths = [*network.links, *network.dormant, *plan.groups]
+        self._links.assign(tuple(bodies[number] for number in path) for path in paths)
+        decisions.warn(state, network, plan, idle=len(relays) - len(crew))
+        return decisions.entry(plan, bodies, state.settings.relays.duplex)
 
+    def _crew(self, plan: Plan, relays: list[Body]) -> list[Body]:
+        """A relay for each post."""
+        if plan.crew is None:
+            return self._fleet.match(relays, plan.relay_positions)
+        return [relays[index] for index in plan.crew]
 
-def _entry(state: State, decision: Decision) -> dict[str, object]:
-    plan = decision.plan
-    chains = [
-        {
-            "tail": state.nodes[tail].id,
-            "head": state.nodes[head].id,
-            "relays": [relay.id for relay in crew],
-            "positions": posts.tolist(),
-        }
-        | ({"duplex": True} if state.settings.relays.duplex else {})
-        for (tail, head), crew, posts in zip(plan.links, decision.crews, plan.chains, strict=True)
-    ]
-    entry = {"time_s": state.clock.time, "congestion": plan.congestion, "unserved": plan.unserved}
-    proof = {"lower_bound": plan.lower_bound, "cut_short": plan.cut_short}
-    return {**entry, "links": chains, **(proof if plan.lower_bound is not None else {})}
+    def _situation(self, network: Network, relays: list[Body]) -> Situation:
+        state, settings = self._state, self._state.settings
+        starting = state.clock.now == 0
+        return Situation(
+            network=network,
+            velocities=np.array([node.velocity for node in state.nodes]),
+            demands=state.demands(),
+            backbone=self._assigner.backbone,
+            relays=state.positions(relays),
+            speed=math.inf if starting else self._fleet.speed,
+            duplex=settings.relays.duplex,
+            period=settings.controller.period,
+            acquisition_time=settings.links.acquisition_time,
+            waits=self._waits(relays),
+            starting=starting,
+        )
 
-
-def _warn(state: State, network: Network, decision: Decision, idle: int) -> None:
-    when = f"at t = {state.clock.time:g} s"
-    if decision.plan.cut_short:
-        message = "controller.time_limit cut a tick short, so not every plan is proven optimal"
-        state.warn("time limit", f"{message} (first {when})")
-    settings = state.settings
-    starved = "idle" not in state.warnings and settings.controller.algorithm != "none"
-    if starved and lacks_interfaces(network, decision.plan.links, idle, settings.relays.duplex):
-        state.warn("idle", f"first {when}, {idle_advice(idle, settings.backbone.reserve)}")
-
-
-def idle_advice(idle: int, reserve: int) -> str:
-    return (
-        f"{idle} of the relays stood idle for want of free interfaces; "
-        f"backbone.reserve: {reserve + 1} keeps one more free at each node, "
-        "at the cost of direct links"
-    )
+    def _waits(self, relays: list[Body]) -> dict[Group, float]:
+        state, acquisition = self._state, self._state.settings.links.acquisition_time
+        if not acquisition:
+            return {}
+        numbers = {body: number for number, body in enumerate(state.nodes + relays)}
+        waits = {}
+        for link in self._links:
+            if link.in_sight_since is not None and all(body.works for body in link.bodies):
+                ready = link.in_sight_since + acquisition
+                waits[tuple(map(numbers.__getitem__, link.bodies))] = max(
+                    0, ready - state.clock.time
+                )
+        return waits

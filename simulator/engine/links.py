@@ -1,4 +1,4 @@
-"""Assigned links go up and down at the instants at which their hops cross the range."""
+"""Assigned links go up and down at the instants when their hops gain and lose sight."""
 
 import math
 from collections import Counter, defaultdict
@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from simulator.engine.clock import Phase, Process
-from simulator.engine.geometry import in_range
 from simulator.engine.state import Body, Link, Pair, State
 from simulator.inputs.instants import instant
 
@@ -17,6 +16,10 @@ class Links:
         """How many links are up, by (tail, head, relays)."""
         self.changes: Counter[tuple[int, int, int]] = Counter()
         """The change in `up`, for the recorder to take."""
+        self.acquiring: set[Link] = set()
+        """Those that are in sight, but not yet up."""
+        self.turns = 0
+        """How often a link has gained or lost sight."""
         self._state = state
         self._by_pair: dict[Pair, list[Link]] = {}
 
@@ -56,16 +59,18 @@ class Links:
     def _look(self, link: Link) -> None:
         """Set the link's state now, and ask to look again when it will next change."""
         state, now = self._state, self._state.clock.time
-        enter, leave = self._window(link)
-        if not enter <= now < leave:
-            link.in_range_since, up = None, False
-            due = enter if now < enter < leave else math.inf
-        else:
-            if link.in_range_since is None:
-                link.in_range_since = now or -math.inf
-            ready = instant(link.in_range_since + state.settings.links.acquisition_time)
-            up = now >= ready
-            due = leave if up else min(ready, leave)
+        in_sight, due = self._sight_of(link)
+        if in_sight != (link.in_sight_since is not None):
+            self.turns += 1
+            # At the start, links need no acquisition.
+            link.in_sight_since = (now or -math.inf) if in_sight else None
+        up = in_sight
+        self.acquiring.discard(link)
+        if link.in_sight_since is not None:
+            ready = instant(link.in_sight_since + state.settings.links.acquisition_time)
+            if now < ready:
+                up, due = False, min(ready, due)
+                self.acquiring.add(link)
         if up != link.up:
             link.up = up
             for tally in (self.up, self.changes):
@@ -82,12 +87,26 @@ class Links:
         if link.next_look == due:
             self._state.announce(None, link)
 
-    def _window(self, link: Link) -> tuple[float, float]:
-        usable = link.assigned and all(body.works for body in link.bodies)
-        if usable and link.relays:
-            direct = (other for other in self._by_pair[link.pair] if not other.relays)
-            usable = all(other.in_range_since is None for other in direct)
-        if not usable:
-            return math.inf, math.inf
-        hops = [in_range(a.leg, b.leg, self._state.range) for a, b in pairwise(link.bodies)]
-        return max(enter for enter, _ in hops), min(leave for _, leave in hops)
+    def _sight_of(self, link: Link) -> tuple[bool, float]:
+        """Whether all its hops are in sight now, and until when that holds at least."""
+        if not link.assigned or not all(body.works for body in link.bodies) or self._yields(link):
+            return False, math.inf
+        now, spans = self._state.clock.time, [self._span(a, b) for a, b in pairwise(link.bodies)]
+        gained, lost = max(span[0] for span in spans), min(span[1] for span in spans)
+        if now < gained:
+            return False, gained
+        return (True, lost) if now < lost else (False, math.inf)
+
+    def _yields(self, link: Link) -> bool:
+        """A chain gives way to its own pair's direct link."""
+        if not link.relays:
+            return False
+        direct = (other for other in self._by_pair[link.pair] if not other.relays)
+        return any(other.in_sight_since is not None for other in direct)
+
+    def _span(self, a: Body, b: Body) -> tuple[float, float]:
+        """The instants [gained, lost) of one hop, while both bodies keep their legs."""
+        start, end = max(a.leg[0].time, b.leg[0].time), min(a.leg[1].time, b.leg[1].time)
+        after = self._state.clock.time - start
+        gained, lost = self._state.sight.span(a.mover(start), b.mover(start), after, end - start)
+        return instant(start + gained), instant(start + lost)

@@ -1,6 +1,6 @@
 """Last in each instant: measure congestion, with and without relay links, and write the logs."""
 
-from placement.meter import Meter
+from placement.routing import Meters
 from simulator.engine.clock import Process
 from simulator.engine.links import Links
 from simulator.engine.state import Body, Pair, State
@@ -12,10 +12,10 @@ _CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "tick")
 
 
 class Recorder:
-    def __init__(self, state: State, links: Links, log: RunWriter) -> None:
+    def __init__(self, state: State, links: Links, meters: Meters, log: RunWriter) -> None:
         self._state, self._links, self._log = state, links, log
         self._demands: dict[Pair, float] = {}
-        self._meters = [Meter(len(state.nodes), {}) for _ in range(2)]
+        self._meters = meters
         self._range: float | None = None
         self._failed: set[Body] = set()
         self._placed: dict[Body, Waypoint] = {}
@@ -27,12 +27,9 @@ class Recorder:
             yield from state.record_alarm.wait()
             self._write_moves()
             for decision in state.decisions:
-                self._log.add_decision(decision)
+                self._log.add_decision(state.clock.time, decision)
             self._write_conditions()
             demands_changed, links_changed = self._write_demands(), self._write_links()
-            for meter, proof in zip(self._meters, state.proofs, strict=False):
-                meter.adopt(proof)
-            state.proofs = ()
             if demands_changed or links_changed or not self._last:
                 self._last = self._measure()
                 self._log.add(self._last)
@@ -44,7 +41,7 @@ class Recorder:
         """The closing rows: what held last, at the time at which the run ends."""
         if self._last:
             state = self._state
-            state.moves += [(body, body.at(time)) for body in state.nodes + state.relays]
+            state.moves += [(body, body.at(time)) for body in state.bodies]
             self._write_moves()
             if time > self._last.time_s:
                 self._log.add(self._last._replace(time_s=time, cause="end"))
@@ -60,11 +57,11 @@ class Recorder:
 
     def _write_conditions(self) -> None:
         state, now = self._state, self._state.clock.time
-        if state.range != self._range:
-            self._range = state.range
-            self._log.add(rows.Range(now, state.range))
+        if state.sight.link_range != self._range:
+            self._range = state.sight.link_range
+            self._log.add(rows.Range(now, self._range))
         if state.causes & {"failure", "recovery"}:
-            for body in state.nodes + state.relays:
+            for body in state.bodies:
                 if bool(body.failures) != (body in self._failed):
                     self._failed ^= {body}
                     self._log.add(
@@ -84,17 +81,19 @@ class Recorder:
                 source, target = (state.nodes[end].id for end in pair)
                 self._log.add(rows.Demand(state.clock.time, source, target, rate))
         self._demands = demands
-        self._meters = [Meter(len(state.nodes), demands) for _ in range(2)]
+        self._meters.offer(demands)
         return True
 
     def _write_links(self) -> bool:
         state = self._state
+        if not self._links.changes:
+            return False
         changes = sorted(
             (count > 0, key, abs(count)) for key, count in self._links.changes.items() if count
         )
         self._links.changes.clear()
         for up, (tail, head, relays), count in changes:
-            ends = state.nodes[tail].id, state.nodes[head].id
+            ends = state.bodies[tail].id, state.bodies[head].id
             for _ in range(count):
                 self._log.add(
                     rows.LinkChange(state.clock.time, "up" if up else "down", *ends, relays)
@@ -104,13 +103,9 @@ class Recorder:
     def _measure(self) -> rows.Congestion:
         state, up = self._state, +self._links.up
         capacity = state.settings.links.capacity
-        links = {(t, h): n * capacity for (t, h, relays), n in sorted(up.items()) if not relays}
-        score = baseline = self._meters[0].measure(links)
-        chains = [(tail, head) for tail, head, relays in up if relays]
-        if chains:
-            score = self._meters[1].measure(links | dict.fromkeys(sorted(chains), capacity))
-            if score.unserved == baseline.unserved and not score.beats(baseline):
-                score = baseline  # no rounding error may make relays look harmful, or useful
+        direct = {(t, h): n * capacity for (t, h, relays), n in sorted(up.items()) if not relays}
+        added = dict.fromkeys(sorted((t, h) for t, h, relays in up if relays), capacity)
+        baseline, score = self._meters.measure(direct, added)
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
         return rows.Congestion(
             state.clock.time,
@@ -118,8 +113,8 @@ class Recorder:
             score.unserved,
             baseline.congestion,
             baseline.unserved,
-            self._meters[0].offered,
+            self._meters.offered,
             up.total(),
-            len(chains),
+            len(added),
             cause if self._last else "start",
         )

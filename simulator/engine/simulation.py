@@ -5,18 +5,18 @@ from itertools import count
 
 import numpy as np
 
-from placement import Network
+from placement import Network, Planner
 from placement.network import Bools
+from placement.routing import Meters
 from simulator.engine import conditions
 from simulator.engine.backbone import Assigner
 from simulator.engine.clock import Phase
-from simulator.engine.controller import Strategy, control
+from simulator.engine.controller import Controller
 from simulator.engine.fleet import Fleet
 from simulator.engine.links import Links
 from simulator.engine.motion import travel
 from simulator.engine.recorder import Recorder
 from simulator.engine.state import Body, Pair, State
-from simulator.engine.strategies import FromScratch, Lookahead
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
 from simulator.results.writer import RunWriter
@@ -29,16 +29,16 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     state = State(scenario, settings.duration)
     state.warnings = log.warnings
     clock, fleet, links = state.clock, Fleet(state), Links(state)
-    assigner, recorder = Assigner(scenario, state), Recorder(state, links, log)
-    strategy: Strategy
-    if settings.controller.strategy == "lookahead":
-        strategy = Lookahead(state, fleet, links, assigner.backbone)
-    else:
-        strategy = FromScratch(
-            state, fleet, scenario.code.algorithm or settings.controller.algorithm
-        )
+    meters = Meters(len(state.nodes))
+    planner = Planner(
+        scenario.code.algorithm or settings.controller.algorithm,
+        duplex=settings.relays.duplex,
+        time_limit=settings.controller.time_limit,
+        meters=meters,
+    )
+    recorder = Recorder(state, links, meters, log)
     _start_world(scenario, state, fleet.react)
-    clock.process(control(state, assigner, strategy, fleet, links))
+    clock.process(Controller(state, planner, Assigner(scenario, state), fleet, links).control())
     clock.process(links.watch())
     clock.process(recorder.record())
     try:

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from placement.network import Floats
-from placement.scoring import Proof
+from placement.network import RELAY, Floats, Mover, Plane, Sight
 from simulator.engine.clock import Alarm, Clock, Phase
-from simulator.engine.geometry import Leg
 from simulator.mobility.base import Waypoint
 from simulator.scenario.model import Scenario
 
 Pair = tuple[int, int]
+Leg = tuple[Waypoint, Waypoint]
 
 
 @dataclass(eq=False)
@@ -22,7 +21,8 @@ class Body:
 
     id: str
     kind: str
-    index: int
+    number: int
+    """Nodes count from 0, and relays on from there."""
     leg: Leg = (Waypoint(0, 0, 0), Waypoint(math.inf, 0, 0))
     failures: int = 0
     links: dict["Link", None] = field(default_factory=dict)
@@ -38,24 +38,40 @@ class Body:
     def at(self, time: float) -> Waypoint:
         return self.leg[0].toward(self.leg[1], time)
 
+    @property
+    def velocity(self) -> tuple[float, float]:
+        start, end = self.leg
+        seconds = end.time - start.time
+        return (end.x - start.x) / seconds, (end.y - start.y) / seconds
+
+    @property
+    def rest(self) -> tuple[float, float, bool, int] | None:
+        """Its place and condition, if it stands still."""
+        (_, x, y, present), end = self.leg
+        return (x, y, present, self.failures) if x == end.x and y == end.y else None
+
+    def mover(self, time: float) -> Mover:
+        """Its course from this time on."""
+        _, x, y, _ = self.at(time)
+        return Mover(self.number if self.kind == "node" else RELAY, x, y, *self.velocity)
+
 
 @dataclass(eq=False)
 class Link:
-    """An assigned one-way link: its tail, any relays, and its head."""
+    """A direct link, or a group of hops through relays, which is up or down as one."""
 
     bodies: tuple[Body, ...]
+    """From its tail to its head."""
     assigned: bool = True
-    in_range_since: float | None = None
+    in_sight_since: float | None = None
     up: bool = False
     next_look: float = math.inf
+    pair: Pair = field(init=False)
+    relays: int = field(init=False)
 
-    @property
-    def pair(self) -> Pair:
-        return self.bodies[0].index, self.bodies[-1].index
-
-    @property
-    def relays(self) -> int:
-        return len(self.bodies) - 2
+    def __post_init__(self) -> None:
+        self.pair = self.bodies[0].number, self.bodies[-1].number
+        self.relays = [body.kind for body in self.bodies].count("relay")
 
 
 class State:
@@ -66,16 +82,18 @@ class State:
         stem, taken = "relay", set(scenario.ids)
         while any(f"{stem}{k}" in taken for k in range(settings.relays.count)):
             stem = f"_{stem}"
-        self.relays = [Body(f"{stem}{k}", "relay", k) for k in range(settings.relays.count)]
-        self.range = settings.links.range
+        self.relays = [
+            Body(f"{stem}{k}", "relay", len(self.nodes) + k) for k in range(settings.relays.count)
+        ]
+        self.bodies = self.nodes + self.relays
+        self.sight: Sight = Plane(settings.links.range)
         self.layers: list[dict[Pair, float]] = [{} for _ in scenario.layers]
+        self._demands: dict[Pair, float] | None = None
         self.causes: set[str] = set()
         """What has happened in this instant."""
         self.moves: list[tuple[Body, Waypoint]] = []
-        self.decisions: list[dict[str, object]] = []
+        self.decisions: list[str] = []
         """The recorder takes these, and the moves, at the end of the instant."""
-        self.proofs: tuple[Proof, ...] = ()
-        """What the controller has solved in this instant."""
         self.warnings: dict[str, str] = {}
         self.stale: dict[Link, None] = {}
         """The links whose state must be looked at again."""
@@ -86,6 +104,8 @@ class State:
         """Something happened that may need recording, and may bear on these links."""
         if cause:
             self.causes.add(cause)
+        if cause in ("traffic", "presence"):
+            self._demands = None
         if links:
             self.stale |= dict.fromkeys(links)
             self.links_alarm.ring()
@@ -103,9 +123,12 @@ class State:
 
     def demands(self) -> dict[Pair, float]:
         """What is offered now: the layers' sum, between nodes that are present."""
+        if self._demands is not None:
+            return self._demands
         total: dict[Pair, float] = {}
         for layer in self.layers:
             for (source, target), rate in layer.items():
                 if rate and self.nodes[source].present and self.nodes[target].present:
                     total[source, target] = total.get((source, target), 0) + rate
+        self._demands = total
         return total

@@ -21,8 +21,7 @@ from pydantic import (
     model_validator,
 )
 
-import scenarios
-from simulator.inputs import limits, values
+from simulator.inputs import bundled, limits, values
 from simulator.inputs.errors import BadValue, quoted, suggestion
 from simulator.inputs.rates import Rate, RateUnits
 
@@ -170,7 +169,7 @@ def _file(value: object, info: ValidationInfo) -> str:
 
 def located(file: str) -> Path:
     if file.startswith(BUNDLED):
-        return scenarios.FOLDER / file.removeprefix(BUNDLED)
+        return bundled.FOLDER / file.removeprefix(BUNDLED)
     return Path(file)
 
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from placement import route
-from placement.graph import Graph, ends
-from placement.network import Bools, Floats, Link
+from placement.network import Bools, Floats, Graph, Link, ends
 
 
 class Loads(NamedTuple):

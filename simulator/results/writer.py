@@ -1,6 +1,5 @@
 """Streams a run's logs, so that they hold whole rows however the run ends."""
 
-import json
 from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
@@ -30,8 +29,9 @@ class RunWriter(ExitStack):
     def add(self, row: rows.Row) -> None:
         self._waiting[type(row)].append(row)
 
-    def add_decision(self, decision: dict[str, object]) -> None:
-        self._decisions += json.dumps(decision, ensure_ascii=False) + "\n"
+    def add_decision(self, time: float, decision: str) -> None:
+        """`decision` is a JSON object, which gets the time as its first field."""
+        self._decisions += f'{{"time_s": {time!r}, {decision.removeprefix("{")}\n'
 
     def commit(self) -> None:
         if self._broken:  # later rows would stand after a gap
@@ -39,7 +39,7 @@ class RunWriter(ExitStack):
         decisions, self._decisions = self._decisions, ""
         if decisions:
             self._append(rows.DECISIONS, decisions)
-        for kind, name in rows.TABLES.items():
+        for kind, name in rows.TABLES.items() if self._waiting else ():
             if kind in self._waiting:
                 self._append(name, csv_text(self._waiting.pop(kind)))
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-import scenarios
 from simulator.inputs import limits
+from simulator.inputs.bundled import FOLDER
 from simulator.inputs.errors import BadValue, InputError, Key, quoted, suggestion
 from simulator.inputs.fields import node_number, under
 from simulator.inputs.rates import Rate, RateUnits
@@ -32,7 +32,7 @@ _EXPECTED = {"tuple_type": "a list", "dict_type": "a mapping"}
 
 
 def bundled() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(scenarios.FOLDER.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(FOLDER.glob("*.yaml"))}
 
 
 def load_scenario(

@@ -4,6 +4,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import WithJsonSchema, model_validator
 
+from placement import ALGORITHMS, STRATEGIES
+from placement.network import POLICIES
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
@@ -29,14 +31,6 @@ from simulator.mobility.traces.formats import Trace
 from simulator.scenario.weather import Weather
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
-
-# Spelt out, so that checking a scenario does not load the solver.
-ALGORITHMS = (
-    *("none", "greedy", "tbga", "etbga"),
-    *("rollout-greedy", "rollout-tbga", "rollout-etbga", "optimal"),
-)
-POLICIES = ("rematch", "max-links", "fixed")
-STRATEGIES = ("from-scratch", "lookahead")
 
 Algorithm = Annotated[
     str, one_of(ALGORITHMS, "algorithm"), WithJsonSchema({"enum": list(ALGORITHMS)})

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from placement import Network, max_links, place
-from placement.graph import Graph, ends
-from placement.network import Link
+from placement.network import Graph, Link, ends
 from simulator.inputs import limits
 from simulator.results.files import csv_text, write_record, write_text
 from simulator.results.intervals import mean_ci95

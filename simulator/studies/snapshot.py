@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from placement import ALGORITHMS, Plan, place
-from placement.candidates import lacks_interfaces
-from simulator.engine.controller import idle_advice
+from placement.chains import lacks_interfaces
+from simulator.engine.decisions import idle_advice
 from simulator.engine.simulation import snapshot
 from simulator.results import headlines
 from simulator.results.loads import loads_of

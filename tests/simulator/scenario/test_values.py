@@ -1,13 +1,14 @@
 """Scenarios as people type them."""
 
 import json
+import subprocess
+import sys
 
 import jsonschema
 import pytest
 from pytest import approx
 from ruamel.yaml import YAML
 
-import placement
 from simulator import load_scenario
 from simulator.scenario import schema
 from simulator.scenario.load import bundled
@@ -101,8 +102,17 @@ def test_rain_adds_to_fog():
     assert Budget().attenuation(500, 25) - Budget().attenuation(500, 0) == approx(9.30, abs=0.005)
 
 
-def test_the_schema_knows_the_same_algorithms_as_the_planner():
-    assert schema.ALGORITHMS == placement.ALGORITHMS
+def test_loading_needs_neither_the_solver_nor_a_module_named_scenarios(write):
+    write("scenarios.py", "raise SystemExit('imported')")
+    script = write(
+        "mine.py",
+        """
+        import sys
+        from simulator import load_scenario
+        print(load_scenario("disaster").settings.name, {"highspy", "scipy"} & set(sys.modules))
+        """,
+    )
+    assert subprocess.check_output([sys.executable, script], text=True) == "disaster set()\n"
 
 
 @pytest.mark.parametrize("name", bundled())

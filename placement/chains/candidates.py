@@ -1,0 +1,84 @@
+"""The paper's candidate list (section III), and the limits that a plan must keep."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from typing import Self
+
+import numpy as np
+
+from placement.network import Bools, Interfaces, Ints, Link, Network, ends
+from placement.routing import Additions, Choice, Limit
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What a partial plan leaves: relays, stocks of interfaces, and the candidates that fit."""
+
+    relays: int
+    free: Ints
+    fits: Bools
+
+
+@dataclass(frozen=True)
+class Candidates(Additions):
+    """The links that relays could add, in order of (tail, head)."""
+
+    costs: Ints
+    """In relays."""
+    needs: Ints
+    """A row for each candidate, with the stocks of `budget.free` that it takes one from."""
+    budget: Budget
+
+    @classmethod
+    def of(cls, network: Network, relays: int, duplex: bool = False) -> Self:
+        """The candidates that fit on their own."""
+        interfaces = Interfaces(network, duplex)
+        tails, heads = _affordable(network, relays, duplex).nonzero()
+        fits = interfaces.fit(tails, heads)
+        tails, heads = tails[fits], heads[fits]
+        return cls(
+            tails,
+            heads,
+            duplex,
+            costs=network.bridges(relays).costs[tails, heads].astype(np.intp),
+            needs=interfaces.needs(tails, heads),
+            budget=Budget(relays, interfaces.free, np.ones(len(tails), dtype=bool)),
+        )
+
+    def spend(self, budget: Budget, candidate: int) -> Budget:
+        """What is left once this candidate is formed."""
+        relays = budget.relays - self.costs.item(candidate)
+        free = budget.free.copy()
+        free[self.needs[candidate]] -= 1
+        fits = budget.fits & (self.costs <= relays) & (free[self.needs] > 0).all(axis=1)
+        fits[candidate] = False
+        return Budget(relays, free, fits)
+
+    def left_by(self, choice: Choice) -> Budget:
+        return reduce(self.spend, choice, self.budget)
+
+    def limits(self) -> Iterator[Limit]:
+        """The budget as inequalities: that of the relays, and then one for each stock."""
+        yield Limit(self.costs, self.budget.relays)
+        for stock in np.unique(self.needs):
+            yield Limit((self.needs == stock).sum(axis=1), self.budget.free[stock])
+
+
+def lacks_interfaces(network: Network, formed: list[Link], idle: int, duplex: bool) -> bool:
+    """Whether `idle` relays could bridge some pair beside those `formed`, but for interfaces."""
+    if not idle:
+        return False
+    affordable = _affordable(network, idle, duplex)
+    affordable[ends(formed)] = False
+    interfaces = Interfaces(network, duplex)
+    interfaces.take(*ends(formed))
+    return bool(affordable.any() and not interfaces.fit(*affordable.nonzero()).any())
+
+
+def _affordable(network: Network, relays: int, duplex: bool) -> Bools:
+    """The pairs that cannot link directly, but can with these relays. If duplex, each pair once."""
+    costs = network.bridges(relays).costs
+    affordable = (costs >= 1) & (costs <= relays)
+    affordable[network.offline] = affordable[:, network.offline] = False
+    return np.triu(affordable) if duplex else affordable

@@ -1,0 +1,96 @@
+"""The paper's base heuristics (section III): an order of the candidates, and one greedy pass."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from placement.chains.candidates import Candidates
+from placement.chains.judge import Judge, each_alone
+from placement.network import Bools, Floats
+from placement.routing import Choice
+
+PLACES = 7
+"""Profits are shares of the offered demand or initial congestion, rounded to this many places."""
+
+
+class Order(Protocol):
+    def first(self, among: Bools) -> int:
+        """The earliest of these candidates."""
+
+    def guess(self, among: Bools) -> int:
+        """One that may well be the earliest, found at no cost."""
+
+
+class Ranking:
+    """By falling reconnected demand, if that is given; then by falling profit; then as listed."""
+
+    def __init__(self, profit: Floats, reconnected: Floats | None = None) -> None:
+        self._reconnected = reconnected if reconnected is not None and reconnected.any() else None
+        self._profit = profit
+
+    def guess(self, among: Bools) -> int:
+        if self._reconnected is not None:
+            among = among & (self._reconnected == self._reconnected[among].max())
+        return int(np.where(among, self._profit, -np.inf).argmax())
+
+    def first(self, among: Bools) -> int:
+        return self.guess(among)
+
+
+def greedy(judge: Judge) -> Order:
+    """Algorithm 1: the cheapest first."""
+    return Ranking(profit=-judge.candidates.costs.astype(float))
+
+
+def tbga(judge: Judge) -> Order:
+    """Algorithm 2: profit is the traffic that passes the tail and later the head."""
+    profit = _per_relay(judge.through_traffic(), 1, judge.candidates)
+    return Ranking(profit, reconnected(judge))
+
+
+class Etbga(Ranking):
+    """Section III-D: profit is the drop in congestion that the link gives on its own.
+
+    Each profit starts as an upper bound, and is solved for only when its candidate leads.
+    """
+
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
+        self._alone = each_alone(judge)
+        self._settled: set[int] = set()
+        super().__init__(self._profits(), reconnected(judge))
+
+    def first(self, among: Bools) -> int:
+        while (leader := self.guess(among)) not in self._settled:
+            self._alone.settle(leader)
+            self._settled.add(leader)
+            self._profit = self._profits()
+        return leader
+
+    def _profits(self) -> Floats:
+        initial = self._judge.initial.congestion
+        return _per_relay(initial - self._alone.congestion(), initial, self._judge.candidates)
+
+
+HEURISTICS: dict[str, Callable[[Judge], Order]] = {"greedy": greedy, "tbga": tbga, "etbga": Etbga}
+"""An entry here is all that a new heuristic needs: its rollout and look-ahead follow from it."""
+
+
+def reconnected(judge: Judge) -> Floats:
+    """The share of the offered demand that each candidate reconnects on its own, per relay."""
+    unserved = each_alone(judge).unserved
+    return _per_relay(judge.initial.unserved - unserved, judge.offered, judge.candidates)
+
+
+def _per_relay(gain: Floats, whole: float, candidates: Candidates) -> Floats:
+    return (gain / (whole or np.inf) / candidates.costs).round(PLACES)
+
+
+def fill(candidates: Candidates, order: Order, chosen: Choice = ()) -> Choice:
+    """The heuristic itself: form each candidate in turn if it still fits."""
+    budget = candidates.left_by(chosen)
+    while budget.fits.any():
+        chosen += (order.first(budget.fits),)
+        budget = candidates.spend(budget, chosen[-1])
+    return chosen

@@ -1,0 +1,58 @@
+"""What a user's own placement algorithm is handed."""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from placement.chains.candidates import Candidates
+from placement.network import Link
+from placement.routing import Choice, Demands, Score, Scorer
+
+
+class Problem:
+    """One snapshot. `candidates` maps each (tail, head) that relays could link to its cost."""
+
+    def __init__(self, scorer: Scorer[Candidates], demands: Demands) -> None:
+        listed = scorer.candidates
+        self.network = scorer.network
+        self.demands = dict(demands)
+        self.relays = listed.budget.relays
+        pairs = listed.pairs(tuple(range(len(listed))))
+        self.candidates = dict(zip(pairs, listed.costs.tolist(), strict=True))
+        self._numbers = {pair: number for number, pair in enumerate(pairs)}
+        self._scorer = scorer
+
+    def allows(self, links: Iterable[Link]) -> bool:
+        """Whether these are candidates that fit the relays and interfaces together."""
+        try:
+            self._choice(links)
+        except ValueError:
+            return False
+        return True
+
+    def score(self, links: Iterable[Link]) -> Score:
+        """The (unserved, congestion) of the network with these candidates; less is better."""
+        return self._scorer.score(self._choice(links))
+
+    def _choice(self, links: Iterable[Link]) -> Choice:
+        listed = self._scorer.candidates
+        budget, choice = listed.budget, []
+        for tail, head in links:
+            number = self._numbers.get((tail, head))
+            if number is None:
+                raise ValueError(f"the link {tail} -> {head} is not a candidate")
+            if not budget.fits[number]:
+                raise ValueError(f"the link {tail} -> {head} repeats or lacks relays or interfaces")
+            budget = listed.spend(budget, number)
+            choice.append(number)
+        return tuple(choice)
+
+
+class Algorithm(Protocol):
+    def __call__(self, problem: Problem, /) -> Iterable[Link]:
+        """The candidates to form."""
+
+
+def ask(algorithm: Algorithm, scorer: Scorer[Candidates], demands: Demands) -> Choice:
+    """The algorithm's answer, checked against the limits."""
+    problem = Problem(scorer, demands)
+    return problem._choice(algorithm(problem))

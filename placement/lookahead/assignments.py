@@ -1,0 +1,129 @@
+"""The look-ahead's candidates: a pair of nodes, together with the relays that would serve it.
+
+Naming the relays makes a chain's flight time, and so the moments at which it is up, independent
+of the rest of the plan. Each relay is then one more thing that only one candidate can take.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.chains import Budget, Candidates
+from placement.lookahead.flight import Chains, Flights
+from placement.lookahead.forecast import Moment
+from placement.lookahead.pairs import Pairs
+from placement.lookahead.situation import ANY_RELAY, Situation
+from placement.lookahead.stations import ON_THE_LINE, chain_points
+from placement.network import PLENTY, Bools, Floats, Ints
+
+MOST_CREWS = 6
+"""The sets of nearby relays that are tried for each chain."""
+NO_PAIR = -1
+"""In place of the pair, in an assignment that leaves its one relay where it is."""
+
+
+class Assignments(NamedTuple):
+    """A row for each."""
+
+    pair: Ints
+    costs: Ints
+    crews: Ints
+    """The relays from tail to head, padded with ANY_RELAY."""
+    up: Bools
+    """By moment."""
+    metres: Floats
+    """From the crew to its posts."""
+
+    @property
+    def serve(self) -> Bools:
+        """Whether it has a pair."""
+        return np.not_equal(self.pair, NO_PAIR)
+
+    def crew(self, row: int) -> tuple[int, ...]:
+        return tuple(self.crews[row, : self.costs[row]].tolist())
+
+
+def assignments_for(situation: Situation, pairs: Pairs, moments: list[Moment]) -> Assignments:
+    """Those whose chain is up at some moment, and last, one for each relay to stay where it is."""
+    longest = max(pairs.costs.max(initial=1), pairs.later_costs.max(initial=1))
+    width = int(min(len(situation.relays), longest))
+    parts = [
+        part
+        for cost in range(1, width + 1)
+        for part in _serving(situation, pairs, moments, cost=cost, width=width)
+    ]
+    parts.append(_staying(situation, len(moments), width))
+    return Assignments(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def as_candidates(assignments: Assignments, pairs: Pairs, relays: int) -> Candidates:
+    """Beside interfaces, each takes its pair and its relays, of which there is one each."""
+    free = np.concatenate([pairs.free, np.ones(len(pairs) + relays, dtype=np.intp), [PLENTY]])
+    first_pair = len(pairs.free)
+    first_relay = first_pair + len(pairs)
+    plenty = first_relay + relays
+
+    serve, crews = assignments.serve, assignments.crews
+    pair = assignments.pair[serve]
+    tails, heads = np.full((2, len(serve)), NO_PAIR)
+    tails[serve], heads[serve] = pairs.tails[pair], pairs.heads[pair]
+    for_pair = np.full((len(serve), pairs.needs.shape[1] + 1), plenty)
+    for_pair[serve] = np.column_stack([pairs.needs[pair], first_pair + pair])
+    for_crew = np.where(crews == ANY_RELAY, plenty, first_relay + crews)
+    return Candidates(
+        tails,
+        heads,
+        pairs.duplex,
+        costs=assignments.costs,
+        needs=np.hstack([for_pair, for_crew]),
+        budget=Budget(relays, free, np.ones(len(serve), dtype=bool)),
+    )
+
+
+def _serving(
+    situation: Situation, pairs: Pairs, moments: list[Moment], *, cost: int, width: int
+) -> Iterator[Assignments]:
+    """Chains of `cost` relays: with each pair's nearest crew, then with its next, and so on."""
+    pair = pairs.taking(cost)
+    tails, heads = pairs.tails[pair], pairs.heads[pair]
+    can_be_assigned = pairs.cost_by_moment[pair] <= cost
+    for crews in _crews(situation, tails, heads, cost):
+        flights = Flights(situation, Chains(tails, heads, crews, pairs.since[pair]))
+        up = flights.up(moments) & can_be_assigned
+        padded = np.pad(crews, [(0, 0), (0, width - cost)], constant_values=ANY_RELAY)
+        every = Assignments(pair, np.full(len(pair), cost), padded, up, flights.metres())
+        yield Assignments._make(column[up.any(axis=1)] for column in every)
+
+
+def _staying(situation: Situation, moments: int, width: int) -> Assignments:
+    relays = len(situation.relays)
+    crews = np.full((relays, width), ANY_RELAY)
+    if not situation.relays_jump:
+        crews[:, 0] = np.arange(relays)
+    return Assignments(
+        pair=np.full(relays, NO_PAIR),
+        costs=np.ones(relays, dtype=np.intp),
+        crews=crews,
+        up=np.zeros((relays, moments), dtype=bool),
+        metres=np.zeros(relays),
+    )
+
+
+def _crews(situation: Situation, tails: Ints, heads: Ints, cost: int) -> Iterator[Ints]:
+    """Sets of relays near each chain, the nearest first, each in its order along the chain."""
+    if situation.relays_jump:
+        yield np.full((len(tails), cost), ANY_RELAY)
+        return
+    positions, relays = situation.network.positions, situation.relays
+    points = chain_points(positions[tails], positions[heads], cost, ON_THE_LINE)
+    gaps = np.linalg.norm(points[:, 1:-1, None] - relays, axis=-1).min(axis=1)
+    along = (points[:, -1] - points[:, 0]) @ relays.T
+    spares = min(len(relays) - cost, 3 if cost == 1 else 2)
+    nearby = gaps.argsort(axis=1, kind="stable")[:, : cost + spares]
+    farthest_first = sorted(combinations(range(cost + spares), spares), key=sum, reverse=True)
+    for left_out in farthest_first[:MOST_CREWS]:
+        crews = np.delete(nearby, left_out, axis=1)
+        order = np.take_along_axis(along, crews, axis=1).argsort(axis=1, kind="stable")
+        yield np.take_along_axis(crews, order, axis=1)

@@ -1,0 +1,42 @@
+"""A base heuristic's order of the assignments."""
+
+from typing import NamedTuple
+
+from placement.chains import HEURISTICS, Order, Ranking, reconnected
+from placement.lookahead.judge import ForecastJudge
+from placement.network import Bools
+
+TIE_BREAK = 1e-3
+"""TBGA's profits are small, so flight counts for less beside them."""
+
+
+def order_of(heuristic: str, judge: ForecastJudge) -> Order:
+    """ETBGA's profit is the judge's score, which counts time and flight already.
+
+    Greedy and TBGA value a chain as on a snapshot, times the share of time that it is up.
+    Any other heuristic keeps its own order.
+    """
+    worth = judge.uptime / judge.candidates.costs
+    if heuristic == "greedy":
+        return Ranking(worth - judge.flight_costs)
+    if heuristic == "tbga":
+        profit = judge.through_traffic() * worth - TIE_BREAK * judge.flight_costs
+        return Ranking(profit, reconnected(judge))
+    order = HEURISTICS[heuristic](judge)
+    return order if heuristic == "etbga" else _ServingFirst(order, judge.assignments.serve)
+
+
+class _ServingFirst(NamedTuple):
+    """A heuristic for snapshots knows nothing of relays that stay, so those come last."""
+
+    order: Order
+    serve: Bools
+
+    def first(self, among: Bools) -> int:
+        return self.order.first(self._narrowed(among))
+
+    def guess(self, among: Bools) -> int:
+        return self.order.guess(self._narrowed(among))
+
+    def _narrowed(self, among: Bools) -> Bools:
+        return among & self.serve if (among & self.serve).any() else among

@@ -1,0 +1,71 @@
+"""The pairs of nodes that some tick of the forecast could bridge."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from placement.chains import Candidates
+from placement.lookahead.forecast import Forecast
+from placement.lookahead.situation import Situation
+from placement.network import Floats, Ints
+from placement.routing import Additions
+
+
+@dataclass(frozen=True)
+class Pairs(Additions):
+    """Each pair once, in order of (tail, head)."""
+
+    since: Floats
+    """The first tick that can assign it."""
+    costs: Ints
+    """The relays that it takes then."""
+    later_costs: Floats
+    """And a period after that."""
+    cost_by_moment: Ints
+    """At each moment's tick; more relays than there are if that tick cannot assign it."""
+    needs: Ints
+    """The stocks of `free` that it takes one from, at its first tick."""
+    free: Ints
+    """The free interfaces of each tick in turn."""
+
+    @classmethod
+    def of(cls, situation: Situation, forecast: Forecast) -> Self:
+        relays, times = len(situation.relays), list(forecast.ticks)
+        by_tick = [Candidates.of(n, relays, situation.duplex) for n in forecast.ticks.values()]
+        stocks = len(by_tick[0].budget.free)
+
+        # Each tick's candidates in turn, so that a pair's first row is that of its first tick.
+        tick = np.repeat(np.arange(len(times)), [len(listed) for listed in by_tick])
+        tails = np.concatenate([listed.tails for listed in by_tick])
+        heads = np.concatenate([listed.heads for listed in by_tick])
+        costs = np.concatenate([listed.costs for listed in by_tick])
+        needs = np.concatenate([listed.needs for listed in by_tick]) + stocks * tick[:, None]
+        keys = tails * situation.nodes + heads
+        _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
+
+        cost_by_tick = np.full((len(first), len(times)), relays + 1)
+        cost_by_tick[pair, tick] = costs
+        tails, heads, since = tails[first], heads[first], np.array(times)[tick[first]]
+        return cls(
+            tails,
+            heads,
+            situation.duplex,
+            since=since,
+            costs=costs[first],
+            later_costs=_costs_at(situation, tails, heads, since + situation.period),
+            cost_by_moment=cost_by_tick[:, [times.index(m.tick) for m in forecast.moments]],
+            needs=needs[first],
+            free=np.concatenate([listed.budget.free for listed in by_tick]),
+        )
+
+    def taking(self, relays: int) -> Ints:
+        """A pair whose ends are parting may also take the extra relays that it will soon need."""
+        soon = (self.later_costs == relays) & (self.costs < relays)
+        return np.flatnonzero((self.costs == relays) | soon)
+
+
+def _costs_at(situation: Situation, tails: Ints, heads: Ints, times: Floats) -> Floats:
+    positions, velocities = situation.network.positions, situation.velocities
+    a, b = (positions[end] + times[:, None] * velocities[end] for end in (tails, heads))
+    return situation.network.sight.least_relays(a, b)

@@ -1,0 +1,55 @@
+"""All that a controller is handed at a tick. Nothing in it comes from the future."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from placement.network import Backbone, Floats, Group, Link, Network
+from placement.routing import Demands
+
+ANY_RELAY = -1
+"""Stands in a crew if relays jump, since it then does not matter which is sent."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    network: Network
+    velocities: Floats
+    demands: Demands
+    backbone: Backbone
+    relays: Floats
+    """Where the working relays are."""
+    speed: float
+    """Infinite if relays jump, or are yet to be put in place."""
+    duplex: bool
+    period: float
+    acquisition_time: float
+    waits: Mapping[Group, float]
+    """For each direct link and group of hops that is in sight: the seconds until it is up."""
+    starting: bool
+    """At the start, links need no acquisition."""
+
+    @property
+    def nodes(self) -> int:
+        return len(self.velocities)
+
+    @property
+    def relays_jump(self) -> bool:
+        return self.speed == math.inf
+
+    def positions(self, time: float) -> Floats:
+        """Of the nodes, this many seconds from now, if they hold their course."""
+        return self.network.positions + time * self.velocities
+
+    def wait(self, link: Link, crew: tuple[int, ...] = ()) -> float:
+        """The least time until a link that is assigned now, through these relays, can be up."""
+        return self._waits.get((link, crew), 0 if self.starting else self.acquisition_time)
+
+    @cached_property
+    def _waits(self) -> dict[tuple[Link, tuple[int, ...]], float]:
+        waits = {}
+        for (tail, *relays, head), seconds in self.waits.items():
+            crew = tuple(ANY_RELAY if self.relays_jump else k - self.nodes for k in relays)
+            waits[(tail, head), crew] = seconds
+        return waits

@@ -1,0 +1,49 @@
+"""What every plan starts from and ends in: a snapshot, a plan, topology policies, and sight.
+
+`snapshot` is the paper's G = (V, E), and `topology` and `backbone` assign its direct links.
+`sight` is the one seam that says who can link with whom; `plane` is its simplest answer.
+"""
+
+from placement.network.arrays import Bools, Floats, Ints, Link, directions, distances, ends
+from placement.network.backbone import POLICIES, Backbone
+from placement.network.graph import Graph, Path, trace
+from placement.network.highs import SolverError
+from placement.network.interfaces import PLENTY, Interfaces
+from placement.network.plan import Group, Plan, Post, chain_groups
+from placement.network.plane import Plane
+from placement.network.sight import RELAY, Bridges, Mover, Sight, chains_in_sight
+from placement.network.snapshot import Network, checked_capacities, checked_links
+from placement.network.topology import max_links, rematch
+
+__all__ = [
+    "PLENTY",
+    "POLICIES",
+    "RELAY",
+    "Backbone",
+    "Bools",
+    "Bridges",
+    "Floats",
+    "Graph",
+    "Group",
+    "Interfaces",
+    "Ints",
+    "Link",
+    "Mover",
+    "Network",
+    "Path",
+    "Plan",
+    "Plane",
+    "Post",
+    "Sight",
+    "SolverError",
+    "chain_groups",
+    "chains_in_sight",
+    "checked_capacities",
+    "checked_links",
+    "directions",
+    "distances",
+    "ends",
+    "max_links",
+    "rematch",
+    "trace",
+]

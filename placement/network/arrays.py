@@ -1,0 +1,33 @@
+"""Links and points, as arrays."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+Link = tuple[int, int]
+"""One way, from its tail to its head."""
+
+End = TypeVar("End")
+
+
+def ends(links: Iterable[Link]) -> tuple[Ints, Ints]:
+    """The links' tails and heads."""
+    flat = np.fromiter(chain.from_iterable(links), dtype=np.intp)
+    return flat[0::2], flat[1::2]
+
+
+def directions(tail: End, head: End, duplex: bool) -> list[tuple[End, End]]:
+    """The way from tail to head and, if duplex, the way back."""
+    return [(tail, head), (head, tail)] if duplex else [(tail, head)]
+
+
+def distances(a: Floats, b: Floats) -> Floats:
+    """The distance from each point of `a` to each point of `b`."""
+    length: Floats = np.hypot(a[:, None, 0] - b[:, 0], a[:, None, 1] - b[:, 1])
+    return length

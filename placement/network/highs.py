@@ -1,0 +1,70 @@
+"""The one place that sets HiGHS up and hands it rows."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate, chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+SLOW_FROM_COLUMNS = 400
+
+OPTIMAL, INFEASIBLE, TIME_LIMIT = "kOptimal", "kInfeasible", "kTimeLimit"
+"""The names of the statuses that an answer may have."""
+Model = Any
+"""A HiGHS instance. Its type stubs do not cover the array calls used here."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS gave no answer that its certificate confirms."""
+
+
+def new_model(**options: bool | float | str) -> Model:
+    """A silent, single-threaded solver for input scaled to about 1."""
+    import highspy
+
+    model: Model = highspy.Highs()  # type: ignore[no-untyped-call]
+    defaults = {"output_flag": False, "threads": 1, "presolve": "off"}
+    for name, value in (defaults | options).items():
+        model.setOptionValue(name, value)
+    return model
+
+
+def solve(model: Model) -> str:
+    if model.run().name == "kError":
+        # The thread count is global. If the calling program has fixed another, go along with it.
+        model.setOptionValue("threads", 0)
+        model.run()
+    status: str = model.getModelStatus().name
+    return status
+
+
+def solve_interruptibly(model: Model) -> str:
+    """For a model that may take minutes: Ctrl-C acts only while this thread runs Python."""
+    if model.getNumCol() < SLOW_FROM_COLUMNS:
+        return solve(model)
+    model.HandleUserInterrupt = True
+    with ThreadPoolExecutor(1) as other_thread:
+        try:
+            return other_thread.submit(solve, model).result()
+        finally:
+            model.cancelSolve()
+
+
+def packed(vectors: Sequence[Sequence[int]]) -> tuple[int, Any, Any]:
+    """Sparse rows or columns as HiGHS takes them: entry count, starts and indices."""
+    starts = np.array([0, *accumulate(map(len, vectors))], dtype=np.int32)
+    indices = np.array(list(chain.from_iterable(vectors)), dtype=np.int32)
+    return len(indices), starts[:-1], indices
+
+
+def add_empty_rows(model: Model, lower: NDArray[Any], upper: NDArray[Any]) -> None:
+    """Rows that later columns will enter."""
+    model.addRows(len(lower), lower, upper, *packed([()] * len(lower)), [])
+
+
+def add_row(model: Model, coefficients: NDArray[Any], lower: float, upper: float) -> None:
+    """Add a row that is given with one coefficient per column."""
+    columns = np.flatnonzero(coefficients).astype(np.int32)
+    model.addRow(lower, upper, len(columns), columns, coefficients[columns].astype(float))

@@ -1,0 +1,43 @@
+"""Whether a new link finds a free transmitter at its tail and a free receiver at its head."""
+
+import numpy as np
+
+from placement.network.arrays import Bools, Ints, directions, ends
+from placement.network.snapshot import Network
+
+PLENTY = 1 << 20
+"""As many as never run out."""
+
+
+class Interfaces:
+    """A network's free interfaces, as one array of stocks.
+
+    There is a stock for each node's transmitters, and one for its receivers. A link between the
+    ends of a dormant link borrows that one's interfaces; it draws on a last stock, of `PLENTY`.
+    """
+
+    def __init__(self, network: Network, duplex: bool) -> None:
+        self.free: Ints = np.concatenate(
+            [network.free_transmitters, network.free_receivers, [PLENTY]]
+        )
+        nodes = len(network.positions)
+        self._transmitters, self._receivers = np.arange(2 * nodes).reshape(2, nodes)
+        self._borrowed = 2 * nodes
+        self._is_dormant = np.zeros((nodes, nodes), dtype=bool)
+        self._is_dormant[ends(network.dormant)] = True
+        self._duplex = duplex
+
+    def needs(self, tails: Ints, heads: Ints) -> Ints:
+        """A row for each link, with the stocks that it takes one from."""
+        columns = []
+        for sender, receiver in directions(tails, heads, self._duplex):
+            own = np.column_stack([self._transmitters[sender], self._receivers[receiver]])
+            columns.append(np.where(self._is_dormant[sender, receiver, None], self._borrowed, own))
+        return np.hstack(columns)
+
+    def fit(self, tails: Ints, heads: Ints) -> Bools:
+        """Whether each of these links would fit on its own."""
+        return np.asarray((self.free[self.needs(tails, heads)] > 0).all(axis=1))
+
+    def take(self, tails: Ints, heads: Ints) -> None:
+        np.subtract.at(self.free, self.needs(tails, heads), 1)

@@ -1,0 +1,65 @@
+"""The one shape of a plan: where relays stand, and which hops join them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from placement.network.arrays import Floats, Link
+
+Group = tuple[int, ...]
+"""Hops that are up or down as one, as the path that they form. Relay k is numbered n + k."""
+
+
+@dataclass(frozen=True, eq=False)
+class Post:
+    """Where a relay is to stand. This kind stays put; a subclass may move with some nodes."""
+
+    position: Floats
+    follows: tuple[int, ...] = ()
+
+    def course(self, positions: Floats, velocities: Floats) -> tuple[Floats, Floats]:
+        """Its place and velocity, given those of the nodes that it follows."""
+        return self.position, np.zeros(2)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Where relays stand, which hops join them, and the network's score once they are up.
+
+    `links` has a (tail, head) for each chain, and `chains` its relays' positions from tail to
+    head. `lower_bound` and `cut_short` come from `optimal`: no plan that leaves the least demand
+    unserved has less congestion than the bound, and the time limit may have stopped the proof.
+    """
+
+    links: list[Link]
+    chains: list[Floats]
+    congestion: float
+    unserved: float
+    lower_bound: float | None = None
+    cut_short: bool = False
+    posts: Sequence[Post] = field(default=(), repr=False, compare=False)
+    """One for each relay in use."""
+    groups: Sequence[Group] = field(default=(), repr=False, compare=False)
+    """Those of `links` come first, in their order."""
+    crew: Sequence[int] | None = field(default=None, repr=False, compare=False)
+    """Which of the relays takes each post, if the plan counts on that."""
+
+    @property
+    def relay_positions(self) -> Floats:
+        """Where each relay that has a post stands, chain after chain: shape (relays, 2)."""
+        return np.vstack([np.empty((0, 2)), *([p.position for p in self.posts] or self.chains)])
+
+    @property
+    def hops(self) -> list[Link]:
+        """Each (tail, head) that has a relay at one or both ends, with relay k numbered n + k."""
+        return [hop for group in self.groups for hop in pairwise(group)]
+
+
+def chain_groups(
+    nodes: int, chains: Iterable[tuple[Link, Iterable[int]]], duplex: bool
+) -> list[Group]:
+    """From each chain's ends and the indices of its posts. The ways back come last."""
+    groups = [(tail, *(nodes + post for post in posts), head) for (tail, head), posts in chains]
+    return groups + [group[::-1] for group in groups] if duplex else groups

@@ -1,0 +1,78 @@
+"""The paper's world: a plane on which whatever is within range is in sight."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network.arrays import Bools, Floats, Ints, Link
+from placement.network.sight import Mover
+
+RANGE_TOLERANCE = 1e-9
+"""A distance this much (relative) beyond the range is still within it."""
+ALWAYS, NEVER = (-math.inf, math.inf), (math.inf, math.inf)
+
+
+class StraightChains(NamedTuple):
+    positions: Floats
+    costs: Floats
+
+    def posts(self, link: Link) -> Floats:
+        """Evenly along the line."""
+        tail, head = link
+        points = int(self.costs[link]) + 2
+        return np.linspace(self.positions[tail], self.positions[head], points)[1:-1]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """A `Sight`, whose methods are described there."""
+
+    link_range: float
+
+    @property
+    def _limit(self) -> float:
+        return self.link_range * (1 + RANGE_TOLERANCE)
+
+    def with_range(self, link_range: float) -> "Plane":
+        return Plane(link_range)
+
+    def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
+        return _lengths(a, b) <= self._limit
+
+    def direct(self, positions: Floats) -> Bools:
+        return _lengths(positions[:, None], positions) <= self._limit
+
+    def least_relays(self, a: Floats, b: Floats) -> Floats:
+        hops: Floats = np.ceil(_lengths(a, b) / self._limit)
+        return np.maximum(hops - 1, 0.0)
+
+    def bridges(self, positions: Floats, most: int) -> StraightChains:
+        return StraightChains(positions, self.least_relays(positions[:, None], positions))
+
+    def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
+        """Crossings are the exact roots of a quadratic.
+
+        The tolerance only decides whether there is one, so that running along the range circle
+        or grazing it causes no event.
+        """
+        x, y, vx, vy = b.x - a.x, b.y - a.y, b.vx - a.vx, b.vy - a.vy
+        speed, radius, limit = math.hypot(vx, vy), self.link_range, self._limit
+        starts_in = math.hypot(x, y) <= limit
+        if speed < 1e-100:
+            return ALWAYS if starts_in else NEVER
+        ends_in = math.hypot(x + vx * until, y + vy * until) <= limit
+        if starts_in and ends_in:
+            return ALWAYS
+        nearest, miss = -(x * vx + y * vy) / speed, abs(x * vy - y * vx) / speed
+        grazes = miss >= radius * (1 - RANGE_TOLERANCE)
+        half_chord = 0 if grazes else math.sqrt((radius - miss) * (radius + miss))
+        gained = -math.inf if starts_in else (nearest - half_chord) / speed
+        lost = math.inf if ends_in else (nearest + half_chord) / speed
+        return gained, lost
+
+
+def _lengths(a: Floats, b: Floats) -> Floats:
+    lengths: Floats = np.hypot(a[..., 0] - b[..., 0], a[..., 1] - b[..., 1])
+    return lengths

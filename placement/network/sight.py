@@ -1,0 +1,69 @@
+"""Who can link with whom, through how many relays, and until when. Nothing else decides that."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from placement.network.arrays import Bools, Floats, Ints, Link
+
+RELAY = -1
+"""Stands for any relay, where a terminal is otherwise named by its node's number."""
+
+
+class Mover(NamedTuple):
+    """A terminal on a straight course: where it starts, and its velocity."""
+
+    terminal: int
+    x: float
+    y: float
+    vx: float
+    vy: float
+
+
+class Bridges(Protocol):
+    """The shortest chains between the nodes of one snapshot."""
+
+    @property
+    def costs(self) -> Floats:
+        """The relays that each ordered pair of nodes takes: 0 for those that link directly."""
+
+    def posts(self, link: Link) -> Floats:
+        """Where this pair's relays stand, from tail to head."""
+
+
+class Sight(Protocol):
+    """A world and a range. Places are (x, y) in metres, along the last axis of an array."""
+
+    @property
+    def link_range(self) -> float: ...
+
+    def with_range(self, link_range: float) -> "Sight":
+        """The same world, in other weather."""
+
+    def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
+        """Whether the terminals `at_a` and `at_b` can link from these places. All broadcast."""
+
+    def direct(self, positions: Floats) -> Bools:
+        """For each two nodes, whether they can link directly."""
+
+    def least_relays(self, a: Floats, b: Floats) -> Floats:
+        """Equation 2: the relays that a chain between these places takes for its length alone."""
+
+    def bridges(self, positions: Floats, most: int) -> Bridges:
+        """A pair that takes more than `most` relays may be given any cost above that."""
+
+    def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
+        """When a moving hop is in sight: [gained, lost), in seconds from the movers' start.
+
+        This is the first such span that is not over by `after`. An end of it that lies outside
+        the courses, which last `until`, may be infinite. A world that is costly to search may stop
+        at any time past `after`, by cutting the span there or by giving an empty one there.
+        """
+
+
+def chains_in_sight(sight: Sight, points: Floats, tails: Ints, heads: Ints) -> Bools:
+    """Whether all hops of each chain are. `points` is (chains, relays + 2, 2), ends included."""
+    terminals = np.full(points.shape[:2], RELAY)
+    terminals[:, 0], terminals[:, -1] = tails, heads
+    hops = sight.sees(points[:, :-1], points[:, 1:], terminals[:, :-1], terminals[:, 1:])
+    return np.asarray(hops.all(axis=1))

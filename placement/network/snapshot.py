@@ -1,0 +1,144 @@
+"""One snapshot of the backbone: where the nodes stand and which direct links they have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from placement.network.arrays import Floats, Ints, Link
+from placement.network.plane import Plane
+from placement.network.sight import Bridges, Sight
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def checked_links(links: Iterable[Link], nodes: float = np.inf) -> list[Link]:
+    """The links as pairs of plain integers, each joining two different nodes."""
+    checked = []
+    for link in links:
+        tail, head = link
+        if not all(isinstance(end, int | np.integer) and 0 <= end < nodes for end in link):
+            raise ValueError(f"{tail!r} -> {head!r}: both ends must be indices of nodes")
+        if tail == head:
+            raise ValueError(f"{tail} -> {head}: the ends must be different nodes")
+        checked.append((int(tail), int(head)))
+    return checked
+
+
+def checked_capacities(capacities: ArrayLike, links: int) -> Floats:
+    """One positive capacity per link, from one number or one per link."""
+    values = np.asarray(capacities, dtype=float)
+    if values.ndim and values.shape != (links,):
+        raise ValueError(f"there are {links} links but {values.size} capacities")
+    if not (np.isfinite(values) & (values > 0)).all():
+        raise ValueError("capacities must be positive and finite")
+    return np.full(links, values)
+
+
+class Network:
+    """The paper's G = (V, E), with nodes numbered from 0. Lengths are in metres.
+
+    `links` are one-way (tail, head) pairs. Each node has `interfaces` transmitters and as many
+    receivers: one number, or one per node. `capacity` holds for every link and relay chain,
+    unless `capacities` gives one per link. `dormant` links are assigned but down: they carry
+    nothing and keep their interfaces, which only a chain between the same ends may borrow.
+    No chain can end at a node that is `offline`. `sight` is the world: a plane by default.
+    """
+
+    def __init__(
+        self,
+        positions: ArrayLike,
+        links: Iterable[Link],
+        link_range: float = 1000.0,
+        interfaces: ArrayLike = 5,
+        *,
+        capacity: float = 1.0,
+        capacities: ArrayLike | None = None,
+        dormant: Iterable[Link] = (),
+        offline: Iterable[int] = (),
+        sight: Sight | None = None,
+    ) -> None:
+        self.positions: Floats = np.array(positions, dtype=float)
+        if self.positions.shape[1:] != (2,) or not np.isfinite(self.positions).all():
+            raise ValueError("positions must be finite and of shape (n, 2)")
+        if not 0 < link_range < np.inf:
+            raise ValueError(f"link_range must be positive and finite, not {link_range}")
+        nodes = len(self.positions)
+        counts = np.asarray(interfaces)
+        if counts.shape not in ((), (nodes,)) or (counts < 0).any() or (counts % 1).any():
+            raise ValueError("interfaces must be one whole number from 0 up, or one per node")
+        self.link_range = float(link_range)
+        self._world = sight or Plane(self.link_range)
+        self._known: tuple[object, int, Bridges] | None = None
+        self.interfaces: Ints = np.full(nodes, counts, dtype=np.intp)
+        self.links = checked_links(links, nodes)
+        self.dormant = checked_links(dormant, nodes)
+        self.offline = sorted(map(int, offline))
+        self.capacity = float(checked_capacities(capacity, 1)[0])
+        self.capacities = checked_capacities(
+            capacity if capacities is None else capacities, len(self.links)
+        )
+        tails, heads = np.array(self.links + self.dormant, dtype=np.intp).reshape(-1, 2).T
+        self.free_transmitters = self.interfaces - np.bincount(tails, minlength=nodes)
+        self.free_receivers = self.interfaces - np.bincount(heads, minlength=nodes)
+        overfull = np.minimum(self.free_transmitters, self.free_receivers) < 0
+        if overfull.any():
+            node = overfull.argmax()
+            raise ValueError(
+                f"node {node} has more links than its {self.interfaces[node]} interfaces allow"
+            )
+
+    @property
+    def sight(self) -> Sight:
+        return self._world.with_range(self.link_range)
+
+    def bridges(self, most: int) -> Bridges:
+        """The shortest chains of up to `most` relays."""
+        layout = self.link_range, self.positions.tobytes()  # a caller may have changed these
+        if not self._known or self._known[0] != layout or self._known[1] < most:
+            self._known = layout, most, self.sight.bridges(self.positions, most)
+        return self._known[2]
+
+    def to_networkx(self) -> nx.MultiDiGraph[int]:
+        """A graph with `pos` and `interfaces` on nodes and `capacity` on edges."""
+        import networkx as nx
+
+        graph: nx.MultiDiGraph[int] = nx.MultiDiGraph(
+            link_range=self.link_range, capacity=self.capacity, dormant=list(self.dormant)
+        )
+        for node, position in enumerate(self.positions.tolist()):
+            graph.add_node(node, pos=tuple(position), interfaces=int(self.interfaces[node]))
+            graph.nodes[node]["offline"] = node in self.offline
+        for (tail, head), capacity in zip(self.links, self.capacities.tolist(), strict=True):
+            graph.add_edge(tail, head, capacity=capacity)
+        return graph
+
+    @classmethod
+    def from_networkx(
+        cls, graph: nx.Graph[Any], link_range: float | None = None, interfaces: int = 5
+    ) -> Network:
+        """The reverse of `to_networkx`. Nodes are numbered in the graph's order.
+
+        An undirected edge gives a link each way.
+        """
+        nodes = dict(graph.nodes(data=True))
+        for node, data in nodes.items():
+            if "pos" not in data:
+                raise ValueError(f"node {node!r} has no 'pos' attribute")
+        index = {node: number for number, node in enumerate(graph)}
+        capacity = graph.graph.get("capacity", 1.0)
+        edges = list(graph.to_directed(as_view=True).edges(data="capacity", default=capacity))
+        return cls(
+            [data["pos"] for data in nodes.values()],
+            [(index[tail], index[head]) for tail, head, _ in edges],
+            graph.graph.get("link_range", 1000.0) if link_range is None else link_range,
+            [data.get("interfaces", interfaces) for data in nodes.values()],
+            capacity=capacity,
+            capacities=[value for _, _, value in edges],
+            dormant=[(index[t], index[h]) for t, h in graph.graph.get("dormant", ())],
+            offline=[index[node] for node, data in nodes.items() if data.get("offline")],
+        )

@@ -1,0 +1,29 @@
+"""The links that a plan could add to a network."""
+
+from dataclasses import dataclass
+
+from placement.network import Ints, Link
+
+Choice = tuple[int, ...]
+"""A plan, as indices into a list of additions."""
+
+
+@dataclass(frozen=True)
+class Additions:
+    """Each is one link from its tail to its head or, if `duplex`, a link each way."""
+
+    tails: Ints
+    heads: Ints
+    duplex: bool
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def pairs(self, choice: Choice) -> list[Link]:
+        """The ends of each one chosen."""
+        return [(self.tails.item(c), self.heads.item(c)) for c in choice]
+
+    def links(self, choice: Choice) -> list[Link]:
+        """The one-way links that these add."""
+        pairs = self.pairs(choice)
+        return pairs + [(head, tail) for tail, head in pairs] if self.duplex else pairs

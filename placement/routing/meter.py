@@ -1,0 +1,170 @@
+"""The score of a network that changes a little at a time.
+
+A routing that fits and a lower bound that meets it prove a congestion. Most changes leave such a
+proof within easy reach, and then no LP is solved: what a dropped link carried is sent round it,
+and either the last bound still holds or the cut that blocks the detours gives a higher one.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from placement.network import Bools, Floats, Graph, Link, ends
+from placement.routing.profile import Demands, Profile
+from placement.routing.router import GAP, Router
+from placement.routing.score import Score
+from placement.routing.scoring import Proof
+
+
+class Meters:
+    """A running network's score without its relays and with them, as its demands change too."""
+
+    def __init__(self, nodes: int) -> None:
+        self._nodes = nodes
+        self._demands: Demands = {}
+        self._baseline, self._aided = Meter(nodes, {}), Meter(nodes, {})
+
+    @property
+    def offered(self) -> float:
+        return self._baseline.offered
+
+    def offer(self, demands: Demands) -> None:
+        if demands != self._demands:
+            self._demands = demands
+            self._baseline, self._aided = Meter(self._nodes, demands), Meter(self._nodes, demands)
+
+    def adopt(self, demands: Demands, baseline: Proof, aided: Proof) -> None:
+        """Go on from what a planner has solved."""
+        self.offer(demands)
+        self._baseline.adopt(baseline)
+        self._aided.adopt(aided)
+
+    def measure(
+        self, direct: Mapping[Link, float], added: Mapping[Link, float]
+    ) -> tuple[Score, Score]:
+        """Over the direct links, and over those together with the ones that relays add."""
+        baseline = self._baseline.measure(direct)
+        if not added:
+            return baseline, baseline
+        score = self._aided.measure({**direct, **added})
+        if score.unserved == baseline.unserved and not score.beats(baseline):
+            return baseline, baseline  # no rounding error may make relays look harmful, or useful
+        return baseline, score
+
+
+class Meter:
+    """One profile's score."""
+
+    def __init__(self, nodes: int, demands: Demands) -> None:
+        self._nodes = nodes
+        self._profile = Profile.of(demands, nodes)
+        self.offered = float(self._profile.rates.sum())
+        self._router = Router(nodes, self._profile)
+        self._links: dict[Link, float] = {}
+        self._loads: dict[Link, float] = {}
+        self._metric: Floats | None = None
+        self._served: Bools = np.zeros(len(self._profile.rates), dtype=bool)
+        self._score = Score(self.offered, 0.0)
+
+    def measure(self, links: Mapping[Link, float]) -> Score:
+        """The score over these links, given with their capacities."""
+        if links != self._links:
+            if not self._mend(links):
+                self._solve(links)
+            self._links = dict(links)
+        return self._score
+
+    def adopt(self, proof: Proof) -> None:
+        """Go on from a proof that was found elsewhere, for the same demands."""
+        self._links, self._loads, self._served = dict(proof.links), dict(proof.loads), proof.served
+        self._router = proof.router
+        self._keep(proof.score.congestion, proof.metric)
+
+    def _solve(self, links: Mapping[Link, float]) -> None:
+        self._served = self._reachable(links)
+        congestion = self._router.solve(links, self._served, self._bound(self._metric, links))
+        self._loads = self._router.loads()
+        self._keep(congestion, self._router.metric)
+
+    def _keep(self, congestion: float, metric: Floats | None) -> None:
+        if abs(congestion - self._score.congestion) <= GAP * congestion:
+            congestion = self._score.congestion
+        self._score = Score(float(self._profile.rates[~self._served].sum()), congestion)
+        if metric is not None:
+            self._metric = metric
+
+    def _mend(self, links: Mapping[Link, float]) -> bool:
+        """Try to carry the last proof over to these links."""
+        gained = links.items() - self._links.items()
+        if gained and (
+            any(link in self._links for link, _ in gained)
+            or self._bound(self._metric, links) <= self._score.congestion * (1 - GAP)
+            or (self._score.unserved and (self._reachable(links) != self._served).any())
+        ):
+            return False
+        dropped = [link for link in self._links if link not in links]
+        if not dropped:
+            return True
+        onward: dict[int, list[int]] = {}
+        for tail, head in links:
+            onward.setdefault(tail, []).append(head)
+        return all(self._send_round(link, links, onward) for link in dropped)
+
+    def _send_round(
+        self, link: Link, links: Mapping[Link, float], onward: dict[int, list[int]]
+    ) -> bool:
+        """Move a dropped link's load onto detours with room to spare, shortest first."""
+        loads, (source, target) = self._loads, link
+        flow = loads.pop(link, 0.0)
+        while True:
+            level = self._score.congestion
+            before = self._search(link, links, onward)
+            if target not in before:
+                inside = np.bincount(list(before), minlength=self._nodes) > 0
+                cut = np.outer(inside, ~inside).astype(float)
+                bound = self._bound(cut, links)
+                if bound <= level * (1 + GAP):
+                    return False
+                self._metric, self._score = cut, self._score._replace(congestion=bound)
+                continue
+            path, node = [], target
+            while node != source:
+                path.append((before[node], node))
+                node = before[node]
+            room = min(level * links[hop] - loads.get(hop, 0) for hop in path)
+            for hop in path:
+                loads[hop] = loads.get(hop, 0) + min(flow, room)
+            if flow <= room * (1 + 1e-10):
+                return True
+            flow -= room
+
+    def _search(
+        self, link: Link, links: Mapping[Link, float], onward: dict[int, list[int]]
+    ) -> dict[int, int]:
+        """Breadth first from its tail, over links with room: the step before each node reached."""
+        source, target = link
+        loads, level = self._loads, self._score.congestion
+        before, queue = {source: source}, [source]
+        for tail in queue:
+            for head in onward.get(tail, ()):
+                hop = tail, head
+                if head not in before and loads.get(hop, 0) < level * links[hop] * (1 - 1e-12):
+                    before[head] = tail
+                    queue.append(head)
+            if target in before:
+                break
+        return before
+
+    def _reachable(self, links: Mapping[Link, float]) -> Bools:
+        graph = Graph(self._nodes, *ends(links))
+        if not graph.groups().any():
+            return np.ones_like(self._served)
+        return graph.reach()[self._profile.sources, self._profile.targets]
+
+    def _bound(self, metric: Floats | None, links: Mapping[Link, float]) -> float:
+        if metric is None:
+            return 0.0
+        profile = self._profile
+        need = (profile.rates * self._served) @ metric[profile.sources, profile.targets]
+        supply = np.fromiter(links.values(), dtype=float) @ metric[ends(links)]
+        return float(need / supply) if supply else 0.0

@@ -1,0 +1,133 @@
+"""Equation 3 over a growing set of paths, as one HiGHS model that stays warm.
+
+The model is the equivalent concurrent flow: carry the largest multiple `t` of the profile within
+the capacities, so that congestion is 1 / t. A link's capacity is then a row's bound, and adding or
+dropping a link keeps the basis.
+
+    maximise t   subject to   sum(share of p: p serves k) >= t             for each served demand k
+                              sum(rate x share of p: p uses l) <= capacity  for each link l
+"""
+
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from placement.network import Bools, Floats, Link, Path, ends, highs
+
+Column = tuple[int, Path]
+"""A demand's index and one of its paths."""
+
+
+class PathLP:
+    """Link rows are scaled by their first capacity and rates by `scale`, a guess at congestion."""
+
+    def __init__(self, rates: Floats, scale: float) -> None:
+        self.scale = scale
+        self.columns: dict[Column, list[int]] = {}
+        self.tails, self.heads = ends([])
+        self.capacities: Floats = np.empty(0)
+        """Of each link ever seen, 0 while it is down."""
+        self._rates = rates / scale
+        self._rows: dict[Link, int] = {}
+        self._units: Floats = np.ones(len(rates))
+        self._links: dict[Link, float] = {}
+        self._served: Bools = np.ones(len(rates), dtype=bool)
+        self._model = highs.new_model(
+            simplex_strategy=4,  # primal: a third of the pivots of dual simplex on this LP
+            simplex_scale_strategy=0,
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-9,
+            small_matrix_value=1e-12,
+        )
+        count = len(rates)
+        highs.add_empty_rows(self._model, np.zeros(count), np.full(count, np.inf))
+        self._model.addCol(-1, 0, np.inf, count, np.arange(count, dtype=np.int32), -np.ones(count))
+
+    def set_links(self, links: Mapping[Link, float]) -> None:
+        """Make these the links that are up, with their capacities."""
+        dropped = [link for link in self._links if link not in links]
+        changes = [item for item in links.items() if item not in self._links.items()]
+        self._links = dict(links)
+        demands, new = len(self._rates), {}
+        for link, capacity in changes + [(link, 0.0) for link in dropped]:
+            row = self._rows.get(link[::-1])
+            if row is None:
+                self._rows[link[::-1]] = demands + len(self._rows)
+                new[link] = capacity
+            else:
+                self.capacities[row - demands] = capacity
+                self._model.changeRowBounds(row, -np.inf, capacity / self._units[row])
+        if new:
+            tails, heads = ends(new)
+            self.tails = np.concatenate([self.tails, tails])
+            self.heads = np.concatenate([self.heads, heads])
+            self.capacities = np.concatenate([self.capacities, list(new.values())])
+            self._units = np.concatenate([self._units, self.capacities[-len(new) :]])
+            highs.add_empty_rows(self._model, np.full(len(new), -np.inf), np.ones(len(new)))
+
+    def set_served(self, served: Bools) -> None:
+        """Route these demands and leave out the rest."""
+        for demand in np.flatnonzero(served != self._served).tolist():
+            self._model.changeRowBounds(demand, 0 if served[demand] else -np.inf, np.inf)
+        self._served = served
+
+    def add(self, columns: Iterable[Column], hop_cost: bool = False) -> int:
+        """Add the paths that are new, and say how many they were."""
+        row = self._rows.__getitem__
+        new = {
+            (demand, path): [demand, *map(row, pairwise(path))]
+            for demand, path in columns
+            if (demand, path) not in self.columns
+        }
+        if new:
+            self.columns |= new
+            size, starts, rows = highs.packed(list(new.values()))
+            rates = self._rates[rows[starts]]
+            lengths = np.array([len(path) for _, path in new])
+            values = rates.repeat(lengths) / self._units[rows]
+            values[starts] = 1
+            zeros = np.zeros(len(new))
+            costs = self._load(rates, lengths) if hop_cost else zeros
+            self._model.addCols(len(new), costs, zeros, zeros + np.inf, size, starts, rows, values)
+        return len(new)
+
+    def solve(self) -> None:
+        """Solve, and keep the solution: `carried` (t), `loads` and the dual prices."""
+        status = highs.solve(self._model)
+        if status != highs.OPTIMAL:
+            raise highs.SolverError(f"HiGHS ended with status {status}")
+        self._solution = self._model.getSolution()
+        self.objective: float = self._model.getObjectiveValue()
+
+    def prices(self) -> tuple[Floats, Floats]:
+        """The duals, per unit of scaled rate: what each demand pays, and each link's length."""
+        duals = np.array(self._solution.row_dual) / self._units
+        demands = len(self._rates)
+        return duals[:demands] / self._rates, np.maximum(-duals[demands:], 0)
+
+    def loads(self) -> Floats:
+        """Each link's load while t times the scaled profile is carried."""
+        loads: Floats = np.array(self._solution.row_value) * self._units
+        return loads[len(self._rates) :]
+
+    def links(self, which: Bools) -> list[Link]:
+        return list(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
+
+    def shares(self) -> dict[Column, float]:
+        """The paths in use, each with its share times t."""
+        values = self._solution.col_value[1:]
+        return {c: value for c, value in zip(self.columns, values, strict=False) if value > 1e-12}
+
+    def hold_congestion(self) -> float:
+        """Keep t and minimise total load instead. Returns what a hop costs per unit of rate."""
+        self._model.changeColBounds(0, -self.objective * (1 - 1e-11), np.inf)
+        rates = self._rates[[demand for demand, _ in self.columns]]
+        lengths = np.array([len(path) for _, path in self.columns])
+        costs = np.concatenate([[0], self._load(rates, lengths)])
+        self._model.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        return float(1 / self._rates[self._served].max())
+
+    def _load(self, rates: Floats, lengths: Floats) -> Floats:
+        load: Floats = rates * (lengths - 1) / self._rates[self._served].max()
+        return load

@@ -1,5 +1,0 @@
-"""The bundled scenarios and their data."""
-
-from pathlib import Path
-
-FOLDER = Path(__file__).parent
