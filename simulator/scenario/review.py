@@ -147,20 +147,19 @@ def _box(tracks: list[Track]) -> tuple[Track, Track]:
 def _described(placed: Placed) -> str:
     trace, read, tracks, epoch = placed
     (first, last), (low, high) = _span(placed), _box(list(tracks.values()))
-    times = f"t = {first:g} to {last:g} s"
-    if read.recording.dated:
-        zone = "as written, with no zone" if read.recording.local_time else "UTC"
-        times += f", {_date(epoch + trace.start + first)} to {_date(epoch + trace.start + last)}"
-        guess = "; the date is a guess, which time_format settles"
-        times += f" ({zone}{guess if read.recording.guessed_date else ''})"
     lines = [
         f"{trace.file} ({read.format}): {len(tracks)} node{'s' if len(tracks) > 1 else ''} "
         f"({listed(tracks, 5)}), {sum(map(len, tracks.values())):,} waypoints",
         *list(read.recording.roles)[:3],
-        times,
-        f"x = {low[0]:.6g} to {high[0]:.6g} m, y = {low[1]:.6g} to {high[1]:.6g} m, "
-        f"top speed {read.top_speed:.3g} m/s",
+        f"t = {first:g} to {last:g} s, x = {low[0]:.6g} to {high[0]:.6g} m, "
+        f"y = {low[1]:.6g} to {high[1]:.6g} m, top speed {read.top_speed:.3g} m/s",
     ]
+    if read.recording.dated:
+        zone = "as written, with no zone" if read.recording.local_time else "UTC"
+        if read.recording.guessed_date:
+            zone += "; the date is a guess, which time_format settles"
+        zero = epoch + trace.start
+        lines.append(f"{_date(zero + first)} to {_date(zero + last)} ({zone})")
     return "\n".join(lines)
 
 
