@@ -5,7 +5,7 @@ relays that must fly. Both score plans by `routing`, on a `network`.
 """
 
 from placement.chains import ALGORITHMS, Algorithm, Problem
-from placement.network import Network, Plan, SolverError, max_links, rematch
+from placement.network import Network, Plan, SolverError, Terrain, max_links, rematch
 from placement.planner import STRATEGIES as STRATEGIES
 from placement.planner import Planner as Planner
 from placement.planner import place
@@ -20,6 +20,7 @@ __all__ = [
     "Problem",
     "Routing",
     "SolverError",
+    "Terrain",
     "max_links",
     "place",
     "rematch",

@@ -15,7 +15,6 @@ from placement.lookahead.flight import Chains, Flights
 from placement.lookahead.forecast import Moment
 from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import ANY_RELAY, Situation
-from placement.lookahead.stations import ON_THE_LINE, chain_points
 from placement.network import PLENTY, Bools, Floats, Ints
 
 MOST_CREWS = 6
@@ -35,6 +34,8 @@ class Assignments(NamedTuple):
     """By moment."""
     metres: Floats
     """From the crew to its posts."""
+    sites: Floats
+    """Where the crew of a bent chain stays, in the shape of `crews`; otherwise NaN."""
 
     @property
     def serve(self) -> Bools:
@@ -87,14 +88,35 @@ def _serving(
 ) -> Iterator[Assignments]:
     """Chains of `cost` relays: with each pair's nearest crew, then with its next, and so on."""
     pair = pairs.taking(cost)
-    tails, heads = pairs.tails[pair], pairs.heads[pair]
+    anyone = np.full((len(pair), cost), ANY_RELAY)
+    wanted = Chains(
+        pairs.tails[pair],
+        pairs.heads[pair],
+        anyone,
+        pairs.since[pair],
+        sites=pairs.sites(pair, cost),
+    )
     can_be_assigned = pairs.cost_by_moment[pair] <= cost
-    for crews in _crews(situation, tails, heads, cost):
-        flights = Flights(situation, Chains(tails, heads, crews, pairs.since[pair]))
+    for chains in _manned(situation, wanted):
+        flights = Flights(situation, chains)
         up = flights.up(moments) & can_be_assigned
-        padded = np.pad(crews, [(0, 0), (0, width - cost)], constant_values=ANY_RELAY)
-        every = Assignments(pair, np.full(len(pair), cost), padded, up, flights.metres())
+        crews, sites = np.full((len(pair), width), ANY_RELAY), _no_sites(len(pair), width)
+        crews[:, :cost] = chains.crews
+        if chains.sites is not None:
+            sites[:, :cost] = chains.sites
+        every = Assignments(pair, np.full(len(pair), cost), crews, up, flights.metres(), sites)
         yield Assignments._make(column[up.any(axis=1)] for column in every)
+
+
+def _manned(situation: Situation, chains: Chains) -> Iterator[Chains]:
+    """With each likely crew. Where chains may bend, a crew may also serve from where it is."""
+    if situation.relays_jump:
+        yield chains
+        return
+    for crews in _crews(chains.places(situation.network.positions), situation.relays):
+        yield chains._replace(crews=crews)
+        if chains.sites is not None:
+            yield chains._replace(crews=crews, sites=situation.relays[crews])
 
 
 def _staying(situation: Situation, moments: int, width: int) -> Assignments:
@@ -108,16 +130,17 @@ def _staying(situation: Situation, moments: int, width: int) -> Assignments:
         crews=crews,
         up=np.zeros((relays, moments), dtype=bool),
         metres=np.zeros(relays),
+        sites=_no_sites(relays, width),
     )
 
 
-def _crews(situation: Situation, tails: Ints, heads: Ints, cost: int) -> Iterator[Ints]:
+def _no_sites(rows: int, width: int) -> Floats:
+    return np.full((rows, width, 2), np.nan)
+
+
+def _crews(points: Floats, relays: Floats) -> Iterator[Ints]:
     """Sets of relays near each chain, the nearest first, each in its order along the chain."""
-    if situation.relays_jump:
-        yield np.full((len(tails), cost), ANY_RELAY)
-        return
-    positions, relays = situation.network.positions, situation.relays
-    points = chain_points(positions[tails], positions[heads], cost, ON_THE_LINE)
+    cost = points.shape[1] - 2
     gaps = np.linalg.norm(points[:, 1:-1, None] - relays, axis=-1).min(axis=1)
     along = (points[:, -1] - points[:, 0]) @ relays.T
     spares = min(len(relays) - cost, 3 if cost == 1 else 2)

@@ -35,9 +35,24 @@ class Chains(NamedTuple):
     since: Floats
     """The tick that assigns the chain. If that is not now, its relays go there to wait."""
     offsets: Floats = ON_THE_LINE
+    sites: Floats | None = None
+    """Of shape (chains, relays, 2): where a bent chain's relays stay. NaN for one that moves."""
 
-    def points(self, of_nodes: Floats) -> Floats:
-        """The places or velocities along each chain, ends included, from those of the nodes."""
+    def places(self, positions: Floats) -> Floats:
+        """Along each chain, ends included, when the nodes are at these positions."""
+        points = self._along(positions)
+        if self.sites is not None:
+            points[:, 1:-1] = np.where(np.isnan(self.sites), points[:, 1:-1], self.sites)
+        return points
+
+    def drifts(self, velocities: Floats) -> Floats:
+        """The velocities of those places."""
+        drifts = self._along(velocities)
+        if self.sites is not None:
+            drifts[:, 1:-1] = np.where(np.isnan(self.sites), drifts[:, 1:-1], 0)
+        return drifts
+
+    def _along(self, of_nodes: Floats) -> Floats:
         relays = self.crews.shape[1]
         return chain_points(of_nodes[self.tails], of_nodes[self.heads], relays, self.offsets)
 
@@ -47,8 +62,8 @@ class Flights:
 
     def __init__(self, situation: Situation, chains: Chains) -> None:
         self._situation, self._chains = situation, chains
-        self._posts = chains.points(situation.network.positions)
-        self._drifts = chains.points(situation.velocities)
+        self._posts = chains.places(situation.network.positions)
+        self._drifts = chains.drifts(situation.velocities)
         self._starts = self._posts.copy()
         self._seconds = np.zeros(self._posts.shape[:2])
         relays = np.s_[:, 1:-1]

@@ -32,8 +32,8 @@ def best_offset(
 
     network = situation.network
     cautious = network.sight.with_range(MARGIN * network.link_range)
-    at_start = chains.points(situation.positions(since))
-    at_end = chains.points(situation.positions(since + situation.period))
+    at_start = chains.places(situation.positions(since))
+    at_end = chains.places(situation.positions(since + situation.period))
     has_margin = chains_in_sight(cautious, at_start, chains.tails, chains.heads)
     has_margin &= chains_in_sight(cautious, at_end, chains.tails, chains.heads)
     is_risky = _OFFSETS.any(axis=1) & ~has_margin

@@ -28,6 +28,8 @@ class Pairs(Additions):
     """The stocks of `free` that it takes one from, at its first tick."""
     free: Ints
     """The free interfaces of each tick in turn."""
+    bent: dict[int, Floats]
+    """The sites of those whose chain bends, by the pair's index."""
 
     @classmethod
     def of(cls, situation: Situation, forecast: Forecast) -> Self:
@@ -57,12 +59,34 @@ class Pairs(Additions):
             cost_by_moment=cost_by_tick[:, [times.index(m.tick) for m in forecast.moments]],
             needs=needs[first],
             free=np.concatenate([listed.budget.free for listed in by_tick]),
+            bent=_bent(forecast, tails, heads, since, relays),
         )
 
     def taking(self, relays: int) -> Ints:
         """A pair whose ends are parting may also take the extra relays that it will soon need."""
         soon = (self.later_costs == relays) & (self.costs < relays)
         return np.flatnonzero((self.costs == relays) | soon)
+
+    def sites(self, rows: Ints, relays: int) -> Floats | None:
+        """As `Chains.sites`, for chains of this many relays between these pairs."""
+        if not self.bent:
+            return None
+        sites = np.full((len(rows), relays, 2), np.nan)
+        for own, row in zip(sites, rows.tolist(), strict=True):
+            if row in self.bent and len(self.bent[row]) == relays:
+                own[:] = self.bent[row]
+        return sites
+
+
+def _bent(
+    forecast: Forecast, tails: Ints, heads: Ints, since: Floats, relays: int
+) -> dict[int, Floats]:
+    sites = {}
+    for time, network in forecast.ticks.items():
+        bridges = network.bridges(relays)
+        for row in np.flatnonzero((since == time) & ~bridges.straight[tails, heads]).tolist():
+            sites[row] = bridges.posts((tails.item(row), heads.item(row)))
+    return sites
 
 
 def _costs_at(situation: Situation, tails: Ints, heads: Ints, times: Floats) -> Floats:

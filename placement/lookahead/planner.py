@@ -81,7 +81,7 @@ def _stationed(
     assignments: Assignments,
     choice: Choice,
 ) -> Plan:
-    """Each chosen crew gets its stations, be its chain for now or for a later tick."""
+    """Each chosen crew gets its stations or its sites, be its chain for now or for a later tick."""
     posts: list[Post] = []
     crews: list[int] = []
     chains: dict[Link, range] = {}
@@ -90,8 +90,12 @@ def _stationed(
         (link,), since = pairs.pairs((pair,)), pairs.since.item(pair)
         if since == 0:
             chains[link] = range(len(posts), len(posts) + len(crew))
-        offset = best_offset(situation, moments, link, crew, since)
-        posts += stations(situation.network.positions, link, len(crew), offset)
+        sites = assignments.sites[row, : len(crew)]
+        if np.isnan(sites).any():
+            offset = best_offset(situation, moments, link, crew, since)
+            posts += stations(situation.network.positions, link, len(crew), offset)
+        else:
+            posts += map(Post, sites)
         crews += crew
     return _plan(situation, chains, posts, crews)
 

@@ -1,7 +1,7 @@
 """What every plan starts from and ends in: a snapshot, a plan, topology policies, and sight.
 
 `snapshot` is the paper's G = (V, E), and `topology` and `backbone` assign its direct links.
-`sight` is the one seam that says who can link with whom; `plane` is its simplest answer.
+`sight` is the one seam that says who can link with whom; `plane` and `terrain` answer it.
 """
 
 from placement.network.arrays import Bools, Floats, Ints, Link, directions, distances, ends
@@ -13,6 +13,7 @@ from placement.network.plan import Group, Plan, Post, chain_groups
 from placement.network.plane import Plane
 from placement.network.sight import RELAY, Bridges, Mover, Sight, chains_in_sight
 from placement.network.snapshot import Network, checked_capacities, checked_links
+from placement.network.terrain import Ground, Terrain, bulge
 from placement.network.topology import max_links, rematch
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Bridges",
     "Floats",
     "Graph",
+    "Ground",
     "Group",
     "Interfaces",
     "Ints",
@@ -36,6 +38,8 @@ __all__ = [
     "Post",
     "Sight",
     "SolverError",
+    "Terrain",
+    "bulge",
     "chain_groups",
     "chains_in_sight",
     "checked_capacities",

@@ -18,6 +18,10 @@ class StraightChains(NamedTuple):
     positions: Floats
     costs: Floats
 
+    @property
+    def straight(self) -> Bools:
+        return np.broadcast_to(np.True_, self.costs.shape)
+
     def posts(self, link: Link) -> Floats:
         """Evenly along the line."""
         tail, head = link

@@ -27,6 +27,10 @@ class Bridges(Protocol):
     def costs(self) -> Floats:
         """The relays that each ordered pair of nodes takes: 0 for those that link directly."""
 
+    @property
+    def straight(self) -> Bools:
+        """For each pair, whether its relays stand evenly on the line between its ends."""
+
     def posts(self, link: Link) -> Floats:
         """Where this pair's relays stand, from tail to head."""
 

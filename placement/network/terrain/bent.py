@@ -1,0 +1,152 @@
+"""The shortest chain between each two nodes: the paper's straight line, or one through sites."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from placement.network.arrays import Bools, Floats, Ints, Link
+from placement.network.plane import StraightChains
+from placement.network.sight import chains_in_sight
+from placement.network.terrain.beams import compiled
+from placement.network.terrain.sites import lattice_for, sight_between
+
+if TYPE_CHECKING:
+    from placement.network.terrain.terrain import Terrain
+
+LENS_SIDE = 16
+"""A pair that one relay might join has a lattice of its own, with this many sites a side."""
+MOST_PARTIAL = 16
+"""The partial chains that are followed from one relay to the next."""
+_COMPASS = np.array([(x, y) for x in (0, -1, 1) for y in (0, -1, 1)])
+_PAIRS_AT_ONCE = 1000
+
+
+class BentChains:
+    """`Bridges` on a terrain. Sites are those of the lattice, and one over each node."""
+
+    def __init__(self, terrain: "Terrain", positions: Floats, most: int) -> None:
+        self._terrain, self._positions = terrain, positions
+        self._nodes = terrain.ends(positions, np.arange(len(positions)))
+        self.costs: Floats = np.where(terrain.direct(positions), 0.0, np.inf)
+        np.fill_diagonal(self.costs, 0)
+        self.straight: Bools = np.zeros(self.costs.shape, dtype=bool)
+        self._posts: dict[Link, Floats] = {}
+        least = terrain.least_relays(positions[:, None], positions)
+        wanted = np.triu((self.costs > 0) & (least <= most))
+        if not most or not wanted.any():
+            return
+        self._through_sites(most)
+        for relays in range(1, most + 1):
+            open_pairs = wanted & (least <= relays) & ~self.straight
+            self._try_straight(open_pairs & (self.costs >= relays), relays)
+            if relays == 1:
+                self._try_lenses(*(open_pairs & (self.costs > 1)).nonzero())
+
+    def posts(self, link: Link) -> Floats:
+        tail, head = link
+        if self.straight[link]:
+            return StraightChains(self._positions, self.costs).posts(link)
+        if tail > head:
+            return self.posts((head, tail))[::-1]
+        if link not in self._posts:
+            self._posts[link] = self._polished(self._roomiest(tail, head))[1:-1, :2]
+        return self._posts[link]
+
+    def _through_sites(self, most: int) -> None:
+        """Sets `_ranks`: from each node, the fewest relays that reach each site, it included."""
+        terrain = self._terrain
+        lattice = lattice_for(terrain, self._positions, most)
+        overhead = terrain.ends(self._positions)
+        self._sites, self._spacing = np.vstack([lattice.sites, overhead]), lattice.spacing
+        shape = len(self._sites), len(self._sites)
+        own, seen = sight_between(terrain, overhead, self._sites)
+        own = own + len(lattice.sites)
+        both_ways = np.concatenate([own, seen]), np.concatenate([seen, own])
+        starts = np.pad(lattice.sees.indptr, (0, len(overhead)), mode="edge")
+        lasting: Any = csr_array((lattice.sees.data, lattice.sees.indices, starts), shape=shape)
+        sees = lasting + csr_array((np.ones(2 * len(own), dtype=bool), both_ways), shape=shape)
+        self._ranks = np.full((len(self._nodes), len(self._sites)), np.inf)
+        self._ranks[sight_between(terrain, self._nodes, self._sites)] = 1
+        _spread(self._ranks, sees.indptr.astype(np.intp), sees.indices.astype(np.intp), most)
+        for head, ranks in enumerate(self._ranks):
+            fewest = self._ranks[:, ranks == 1].min(axis=1, initial=np.inf)
+            self.costs[:, head] = np.minimum(self.costs[:, head], fewest)
+
+    def _try_straight(self, pairs: Bools, relays: int) -> None:
+        tails, heads = pairs.nonzero()
+        points = np.linspace(self._positions[tails], self._positions[heads], relays + 2, axis=1)
+        works = chains_in_sight(self._terrain, points, tails, heads)
+        for pair in ((tails[works], heads[works]), (heads[works], tails[works])):
+            self.costs[pair], self.straight[pair] = relays, True
+
+    def _try_lenses(self, tails: Ints, heads: Ints) -> None:
+        for start in range(0, len(tails), _PAIRS_AT_ONCE):
+            a, b = (ends[start : start + _PAIRS_AT_ONCE] for ends in (tails, heads))
+            sites = self._lenses(a, b)
+            pair, site = (self._terrain.spare(self._nodes[a, None], sites) >= 0).nonzero()
+            pair = pair[self._terrain.spare(sites[pair, site], self._nodes[b[pair]]) >= 0]
+            self.costs[a[pair], b[pair]] = self.costs[b[pair], a[pair]] = 1
+
+    def _lenses(self, tails: Ints, heads: Ints) -> Floats:
+        """For each pair, sites over the lens that is within range of both, however thin that is."""
+        radius = self._terrain.link_range
+        a, b = (self._positions[ends] @ [1, 1j] for ends in (tails, heads))
+        half, heading = np.abs(b - a) / 2, np.exp(1j * np.angle(b - a))
+        steps = (np.arange(LENS_SIDE) + 0.5) / LENS_SIDE * 2 - 1
+        along = np.outer(radius - half, steps.repeat(LENS_SIDE))
+        across = np.outer(np.sqrt(np.maximum(radius**2 - half**2, 0)), np.tile(steps, LENS_SIDE))
+        points = ((a + b) / 2)[:, None] + (along + 1j * across) * heading[:, None]
+        return self._terrain.ends(np.stack([points.real, points.imag], axis=-1))
+
+    def _stages(self, tail: int, head: int) -> list[Floats]:
+        """For each relay in turn, the sites that it could take in a shortest chain."""
+        relays = int(self.costs[tail, head])
+        stages = [
+            self._sites[(self._ranks[tail] == rank) & (self._ranks[head] == relays + 1 - rank)]
+            for rank in range(1, relays + 1)
+        ]
+        if relays == 1 and not len(stages[0]):
+            return list(self._lenses(np.array([tail]), np.array([head])))
+        return stages
+
+    def _roomiest(self, tail: int, head: int) -> Floats:
+        """The chain, ends included, whose tightest hop has the most to spare."""
+        terrain, goal = self._terrain, self._nodes[head]
+        stages = [*self._stages(tail, head), goal[None]]
+        chains, spares = self._nodes[tail][None, None], np.full(1, np.inf)
+        for hops_left, sites in zip(reversed(range(len(stages))), stages, strict=True):
+            onward = np.minimum(spares[:, None], terrain.spare(chains[:, -1, None], sites))
+            before, spares = onward.argmax(axis=0), onward.max(axis=0)
+            to_go = np.linalg.norm(sites[:, :2] - goal[:2], axis=1) / max(hops_left, 1)
+            promise = np.minimum(spares, np.maximum(1 - to_go / terrain.link_range, 0))
+            kept = np.argsort(-promise, kind="stable")[: MOST_PARTIAL if hops_left > 1 else None]
+            chains = np.concatenate([chains[before[kept]], sites[kept, None]], axis=1)
+            spares = spares[kept]
+        best: Floats = chains[0]
+        return best
+
+    def _polished(self, chain: Floats) -> Floats:
+        """Move each relay off its site by ever shorter steps, while its two hops gain by it."""
+        terrain = self._terrain
+        for step in self._spacing / np.array([2, 4, 8]):
+            for relay in range(1, len(chain) - 1):
+                tries = terrain.ends(chain[relay, :2] + step * _COMPASS)
+                spares = terrain.spare(chain[[relay - 1, relay + 1], None], tries)
+                chain[relay] = tries[spares.min(axis=0).argmax()]
+        return chain
+
+
+@compiled
+def _spread(ranks: Floats, starts: Ints, neighbours: Ints, most: int) -> None:
+    """Breadth first, for each node, from the sites of rank 1."""
+    for node in range(len(ranks)):
+        own = ranks[node]
+        for rank in range(1, most):
+            frontier = np.flatnonzero(own == rank)
+            if not len(frontier):
+                break
+            for site in frontier:
+                for entry in range(starts[site], starts[site + 1]):
+                    if own[neighbours[entry]] > rank:
+                        own[neighbours[entry]] = rank + 1

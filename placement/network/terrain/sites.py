@@ -1,0 +1,100 @@
+"""Places where a relay might stand: a lattice round the nodes, and the crests between."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from placement.network.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from placement.network.terrain.terrain import Terrain
+
+SQUARES = 2000
+"""About how many a lattice has, unless the ground has less detail or the nodes lie far apart."""
+FEWEST_A_RANGE = 4
+"""Squares along one range, at the least."""
+_SAMPLES = 5
+"""Along a square's side, in the search for its crest."""
+_MOST_KEPT = 8
+_AT_ONCE = 1 << 18
+
+
+class Lattice(NamedTuple):
+    sites: Floats
+    """As `Terrain.ends`."""
+    spacing: float
+    sees: "csr_array[np.bool_]"
+    """Which sites see which."""
+
+
+def lattice_for(terrain: "Terrain", positions: Floats, relays: int) -> Lattice:
+    """For chains of up to so many relays. It is made of whole tiles, so that it seldom changes."""
+    side, tiles = _tiles(terrain, positions, reach=math.ceil(relays / 2) * terrain.link_range)
+    key, kept = (terrain.link_range, tiles.tobytes()), terrain.lattices
+    kept[key] = kept.pop(key) if key in kept else _laid_out(terrain, side, tiles)
+    if len(kept) > _MOST_KEPT:
+        del kept[next(iter(kept))]
+    return kept[key]
+
+
+def sight_between(terrain: "Terrain", a: Floats, b: Floats) -> tuple[Ints, Ints]:
+    """The rows of `a` and of `b` that see each other; if they are one array, each pair once."""
+    near = KDTree(a[:, :2]).sparse_distance_matrix(
+        KDTree(b[:, :2]), terrain.link_range * 1.001, output_type="ndarray"
+    )
+    near = near[near["i"] < near["j"]] if a is b else near
+    parts = np.array_split(near, 1 + len(near) // _AT_ONCE)
+    seen = np.concatenate([part[terrain.spare(a[part["i"]], b[part["j"]]) >= 0] for part in parts])
+    return seen["i"], seen["j"]
+
+
+def _tiles(terrain: "Terrain", positions: Floats, reach: float) -> tuple[float, Ints]:
+    """Squares a range wide: those within `reach` of a node, and a range of the nodes' box."""
+    side = terrain.link_range
+    low, high = positions.min(axis=0) - side, positions.max(axis=0) + side
+    if terrain.ground:
+        corner, opposite = np.reshape(terrain.ground.bounds, (2, 2))
+        side = min(side, (opposite - corner).max() / 2)
+        low, high = np.maximum(low, corner), np.minimum(high, opposite)
+    first = np.maximum(positions - reach, low) // side
+    last = np.minimum(positions + reach, high) // side
+    tiles = {
+        (column, row)
+        for left, bottom, right, top in np.unique(np.hstack([first, last]), axis=0).astype(int)
+        for column in range(left, right + 1)
+        for row in range(bottom, top + 1)
+    }
+    return side, np.array(sorted(tiles), dtype=np.intp).reshape(-1, 2)
+
+
+def _laid_out(terrain: "Terrain", side: float, tiles: Ints) -> Lattice:
+    affordable = math.sqrt(SQUARES / max(len(tiles), 1))
+    squares = max(FEWEST_A_RANGE, int(min(affordable, side / (2 * terrain.stride))))
+    spacing = side / squares
+    centres = ((tiles[:, None] + 0.5) * side + side * _evenly(squares)).reshape(-1, 2)
+    sites = terrain.ends(np.vstack([centres, _crests(terrain, centres, spacing)]))
+    sites = sites[terrain.spare(sites, sites) >= 0]  # not off the map, nor inside a building
+    one, other = sight_between(terrain, sites, sites)
+    both_ways = np.concatenate([one, other]), np.concatenate([other, one])
+    sees = csr_array((np.ones(2 * len(one), dtype=bool), both_ways), shape=(len(sites),) * 2)
+    return Lattice(sites, spacing, sees)
+
+
+def _crests(terrain: "Terrain", centres: Floats, spacing: float) -> Floats:
+    """Each square's highest point, unless that is a corner, as on a mere slope, or its centre."""
+    offsets = _evenly(_SAMPLES)
+    samples = centres[:, None] + spacing * offsets
+    highest = np.nan_to_num(terrain.ground_at(samples), nan=-np.inf).argmax(axis=1)
+    is_corner = np.isclose(np.abs(offsets), offsets.max()).all(axis=1)
+    is_crest = (~is_corner & offsets.any(axis=1))[highest]
+    crests: Floats = samples[is_crest, highest[is_crest]]
+    return crests
+
+
+def _evenly(count: int) -> Floats:
+    """The centres of count x count squares that fill the unit square about 0, 0."""
+    steps = (np.arange(count) + 0.5) / count - 0.5
+    return np.array([(x, y) for x in steps for y in steps])

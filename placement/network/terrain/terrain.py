@@ -1,0 +1,193 @@
+"""A world in which a hop must be within range along its slant, and clear all that is beneath it."""
+
+import math
+from collections.abc import Iterable
+from copy import copy
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from placement.network.arrays import Bools, Floats, Ints
+from placement.network.plane import ALWAYS, NEVER, Plane
+from placement.network.sight import RELAY, Mover
+from placement.network.terrain.buildings import built
+from placement.network.terrain.ground import LEVEL, Ground, heights_at
+
+if TYPE_CHECKING:
+    from placement.network.terrain.beams import Course
+    from placement.network.terrain.bent import BentChains
+    from placement.network.terrain.sites import Lattice
+
+STRIDE_AMONG_BUILDINGS = 1.0
+"""In metres: how far an end may move between two looks. Over bare ground it is half a cell."""
+_STRIDE_ON_THE_LEVEL = 10.0
+_LOOKS = 200
+"""How many a moving hop is given at a time, since it may be unassigned before long."""
+_SAME_INSTANT = 2e-6
+
+
+class Narrowest(NamedTuple):
+    margin: float
+    """In metres, beyond the clearance."""
+    share: float
+    """Of the way."""
+    building: int
+    """-1 for the ground."""
+
+
+class Terrain:
+    """Ground and buildings, for `Network(..., sight=...)`. Lengths are in metres.
+
+    `ground[row, column]` is the height at x = origin[0] + column x cell, y = origin[1] + row x
+    cell; without it the ground is level. `buildings` are (footprint, height), each footprint a
+    list of corners or a shapely polygon. A node's terminal is `mast` above the ground, or above
+    the roof if it is `still` and inside a footprint; each is one value, or one per node. Relays
+    are at `altitude` above the ground, and a beam keeps `clearance` over whatever it passes.
+    """
+
+    def __init__(
+        self,
+        ground: Ground | ArrayLike | None = None,
+        cell: float | None = None,
+        origin: ArrayLike = (0, 0),
+        *,
+        buildings: Iterable[tuple[Any, float]] = (),
+        mast: ArrayLike = 5.0,
+        still: ArrayLike = True,
+        altitude: float = 120.0,
+        clearance: float = 0.0,
+    ) -> None:
+        if ground is not None and not isinstance(ground, Ground):
+            if cell is None:
+                raise ValueError("an array of heights needs `cell`, the metres between them")
+            ground = Ground(ground, cell, origin)
+        self.ground = ground
+        self._grid = ground.grid if ground else LEVEL
+        self.footprints, self._town = built(buildings, self._grid)
+        masts, stills = np.broadcast_arrays(np.atleast_1d(mast), np.atleast_1d(still))
+        self.altitude, self.clearance = float(altitude), float(clearance)
+        # A relay's entry comes last, where RELAY finds it.
+        self._rooms = np.append(masts, altitude).astype(float) - clearance
+        self._on_roof = np.append(stills, False).astype(bool)
+        if not (clearance >= 0 and (np.isfinite(self._rooms) & (self._rooms > 0)).all()):
+            raise ValueError("clearance must be from 0 up, and below every mast and the altitude")
+        self.link_range = math.inf
+        self.lattices: dict[object, Lattice] = {}
+        """The last few that were laid out, in any weather."""
+
+    @property
+    def roofs(self) -> Floats:
+        return self._town.roofs
+
+    @property
+    def stride(self) -> float:
+        """The detail of this world: sight can change within no shorter a move."""
+        over_ground = self.ground.cell / 2 if self.ground else _STRIDE_ON_THE_LEVEL
+        return min(over_ground, STRIDE_AMONG_BUILDINGS) if len(self.roofs) else over_ground
+
+    def ground_at(self, points: ArrayLike) -> Floats:
+        """NaN off the map."""
+        return heights_at(self._grid, points)
+
+    def roof_at(self, points: ArrayLike) -> Floats:
+        """-inf outside all footprints."""
+        from placement.network.terrain import beams
+
+        places = np.asarray(points, dtype=float)
+        flat = np.ascontiguousarray(places.reshape(-1, 2))
+        return beams.roof_heights(self._town, flat).reshape(places.shape[:-1])
+
+    def heights_of(self, points: ArrayLike, terminals: Ints | int) -> Floats:
+        return self.ends(points, terminals)[..., 2] + self.clearance
+
+    def ends(self, points: ArrayLike, terminals: Ints | int = RELAY) -> Floats:
+        """These terminals at these places, each as the four numbers of a `beams.End`."""
+        places, entries = np.asarray(points, dtype=float), self._entries(terminals)
+        base, room = self.ground_at(places), self._rooms[entries]
+        if len(self.roofs) and self._on_roof[entries].any():
+            base = np.where(self._on_roof[entries], np.maximum(base, self.roof_at(places)), base)
+        return np.stack(np.broadcast_arrays(places[..., 0], places[..., 1], base + room, room), -1)
+
+    def spare(self, a: Floats, b: Floats) -> Floats:
+        """Between `ends`, which broadcast: from 0 to 1 for a hop in sight, as `beams` defines."""
+        from placement.network.terrain import beams
+
+        shape = np.broadcast_shapes(a.shape, b.shape)
+        one, other = (np.array(np.broadcast_to(end, shape), order="C") for end in (a, b))
+        rows = one.reshape(-1, 4), other.reshape(-1, 4)
+        return beams.spares(self._grid, self._town, *rows, self.link_range).reshape(shape[:-1])
+
+    def narrowest(self, a: ArrayLike, b: ArrayLike, at_a: int, at_b: int) -> Narrowest:
+        """Where one beam comes closest to what is beneath it, or sinks deepest."""
+        from placement.network.terrain import beams
+
+        one, other = (
+            beams.End(*self.ends(place, terminal).tolist())._replace(room=1.0)
+            for place, terminal in ((a, at_a), (b, at_b))
+        )
+        over_ground = Narrowest(*beams.over_ground(self._grid, one, other, -math.inf), building=-1)
+        return min(over_ground, Narrowest(*beams.over_town(self._town, one, other, -math.inf)))
+
+    # The rest is what makes it a `Sight`, and is described there.
+
+    def with_range(self, link_range: float) -> "Terrain":
+        other = copy(self)
+        other.link_range = float(link_range)
+        return other
+
+    def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
+        return self.spare(self.ends(a, at_a), self.ends(b, at_b)) >= 0
+
+    def direct(self, positions: Floats) -> Bools:
+        nodes = self.ends(positions, np.arange(len(positions)))
+        tails, heads = np.triu(Plane(self.link_range).direct(positions)).nonzero()
+        direct = np.zeros((len(positions), len(positions)), dtype=bool)
+        direct[tails, heads] = direct[heads, tails] = self.spare(nodes[tails], nodes[heads]) >= 0
+        return direct
+
+    def least_relays(self, a: Floats, b: Floats) -> Floats:
+        return Plane(self.link_range).least_relays(a, b)
+
+    def bridges(self, positions: Floats, most: int) -> "BentChains":
+        from placement.network.terrain.bent import BentChains
+
+        return BentChains(self, positions, most)
+
+    def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
+        """Looks are a stride apart from the movers' start, whenever the question is asked."""
+        from placement.network.terrain import beams
+
+        hop = self._grid, self._town, self._course(a), self._course(b), self.link_range
+        after += _SAME_INSTANT
+        speed = max(math.hypot(a.vx, a.vy), math.hypot(b.vx, b.vy))
+        if not speed:
+            return ALWAYS if beams.next_change(*hop, np.zeros(1), after)[0] else NEVER
+        step = self.stride / speed
+        # What is out of range on the plane is out of range here.
+        near, far = Plane(self.link_range).span(a, b, after, until)
+        if near == math.inf or after > far + step:
+            return NEVER
+        if near > after + step:
+            return near - step / 2, near - step / 2
+        times = np.minimum((after // step + np.arange(_LOOKS)) * step, until)
+        sees, change = beams.next_change(*hop, times[: times.searchsorted(until) + 1], after)
+        if change >= until:
+            return ALWAYS if sees else NEVER
+        return (-math.inf, change) if sees else (change, change)
+
+    def _course(self, mover: Mover) -> "Course":
+        from placement.network.terrain.beams import Course
+
+        entry = self._entries(mover.terminal)
+        x, y, vx, vy = map(float, mover[1:])
+        return Course(x, y, vx, vy, self._rooms.item(entry), self._on_roof.item(entry))
+
+    def _entries(self, terminals: Ints | int) -> Any:
+        """Where these terminals' heights are listed."""
+        listed = len(self._rooms) - 1
+        if listed == 1:
+            return np.minimum(terminals, 0)
+        if np.max(terminals, initial=0) >= listed:
+            raise ValueError(f"the terrain has masts for {listed} nodes, but there are more")
+        return terminals
