@@ -4,6 +4,7 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from simulator.inputs.rates import Rate, RateUnits
 from simulator.mobility.base import MobilityModel
 from simulator.scenario.document import Document
 from simulator.scenario.frame import Cache, Frame
+from simulator.scenario.ground import on_terrain
 from simulator.scenario.model import Code, Node, Scenario
 from simulator.scenario.nodes import list_nodes
 from simulator.scenario.review import Review
@@ -86,17 +88,24 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
     if typed_unit:
         taken = f"{settings.links.capacity:g} {typed_unit}"
         warnings.append((("links", "capacity"), f"has no unit, so it is taken as {taken}"))
-    return Scenario(
+    scenario = Scenario(
         settings.model_copy(update={"supplied": code.parts()}),
         nodes,
         tuple(layers),
         fixed_links,
         tuple(review.traces),
-        tuple(document.located(key, message) for key, message in warnings),
-        document,
-        code,
-        rates,
+        warnings=(),
+        document=document,
+        code=code,
+        rates=rates,
     )
+    try:
+        scenario = on_terrain(scenario, frame.origin, cache)
+    except BadValue as error:
+        raise InputError(document.located(error.key, error)) from None
+    if scenario.land:
+        warnings += [(("terrain", *key), notice) for key, notice in scenario.land.notices]
+    return replace(scenario, warnings=tuple(document.located(*each) for each in warnings))
 
 
 def capacity_unit(document: Document) -> str | None:

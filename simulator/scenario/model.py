@@ -4,12 +4,15 @@ import hashlib
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from ruamel.yaml import YAML
 
+from placement import Terrain
+from placement.network import Plane, Sight
 from simulator.inputs.fields import located
 from simulator.inputs.rates import RateUnits
 from simulator.mobility.base import MobilityModel, anywhere
@@ -17,6 +20,8 @@ from simulator.mobility.models import Group
 from simulator.mobility.traces.recording import Track
 from simulator.scenario.document import Document
 from simulator.scenario.schema import Settings
+from simulator.terrain.keys import ALTITUDE
+from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window
 from simulator.traffic.file import FromFile
 
@@ -44,6 +49,7 @@ class Node:
     """None stands still at a random place."""
     entry: str
     """Names the entry that the node is from, whose group stream it shares."""
+    mast: float
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,9 @@ class Scenario:
     document: Document = field(repr=False)
     code: Code = field(repr=False)
     rates: RateUnits = field(repr=False, compare=False, default_factory=RateUnits)
+    land: Land | None = field(repr=False, default=None)
+    still: tuple[bool, ...] = field(repr=False, default=())
+    """On terrain: for each node, whether it never moves."""
 
     @property
     def ids(self) -> list[str]:
@@ -67,10 +76,31 @@ class Scenario:
 
     @property
     def files(self) -> list[Path]:
-        """The traces and demand files, as the scenario names them."""
+        """The traces and demand files, as the scenario names them, and those of the terrain."""
         traces = [entry.trace.file for entry in self.settings.nodes if entry.trace]
         demands = [layer.file for layer in self.settings.traffic if isinstance(layer, FromFile)]
-        return [located(file) for file in traces + demands]
+        return [*map(located, traces + demands), *(self.land.files if self.land else ())]
+
+    @cached_property
+    def terrain(self) -> Terrain | None:
+        """The ground and buildings that the run can touch, with the terminals' heights."""
+        keys, land = self.settings.terrain, self.land
+        if keys is None or land is None:
+            return None
+        hills = keys.hills and keys.hills.ground(self.stream("terrain", "hills"), land.window)
+        return Terrain(
+            hills or land.ground,
+            buildings=land.buildings,
+            mast=np.array([node.mast for node in self.nodes]),
+            still=np.array(self.still),
+            altitude=self.settings.relays.altitude or ALTITUDE,
+            clearance=keys.clearance,
+        )
+
+    def sight(self) -> Sight:
+        """Who can link with whom, in clear weather."""
+        link_range = self.settings.links.range
+        return Plane(link_range) if self.terrain is None else self.terrain.with_range(link_range)
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:
         """Random numbers that depend on nothing but the seed, the purpose and the key."""

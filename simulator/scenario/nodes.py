@@ -10,6 +10,7 @@ from simulator.mobility.traces.recording import Track
 from simulator.scenario.frame import Frame
 from simulator.scenario.model import Code, Node
 from simulator.scenario.schema import Nodes, Settings
+from simulator.terrain.keys import MAST
 
 
 def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]:
@@ -24,6 +25,7 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
                 tracks = dict.fromkeys(_ids(entry, unnamed), frame.still(entry))
             limits.NODES.check(len(nodes) + len(tracks))
             interfaces = settings.links.interfaces if entry.interfaces is None else entry.interfaces
+            mast = entry.mast or settings.links.mast or MAST
             for name, track in tracks.items():
                 if name in nodes:
                     hint = "; give the trace a prefix" if entry.trace else ""
@@ -34,7 +36,7 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
                     raise BadValue(
                         "random places and motion need an area, as in area: [3 km, 3 km]"
                     )
-                nodes[name] = Node(name, interfaces, motion, next(iter(tracks)))
+                nodes[name] = Node(name, interfaces, motion, next(iter(tracks)), mast)
     return tuple(nodes.values())
 
 

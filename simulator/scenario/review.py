@@ -72,9 +72,14 @@ class Review:
             self._out_of_step(placed, last) if recording.dated else None,
             *recording.all_notices(),
             symptom or self._tiny_share(placed, first, last),
-            "heights are dropped, since the model is a plane" if recording.has_heights else None,
+            self._dropped_heights() if recording.has_heights else None,
         ]
         return [warning for warning in warnings if warning]
+
+    def _dropped_heights(self) -> str:
+        if self._settings.terrain:
+            return "heights are dropped; mast gives the height above the ground, of an aircraft too"
+        return "heights are dropped, since the model is a plane"
 
     def _overlap(self, placed: Placed, first: float, last: float) -> str | None:
         start, duration = placed.trace.start, self._settings.duration

@@ -29,6 +29,7 @@ from simulator.inputs.fields import (
 from simulator.mobility.models import Mobility
 from simulator.mobility.traces.formats import Trace
 from simulator.scenario.weather import Weather
+from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
 
@@ -55,6 +56,8 @@ class Links(Section):
     """With a unit, as in 10 Gbit/s, all rates are converted to it. Bare, it is in theirs."""
     acquisition_time: Time = 0.0
     """How long a link must be in range before it carries traffic."""
+    mast: Length | None = None
+    """On terrain, the height of a node's terminal above the ground; 5 m by default."""
 
 
 class Place(Section):
@@ -78,6 +81,8 @@ class Nodes(Section):
     trace: Trace | None = None
     interfaces: Interfaces | None = None
     """In place of links.interfaces."""
+    mast: Length | None = None
+    """In place of links.mast."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -120,6 +125,8 @@ class Relays(Section):
     """Without a speed, relays jump to their posts."""
     duplex: Flag = False
     """Whether a chain carries both directions."""
+    altitude: Length | None = None
+    """On terrain, the height above the ground beneath them; 120 m by default."""
 
 
 class Controller(Section):
@@ -168,6 +175,7 @@ class Settings(Section):
     """For random places and mobility models."""
     origin: Place | None = None
     """The place at x = 0, y = 0. By default the first fix of the first geographic trace."""
+    terrain: TerrainKeys | None = None
     links: Links = Links()
     nodes: tuple[Nodes, ...]
     backbone: Backbone = Backbone()
@@ -188,6 +196,19 @@ class Settings(Section):
         if self.warmup >= self.duration:
             raise BadValue(f"must be below the duration, got {self.warmup:g} s", "warmup")
         limits.TICKS.check(self.duration / self.controller.period, "controller", "period")
+        return self
+
+    @model_validator(mode="after")
+    def _terminals_clear_the_ground(self) -> Self:
+        clearance = self.terrain.clearance if self.terrain else 0
+        lowest = {
+            "every mast": min(entry.mast or self.links.mast or MAST for entry in self.nodes),
+            "relays.altitude": self.relays.altitude or ALTITUDE,
+        }
+        for name, height in lowest.items():
+            if clearance >= height:
+                message = f"must be less than {name} ({height:g} m), got {clearance:g} m"
+                raise BadValue(message, "terrain", "clearance")
         return self
 
 

@@ -25,6 +25,7 @@ def slips(
     yield from _of_times(settings)
     yield from _of_fixed_links(settings, nodes)
     yield from _of_optics(settings)
+    yield from _of_heights(settings)
     if not layers:
         yield ("traffic",), "there is none, so congestion is 0 throughout"
     for index, (layer, (_, model)) in enumerate(zip(settings.traffic, layers, strict=False)):
@@ -61,6 +62,19 @@ def _of_fixed_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]
         if len(too_long) > 1:
             message += f"; {len(too_long)} of the links are too long"
         yield ("backbone", "links", index), message
+
+
+def _of_heights(settings: Settings) -> Iterator[Slip]:
+    heights: dict[Key, float | None] = {
+        ("links", "mast"): settings.links.mast,
+        **{("nodes", index, "mast"): entry.mast for index, entry in enumerate(settings.nodes)},
+        ("relays", "altitude"): settings.relays.altitude,
+    }
+    given = [key for key, height in heights.items() if height]
+    if given and not settings.terrain:
+        yield given[0], "heights play no part without terrain"
+    if settings.terrain and settings.terrain.height_unit and not settings.terrain.elevation:
+        yield ("terrain", "height_unit"), "is for an elevation file, so it plays no part"
 
 
 def _of_optics(settings: Settings) -> Iterator[Slip]:

@@ -1,0 +1,84 @@
+"""Where the nodes can be during a run, which is known before it starts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from placement.network import Floats
+from simulator.inputs import limits
+from simulator.inputs.errors import quoted
+from simulator.mobility.base import Model
+from simulator.mobility.legs import from_zero
+from simulator.mobility.models import Group
+from simulator.mobility.traces.recording import Track
+from simulator.mobility.waypoints import Waypoints
+from simulator.scenario.model import Node, Scenario
+from simulator.terrain.region import Box
+
+_OCTAGON = np.array([[np.cos(a), np.sin(a)] for a in np.arange(1, 16, 2) * np.pi / 8])
+_AROUND_UNIT_DISC = _OCTAGON / np.cos(np.pi / 8)
+
+
+def reach(scenario: Scenario) -> tuple[dict[str, Floats], tuple[bool, ...]]:
+    """Points whose convex hull holds all motion, by whose they are; and which nodes are still."""
+    places, still = {}, []
+    for node in scenario.nodes:
+        own = _own_places(scenario, node)
+        if (area := scenario.settings.area) and (own is None or is_users_own(node)):
+            places["the area"] = Box(0, 0, *area).lattice(2)
+        if own is not None and len(own):
+            places[f"node {quoted(node.id)}"] = own
+        still.append(node.motion is None if own is None else _is_still(node, own))
+    return places, tuple(still)
+
+
+def is_users_own(node: Node) -> bool:
+    return not isinstance(node.motion, Model | Group | np.ndarray | None)
+
+
+def _is_still(node: Node, places: Floats) -> bool:
+    return not isinstance(node.motion, Group) and bool((places == places[:1]).all())
+
+
+def _own_places(scenario: Scenario, node: Node) -> Floats | None:
+    """None for a node that may be anywhere in the area."""
+    motion, duration = node.motion, scenario.settings.duration
+    if isinstance(motion, np.ndarray):
+        return _visited(motion, duration)
+    if isinstance(motion, Waypoints) or is_users_own(node):
+        return _visited(_track(scenario.waypoints(node), duration), duration)
+    if isinstance(motion, Group) and isinstance(motion.reference, Waypoints):
+        centres = _visited(_track(motion.reference.points, duration), duration)
+        places: Floats = (centres[:, None] + motion.radius * _AROUND_UNIT_DISC).reshape(-1, 2)
+        area = scenario.settings.area
+        if area and (centres >= 0).all() and (centres <= area).all():
+            places = np.clip(places, 0, area)
+        return places
+    return None
+
+
+def _track(waypoints: Iterable[Sequence[float]], duration: float) -> Track:
+    def until_the_end() -> Iterator[Sequence[float]]:
+        for count, (before, after) in enumerate(pairwise(from_zero(waypoints))):
+            limits.SAMPLES.check(count)
+            yield before
+            if after.time >= duration:
+                yield before.toward(after, duration)
+                return
+
+    return np.array(list(until_the_end()), dtype=float)
+
+
+def _visited(track: Track, duration: float) -> Floats:
+    """Both ends of each leg for which the node is present, cut to the run."""
+    held = np.vstack([track[:1], track, track[-1:]])
+    held[0, 0], held[-1, 0] = min(track[0, 0], 0), max(track[-1, 0], duration)
+    starts, ends = held[:-1], held[1:]
+    lasts = np.minimum(ends[:, 0], duration) > np.maximum(starts[:, 0], 0)
+    counts = lasts & (starts[:, 3] != 0)
+    starts, ends = starts[counts], ends[counts]
+    times = np.clip(np.column_stack([starts[:, 0], ends[:, 0]]), 0, duration)
+    shares = (times - starts[:, :1]) / (ends[:, :1] - starts[:, :1])
+    places = starts[:, None, 1:3] + shares[..., None] * (ends - starts)[:, None, 1:3]
+    return np.asarray(places.reshape(-1, 2))

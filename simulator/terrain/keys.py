@@ -1,0 +1,67 @@
+"""A scenario's `terrain` section."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, WithJsonSchema, model_validator
+
+from simulator.inputs import values
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.fields import Coordinate, File, Length, Section, rule
+from simulator.terrain.hills import Hills
+
+MAST, ALTITUDE = 5.0, 120.0
+"""The defaults, in metres above the ground."""
+LOCAL = "local"
+
+
+def _no_url(value: object) -> object:
+    if re.match(r"[A-Za-z][\w+.-]+://|/vsi\w+[/?]", str(value)):
+        raise BadValue(f"only local files are read, got {quoted(value)}; download it first")
+    return value
+
+
+def _crs(value: object) -> str:
+    text = str(value).strip()
+    if text.lower() == LOCAL:
+        return LOCAL
+    if code := re.fullmatch(r"(?:([A-Za-z]+)\s*[: ]\s*)?([0-9]+(?:\+[0-9]+)?)", text):
+        return f"{(code[1] or 'EPSG').upper()}:{code[2]}"
+    if not isinstance(value, str) or not text:
+        raise BadValue(f"expected a code such as EPSG:26912, or local, got {quoted(value)}")
+    return text
+
+
+def _length_unit(value: object) -> str:
+    values.unit_factor(str(value), "length")
+    return str(value)
+
+
+LocalFile = Annotated[File, BeforeValidator(_no_url)]
+Crs = Annotated[str, BeforeValidator(_crs), WithJsonSchema({"type": ["string", "integer"]})]
+
+
+class TerrainKeys(Section):
+    """Ground and buildings, which block beams."""
+
+    elevation: LocalFile | None = None
+    """A file or a pattern of tiles: GeoTIFF, SRTM .hgt(.zip) or ESRI ASCII."""
+    hills: Hills | None = None
+    crs: Crs | None = None
+    """Where the file states none. With `local`, its coordinates are the run's x and y."""
+    height_unit: Annotated[str, BeforeValidator(_length_unit)] | None = None
+    """Of the elevation file, where it does not say; m by default."""
+    buildings: LocalFile | None = None
+    """Footprints in GeoJSON, in WGS84 unless crs is local."""
+    building_height: Length = 10.0
+    """For those with neither `height` nor `building:levels`."""
+    clearance: Annotated[Coordinate, rule(lambda value: value >= 0, "must not be negative")] = 0.0
+    """What a beam keeps from ground and buildings."""
+
+    @model_validator(mode="after")
+    def _one_ground(self) -> Self:
+        if self.elevation and self.hills:
+            raise BadValue("does not go together with elevation", "hills")
+        if not (self.elevation or self.hills or self.buildings):
+            raise BadValue("needs elevation, hills or buildings")
+        return self
