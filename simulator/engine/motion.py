@@ -3,8 +3,12 @@
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
+import numpy as np
+
+from placement.network import Ground
 from simulator.engine.clock import Phase, Process
 from simulator.engine.state import Body, State
+from simulator.inputs.errors import InputError, quoted
 from simulator.mobility.base import Waypoint
 
 
@@ -20,3 +24,15 @@ def travel(
         if end.time > start.time:
             turned(body)
             yield state.clock.at(end.time, Phase.MOVEMENT)
+
+
+def check_on_the_map(node: Body, ground: Ground, end: float) -> None:
+    """For the user's own mobility, whose paths are not known before the run."""
+    for time, x, y, present in (node.leg[0], node.at(min(node.leg[1].time, end))):
+        if present and np.isnan(ground.at([x, y])):
+            left, bottom, right, top = ground.bounds
+            raise InputError(
+                f"{quoted(node.id)} is off the map at t = {time:g} s, at ({x:.0f}, {y:.0f}); the "
+                f"ground that was read spans x = {left:.0f} to {right:.0f} m and y = {bottom:.0f} "
+                f"to {top:.0f} m, and `area` says where your own mobility may go"
+            )

@@ -14,7 +14,7 @@ from simulator.engine.clock import Phase
 from simulator.engine.controller import Controller
 from simulator.engine.fleet import Fleet
 from simulator.engine.links import Links
-from simulator.engine.motion import travel
+from simulator.engine.motion import check_on_the_map, travel
 from simulator.engine.recorder import Recorder
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.instants import instant
@@ -73,8 +73,15 @@ def snapshot(scenario: Scenario, time: float) -> tuple[Network, dict[Pair, float
 def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]) -> None:
     """Start all that goes on whatever the controller does."""
     settings, start, ids = scenario.settings, state.clock.process, scenario.ids
+    ground = scenario.terrain.ground if scenario.terrain else None
+
+    def turned(node: Body) -> None:
+        if ground and node.id in scenario.code.mobility:
+            check_on_the_map(node, ground, settings.duration)
+        react(node)
+
     for node, body in zip(scenario.nodes, state.nodes, strict=True):
-        start(travel(state, body, from_zero(scenario.waypoints(node)), react))
+        start(travel(state, body, from_zero(scenario.waypoints(node)), turned))
     for index, (window, layer) in enumerate(scenario.layers):
         changes = layer.profiles(scenario.stream("traffic", index), ids)
         start(conditions.traffic(state, index, window, changes))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from placement.network import RELAY, Floats, Mover, Plane, Sight
+from placement.network import RELAY, Floats, Mover
 from simulator.engine.clock import Alarm, Clock, Phase
 from simulator.mobility.base import Waypoint
 from simulator.scenario.model import Scenario
@@ -86,7 +86,7 @@ class State:
             Body(f"{stem}{k}", "relay", len(self.nodes) + k) for k in range(settings.relays.count)
         ]
         self.bodies = self.nodes + self.relays
-        self.sight: Sight = Plane(settings.links.range)
+        self.sight = scenario.sight()
         self.layers: list[dict[Pair, float]] = [{} for _ in scenario.layers]
         self._demands: dict[Pair, float] | None = None
         self.causes: set[str] = set()
