@@ -8,6 +8,9 @@ from simulator.inputs.errors import listed
 from simulator.results.headlines import DIFFERENT_DEMAND, counted, duration, number
 from simulator.scenario.grid import Grid
 from simulator.scenario.model import Scenario
+from simulator.scenario.reach import starts
+from simulator.terrain.keys import ALTITUDE
+from simulator.terrain.region import Box
 
 if TYPE_CHECKING:
     from simulator.studies.paper import Cell
@@ -30,6 +33,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     ]:
         lines.append(("still", listed(places, 4)))
     lines += [("trace", trace) for trace in scenario.traces]
+    lines += _terrain(scenario)
     acquisition = f", up {s.links.acquisition_time:g} s after coming in range" * bool(
         s.links.acquisition_time
     )
@@ -67,6 +71,48 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         for topic, text in lines
         for rank, line in enumerate(text.split("\n"))
     ]
+
+
+def _terrain(scenario: Scenario) -> list[tuple[str, str]]:
+    terrain, land, s = scenario.terrain, scenario.land, scenario.settings
+    if not (terrain and land and s.terrain):
+        return []
+    lines = [("terrain", "level ground")]
+    if ground := terrain.ground:
+        source = s.terrain.elevation or "hills from the seed"
+        rows, columns = ground.heights.shape
+        low, high = np.nanmin(ground.heights), np.nanmax(ground.heights)
+        text = (
+            f"{source}\n{columns} x {rows} cells, cell size {ground.cell:.3g} m, "
+            f"over {Box(*ground.bounds)}\nrelief {high - low:.0f} m, from {low:.0f} to {high:.0f} m"
+        )
+        lines = [("terrain", text)]
+    if s.terrain.buildings:
+        heights = [height for _, height in land.buildings]
+        text = f"{len(heights)} near the nodes"
+        lines.append(("buildings", f"{text}, {_span(heights)} high" if heights else text))
+    text = (
+        f"masts {_span([node.mast for node in scenario.nodes])}, relays at "
+        f"{s.relays.altitude or ALTITUDE:g} m, clearance {s.terrain.clearance:g} m"
+    )
+    return [*lines, ("heights", text), ("sight", _hidden_pairs(scenario))]
+
+
+def _hidden_pairs(scenario: Scenario) -> str:
+    assert scenario.terrain
+    places, present = starts(scenario)
+    heights = scenario.terrain.heights_of(places, np.arange(len(places)))
+    terminals = np.column_stack([places, heights])
+    lengths = np.array([np.linalg.norm(terminals - each, axis=1) for each in terminals])
+    in_range = np.triu(lengths <= scenario.settings.links.range * (1 + 1e-9), 1)
+    in_range &= np.outer(present, present)
+    hidden = in_range & ~scenario.sight().direct(places)
+    return f"{hidden.sum()} of {counted(int(in_range.sum()), 'pair')} in range hidden at t = 0"
+
+
+def _span(lengths: list[float]) -> str:
+    low, high = min(lengths), max(lengths)
+    return f"{low:.4g} m" if low == high else f"{low:.4g} to {high:.4g} m"
 
 
 def side_by_side(comparison: "Comparison", scenario: Scenario) -> tuple[list[list[str]], list[str]]:

@@ -41,6 +41,11 @@ def open_member(path: Path, name: str) -> IO[bytes]:
         return archive.open(name)
 
 
+def member_size(path: Path, name: str) -> int:
+    with _opened(path) as archive:
+        return archive.getinfo(name).file_size
+
+
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 

@@ -120,6 +120,8 @@ class Grid:
                 elif isinstance(part, Schedule) and id(part) not in seen:
                     digest.update(repr(part).encode())
                 seen.add(id(part))
+            if scenario.land:
+                digest.update(scenario.land.digest)
         code = self.points[0].scenario.code
         for own in filter(None, [*code.mobility.values(), *code.traffic, code.algorithm]):
             with suppress(OSError, TypeError):

@@ -1,11 +1,11 @@
 """Where the nodes can be during a run, which is known before it starts."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
-from placement.network import Floats
+from placement.network import Bools, Floats
 from simulator.inputs import limits
 from simulator.inputs.errors import quoted
 from simulator.mobility.base import Model
@@ -30,7 +30,17 @@ def reach(scenario: Scenario) -> tuple[dict[str, Floats], tuple[bool, ...]]:
         if own is not None and len(own):
             places[f"node {quoted(node.id)}"] = own
         still.append(node.motion is None if own is None else _is_still(node, own))
-    return places, tuple(still)
+    # If no node is ever present, the run still logs their places.
+    return places or {"a node": starts(scenario)[0]}, tuple(still)
+
+
+def starts(scenario: Scenario) -> tuple[Floats, Bools]:
+    """The nodes' places at t = 0, and which of them are present."""
+    firsts = []
+    for node in scenario.nodes:
+        *_, first = takewhile(lambda point: point.time <= 0, from_zero(scenario.waypoints(node)))
+        firsts.append(first)
+    return np.array([(p.x, p.y) for p in firsts]), np.array([p.present for p in firsts])
 
 
 def is_users_own(node: Node) -> bool:

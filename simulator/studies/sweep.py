@@ -2,7 +2,7 @@
 
 import logging
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.results.summary import FIGURES, binned, unserved_share
 from simulator.runner import run
 from simulator.scenario.grid import Grid
+from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.studies.batch import Options, Progress, run_batch
 
@@ -86,8 +87,8 @@ def sweep(
 
 def _replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     """One run's figures, and its mean congestion and unserved share over time."""
-    settings = scenario.settings.model_copy(update={"seed": scenario.settings.seed + replication})
-    result = run(replace(scenario, settings=settings))
+    settings = scenario.settings
+    result = run(reseeded(scenario, settings.seed + replication))
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
     return {
         "figures": {name: result.summary[name] for name in FIGURES},

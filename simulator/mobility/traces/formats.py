@@ -1,8 +1,6 @@
 """The table of trace formats, and a scenario's `trace` section."""
 
-import glob
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Protocol
 
 import numpy as np
@@ -17,10 +15,10 @@ from simulator.inputs.fields import (
     Position,
     Positive,
     Seconds,
-    located,
     node_number,
     one_of,
 )
+from simulator.inputs.patterns import matching
 from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.text import TextFile
 from simulator.mobility.traces import (
@@ -118,7 +116,7 @@ class Trace(TableKeys):
 
     def _read(self, recording: Recording) -> str:
         """All the files, each in its own format. Returns the formats' names."""
-        files = [TextFile(path) for path in self._paths()]
+        files = [TextFile(path) for path in matching(self.file)]
         formats = {file: self._format_of(file) for file in files}
         tables = [file for file in files if formats[file] == TABLE]
         if not tables and self.table_keys():
@@ -165,16 +163,6 @@ class Trace(TableKeys):
         for index, node in enumerate(self.ids):
             node_number(node, known, "ids", index)
         return {node: nodes[node] for node in self.ids}
-
-    def _paths(self) -> list[Path]:
-        """The file, or what the pattern matches. Folders that exist are taken literally."""
-        path = located(self.file)
-        try:
-            base = next(folder for folder in (path, *path.parents) if folder.exists())
-        except OSError:
-            return [path]
-        matches = glob.glob(str(path.relative_to(base)), root_dir=base) if base != path else []  # noqa: PTH207
-        return [base / match for match in sorted(matches)] or [path]
 
 
 def _track(own: Fixes, recording: Recording) -> Track:

@@ -1,0 +1,90 @@
+"""The buildings of a window, as valid footprints in the run's metres, with their heights."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, listed
+from simulator.inputs.fields import located
+from simulator.inputs.text import TextFile
+from simulator.terrain import geojson
+from simulator.terrain.heights import height_of
+from simulator.terrain.keys import LOCAL, TerrainKeys
+from simulator.terrain.projection import WGS84, OnEarth, Origin, parsed_crs
+from simulator.terrain.region import Box
+from simulator.terrain.sheet import Notices
+
+SPECK = 0.1
+"""In metres. If every footprint is narrower, degrees were taken for metres."""
+
+
+def read_buildings(
+    keys: TerrainKeys, origin: Origin | None, window: Box, notices: Notices
+) -> list[tuple[Any, float]]:
+    assert keys.buildings
+    with TextFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
+        features, stated = geojson.read(file)
+        areas = [feature for feature in features if not feature.footprint.is_empty]
+        if not areas:
+            raise BadValue("holds no polygon")
+        footprints = np.array([feature.footprint for feature in areas])
+        footprints = _in_metres(footprints, keys.crs == LOCAL, stated, origin)
+    near = np.flatnonzero(shapely.intersects(shapely.envelope(footprints), shapely.box(*window)))
+    limits.BUILDINGS.check(len(near), "buildings")
+    if not len(near):
+        notices["buildings",] = (
+            f"none is near the nodes: they cover {Box(*shapely.total_bounds(footprints))}; "
+            "check origin, and that longitude comes before latitude"
+        )
+    buildings, left_out = [], len(features) - len(areas)
+    unreadable: list[str] = []
+    for index in near:
+        footprint, tags = _mended(footprints[index]), areas[index].tags
+        if footprint.area and tags.get("building") != "no":
+            buildings.append((footprint, height_of(tags, unreadable) or keys.building_height))
+        else:
+            left_out += 1
+    if left_out:
+        notices["buildings", "left out"] = (
+            f"passed over {left_out:,} of {len(features):,} features, "
+            "which have no area or are tagged building=no"
+        )
+    if unreadable:
+        notices["buildings", "heights"] = (
+            f"passed over {listed(dict.fromkeys(unreadable), 3)}, which is no height; "
+            "building:levels or building_height serves instead"
+        )
+    return buildings
+
+
+def _in_metres(footprints: Any, local: bool, stated: str | None, origin: Origin | None) -> Any:
+    if local:
+        bounds = shapely.bounds(footprints)
+        if (bounds[:, 2:] - bounds[:, :2]).max() < SPECK:
+            raise BadValue("its footprints look like degrees, but crs: local takes them as metres")
+        return footprints
+    crs = parsed_crs(stated or WGS84)
+    if crs.is_geographic and (np.abs(shapely.total_bounds(footprints)) > (360, 90) * 2).any():
+        raise BadValue(
+            "its coordinates are not longitude and latitude; save it in WGS84, "
+            "or set crs: local if they are the run's x and y"
+        )
+    return shapely.transform(footprints, OnEarth(crs, origin).to_run)
+
+
+def _mended(footprint: Any) -> Any:
+    """Rings may cross themselves, holes may stray, and parts may overlap."""
+    if footprint.is_valid:
+        return footprint
+    parts = [
+        _inside(part.exterior).difference(shapely.union_all([*map(_inside, part.interiors)]))
+        for part in footprint.geoms
+    ]
+    return shapely.union_all(parts)
+
+
+def _inside(ring: Any) -> Any:
+    """All that the ring encloses, however it winds."""
+    return shapely.union_all(shapely.get_parts(shapely.polygonize([shapely.node(ring)])))

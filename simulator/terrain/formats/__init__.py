@@ -1,0 +1,29 @@
+"""Elevation formats. Each turns a file's header into a `Tile`, which reads cells on demand."""
+
+from pathlib import Path
+
+from simulator.inputs import archives
+from simulator.inputs.errors import BadValue
+from simulator.terrain.formats import esri, geotiff, hgt
+from simulator.terrain.formats.tile import Tile, reading
+
+FORMATS = (geotiff, esri, hgt)
+"""A file's format is the first that recognises it. None of them can point at another file."""
+
+
+def open_tile(path: Path) -> Tile:
+    with reading(path):
+        if path.exists() and not path.is_file():
+            raise BadValue("is not a regular file; for tiles, give a pattern such as dem/*.tif")
+        with path.open("rb") as stream:
+            head = stream.read(4096)
+        for reader in FORMATS:
+            if reader.recognises(path, head):
+                tile: Tile = reader.open_tile(path, head)
+                return tile
+        if head.startswith((archives.SIGNATURE, b"\x1f\x8b")):
+            raise BadValue("is an archive, but not of one SRTM tile; unpack it")
+        raise BadValue(
+            "is not a GeoTIFF, an SRTM .hgt or an ESRI ASCII grid; a format that points at "
+            "other files, such as VRT, is not read, so name the tiles by a pattern"
+        )

@@ -1,0 +1,54 @@
+"""What every elevation format yields."""
+
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from placement.network import Floats
+from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.text import TextFile
+
+Transform = tuple[float, float, float, float, float, float]
+"""(a, b, c, d, e, f): x = a column + b row + c, and y = d column + e row + f."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    path: Path
+    columns: int
+    rows: int
+    transform: Transform
+    """Column and row count from the first cell's outer corner."""
+    read: Callable[[slice, slice], Floats]
+    """The stored numbers of these rows and columns, with NaN for the declared voids."""
+    crs: str | None = None
+    unit: str | None = None
+    scale: float = 1.0
+    offset: float = 0.0
+    """A height is the stored number times `scale`, plus this."""
+    notice: str | None = None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """What goes wrong inside is said of this file."""
+    try:
+        yield
+    except BadValue as error:
+        raise InputError(f"{path}: {error}") from None
+    except (EOFError, zlib.error, zipfile.BadZipFile):
+        raise InputError(f"{path}: is damaged or cut short") from None
+    except OSError as error:
+        raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from None
+
+
+def beside(path: Path, *suffixes: str) -> str | None:
+    """The opening text of the file with the same stem and one of these endings."""
+    for suffix in (*suffixes, *map(str.upper, suffixes)):
+        if path.with_suffix(suffix).is_file():
+            with TextFile(path.with_suffix(suffix)) as file:
+                return file.head().strip()
+    return None

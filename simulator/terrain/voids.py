@@ -1,0 +1,71 @@
+"""Cells without a height: a small void is filled, and a large one may not lie in the way."""
+
+import numpy as np
+import shapely
+
+from placement.network import Bools, Floats
+
+DEEPEST_CELLS, DEEPEST_METRES = 5, 200.0
+"""A void is small if none of its cells is farther than either from a known one."""
+_NEIGHBOURHOOD = 0.999 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
+"""The ground at a point comes from the centres that are less than one cell away."""
+
+
+class LargeVoid(Exception):
+    def __init__(self, cell: Floats, size: int) -> None:
+        self.cell, self.size = cell, size
+
+
+def fill(heights: Floats, reach: Floats, cell_size: float) -> Bools:
+    """Fill the small voids in place, and say which cells those are.
+
+    A large void stays, unless it touches the convex hull of the cells `reach`: that raises.
+    """
+    missing: Bools = np.isnan(heights)
+    if not missing.any():
+        return missing
+    from scipy import ndimage
+
+    steps = int(np.clip(DEEPEST_METRES // cell_size, 1, DEEPEST_CELLS))
+    deep = ndimage.binary_erosion(missing, iterations=steps, border_value=1)
+    voids, _ = ndimage.label(missing)
+    large = np.isin(voids, np.unique(voids[deep]))
+    cells = np.argwhere(large)[:, ::-1]
+    hull = shapely.multipoints((reach[:, None] + _NEIGHBOURHOOD).reshape(-1, 2)).convex_hull
+    shapely.prepare(hull)
+    in_the_way = cells[shapely.intersects_xy(hull, cells[:, 0], cells[:, 1])]
+    if len(in_the_way):
+        column, row = in_the_way[len(in_the_way) // 2]
+        own = voids == voids[row, column]
+        in_the_way = in_the_way[own[in_the_way[:, 1], in_the_way[:, 0]]]
+        middle = np.linalg.norm(in_the_way - in_the_way.mean(axis=0), axis=1).argmin()
+        raise LargeVoid(in_the_way[middle].astype(float), int(own.sum()))
+    small: Bools = missing & ~large
+    if small.any():
+        heights[small] = _membrane(heights, small)
+    return small
+
+
+def _membrane(heights: Floats, unknown: Bools) -> Floats:
+    """Heights of which each is the mean of its neighbours', so that a slope carries on."""
+    from scipy import sparse
+    from scipy.sparse.linalg import spsolve
+
+    cells, width = np.flatnonzero(unknown), heights.shape[1]
+    rows, columns = np.divmod(cells, width)
+    degrees, known = np.zeros(len(cells)), np.zeros(len(cells))
+    pairs = []
+    for step, inside in (
+        (-1, columns > 0),
+        (1, columns < width - 1),
+        (-width, rows > 0),
+        (width, rows < len(heights) - 1),
+    ):
+        own, neighbours = np.flatnonzero(inside), cells[inside] + step
+        degrees[own] += 1
+        known[own] += np.nan_to_num(heights.flat[neighbours])
+        void = unknown.flat[neighbours]
+        pairs.append([own[void], np.searchsorted(cells, neighbours[void])])
+    tails, heads = np.hstack(pairs)
+    adjacent = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(len(cells),) * 2)
+    return np.asarray(spsolve((sparse.diags_array(degrees) - adjacent).tocsc(), known))
