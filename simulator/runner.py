@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from simulator.results import rows
+from simulator.results.backdrop import Backdrop
 from simulator.results.files import claim, write_record, write_text
 from simulator.results.folder import RunFolder, Trace
 from simulator.results.summary import summary_of
@@ -39,28 +40,43 @@ def run(
     """
     if out is None:
         with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
-            return run(scenario, scratch, plot=False, progress=progress)
-    from simulator.engine.simulation import simulate
-
-    folder, started = Path(out), time.perf_counter()
+            _open(Path(scratch), scenario)
+            saved = _simulate(Path(scratch), scenario, progress)
+            return Result(saved.record, saved.trace)
+    folder = Path(out)
     claim(folder, rows.OWN_FILES, force, scenario.files)
-    write_record(folder / rows.SUMMARY, _opening_record(scenario))
-    write_text(
-        folder / rows.SCENARIO, as_yaml(scenario.settings.model_copy(update={"sweep": None}))
-    )
-    with RunWriter(folder) as log:
-        try:
-            simulate(scenario, log, progress or (lambda _: None))
-            saved = _finish(folder, "complete", log, started)
-        except BaseException:
-            with suppress(OSError):
-                _finish(folder, "interrupted", log, started)
-            raise
+    _open(folder, scenario)
+    if scenario.terrain:
+        Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
+    saved = _simulate(folder, scenario, progress)
     if plot:
         from simulator.results.plots.series import plot_runs
 
         plot_runs([saved], folder / "congestion.png")
     return Result(saved.record, saved.trace)
+
+
+def _open(folder: Path, scenario: Scenario) -> None:
+    write_record(folder / rows.SUMMARY, _opening_record(scenario))
+    write_text(
+        folder / rows.SCENARIO, as_yaml(scenario.settings.model_copy(update={"sweep": None}))
+    )
+
+
+def _simulate(
+    folder: Path, scenario: Scenario, progress: Callable[[float], object] | None
+) -> RunFolder:
+    from simulator.engine.simulation import simulate
+
+    started = time.perf_counter()
+    with RunWriter(folder) as log:
+        try:
+            simulate(scenario, log, progress or (lambda _: None))
+            return _finish(folder, "complete", log, started)
+        except BaseException:
+            with suppress(OSError):
+                _finish(folder, "interrupted", log, started)
+            raise
 
 
 def _opening_record(scenario: Scenario) -> dict[str, Any]:

@@ -32,8 +32,7 @@ Out = Annotated[
 Picture = Annotated[
     Path | None, Option("--out", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
 ]
-
-
+Moment = Annotated[str, Option(metavar="T", help="The moment, such as 600 or 10min.")]
 Jobs = Annotated[
     int | None, Option("--jobs", "-j", min=1, help="Workers; one per core by default.")
 ]
@@ -99,7 +98,7 @@ def scenarios(name: Annotated[str | None, Argument(help="Print this one.")] = No
 
 def place(
     source: Source,
-    at: Annotated[str, Option(metavar="T", help="The moment, such as 600 or 10min.")] = "0",
+    at: Moment = "0",
     out: Picture = None,
     sets: Sets = None,
 ) -> None:
@@ -108,15 +107,32 @@ def place(
     from simulator.studies.snapshot import Comparison
 
     scenario = _load(source, sets)
-    time, end = quantity(at, "time"), scenario.settings.duration
-    if not 0 <= time <= end:
-        raise InputError(f"--at: must be from 0 to the duration, {end:g} s, got {quoted(at)}")
-    comparison = Comparison(scenario, time)
+    comparison = Comparison(scenario, _moment(at, scenario))
     out = out or Path(f"{_file_name(scenario.settings.name)}-map.png")
     comparison.draw(out)
     print(comparison.title)
     print_table(*side_by_side(comparison, scenario))
     print(f"Map: {out}")
+
+
+def profile(
+    source: Source,
+    a: Annotated[str, Argument(metavar="A", help="A node's id.")],
+    b: Annotated[str, Argument(metavar="B", help="Another's.")],
+    at: Moment = "0",
+    out: Picture = None,
+    sets: Sets = None,
+) -> None:
+    """Draw the ground and the beam between two nodes, and say what blocks it."""
+    from simulator.studies.profile import Sightline
+
+    scenario = _load(source, sets)
+    line = Sightline(scenario, a, b, _moment(at, scenario))
+    out = out or Path("-".join(map(_file_name, (scenario.settings.name, a, b))) + ".png")
+    line.draw(out)
+    print(line.title)
+    print_table([], line.findings)
+    print(f"Profile: {out}")
 
 
 def sweep(
@@ -189,6 +205,16 @@ def _load(source: str, sets: list[str] | None) -> "Scenario":
         except BadValue as error:
             raise InputError(f"--set {quoted(text)}: {error}") from None
     return load_scenario(source, overrides)
+
+
+def _moment(at: str, scenario: "Scenario") -> float:
+    try:
+        time, end = quantity(at, "time"), scenario.settings.duration
+    except BadValue as error:
+        raise InputError(f"--at: {error}") from None
+    if not 0 <= time <= end:
+        raise InputError(f"--at: must be from 0 to the duration, {end:g} s, got {quoted(at)}")
+    return time
 
 
 def _file_name(name: str) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from simulator.inputs.errors import InputError
 from simulator.inputs.table import unprotected
 from simulator.results import rows
+from simulator.results.backdrop import Backdrop
 from simulator.results.files import read_record
 
 R = TypeVar("R", bound=rows.Row)
@@ -54,6 +55,12 @@ class RunFolder:
         hints = get_type_hints(rows.Congestion)
         dtype = [(name, object if hint is str else hint) for name, hint in hints.items()]
         return np.fromiter(self.rows(rows.Congestion), dtype).view(np.recarray)
+
+    @cached_property
+    def backdrop(self) -> Backdrop | None:
+        """None for a run on the plane."""
+        path = self.path / rows.TERRAIN
+        return Backdrop.read(path) if path.is_file() else None
 
     @property
     def end(self) -> float:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 FORMAT = 1
 SUMMARY, SCENARIO, DECISIONS = "summary.json", "scenario.yaml", "decisions.jsonl"
 REPORT, REPLAY, EXPORT = "report.html", "replay.gif", "run.ns_movements"
+TERRAIN = "terrain.npz"
 SWEEP = "sweep.json"
 """What a sweep folder has in place of a summary."""
 PICTURE_FORMATS = ("png", "svg", "pdf")
@@ -71,7 +72,7 @@ TABLES: dict[Any, str] = {
 
 OWN_FILES = (
     *TABLES.values(),
-    *(SCENARIO, DECISIONS, REPORT, REPLAY, EXPORT),
+    *(SCENARIO, DECISIONS, TERRAIN, REPORT, REPLAY, EXPORT),
     *(f"congestion.{kind}" for kind in PICTURE_FORMATS),
     SUMMARY,
 )

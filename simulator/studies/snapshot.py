@@ -12,6 +12,7 @@ from placement.chains import lacks_interfaces
 from simulator.engine.decisions import idle_advice
 from simulator.engine.simulation import snapshot
 from simulator.results import headlines
+from simulator.results.backdrop import Backdrop
 from simulator.results.loads import loads_of
 from simulator.results.plots.map import Scene, node_states, plot_scenes
 from simulator.scenario.model import Scenario
@@ -49,7 +50,9 @@ class Comparison:
     def draw(self, path: Path) -> None:
         """The network without relays, beside the plan of the scenario's algorithm."""
         shown = dict.fromkeys(["none", self._scenario.settings.controller.algorithm])
-        plot_scenes([self._scene(algorithm) for algorithm in shown], path, self.title)
+        terrain = self._scenario.terrain
+        backdrop = Backdrop.of(terrain) if terrain else None
+        plot_scenes([self._scene(algorithm) for algorithm in shown], path, self.title, backdrop)
 
     def _timed(self, algorithm: str) -> Timed:
         settings, started = self._scenario.settings, time.perf_counter()

@@ -13,6 +13,7 @@ from simulator.results import headlines
 from simulator.results.files import replacing
 from simulator.results.folder import RunFolder
 from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_states
+from simulator.results.plots.relief import relief_of
 from simulator.results.plots.series import Lines, mark_partitions
 from simulator.results.plots.style import BLUE, GREY, styled
 from simulator.results.replay import Replay, State
@@ -26,7 +27,8 @@ def animate(
     """`frames` evenly spaced moments, ten a second, `width` pixels wide."""
     with styled(), replacing(path) as partial:
         pictures = _pictures(Replay(run), frames, width, progress)
-        first = next(pictures).quantize(128, Image.Quantize.MAXCOVERAGE)
+        colors = 255 if run.backdrop else 128
+        first = next(pictures).quantize(colors, Image.Quantize.MAXCOVERAGE)
         rest = (picture.quantize(palette=first, dither=Image.Dither.NONE) for picture in pictures)
         first.save(partial, "GIF", save_all=True, append_images=rest, duration=100, loop=0)
 
@@ -51,7 +53,8 @@ def _pictures(
     cursor = series.axvline(0, color="black", linewidth=1)
     box = frame(np.concatenate([track[:, 1:3] for track in replay.tracks]))
     top = float(np.quantile(trace.congestion, 0.95)) or 1
-    add_key(drawing, [chart], top)
+    relief = relief_of(run.backdrop, box, width) if run.backdrop else None
+    add_key(drawing, [chart], top, relief)
     for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
         row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
         unserved = headlines.percent(row.unserved / (row.offered or 1))
@@ -60,7 +63,7 @@ def _pictures(
             f" unserved, congestion {headlines.number(row.congestion)}"
         )
         chart.clear()
-        draw_scene(chart, _scene(replay, state, title), box, top)
+        draw_scene(chart, _scene(replay, state, title), box, top, relief)
         cursor.set_xdata([state.time / scale] * 2)
         canvas.draw()
         drawing.set_layout_engine("none")

@@ -2,21 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import Colormap, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from placement.network import Bools, Floats
-from simulator.results.plots.style import GREEN, LOAD_COLORS, RED, figure
+from simulator.results.backdrop import Backdrop
+from simulator.results.plots.relief import Relief, relief_of
+from simulator.results.plots.style import (
+    BUILDING,
+    GREEN,
+    HALO,
+    LOAD_COLORS,
+    LOAD_COLORS_ON_TERRAIN,
+    RED,
+    figure,
+)
 
-LOAD_SCALE = LinearSegmentedColormap.from_list("load", LOAD_COLORS)
 MOST_LABELS = 60
+LETTER = 0.014
+"""Its width in a label, as a share of the map."""
 
 
 @dataclass(frozen=True)
@@ -41,18 +55,19 @@ def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
     return states
 
 
-def plot_scenes(scenes: Sequence[Scene], path: Path, title: str) -> None:
+def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backdrop | None) -> None:
     """Side by side, on one scale."""
     points = np.concatenate([part for scene in scenes for part in (scene.nodes, scene.relays)])
     box, top = frame(points), max(scene.loads.max(initial=0) for scene in scenes) or 1
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
+    relief = relief_of(backdrop, box) if backdrop else None
     with figure(path, 1 + 5 * len(scenes), 1.9 + 4.4 * shape) as drawing:
         panels = drawing.subplots(1, len(scenes), squeeze=False, sharey=True)[0].tolist()
         for axes, scene in zip(panels, scenes, strict=True):
-            draw_scene(axes, scene, box, top)
+            draw_scene(axes, scene, box, top, relief)
             axes.label_outer()
         drawing.suptitle(title, x=0.01, ha="left")
-        add_key(drawing, panels, top)
+        add_key(drawing, panels, top, relief)
 
 
 def frame(points: Floats) -> Floats:
@@ -63,43 +78,64 @@ def frame(points: Floats) -> Floats:
     return np.array([middle - half, middle + half])
 
 
-def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float) -> None:
+def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief | None) -> None:
     span = np.ptp(box, axis=0).max()
     order = scene.loads.argsort().tolist()
     lines = [_kept_right(scene.links[index], span * 0.004) for index in order]
     tight = [line for index, line in zip(order, lines, strict=True) if scene.bottleneck[index]]
     shares = np.minimum(scene.loads[order] / top, 1)
+    widths = 0.7 + 1.5 * shares
+    if relief:
+        relief.draw(axes)
+        widths += 0.3
+        axes.add_collection(LineCollection(lines, colors="white", linewidths=widths + 1.4))
     axes.add_collection(LineCollection(tight, colors=RED, linewidths=6, alpha=0.45))
     axes.add_collection(
-        LineCollection(lines, colors=LOAD_SCALE(shares), linewidths=0.7 + 1.5 * shares)
+        LineCollection(lines, colors=_load_scale(relief)(shares), linewidths=widths)
     )
     states = np.array(scene.states)
     for state, look in _NODES.items():
         axes.plot(*scene.nodes[states == state].T, **look)  # type: ignore[arg-type]
-    axes.plot(*scene.relays.T, **_RELAY)  # type: ignore[arg-type]
+    axes.plot(*scene.relays.T, **RELAY_MARK)  # type: ignore[arg-type]
     for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
         label = axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize=7)
         label.set_in_layout(False)
+        if relief:
+            label.set_path_effects(HALO)
+            if place[0] + LETTER * span * (len(name) + 1) > box[1, 0]:  # the next map would hide it
+                label.set(ha="right", x=-4)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x (m)", title=scene.title)
     axes.set_ylabel("y (m)")
     axes.grid(False)
 
 
-def add_key(drawing: Figure, panels: list[Axes], top: float) -> None:
-    scale = ScalarMappable(Normalize(0, top), LOAD_SCALE)
+def add_key(drawing: Figure, panels: list[Axes], top: float, relief: Relief | None) -> None:
+    scale = ScalarMappable(Normalize(0, top), _load_scale(relief))
     drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity (links keep right)")
-    marks = [Line2D([], [], **look) for look in (*_NODES.values(), _RELAY)]  # type: ignore[arg-type]
+    looks = *_NODES.values(), RELAY_MARK
+    marks: list[Artist] = [Line2D([], [], **look) for look in looks]  # type: ignore[arg-type]
     marks.append(Line2D([], [], color=RED, linewidth=6, alpha=0.45, label="Bottleneck"))
+    if relief and relief.has_buildings:
+        marks.append(Patch(color=BUILDING, label="Building"))
     drawing.legend(
-        handles=marks, loc="outside lower center", ncols=5, columnspacing=1, handletextpad=0.8
+        handles=marks,
+        loc="outside lower center",
+        ncols=len(marks),
+        columnspacing=1,
+        handletextpad=0.8,
     )
+
+
+def _load_scale(relief: Relief | None) -> Colormap:
+    colors = LOAD_COLORS_ON_TERRAIN if relief else LOAD_COLORS
+    return LinearSegmentedColormap.from_list("load", colors)
 
 
 def _labels(scene: Scene, span: float) -> Iterator[tuple[str, tuple[float, float]]]:
     """The nodes' names, but for those that would cover an earlier one."""
     taken: list[tuple[float, float, float]] = []
     for name, (x, y), state in zip(scene.ids, scene.nodes.tolist(), scene.states, strict=True):
-        end = x + 0.014 * span * len(name[:20])
+        end = x + LETTER * span * len(name[:20])
         covers = any(
             x < right and left < end and abs(y - at) < span / 45 for left, right, at in taken
         )
@@ -109,10 +145,13 @@ def _labels(scene: Scene, span: float) -> Iterator[tuple[str, tuple[float, float
 
 
 def _kept_right(points: Floats, gap: float) -> Floats:
-    """Shifted sideways, so that the two directions between two nodes can both be seen."""
-    dx, dy = points[-1] - points[0]
-    shifted: Floats = points + np.array([dy, -dx]) * gap / (np.hypot(dx, dy) or 1)
-    return shifted
+    """Each hop shifted sideways, so that its two directions can both be seen."""
+    ends = []
+    for start, end in pairwise(points):
+        dx, dy = end - start
+        shift = np.array([dy, -dx]) * gap / (np.hypot(dx, dy) or 1)
+        ends += [start + shift, end + shift]
+    return np.array(ends)
 
 
 _NODES = {
@@ -128,4 +167,4 @@ _NODES = {
     },
     "failed": {"label": "Failed", "marker": "x", "color": RED, "mew": 2, "ms": 7, "ls": ""},
 }
-_RELAY = {"label": "Relay", "marker": "D", "color": GREEN, "mec": "white", "ms": 8, "ls": ""}
+RELAY_MARK = {"label": "Relay", "marker": "D", "color": GREEN, "mec": "white", "ms": 8, "ls": ""}

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib import style
 from matplotlib.figure import Figure
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from simulator.inputs.errors import InputError
 from simulator.results.files import replacing
@@ -25,6 +26,12 @@ GREY = "#6b6b6b"
 MARKERS = "os^Dv"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
 LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")
+LOAD_COLORS_ON_TERRAIN = ("#6db3e2", "#1f6fb0", "#1b1650")
+"""Without the grey, which the ground would swallow."""
+GROUND_COLORS = ("#f7f5e8", "#ebdfc0", "#d3b88f")
+BUILDING, WALL = "#bdb7b2", "#857d77"
+HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]
+"""Sets text off from the ground."""
 DASHES = ("-", "--", "-.", ":")
 
 _STYLE = {

@@ -4,6 +4,8 @@ Links, positions and figures are exact at every moment. Link loads take an LP ea
 has them for evenly spaced moments only, and the page says when it shows older ones.
 """
 
+import base64
+import io
 import math
 from collections import Counter
 from collections.abc import Callable
@@ -12,9 +14,11 @@ from typing import Any
 import numpy as np
 
 from simulator.results import headlines, rows
-from simulator.results.folder import RunFolder
+from simulator.results.backdrop import Backdrop
+from simulator.results.folder import Floats, RunFolder
 from simulator.results.loads import cut_off
-from simulator.results.plots.style import LOAD_COLORS
+from simulator.results.plots.relief import relief_of
+from simulator.results.plots.style import LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
 from simulator.results.replay import Replay
 
 Progress = Callable[[float, float], object]
@@ -56,7 +60,8 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
         steps.append({key: value for key, value in step.items() if value != [] or key == "loads"})
         before, last = up, state
         progress(index + 1, len(times))
-    extent = np.ptp(np.concatenate([track[:, 1:3] for track in replay.tracks]), axis=0).max()
+    points = np.concatenate([track[:, 1:3] for track in replay.tracks])
+    extent = np.ptp(points, axis=0).max()
     places = max(0, 5 - math.floor(math.log10(extent or 1)))
     unit, scale = headlines.time_unit(replay.end)
     return {
@@ -79,5 +84,21 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
         "ranges": [list(change) for change in run.rows(rows.Range)],
         "ticks": ticks,
         "top": float(np.quantile(trace.congestion, 0.95)) or 1,
-        "colors": LOAD_COLORS,
+        "colors": LOAD_COLORS_ON_TERRAIN if run.backdrop else LOAD_COLORS,
+        "terrain": _terrain(run.backdrop, points) if run.backdrop else None,
+    }
+
+
+def _terrain(backdrop: Backdrop, points: Floats) -> dict[str, Any]:
+    """One image, wide enough around the points to fill a map of any likely shape."""
+    size = np.ptp(points, axis=0)
+    middle, half = points.min(axis=0) + size / 2, 0.9 * size.max() + 1
+    relief = relief_of(backdrop, np.array([middle - half, middle + half]), 2000)
+    file = io.BytesIO()
+    relief.image.save(file, "JPEG", quality=85)
+    return {
+        "image": "data:image/jpeg;base64," + base64.b64encode(file.getvalue()).decode(),
+        "box": relief.box.tolist(),
+        "ground": relief.ground,
+        "buildings": relief.has_buildings,
     }

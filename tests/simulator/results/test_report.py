@@ -88,6 +88,23 @@ def test_play_pause_and_the_cursor(visit, tmp_path):
     assert float(page.locator("#scrubber").input_value()) == approx(100, abs=10)
 
 
+def test_the_map_lies_on_the_terrain(visit, tmp_path):
+    page = visit(play("town", tmp_path, {"duration": 1}).folder)
+    expect(page.get_by_text("Building", exact=True)).to_be_visible()
+    page.evaluate("show(0)")
+    shades = """(places) => {
+        const [a, b] = map.bodies(), zoom = (b.x - a.x) / (b.place.x - a.place.x);
+        const { width, height } = map.canvas;
+        const pixels = map.canvas.getContext("2d").getImageData(0, 0, width, height).data;
+        return places.map(([x, y]) => {
+            const column = a.x + (x - a.place.x) * zoom, row = a.y - (y - a.place.y) * zoom;
+            return pixels[4 * (Math.round(row) * width + Math.round(column))];
+        });
+    }"""
+    on_a_tower, in_the_park = page.evaluate(shades, [[550, 400], [190, 420]])
+    assert (on_a_tower, in_the_park) == approx((0xBD, 0xFF), abs=6)
+
+
 def test_a_sweeps_page_has_the_table_and_the_plots(visit, tmp_path):
     page = visit(shutil.copytree(Path(__file__).parents[2] / "format-1/sweep", tmp_path / "sweep"))
     assert page.locator("tbody tr").count() == 2

@@ -4,6 +4,8 @@ const map = (() => {
   const [left, right, bottom, top] = [[1, -1], [1, 1], [2, -1], [2, 1]].map(([axis, sign]) =>
     sign * highest(data.tracks.map((track) => highest(track[axis].map((value) => sign * value)))));
   const stops = data.colors.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
+  const relief = new Image();
+  if (data.terrain) [relief.onload, relief.src] = [() => draw(time), data.terrain.image];
   let bodies = [], links = [];
 
   function color(share) {
@@ -12,9 +14,24 @@ const map = (() => {
   }
 
   function keptRight(points) {
-    const dx = points.at(-1).x - points[0].x, dy = points.at(-1).y - points[0].y;
-    const gap = 1.7 / (Math.hypot(dx, dy) || 1);
-    return points.map((point) => ({ x: point.x - dy * gap, y: point.y + dx * gap }));
+    return points.slice(1).flatMap((end, i) => {
+      const start = points[i], dx = end.x - start.x, dy = end.y - start.y;
+      const gap = 1.7 / (Math.hypot(dx, dy) || 1);
+      return [start, end].map((point) => ({ x: point.x - dy * gap, y: point.y + dx * gap }));
+    });
+  }
+
+  function drawRelief(context, onScreen) {
+    const [low, high] = data.terrain.box.map(([x, y]) => onScreen({ x, y }));
+    context.imageSmoothingQuality = "high";
+    if (relief.complete) context.drawImage(relief, low.x, high.y, high.x - low.x, low.y - high.y);
+  }
+
+  // On terrain, a white edge sets text off from the ground.
+  function write(context, text, x, y) {
+    [context.fillStyle, context.strokeStyle, context.lineWidth] = [INK, "#fff", 3];
+    if (data.terrain) context.strokeText(text, x, y);
+    context.fillText(text, x, y);
   }
 
   function drawBody(context, body) {
@@ -42,12 +59,11 @@ const map = (() => {
   // A label that would cover an earlier one is left to hovering.
   function drawLabels(context) {
     const taken = [];
-    context.fillStyle = INK;
     for (const { id, x, y } of bodies.filter((body) => body.present && !body.relay)) {
       const text = id.slice(0, 20), end = x + context.measureText(text).width + 3;
       if (taken.some((other) => x < other.end && other.x < end && Math.abs(other.y - y) < 11)) continue;
       taken.push({ x, y, end });
-      context.fillText(text, x + 7, y - 6);
+      write(context, text, x + 7, y - 6);
     }
   }
 
@@ -68,19 +84,23 @@ const map = (() => {
     });
     links = network.links.map((link) => ({ ...link, points: keptRight(link.path.map((i) => bodies[i])) }));
     context.lineJoin = "round";
+    if (data.terrain) {
+      drawRelief(context, onScreen);
+      for (const link of links) stroke(context, link.points, "#fff", 3.6);
+    }
     for (const link of links) if (link.tight) stroke(context, link.points, RED + "73", 8);
     for (const link of links) {
       const share = Math.min((link.load ?? 0) / data.top, 1);
-      stroke(context, link.points, color(share), 0.9 + 1.6 * share);
+      stroke(context, link.points, color(share), (data.terrain ? 1.3 : 0.9) + 1.6 * share);
     }
     for (const body of bodies) if (body.present) drawBody(context, body);
     if (data.nodes <= 40) drawLabels(context);
     const range = data.ranges[indexAt(data.ranges.map(([t]) => t), time)][1];
     const bar = range * zoom <= width / 2 ? range : roundStep(width / 8 / zoom);
     stroke(context, [{ x: 4, y: height - 4 }, { x: 4 + bar * zoom, y: height - 4 }], INK, 2);
-    context.fillStyle = INK;
     const metres = (value) => `${Number(value.toPrecision(4))} m`;
-    context.fillText((bar === range ? "" : `${metres(bar)}; `) + `range ${metres(range)}`, 4, height - 10);
+    const reach = `range ${metres(range)}` + (data.terrain ? ", where nothing is in the way" : "");
+    write(context, (bar === range ? "" : `${metres(bar)}; `) + reach, 4, height - 10);
     $("loads").textContent = "Links keep to the right of their direction." +
       (network.loadsFrom === null ? "" : ` Their loads are as of ${clock(network.loadsFrom)}.`);
   }

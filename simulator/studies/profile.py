@@ -1,0 +1,144 @@
+"""Whether two nodes see each other at one moment, and if not, why not."""
+
+from pathlib import Path
+
+import numpy as np
+
+from placement.network import Floats, bulge
+from simulator.engine.simulation import snapshot
+from simulator.inputs.errors import InputError, quoted, suggestion
+from simulator.results.backdrop import Backdrop
+from simulator.results.headlines import counted
+from simulator.results.plots.profile import Profile, plot_profile
+from simulator.scenario.model import Scenario
+
+SAMPLES = 2000
+"""For the picture only: what is said comes from the exact test."""
+LONGEST_CHAIN = 8
+"""Relays to look for, unless the scenario has more."""
+
+
+class Sightline:
+    def __init__(self, scenario: Scenario, a: str, b: str, at: float) -> None:
+        name = scenario.settings.name
+        if scenario.terrain is None:
+            raise InputError(
+                f"{name}: has no terrain, so nothing can block a beam; "
+                'add the key "terrain", as in the bundled scenario "valley"'
+            )
+        self._ids, self._pair = (a, b), (_number(scenario, a), _number(scenario, b))
+        if a == b:
+            raise InputError(f"a profile needs two different nodes, got {quoted(a)} twice")
+        network, _, _, present = snapshot(scenario, at)
+        for node, number in zip(self._ids, self._pair, strict=True):
+            if not present[number]:
+                raise InputError(f"{quoted(node)} is absent at t = {at:g} s; choose another --at")
+        self.title = f"{name} at t = {at:g} s: from {a} to {b}"
+
+        self._terrain = terrain = scenario.terrain.with_range(network.sight.link_range)
+        self._ends = start, end = network.positions[list(self._pair)]
+        self._heights = terrain.heights_of(self._ends, np.array(self._pair))
+        self._length = float(np.linalg.norm(end - start))
+        self._narrowest = terrain.narrowest(start, end, *self._pair)
+        self._posts = np.empty((0, 2))
+        if terrain.sees(start, end, *self._pair):
+            self.findings = [self._in_sight()]
+        else:
+            most = max(LONGEST_CHAIN, scenario.settings.relays.count)
+            bridges = terrain.bridges(network.positions, most)
+            if bridges.costs[self._pair] <= most:
+                self._posts = bridges.posts(self._pair)
+            self.findings = [self._out_of_sight(), self._remedy(most)]
+        failed = [scenario.ids[number] for number in self._pair if number in network.offline]
+        self.findings += [f"{node} has failed, and links with nothing." for node in failed]
+
+    def draw(self, path: Path) -> None:
+        terrain, least = self._terrain, self._narrowest.share
+        shares = np.union1d(np.linspace(0, 1, SAMPLES), [least])
+        points = self._along(shares)
+        ground = terrain.ground_at(points)
+        surface = np.maximum(ground, terrain.roof_at(points))
+        narrowest = int(shares.searchsorted(least))
+        if self._narrowest.building >= 0:  # at a wall, rounding may put the point outside
+            surface[narrowest] = terrain.roofs[self._narrowest.building]
+        profile = Profile(
+            ids=self._ids,
+            ends=self._ends,
+            posts=self._posts,
+            distances=shares * self._length,
+            ground=ground,
+            surface=surface,
+            beam=np.interp(shares, [0, 1], self._heights) - bulge(self._length, shares),
+            clearance=terrain.clearance,
+            narrowest=narrowest,
+        )
+        plot_profile(profile, Backdrop.of(terrain), path, self.title, self.findings)
+
+    def _in_sight(self) -> str:
+        gap = _metres(self._narrowest.margin + self._terrain.clearance)
+        return (
+            f"{' and '.join(self._ids)} see each other, {_metres(self._slant)} apart: "
+            f"the beam clears {self._obstacle} by {gap} at the least, {self._where}."
+        )
+
+    def _out_of_sight(self) -> str:
+        reasons, reach = [], self._terrain.link_range
+        if self._slant > reach:
+            reasons.append(
+                f"they are {_metres(self._slant)} apart, "
+                f"{_metres(self._slant - reach)} beyond the range of {_metres(reach)}"
+            )
+        if self._narrowest.margin >= 0:
+            reasons.append("nothing is in the way")
+        else:
+            reasons.append(self._blockage())
+        return f"{' and '.join(self._ids)} do not see each other: {', and '.join(reasons)}."
+
+    def _blockage(self) -> str:
+        clearance = self._terrain.clearance
+        gap = self._narrowest.margin + clearance
+        if not np.isfinite(gap):
+            return f"the beam crosses unknown ground {self._where}"
+        indoors = self._terrain.roof_at(self._ends) > self._heights
+        if indoors.any():
+            return f"{self._ids[int(indoors.argmax())]} is inside a building"
+        if gap >= 0:
+            return (
+                f"the beam clears {self._obstacle} by only {_metres(gap)} "
+                f"of the {_metres(clearance)} that it must keep, {self._where}"
+            )
+        return f"{self._obstacle} rises {_metres(-gap)} above the beam, {self._where}"
+
+    def _remedy(self, most: int) -> str:
+        flying = f"{_metres(self._terrain.altitude)} above the ground"
+        if len(self._posts):
+            return f"They could link through {counted(len(self._posts), 'relay')}, {flying}."
+        return f"No chain of up to {most} relays, {flying}, was found to bridge them."
+
+    @property
+    def _slant(self) -> float:
+        return float(np.hypot(self._length, self._heights[1] - self._heights[0]))
+
+    @property
+    def _obstacle(self) -> str:
+        return "a building" if self._narrowest.building >= 0 else "the ground"
+
+    @property
+    def _where(self) -> str:
+        share = self._narrowest.share
+        x, y = self._along(np.array([share]))[0]
+        return f"{_metres(share * self._length)} from {self._ids[0]}, at ({round(x)}, {round(y)})"
+
+    def _along(self, shares: Floats) -> Floats:
+        start, end = self._ends
+        return np.asarray(start + np.outer(shares, end - start))
+
+
+def _number(scenario: Scenario, node: str) -> int:
+    if node not in scenario.ids:
+        raise InputError(f"no node has the id {quoted(node)}; {suggestion(node, scenario.ids)}")
+    return scenario.ids.index(node)
+
+
+def _metres(value: float) -> str:
+    return f"{value:.0f} m" if value >= 10 else f"{value:.2g} m"
