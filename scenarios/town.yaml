@@ -1,7 +1,7 @@
 # Towers hide a town's rooftops from each other, and vans drive its streets; relays look down.
 
 seed: 1
-duration: 10 min
+duration: 5 min
 area: [900 m, 600 m]
 
 terrain:                # without `elevation`, the ground is level

@@ -92,7 +92,7 @@ def test_what_is_refused(name, a, b, words):
 
 def test_the_command_prints_and_draws(tmp_path):
     late = relaysim("profile", "town", "hall", "hospital", "--at", "1 h", code=2, cwd=tmp_path)
-    assert "--at: must be from 0 to the duration, 600 s" in late.stderr
+    assert "--at: must be from 0 to the duration, 300 s" in late.stderr
     done = relaysim("profile", "town", "hall", "hospital", "-o", "cut.svg", cwd=tmp_path)
     assert "hall and hospital do not see each other: a building" in done.stdout
     picture = (tmp_path / "cut.svg").read_text(encoding="utf-8")
