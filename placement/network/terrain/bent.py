@@ -27,7 +27,7 @@ class BentChains:
 
     def __init__(self, terrain: "Terrain", positions: Floats, most: int) -> None:
         self._terrain, self._positions = terrain, positions
-        self._nodes = terrain.ends(positions, np.arange(len(positions)))
+        self._nodes = terrain.node_ends(positions)
         self.costs: Floats = np.where(terrain.direct(positions), 0.0, np.inf)
         np.fill_diagonal(self.costs, 0)
         self.straight: Bools = np.zeros(self.costs.shape, dtype=bool)

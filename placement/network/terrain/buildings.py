@@ -54,6 +54,8 @@ def built(buildings: Iterable[tuple[Any, float]], grid: Grid) -> tuple[Shapes, T
         shape if isinstance(shape, shapely.Geometry) else shapely.Polygon(shape)
         for shape, _ in listed
     ]
+    for index in np.flatnonzero(shapely.get_type_id(footprints) > shapely.GeometryType.POLYGON):
+        footprints[index] = _merged(footprints[index])
     heights = np.array([height for _, height in listed], dtype=float)
     if not (np.isfinite(heights) & (heights >= 0) & (shapely.area(footprints) > 0)).all():
         raise ValueError("a building needs a footprint with an area, and a height from 0 up")
@@ -63,6 +65,15 @@ def built(buildings: Iterable[tuple[Any, float]], grid: Grid) -> tuple[Shapes, T
     roofs = _bases(footprints, grid) + heights
     walls, first_wall = _walls(footprints)
     return footprints, Town(roofs, circles, walls, first_wall, *_filed(low, high))
+
+
+def _merged(footprint: Any) -> Any:
+    """Without parts that overlap, which would cancel out, or that are nested or are no areas."""
+    import shapely
+
+    if footprint.geom_type == "MultiPolygon" and footprint.is_valid:
+        return footprint
+    return shapely.union_all(shapely.buffer(shapely.get_parts(footprint), 0))
 
 
 def _bases(footprints: Shapes, grid: Grid) -> Floats:

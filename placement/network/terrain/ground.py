@@ -33,7 +33,7 @@ LEVEL = Grid(np.zeros((0, 0)), 0.0, 0.0, 1.0, np.zeros((2, len(POWERS))), math.i
 
 
 class Ground:
-    """Bilinear through the cell centres. A height of NaN is unknown, and blocks any beam.
+    """Bilinear through the cell centres. A NaN or masked height is unknown, and blocks any beam.
 
     `heights[row, column]` is at x = origin[0] + column x cell, y = origin[1] + row x cell.
     """
@@ -41,7 +41,10 @@ class Ground:
     def __init__(self, heights: ArrayLike, cell: float, origin: ArrayLike = (0, 0)) -> None:
         if not 0 < cell < math.inf:
             raise ValueError(f"cell must be positive and finite, not {cell}")
-        x, y = np.asarray(origin, dtype=float).tolist()
+        corner = np.asarray(origin, dtype=float)
+        if corner.shape != (2,) or not np.isfinite(corner).all():
+            raise ValueError(f"origin must be a finite (x, y), not {origin!r}")
+        x, y = corner.tolist()
         warp = np.array([np.all([power] == POWERS, axis=1) for power in ([1, 0], [0, 1])], float)
         self.grid = Grid(_padded(heights), x, y, float(cell), warp, math.inf)
         self.cell = float(cell)
@@ -92,7 +95,7 @@ def heights_at(grid: Grid, points: ArrayLike) -> Floats:
 
 
 def _padded(heights: ArrayLike) -> Floats:
-    array = np.asarray(heights, dtype=float)
+    array: Floats = np.ma.asarray(heights, dtype=float).filled(np.nan)
     if array.ndim != 2 or not array.size or np.isinf(array).any():
         raise ValueError("heights must be of shape (rows, columns), and finite or NaN")
     return np.ascontiguousarray(np.pad(array, 1, mode="edge"))

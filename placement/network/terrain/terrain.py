@@ -62,10 +62,16 @@ class Terrain:
             if cell is None:
                 raise ValueError("an array of heights needs `cell`, the metres between them")
             ground = Ground(ground, cell, origin)
+        elif cell is not None:
+            raise ValueError("`cell` is only for an array of heights")
         self.ground = ground
         self._grid = ground.grid if ground else LEVEL
         self.footprints, self._town = built(buildings, self._grid)
-        masts, stills = np.broadcast_arrays(np.atleast_1d(mast), np.atleast_1d(still))
+        masts, stills = np.atleast_1d(mast), np.atleast_1d(still)
+        nodes = max(masts.size, stills.size)
+        if not nodes or not {masts.shape, stills.shape} <= {(1,), (nodes,)}:
+            raise ValueError("mast and still must each be one value, or one per node")
+        masts, stills = np.broadcast_arrays(masts, stills)
         self.altitude, self.clearance = float(altitude), float(clearance)
         # A relay's entry comes last, where RELAY finds it.
         self._rooms = np.append(masts, altitude).astype(float) - clearance
@@ -109,6 +115,13 @@ class Terrain:
             base = np.where(self._on_roof[entries], np.maximum(base, self.roof_at(places)), base)
         return np.stack(np.broadcast_arrays(places[..., 0], places[..., 1], base + room, room), -1)
 
+    def node_ends(self, positions: Floats) -> Floats:
+        """The `ends` of all nodes."""
+        listed = len(self._rooms) - 1
+        if listed not in (1, len(positions)):
+            raise ValueError(f"the terrain has masts for {listed} nodes, not {len(positions)}")
+        return self.ends(positions, np.arange(len(positions)))
+
     def spare(self, a: Floats, b: Floats) -> Floats:
         """Between `ends`, which broadcast: from 0 to 1 for a hop in sight, as `beams` defines."""
         from placement.network.terrain import beams
@@ -140,7 +153,7 @@ class Terrain:
         return self.spare(self.ends(a, at_a), self.ends(b, at_b)) >= 0
 
     def direct(self, positions: Floats) -> Bools:
-        nodes = self.ends(positions, np.arange(len(positions)))
+        nodes = self.node_ends(positions)
         tails, heads = np.triu(Plane(self.link_range).direct(positions)).nonzero()
         direct = np.zeros((len(positions), len(positions)), dtype=bool)
         direct[tails, heads] = direct[heads, tails] = self.spare(nodes[tails], nodes[heads]) >= 0
