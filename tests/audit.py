@@ -2,15 +2,18 @@
 
 import math
 from collections import Counter
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 
 from pytest import approx
 
 from tests import literal
+from tests.audit_terrain import DOUBT, Beams
 from tests.runs import along
 
 
-def audit(logs, settings):
+def audit(logs, scenario):
+    settings = scenario.settings
+    beams = settings.terrain and Beams(logs, scenario)
     times = [row["time_s"] for row in logs.congestion]
     assert times == sorted(set(times))
     assert (times[0], times[-1]) == (0, settings.duration)
@@ -18,7 +21,7 @@ def audit(logs, settings):
     _check_relays(logs, settings)
     ticks = [decision["time_s"] for decision in logs.decisions]
     for decision, end in zip(logs.decisions, [*ticks[1:], settings.duration], strict=True):
-        _check_period(logs, settings, decision, end)
+        _check_period(logs, settings, beams, decision, end)
 
 
 def _up(logs, time):
@@ -72,7 +75,7 @@ def _check_relays(logs, settings):
                 assert length < 1e-9
 
 
-def _check_period(logs, settings, decision, end):
+def _check_period(logs, settings, beams, decision, end):
     """Links seen up in a period are assigned for all of it, and so up whenever they can be."""
     start, wait = decision["time_s"], settings.links.acquisition_time
     times = [start, *(r["time_s"] for r in logs.congestion if start < r["time_s"] < end), end]
@@ -91,31 +94,66 @@ def _check_period(logs, settings, decision, end):
             (direct, settings.links.interfaces - settings.backbone.reserve),
         ):
             assert max(Counter(link[side] for link in links).values(), default=0) <= most
-    # A pair that is exactly at the range, and parting, is a link for the tick's instant alone.
-    nodes = {row["id"] for row in logs.positions if row["kind"] == "node"}
-    fleeting = any(
-        _reaches(logs, pair, start, start, 1 + 1e-9)
-        and not _reaches(logs, pair, start, start + 1e-3, 1)
-        for pair in combinations(nodes, 2)
-    )
-    if not wait and not fleeting:
+    if not wait:
         planned = [link for link in states[0].elements() if not link[2]]
         planned += [(chain[0], chain[-1]) for chain in chains]
         figures = decision["unserved"], decision["congestion"]
-        assert figures == _score(logs, settings, planned, start)
+        assert figures == _score(logs, settings, planned, start) or _fleeting(logs, beams, start)
 
     paths = {(path[0], path[-1], len(path) - 2): path for path in [*direct, *chains]}
-    for up, (a, b) in zip(states, pairwise(times), strict=True):
-        assert up.keys() <= paths.keys()
-        for key, path in paths.items():
-            if key in up:
-                assert _reaches(logs, path, max(0, a - wait), b, 1 + 1e-6), (path, a, b)
-                continue
-            for time in (a + (b - a) * share for share in (0.001, 0.25, 0.5, 0.75, 0.999)):
-                since = time - wait if start else max(0, time - wait)
-                if since >= start and _reaches(logs, path, since, time, 1 - 1e-6):
-                    yields = key[2] and _ever_reaches(logs, key[:2], since, time)
-                    assert yields, (path, time)
+    assert all(up.keys() <= paths.keys() for up in states)
+    for key, path in paths.items():
+        spells = [(key in up, a, b) for up, (a, b) in zip(states, pairwise(times), strict=True)]
+        if beams:
+            _check_on_terrain(logs, beams, path, spells, wait)
+        else:
+            _check_on_the_plane(logs, path, spells, wait)
+
+
+def _fleeting(logs, beams, tick):
+    """Whether a pair may be a link for the tick's instant alone, as when parting at the range."""
+    nodes = {row["id"] for row in logs.positions if row["kind"] == "node"}
+    if beams:
+        return any(
+            abs(beams.leeway(pair, [tick])[0]) < DOUBT or beams.may_be_missed(pair, tick)
+            for pair in combinations(nodes, 2)
+        )
+    return any(
+        _reaches(logs, pair, tick, tick, 1 + 1e-9)
+        and not _reaches(logs, pair, tick, tick + 1e-3, 1)
+        for pair in combinations(nodes, 2)
+    )
+
+
+def _check_on_the_plane(logs, path, spells, wait):
+    """`spells` are (up, from, to), and fill one period."""
+    start = spells[0][1]
+    for up, a, b in spells:
+        if up:
+            assert _reaches(logs, path, max(0, a - wait), b, 1 + 1e-6), (path, a, b)
+            continue
+        for time in (a + (b - a) * share for share in (0.001, 0.25, 0.5, 0.75, 0.999)):
+            since = time - wait if start else max(0, time - wait)
+            if since >= start and _reaches(logs, path, since, time, 1 - 1e-6):
+                yields = path[2:] and _ever_reaches(logs, (path[0], path[-1]), since, time)
+                assert yields, (path, time)
+
+
+def _check_on_terrain(logs, beams, path, spells, wait):
+    start = spells[0][1]
+    for up, alike in groupby(spells, key=lambda spell: spell[0]):
+        _, starts, ends = zip(*alike, strict=True)
+        a, b = starts[0], ends[-1]
+        if up:
+            assert _reaches(logs, path, max(0, a - wait), b, math.inf), (path, a, b)
+            beams.check_up(path, max(0, a - wait), b)
+            continue
+        for time in beams.clear_moments(path, a, b):
+            since = time - wait if start else max(0, time - wait)
+            if since >= start and _reaches(logs, path, since, time, math.inf):
+                window = since, time
+                yields = path[2:] and beams.ever(True, (path[0], path[-1]), *window)
+                assert yields or beams.ever(False, path, *window), ("down but in sight", path, time)
 
 
 def _ever_reaches(logs, pair, a, b):

@@ -1,5 +1,6 @@
 """Whole runs, recomputed from their logs."""
 
+import json
 import os
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from placement import ALGORITHMS
 from simulator import load_scenario
 from tests.audit import audit
+from tests.landscape import town
 from tests.runs import play
 
 SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 40))
@@ -73,11 +75,34 @@ def mixed(seed, folder):
     }
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
-def test_random_scenarios_that_mix_all_features(seed, tmp_path):
-    scenario = mixed(seed, tmp_path)
+def on_terrain(seed, folder):
+    """The same, with hills, buildings or both."""
+    rng, scenario = np.random.default_rng([seed, 1]), mixed(seed, folder)
+    terrain = {"clearance": int(rng.choice([0, 2]))}
+    if seed % 3 != 1:
+        terrain["hills"] = {"relief": int(rng.choice([30, 80, 200])), "wavelength": 1200}
+    if seed % 3 != 0:
+        features = [
+            {"type": "Feature", "properties": {"height": tall}, "geometry": shape.__geo_interface__}
+            for shape, tall in town(rng, 30, 2400, tallest=90)
+        ]
+        file = folder / "town.geojson"
+        file.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+        terrain |= {"buildings": str(file), "crs": "local"}
+    scenario["links"]["mast"] = int(rng.choice([5, 30]))
+    scenario["nodes"][1]["mast"] = 40
+    scenario["relays"]["altitude"] = int(rng.choice([50, 120]))
+    return scenario | {"terrain": terrain}
+
+
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [(mixed, seed) for seed in range(SEEDS)] + [(on_terrain, seed) for seed in range(SEEDS // 6)],
+)
+def test_random_scenarios_that_mix_all_features(draw, seed, tmp_path):
+    scenario = draw(seed, tmp_path)
     logs = play(scenario, tmp_path / "run")
-    audit(logs, load_scenario(scenario).settings)
+    audit(logs, load_scenario(scenario))
 
     alone = play(scenario, tmp_path / "alone", {"controller.algorithm": "none"})
     assert [row for row in logs.links if not row["relays"]] == alone.links
@@ -94,7 +119,7 @@ def test_random_scenarios_that_mix_all_features(seed, tmp_path):
     ],
 )
 def test_bundled_scenarios(name, overrides, tmp_path):
-    audit(play(name, tmp_path, overrides), load_scenario(name, overrides).settings)
+    audit(play(name, tmp_path, overrides), load_scenario(name, overrides))
 
 
 @pytest.mark.parametrize("name", ["patrol", "convoy", "surge", "fog", "disaster"])
@@ -115,4 +140,28 @@ def test_the_audit_notices_faults(fault, tmp_path):
         for row in logs.links + logs.congestion:
             row["time_s"] += shift * (row["time_s"] == time)
     with pytest.raises(AssertionError):
-        audit(logs, load_scenario("convoy").settings)
+        audit(logs, load_scenario("convoy"))
+
+
+@pytest.mark.parametrize("fault", [0.03, -0.03, "missed shadow"])
+def test_the_audit_notices_faults_on_terrain(fault, tmp_path):
+    path = {"model": "waypoints", "points": [[0, 700, 0], [100, 0, 700]]}
+    scenario = {
+        "duration": 100,
+        "terrain": {"hills": {"relief": 40, "wavelength": 300}},
+        "links": {"mast": 15},
+        "nodes": [{"id": "a", "position": [0, 0]}, {"id": "b", "mobility": path}],
+        "backbone": {"policy": "fixed", "links": [["a", "b"]]},
+        "controller": {"period": 100},
+    }
+    logs = play(scenario, tmp_path)
+    audit(logs, load_scenario(scenario))
+    drop, back = [time for time, *_ in logs.changes("a", "b")][1:3]
+    for rows in (logs.links, logs.congestion):
+        if fault == "missed shadow":
+            rows[:] = [row for row in rows if row["time_s"] not in (drop, back)]
+        else:
+            for row in (row for row in rows if row["time_s"] == drop):
+                row["time_s"] += fault
+    with pytest.raises(AssertionError, match=r"up but hidden|down but in sight"):
+        audit(logs, load_scenario(scenario))
