@@ -5,7 +5,17 @@ import logging
 import os
 from importlib import import_module
 
-NAMES = ("plans", "scaling", "traces", "duration", "still", "workers", "lookahead", "whole_run")
+NAMES = [
+    "plans",
+    "scaling",
+    "traces",
+    "duration",
+    "still",
+    "workers",
+    "lookahead",
+    "whole_run",
+    "terrain",
+]
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
