@@ -6,7 +6,7 @@ import numpy as np
 
 from placement.chains import ALGORITHMS, Algorithm, plan_chains
 from placement.lookahead import Situation, look_ahead
-from placement.network import Network, Plan
+from placement.network import Network, Plan, Terrain
 from placement.routing import Demands, Meters
 
 
@@ -30,8 +30,22 @@ def place(
         raise ValueError(f"relays must be a whole number from 0 up, not {relays!r}")
     if time_limit is not None and not time_limit >= 0:
         raise ValueError(f"time_limit must be from 0 up, not {time_limit}")
+    _check_on_the_map(network)
     planner = Planner(algorithm, duplex=duplex, time_limit=time_limit)
     return planner.place(network, demands, int(relays))
+
+
+def _check_on_the_map(network: Network) -> None:
+    terrain = network.sight
+    if isinstance(terrain, Terrain) and terrain.ground:
+        lost = np.isnan(terrain.ground.at(network.positions))
+        lost[network.offline] = False
+        if lost.any():
+            x, y = network.positions[lost.argmax()]
+            raise ValueError(
+                f"node {lost.argmax()}, at ({x:g}, {y:g}), is off the map or on unknown ground; "
+                f"the map's (left, bottom, right, top) is {terrain.ground.bounds}"
+            )
 
 
 @dataclass(frozen=True)
