@@ -1,6 +1,6 @@
 """The one shape of a plan: where relays stand, and which hops join them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -45,6 +45,12 @@ class Plan:
     """Those of `links` come first, in their order."""
     crew: Sequence[int] | None = field(default=None, repr=False, compare=False)
     """Which of the relays takes each post, if the plan counts on that."""
+    is_mesh: bool = field(default=False, repr=False)
+    """Whether traffic is routed at relays. Each group is then one hop, and `links` is empty."""
+    displaced: list[Link] = field(default_factory=list, repr=False)
+    """The direct links that yield to hops, once for each copy of a parallel link."""
+    takes: Mapping[Link, int] = field(default_factory=dict, repr=False)
+    """For each hop that takes a direct link's interface, that link's index in `displaced`."""
 
     @property
     def relay_positions(self) -> Floats:
