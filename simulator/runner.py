@@ -69,7 +69,7 @@ def _simulate(
     from simulator.engine.simulation import simulate
 
     started = time.perf_counter()
-    with RunWriter(folder) as log:
+    with RunWriter(folder, mesh=RunFolder(folder).is_mesh) as log:
         try:
             simulate(scenario, log, progress or (lambda _: None))
             return _finish(folder, "complete", log, started)

@@ -28,9 +28,10 @@ class RunFolder:
         self.path = path
         self.record = read_record(path / rows.SUMMARY)
         """summary.json as it stands; a run that was killed has no figures in it."""
+        self.is_mesh = rows.is_mesh(self.record)
 
     def rows(self, kind: type[R]) -> Iterator[R]:
-        name = rows.TABLES[kind]
+        name = (rows.TABLES | rows.MESH_TABLES)[kind]
         readers: list[Any] = [
             unprotected if hint is str else hint for hint in get_type_hints(kind).values()
         ]
@@ -52,9 +53,10 @@ class RunFolder:
     @cached_property
     def trace(self) -> Trace:
         """congestion.csv, by column (`trace.congestion`) or by row (`trace[0]`)."""
-        hints = get_type_hints(rows.Congestion)
+        kind = rows.MeshCongestion if self.is_mesh else rows.Congestion
+        hints = get_type_hints(kind)
         dtype = [(name, object if hint is str else hint) for name, hint in hints.items()]
-        return np.fromiter(self.rows(rows.Congestion), dtype).view(np.recarray)
+        return np.fromiter(self.rows(kind), dtype).view(np.recarray)
 
     @cached_property
     def backdrop(self) -> Backdrop | None:

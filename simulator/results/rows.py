@@ -1,5 +1,6 @@
 """The run folder's files. A row type's fields are its CSV file's columns."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 FORMAT = 1
@@ -21,6 +22,22 @@ class Congestion(NamedTuple):
     links: int
     relay_links: int
     cause: str
+
+
+class MeshCongestion(NamedTuple):
+    """A mesh can lose one pair as it gains another, so equal unserved totals prove nothing."""
+
+    time_s: float
+    congestion: float
+    unserved: float
+    baseline_congestion: float
+    baseline_unserved: float
+    offered: float
+    links: int
+    relay_links: int
+    cause: str
+    same_pairs: int
+    """1 while the run and its baseline serve the same pairs."""
 
 
 class LinkChange(NamedTuple):
@@ -58,7 +75,7 @@ class Failure(NamedTuple):
     id: str
 
 
-Row = Congestion | LinkChange | Demand | Position | Range | Failure
+Row = Congestion | MeshCongestion | LinkChange | Demand | Position | Range | Failure
 
 # Written in this order, so that whatever congestion.csv reaches, the other logs do too.
 TABLES: dict[Any, str] = {
@@ -69,6 +86,9 @@ TABLES: dict[Any, str] = {
     Failure: "failures.csv",
     Congestion: "congestion.csv",
 }
+MESH_TABLES = {
+    (MeshCongestion if kind is Congestion else kind): name for kind, name in TABLES.items()
+}
 
 OWN_FILES = (
     *TABLES.values(),
@@ -76,3 +96,7 @@ OWN_FILES = (
     *(f"congestion.{kind}" for kind in PICTURE_FORMATS),
     SUMMARY,
 )
+
+
+def is_mesh(summary: Mapping[str, Any]) -> bool:
+    return summary.get("algorithm") == "mesh"

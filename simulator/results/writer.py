@@ -11,17 +11,18 @@ from simulator.results.files import csv_text
 class RunWriter(ExitStack):
     """Rows wait until `commit`, which hands each file's share to the system in one write."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, mesh: bool = False) -> None:
         super().__init__()
+        self._tables = rows.MESH_TABLES if mesh else rows.TABLES
         self.warnings: dict[str, str] = {}
         self._waiting: dict[type[rows.Row], list[rows.Row]] = defaultdict(list)
         self._decisions = ""
         with ExitStack() as opened:
             self._files = {
                 name: opened.enter_context((folder / name).open("wb", buffering=0))
-                for name in (*rows.TABLES.values(), rows.DECISIONS)
+                for name in (*self._tables.values(), rows.DECISIONS)
             }
-            for kind, name in rows.TABLES.items():
+            for kind, name in self._tables.items():
                 self._append(name, csv_text([kind._fields]))
             self.push(opened.pop_all())
         self._broken = False
@@ -39,7 +40,7 @@ class RunWriter(ExitStack):
         decisions, self._decisions = self._decisions, ""
         if decisions:
             self._append(rows.DECISIONS, decisions)
-        for kind, name in rows.TABLES.items() if self._waiting else ():
+        for kind, name in self._tables.items() if self._waiting else ():
             if kind in self._waiting:
                 self._append(name, csv_text(self._waiting.pop(kind)))
 
