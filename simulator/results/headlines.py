@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from simulator.results.rows import is_mesh
+
 DIFFERENT_DEMAND = "*"
 
 
@@ -68,7 +70,7 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         ),
         ("Peak congestion", number(summary["peak_congestion"]) + own_mark, ""),
         ("Congestion / baseline", number(summary["normalized_congestion"]), ""),
-        ("Chains up", percent(summary["relay_uptime"]), ""),
+        ("Hops up" if is_mesh(summary) else "Chains up", percent(summary["relay_uptime"]), ""),
         ("Relays moved", "n/a" if distance is None else f"{distance / 1000:,.1f} km", ""),
     ]
 
@@ -76,14 +78,20 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
 def notes(summary: Mapping[str, Any]) -> list[str]:
     """What a reader must know so as not to misread the table."""
     found = []
-    if baseline := summary["baseline_unserved_share"]:
-        more = " Relays serve more, so do not compare." * (summary["unserved_share"] < baseline)
-        found.append(f"{DIFFERENT_DEMAND} Covers served demand only.{more}")
+    own, baseline = summary["unserved_share"], summary["baseline_unserved_share"]
+    if own or baseline:
+        found.append(f"{DIFFERENT_DEMAND} Covers served demand only.")
+        if own < baseline:
+            found[-1] += " Relays serve more, so do not compare."
+        elif own > baseline:
+            found[-1] += " The mesh serves less, so do not compare."
     if 0 < (share := summary["comparable_share"] or 0) < 1 - 1e-12:
         found.append(
             f"The ratio is over the {percent(share)} of the time "
             "in which both serve the same demand."
         )
+    if worse := summary.get("worse_share"):
+        found.append(f"The mesh is worse than no relays for {percent(worse)} of the time.")
     if summary["warmup_s"]:
         found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")
     if cut := summary.get("ticks_cut_short"):

@@ -25,7 +25,18 @@ def loads_of(
 
 
 def cut_off(nodes: int, links: Sequence[Link]) -> Bools:
-    groups = Graph(nodes, *ends(links)).groups()
+    groups = _graph(nodes, links).groups()[:nodes]
     sizes = np.bincount(groups)[groups]
     outside: Bools = (groups != groups[sizes.argmax()]) | ((sizes == 1) & (nodes > 1))
     return outside
+
+
+def served(nodes: int, links: Sequence[Link], demands: Mapping[Link, float]) -> set[Link]:
+    """The pairs with demand that have a path."""
+    reach = _graph(nodes, links).reach()
+    return {pair for pair, rate in demands.items() if rate and reach[pair]}
+
+
+def _graph(nodes: int, links: Sequence[Link]) -> Graph:
+    """A mesh's relays come after the nodes."""
+    return Graph(max([nodes, *(max(link) + 1 for link in links)]), *ends(links))

@@ -18,9 +18,11 @@ class State(NamedTuple):
 
     time: float
     paths: list[tuple[int, ...]]
-    """Each link that is up, as indices into `Replay.ids`: tail, any relays, head."""
+    """Each link at work, as indices into `Replay.ids`: tail, a chain's relays, head."""
     demands: dict[tuple[int, int], float]
     failed: frozenset[int]
+    yielded: list[tuple[int, int]]
+    """The direct links that are up but carry nothing, as a mesh has their interfaces."""
 
 
 class Replay:
@@ -48,15 +50,16 @@ class Replay:
         changes, offers = _Log(self.run.rows(rows.LinkChange)), _Log(self.run.rows(rows.Demand))
         failures, decisions = _Log(self.run.rows(rows.Failure)), self.run.decisions()
         up: Counter[tuple[int, int, int]] = Counter()
+        yielded: Counter[tuple[int, int, int]] = Counter()
         demands: dict[tuple[int, int], float] = {}
         crews: dict[tuple[int, int], list[int]] = {}
         failed: set[int] = set()
         decision = next(decisions, None)
         for time in times:
             for link in changes.until(time):
-                up[number(link.tail), number(link.head), link.relays] += (
-                    1 if link.change == "up" else -1
-                )
+                counts = up if link.change in ("up", "down") else yielded
+                key = number(link.tail), number(link.head), link.relays
+                counts[key] += 1 if link.change in ("up", "yield") else -1
             for offer in offers.until(time):
                 demands[number(offer.source), number(offer.target)] = offer.rate
             for failure in failures.until(time):
@@ -68,11 +71,14 @@ class Replay:
                     if chain.get("duplex"):
                         crews[head, tail] = crews[tail, head][::-1]
                 decision = next(decisions, None)
-            up, demands = +up, {pair: rate for pair, rate in demands.items() if rate}
+            up, yielded = +up, +yielded
+            demands = {pair: rate for pair, rate in demands.items() if rate}
             paths = [
-                (t, *(crews[t, h] if relays else ()), h) for t, h, relays in sorted(up.elements())
+                (t, *crews[t, h], h) if relays and not self.run.is_mesh else (t, h)
+                for t, h, relays in sorted((up - yielded).elements())
             ]
-            yield State(time, paths, dict(demands), frozenset(failed))
+            idle = sorted((t, h) for t, h, _ in (up & yielded).elements())
+            yield State(time, paths, dict(demands), frozenset(failed), idle)
 
     def loads(self, state: State) -> Loads:
         links = [(path[0], path[-1]) for path in state.paths]

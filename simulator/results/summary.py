@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from placement.network import Bools
 from simulator.results import rows
 from simulator.results.folder import Floats, RunFolder, Trace
 
@@ -22,6 +23,8 @@ FIGURES = (
     "relay_uptime",
     "relay_distance_m",
 )
+ROUNDING = 1e-6
+"""Two scores within this share of each other are equal."""
 
 
 def summary_of(run: RunFolder) -> dict[str, Any]:
@@ -36,14 +39,14 @@ def summary_of(run: RunFolder) -> dict[str, Any]:
 def _figures(run: RunFolder) -> dict[str, float | None]:
     trace, warmup = run.trace, run.record["warmup_s"]
     if not len(trace) or run.end <= warmup:
-        return dict.fromkeys(FIGURES)
+        return dict.fromkeys((*FIGURES, "worse_share") if run.is_mesh else FIGURES)
     seconds = held(trace, warmup)
-    loaded = seconds * (trace.unserved == trace.baseline_unserved) * (trace.baseline_congestion > 0)
+    loaded = np.where(same_pairs(run) & (trace.baseline_congestion > 0), seconds, 0)
     ratio = trace.congestion / np.where(loaded > 0, trace.baseline_congestion, 1)
     offered = seconds @ trace.offered
     order = trace.congestion.argsort()
     p95 = order[seconds[order].cumsum().searchsorted(0.95 * seconds.sum() * (1 - 1e-12))]
-    return {
+    figures = {
         "unserved_share": _quotient(seconds @ trace.unserved, offered) or 0.0,
         "baseline_unserved_share": _quotient(seconds @ trace.baseline_unserved, offered) or 0.0,
         "mean_congestion": _quotient(seconds @ trace.congestion, seconds.sum()),
@@ -55,6 +58,28 @@ def _figures(run: RunFolder) -> dict[str, float | None]:
         "relay_uptime": _uptime(seconds @ trace.relay_links, run, warmup),
         "relay_distance_m": _relay_distance(run, warmup),
     }
+    if run.is_mesh:
+        figures["worse_share"] = _quotient(seconds[worse(run)].sum(), seconds.sum())
+    return figures
+
+
+def same_pairs(run: RunFolder) -> Bools:
+    """For each row: whether the run and its baseline serve the same pairs.
+
+    Chains only add links, so for them equal totals tell.
+    """
+    trace = run.trace
+    same: Bools = trace.same_pairs > 0 if run.is_mesh else trace.unserved == trace.baseline_unserved
+    return same
+
+
+def worse(run: RunFolder) -> Bools:
+    """For each row: whether it serves less than the baseline, or the same at more congestion."""
+    trace = run.trace
+    serves_less = trace.unserved > trace.baseline_unserved * (1 + ROUNDING)
+    congested = trace.congestion > trace.baseline_congestion * (1 + ROUNDING)
+    is_worse: Bools = np.where(same_pairs(run), congested, serves_less)
+    return is_worse
 
 
 def held(trace: Trace, since: float = 0) -> Floats:
@@ -85,8 +110,15 @@ def _uptime(up: float, run: RunFolder, warmup: float) -> float | None:
     assigned = 0.0
     for decision, following in pairwise(chain(run.decisions(), [{"time_s": run.end}])):
         seconds = min(following["time_s"], run.end) - max(decision["time_s"], warmup)
-        assigned += max(seconds, 0) * sum(1 + ("duplex" in link) for link in decision["links"])
+        assigned += max(seconds, 0) * _relay_links(decision)
     return _quotient(min(up, assigned), assigned)
+
+
+def _relay_links(decision: dict[str, Any]) -> int:
+    """A mesh's hops, or else the chains, once for each direction."""
+    if "hops" in decision:
+        return len(decision["hops"])
+    return sum(2 if "duplex" in chain else 1 for chain in decision["links"])
 
 
 def _relay_distance(run: RunFolder, warmup: float) -> float:

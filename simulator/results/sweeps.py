@@ -97,6 +97,19 @@ class SweepFolder:
             rows.append(row | self._unit())
         return rows
 
+    @cached_property
+    def _meshes(self) -> list[bool]:
+        """For each finished run, whether it is a mesh's."""
+        return [run.get("mesh", False) for runs in self.finished for run in runs.values()]
+
+    @property
+    def main_figures(self) -> dict[str, str]:
+        """Their headings, by key."""
+        if not any(self._meshes):
+            return MAIN_FIGURES
+        uptime = "Hops up" if all(self._meshes) else "Chains or hops up"
+        return MAIN_FIGURES | {"relay_uptime": uptime}
+
     @property
     def title(self) -> str:
         done, count = sum(map(len, self.finished)), len(self.runs)
@@ -113,7 +126,7 @@ class SweepFolder:
     def table(self) -> tuple[list[list[str]], list[str]]:
         """The main figures in words, and the notes that go with them."""
         names = [name for name in MAIN_FIGURES if name != "p95_congestion"]
-        rows = [[*self.headings, *(MAIN_FIGURES[name] for name in names)]]
+        rows = [[*self.headings, *(self.main_figures[name] for name in names)]]
         for values, row in zip(self.points, self.summary, strict=True):
             rows.append([*map(shown, values), *(_with_interval(row, name) for name in names)])
         notes = ["Means over the replications, with 95% intervals."] * self.replicated
@@ -122,8 +135,9 @@ class SweepFolder:
                 f"{headlines.DIFFERENT_DEMAND} Covers served demand only, so it can rise as relays "
                 "serve more."
             )
+            cut = " and cut nothing off" if any(self._meshes) else ""
             notes.append(
-                "A ratio covers only times at which relays reconnect nothing: "
+                f"A ratio covers only times at which relays reconnect nothing{cut}: "
                 "rank by unserved demand first."
             )
         return rows, notes

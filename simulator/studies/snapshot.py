@@ -91,4 +91,5 @@ class Comparison:
             ],
             loads.loads,
             loads.bottleneck.tolist(),
+            [],
         )

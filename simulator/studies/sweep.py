@@ -11,7 +11,7 @@ import numpy as np
 
 from simulator.results import sweeps
 from simulator.results.files import write_record, write_text
-from simulator.results.rows import FORMAT, SCENARIO, SWEEP
+from simulator.results.rows import FORMAT, SCENARIO, SWEEP, is_mesh
 from simulator.results.summary import FIGURES, binned, unserved_share
 from simulator.runner import run
 from simulator.scenario.grid import Grid
@@ -93,6 +93,7 @@ def _replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     return {
         "figures": {name: result.summary[name] for name in FIGURES},
         "warnings": result.summary["warnings"],
+        "mesh": is_mesh(result.summary),
         "duration_s": settings.duration,
         "congestion": binned(trace, trace.congestion, edges).tolist(),
         "unserved": binned(trace, unserved_share(trace), edges).tolist(),

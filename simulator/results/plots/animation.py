@@ -14,7 +14,7 @@ from simulator.results.files import replacing
 from simulator.results.folder import RunFolder
 from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_states
 from simulator.results.plots.relief import relief_of
-from simulator.results.plots.series import Lines, mark_partitions
+from simulator.results.plots.series import Lines, mark_partitions, mark_worse
 from simulator.results.plots.style import BLUE, GREY, styled
 from simulator.results.replay import Replay, State
 
@@ -44,7 +44,8 @@ def _pictures(
     lines = Lines([series], scale, [run])
     lines.draw(run, "baseline_", label="Without relays", color=GREY, linewidth=0.8)
     lines.draw(run, "", label="With relays", color=BLUE, linewidth=1.2)
-    series.legend(loc="lower right", bbox_to_anchor=(1, 0.9), ncols=2)
+    mark_worse(series, run, scale)
+    series.legend(loc="lower right", bbox_to_anchor=(1, 0.9), ncols=3)
     mark_partitions(series, [run], scale, lines.crowded)
     series.set(
         xlabel=f"Time ({unit}); shaded while partitioned", ylabel="Congestion", ylim=(0, None)
@@ -54,7 +55,7 @@ def _pictures(
     box = frame(np.concatenate([track[:, 1:3] for track in replay.tracks]))
     top = float(np.quantile(trace.congestion, 0.95)) or 1
     relief = relief_of(run.backdrop, box, width) if run.backdrop else None
-    add_key(drawing, [chart], top, relief)
+    add_key(drawing, [chart], top, relief, run.is_mesh)
     for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
         row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
         unserved = headlines.percent(row.unserved / (row.offered or 1))
@@ -83,4 +84,5 @@ def _scene(replay: Replay, state: State, title: str) -> Scene:
         [places[list(path), :2] for path in state.paths],
         loads.loads,
         loads.bottleneck.tolist(),
+        [places[list(link), :2] for link in state.yielded],
     )

@@ -1,4 +1,4 @@
-"""A map of one moment: nodes, links coloured by load, and relay chains."""
+"""A map of one moment: nodes, links coloured by load, relays, and links that have yielded."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ from simulator.results.plots.style import (
     HALO,
     LOAD_COLORS,
     LOAD_COLORS_ON_TERRAIN,
+    PURPLE,
     RED,
     figure,
 )
@@ -42,10 +43,12 @@ class Scene:
     """For each node: ok, cut off, failed or absent."""
     relays: Floats
     links: Sequence[Floats]
-    """The points of each link that is up: tail, any relays, head."""
+    """The points of each link at work: tail, a chain's relays, head."""
     loads: Floats
     """Of each link, over its capacity."""
     bottleneck: Sequence[bool]
+    yielded: Sequence[Floats]
+    """The ends of each direct link whose interface a mesh has taken."""
 
 
 def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
@@ -67,7 +70,7 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
             draw_scene(axes, scene, box, top, relief)
             axes.label_outer()
         drawing.suptitle(title, x=0.01, ha="left")
-        add_key(drawing, panels, top, relief)
+        add_key(drawing, panels, top, relief, any(scene.yielded for scene in scenes))
 
 
 def frame(points: Floats) -> Floats:
@@ -89,6 +92,8 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
         relief.draw(axes)
         widths += 0.3
         axes.add_collection(LineCollection(lines, colors="white", linewidths=widths + 1.4))
+    for link in scene.yielded:
+        axes.plot(*_kept_right(link, span * 0.004).T, **_YIELDED)  # type: ignore[arg-type]
     axes.add_collection(LineCollection(tight, colors=RED, linewidths=6, alpha=0.45))
     axes.add_collection(
         LineCollection(lines, colors=_load_scale(relief)(shares), linewidths=widths)
@@ -109,12 +114,16 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     axes.grid(False)
 
 
-def add_key(drawing: Figure, panels: list[Axes], top: float, relief: Relief | None) -> None:
+def add_key(
+    drawing: Figure, panels: list[Axes], top: float, relief: Relief | None, yielding: bool
+) -> None:
     scale = ScalarMappable(Normalize(0, top), _load_scale(relief))
     drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity (links keep right)")
     looks = *_NODES.values(), RELAY_MARK
     marks: list[Artist] = [Line2D([], [], **look) for look in looks]  # type: ignore[arg-type]
     marks.append(Line2D([], [], color=RED, linewidth=6, alpha=0.45, label="Bottleneck"))
+    if yielding:
+        marks.append(Line2D([], [], **_YIELDED))  # type: ignore[arg-type]
     if relief and relief.has_buildings:
         marks.append(Patch(color=BUILDING, label="Building"))
     drawing.legend(
@@ -167,4 +176,5 @@ _NODES = {
     },
     "failed": {"label": "Failed", "marker": "x", "color": RED, "mew": 2, "ms": 7, "ls": ""},
 }
+_YIELDED = {"label": "Yielded link", "color": PURPLE, "ls": (0, (2, 2)), "lw": 1.1, "zorder": 1.9}
 RELAY_MARK = {"label": "Relay", "marker": "D", "color": GREEN, "mec": "white", "ms": 8, "ls": ""}

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from simulator.results import headlines, rows
 from simulator.results.folder import Floats, RunFolder
-from simulator.results.plots.style import BLUE, GREY, ORANGE, RED, figure, look
-from simulator.results.summary import binned, summary_of, unserved_share
+from simulator.results.plots.style import BLUE, GREY, ORANGE, PURPLE, RED, figure, look
+from simulator.results.summary import binned, summary_of, unserved_share, worse
 
 CROWDED = 2500
 """With more rows than this, single steps are too narrow to see, and means lead the eye."""
@@ -34,6 +34,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
         if len(runs) == 1:
             summary = summary_of(runs[0])
             lines.draw(runs[0], "", label="With relays", color=BLUE, linewidth=1.4)
+            mark_worse(axes[0], runs[0], scale)
             _mark_ticks(axes[0], runs[0], scale)
             _mark_failures(axes[0], runs[0], scale)
             drawing.suptitle(headlines.title(summary), x=0.01, ha="left")
@@ -108,6 +109,20 @@ def mark_partitions(axes: Axes, runs: Sequence[RunFolder], scale: float, crowded
                 linewidth=0,
                 label=label,
             )
+
+
+def mark_worse(axes: Axes, run: RunFolder, scale: float) -> None:
+    """A strip near the top. Its edge keeps even a short moment visible."""
+    if len(spans := _spans(run, worse(run))):
+        axes.broken_barh(
+            (spans / scale).tolist(),
+            (0.925, 0.025),
+            transform=axes.get_xaxis_transform(),
+            color=PURPLE,
+            linewidth=0.6,
+            zorder=3,
+            label="Worse than without relays",
+        )
 
 
 def _spans(run: RunFolder, holds: NDArray[np.bool_]) -> Floats:

@@ -23,6 +23,8 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
     "#D55E00",
 )
 GREY = "#6b6b6b"
+PURPLE = "#AA3377"
+"""What a mesh costs: links that yield, and times at which it is worse than no relays."""
 MARKERS = "os^Dv"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
 LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")

@@ -9,8 +9,8 @@ from matplotlib.ticker import PercentFormatter
 
 from simulator.results import headlines
 from simulator.results.intervals import mean_ci95
-from simulator.results.plots.style import figure, look
-from simulator.results.sweeps import MAIN_FIGURES, PLOTS, SweepFolder, label, shown
+from simulator.results.plots.style import GREY, figure, look
+from simulator.results.sweeps import PLOTS, SweepFolder, label, shown
 
 MOST_LINES = 12
 
@@ -36,7 +36,7 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
     partial = any(row["unserved_share"] for row in sweep.summary)
     with figure(path, 10, 6.4) as drawing:
         panels = drawing.subplots(2, 3, sharex=True).ravel()
-        for axes, (name, title) in zip(panels, MAIN_FIGURES.items(), strict=True):
+        for axes, (name, title) in zip(panels, sweep.main_figures.items(), strict=True):
             unit = 1000 if name == "relay_distance_m" else 1
             for index, line in enumerate(kept):
                 points = sorted(lines[line], key=lambda point: places[shown(firsts[point])])
@@ -53,6 +53,8 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
                 )
             served_only = partial and name in ("mean_congestion", "p95_congestion")
             axes.set_title(title + "\n(served demand only)" * served_only)
+            if name == "normalized_congestion" and any((r[name] or 0) > 1 for r in sweep.summary):
+                axes.axhline(1, color=GREY, linewidth=0.8)
             axes.set_ylim(bottom=max(0, axes.get_ylim()[0]))
             if name in ("unserved_share", "relay_uptime"):
                 axes.yaxis.set_major_formatter(PercentFormatter(1))

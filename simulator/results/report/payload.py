@@ -19,11 +19,14 @@ from simulator.results.folder import Floats, RunFolder
 from simulator.results.loads import cut_off
 from simulator.results.plots.relief import relief_of
 from simulator.results.plots.style import LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
-from simulator.results.replay import Replay
+from simulator.results.replay import Replay, State
+from simulator.results.summary import worse
 
 Progress = Callable[[float, float], object]
 LOAD_BUDGET = 40_000
 """Loads are worked out for about this many moments, divided by the number of nodes."""
+_KEPT = "loads", "yielded"
+"""A step's lists that say something even when they are empty."""
 
 
 def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
@@ -37,7 +40,7 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
     paths: dict[tuple[int, ...], int] = {}
     steps: list[dict[str, Any]] = []
     before: Counter[int] = Counter()
-    last = None
+    last: State | None = None
     for index, state in enumerate(replay.states(times.tolist())):
         numbers = [paths.setdefault(path, len(paths)) for path in state.paths]
         up = Counter(numbers)
@@ -48,6 +51,8 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
         step["cut"] = np.flatnonzero(cut_off(replay.nodes, links)).tolist()
         if last is not None and state[1:3] == last[1:3]:
             step["same"] = 1
+        if state.yielded != (last.yielded if last else []):
+            step["yielded"] = [paths.setdefault(link, len(paths)) for link in state.yielded]
         if index in solved:
             loads = replay.loads(state)
             order = np.unique(numbers, return_index=True)[1].astype(int)
@@ -57,7 +62,7 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
                 (1000 * loads.loads[order] / peak).round().astype(int).tolist(),
             )
             step["tight"] = [n for n, tight in zip(numbers, loads.bottleneck, strict=True) if tight]
-        steps.append({key: value for key, value in step.items() if value != [] or key == "loads"})
+        steps.append({key: value for key, value in step.items() if value != [] or key in _KEPT})
         before, last = up, state
         progress(index + 1, len(times))
     points = np.concatenate([track[:, 1:3] for track in replay.tracks])
@@ -81,6 +86,8 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
         "paths": list(paths),
         "steps": steps,
         "trace": {name: trace[name].tolist() for name in rows.Congestion._fields[:6]},
+        "mesh": run.is_mesh,
+        "worse": np.flatnonzero(worse(run)).tolist(),
         "ranges": [list(change) for change in run.rows(rows.Range)],
         "ticks": ticks,
         "top": float(np.quantile(trace.congestion, 0.95)) or 1,

@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
 from tests.runs import play, relaysim
+from tests.simulator.results.test_meshes import write_by_hand
 
 FLAGS = "gpu quic background-networking component-update sync"
 NAME = "</script><img src=x onerror=alert(1)>"
@@ -86,6 +87,18 @@ def test_play_pause_and_the_cursor(visit, tmp_path):
     assert page.locator("#scrubber").input_value() == paused
     page.locator("#chart").click()
     assert float(page.locator("#scrubber").input_value()) == approx(100, abs=10)
+
+
+def test_a_link_that_has_yielded_is_shown_as_such(visit, tmp_path):
+    page = visit(write_by_hand(tmp_path))
+    expect(page.get_by_text("Yielded link")).to_be_visible()
+    a, b, _, _ = page.evaluate("map.bodies()")
+    between = (a["x"] + b["x"]) / 2, a["y"]
+    page.locator("#scrubber").fill("50")
+    assert hover(page, *between) == "a → b\nyielded its interface to a hop"
+    assert ": worse" in page.locator("#now").inner_text()
+    page.locator("#scrubber").fill("95")
+    assert hover(page, *between) == "a → b\nload / capacity 0.667, bottleneck"
 
 
 def test_the_map_lies_on_the_terrain(visit, tmp_path):

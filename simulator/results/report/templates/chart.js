@@ -39,7 +39,9 @@ const chart = (() => {
       [shares(trace.baseline_unserved), GREY, 1], [shares(trace.unserved), BLUE, 1.8],
     ]);
     for (const tick of data.ticks) context.fillRect(toX(tick), split + 2, 0.7, 4);
-    context.textAlign = "center";
+    context.fillStyle = PURPLE;
+    for (const i of data.worse) context.fillRect(toX(times[i]), 22, Math.max(1, toX(times[i + 1] ?? times[i]) - toX(times[i])), 6);
+    [context.fillStyle, context.textAlign] = [INK, "center"];
     const last = data.end / data.scale || 1, step = roundStep((last * 55) / width);
     for (let t = 0; t <= last * (1 + 1e-9); t += step) context.fillText(Number(t.toPrecision(6)), toX(t * data.scale), height - 20);
     context.fillText(`Time (${data.unit})`, (width + LEFT) / 2, height - 4);

@@ -1,7 +1,7 @@
 // The run at any time: positions, links, loads and figures.
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-const INK = "#1c2530", GREY = "#6b6b6b", BLUE = "#0072b2", GREEN = "#009e73", RED = "#d55e00";
+const INK = "#1c2530", GREY = "#6b6b6b", BLUE = "#0072b2", GREEN = "#009e73", RED = "#d55e00", PURPLE = "#aa3377";
 const number = (value) => value.toPrecision(3);
 const percent = (share) => (share > 0 && share < 0.0005 ? "<0.1" : (100 * share).toFixed(1)) + "%";
 const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -35,12 +35,13 @@ function apply(up, step) {
 }
 {
   const up = new Set();
-  let base = 0, exact = true;
+  let base = 0, exact = true, yielded = [];
   data.steps.forEach((step, index) => {
     apply(up, step);
     if (step.loads) [base, step.up] = [index, [...up].sort((a, b) => a - b)];
     exact = Boolean(step.loads || (exact && step.same));
-    Object.assign(step, { base, exact });
+    yielded = step.yielded ?? yielded;
+    Object.assign(step, { base, exact, yielded });
   });
 }
 
@@ -52,6 +53,7 @@ function networkAt(time) {
   const links = [...up].map((link) => ({ path: data.paths[link], load: loads.get(link), tight: tight.has(link) }));
   return {
     links: links.sort((a, b) => (a.load ?? 0) - (b.load ?? 0)),
+    yielded: step.yielded.map((link) => ({ path: data.paths[link], yielded: true })),
     cut: new Set(step.cut), failed: new Set(step.failed), loadsFrom: step.exact ? null : base.t,
   };
 }
@@ -62,12 +64,13 @@ function clock(time) {
   return `${Math.floor(time / 3600)}:${two((time / 60) % 60)}:${two(time % 60)}`;
 }
 
+const worseRows = new Set(data.worse);
 function figuresAt(time) {
   const trace = data.trace, i = indexAt(trace.time_s, time), offered = trace.offered[i] || 1;
   const line = (name, unserved, congestion) =>
     `${name}: ${percent(unserved / offered)} unserved, congestion ${number(congestion)}` +
     (unserved ? " (served demand only)" : "");
-  return line("With relays", trace.unserved[i], trace.congestion[i]) + "\n" +
+  return line("With relays", trace.unserved[i], trace.congestion[i]) + (worseRows.has(i) ? ": worse" : "") + "\n" +
     line("Without", trace.baseline_unserved[i], trace.baseline_congestion[i]);
 }
 

@@ -6,7 +6,7 @@ const map = (() => {
   const stops = data.colors.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
   const relief = new Image();
   if (data.terrain) [relief.onload, relief.src] = [() => draw(time), data.terrain.image];
-  let bodies = [], links = [];
+  let bodies = [], links = [], yielded = [];
 
   function color(share) {
     const place = share * (stops.length - 1), i = Math.min(Math.floor(place), stops.length - 2);
@@ -82,12 +82,16 @@ const map = (() => {
         flying: i >= data.nodes && body.speed > 0 && !serving.has(i),
       };
     });
-    links = network.links.map((link) => ({ ...link, points: keptRight(link.path.map((i) => bodies[i])) }));
+    const placed = (link) => ({ ...link, points: keptRight(link.path.map((i) => bodies[i])) });
+    [links, yielded] = [network.links.map(placed), network.yielded.map(placed)];
     context.lineJoin = "round";
     if (data.terrain) {
       drawRelief(context, onScreen);
       for (const link of links) stroke(context, link.points, "#fff", 3.6);
     }
+    context.setLineDash([3, 3]);
+    for (const link of yielded) stroke(context, link.points, PURPLE, 1.3);
+    context.setLineDash([]);
     for (const link of links) if (link.tight) stroke(context, link.points, RED + "73", 8);
     for (const link of links) {
       const share = Math.min((link.load ?? 0) / data.top, 1);
@@ -125,10 +129,12 @@ const map = (() => {
       const state = body.failed ? ", failed" : body.cut ? ", cut off" : "";
       return `${body.id}${state}\n(${body.place.x.toFixed(0)}, ${body.place.y.toFixed(0)}) m, ${body.speed.toFixed(1)} m/s`;
     }
-    const link = nearest(links, ({ points }) => Math.min(...points.slice(1).map((p, i) => gap(point, points[i], p))), 5);
+    const link = nearest([...yielded, ...links], ({ points }) => Math.min(...points.slice(1).map((p, i) => gap(point, points[i], p))), 5);
     if (!link) return "";
+    const name = link.path.map((i) => data.ids[i]).join(" → ");
+    if (link.yielded) return `${name}\nyielded its interface to a hop`;
     const load = link.load === undefined ? "not worked out" : number(link.load);
-    return `${link.path.map((i) => data.ids[i]).join(" → ")}\nload / capacity ${load}${link.tight ? ", bottleneck" : ""}`;
+    return `${name}\nload / capacity ${load}${link.tight ? ", bottleneck" : ""}`;
   }
 
   $("ramp").style.background = `linear-gradient(to right, ${data.colors})`;
