@@ -5,9 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from placement.chains import ALGORITHMS, Algorithm, plan_chains
-from placement.lookahead import Situation, look_ahead
+from placement.lookahead import Situation, look_ahead, look_ahead_mesh
+from placement.mesh import MeshRules, plan_mesh
 from placement.network import Network, Plan, Terrain
 from placement.routing import Demands, Meters
+
+MESH = "mesh"
+NAMES = (*ALGORITHMS, MESH)
+MARGIN = 0.1
+"""The share of the range that a mesh keeps to spare, when it is planned blind to motion."""
 
 
 def place(
@@ -18,21 +24,39 @@ def place(
     *,
     time_limit: float | None = None,
     duplex: bool = False,
+    relay_interfaces: int | None = None,
+    displace: bool = True,
 ) -> Plan:
     """Place up to `relays` relays so as to minimise unserved demand, and then congestion.
 
     `demands` is {(source, target): rate}. `time_limit`, in seconds, applies to `optimal`, which
     always finishes rollout on ETBGA first. With `duplex`, each chain carries both directions.
+
+    With `mesh`, relays route. Each has `relay_interfaces`, by default as many as most nodes have,
+    and if `displace` is true, a hop may take the interface of a direct link.
     """
-    if isinstance(algorithm, str) and algorithm not in ALGORITHMS:
-        raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
-    if not isinstance(relays, int | np.integer) or relays < 0:
+    if isinstance(algorithm, str) and algorithm not in NAMES:
+        raise ValueError(f"unknown algorithm {algorithm!r}; choose from {', '.join(NAMES)}")
+    if not _is_whole(relays):
         raise ValueError(f"relays must be a whole number from 0 up, not {relays!r}")
     if time_limit is not None and not time_limit >= 0:
         raise ValueError(f"time_limit must be from 0 up, not {time_limit}")
+    if relay_interfaces is not None and not _is_whole(relay_interfaces):
+        raise ValueError(f"relay_interfaces must be a whole number from 0 up: {relay_interfaces!r}")
     _check_on_the_map(network)
-    planner = Planner(algorithm, duplex=duplex, time_limit=time_limit)
+    planner = Planner(
+        algorithm,
+        duplex=duplex,
+        time_limit=time_limit,
+        relay_interfaces=relay_interfaces,
+        displace=displace,
+        margin=0,
+    )
     return planner.place(network, demands, int(relays))
+
+
+def _is_whole(count: object) -> bool:
+    return isinstance(count, int | np.integer) and bool(count >= 0)
 
 
 def _check_on_the_map(network: Network) -> None:
@@ -56,6 +80,9 @@ class Planner:
     duplex: bool = False
     time_limit: float | None = None
     meters: Meters | None = None
+    relay_interfaces: int | None = None
+    displace: bool = True
+    margin: float | None = None
 
     @property
     def repeats_itself(self) -> bool:
@@ -63,6 +90,9 @@ class Planner:
         return isinstance(self.algorithm, str)
 
     def place(self, network: Network, demands: Demands, relays: int) -> Plan:
+        if self.algorithm == MESH:
+            margin = MARGIN if self.margin is None else self.margin
+            return plan_mesh(network, demands, relays, self._rules(network), margin)
         return plan_chains(
             network,
             demands,
@@ -79,7 +109,14 @@ class Planner:
 
     def look_ahead(self, situation: Situation) -> Plan:
         assert isinstance(self.algorithm, str), "a user's own algorithm plans from scratch"
+        if self.algorithm == MESH:
+            return look_ahead_mesh(situation, self._rules(situation.network))
         return look_ahead(situation, self.algorithm, self.time_limit)
+
+    def _rules(self, network: Network) -> MeshRules:
+        usual = int(np.bincount(network.interfaces).argmax())
+        interfaces = usual if self.relay_interfaces is None else int(self.relay_interfaces)
+        return MeshRules(interfaces, displace=self.displace, duplex=self.duplex)
 
 
 STRATEGIES = {"from-scratch": Planner.from_scratch, "lookahead": Planner.look_ahead}

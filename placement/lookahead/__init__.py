@@ -8,10 +8,13 @@
 4. `assignments`: each pair with each likely crew of relays; `flight` says when its chain is up.
 5. `judge` and `orders`: what a set of assignments is worth, and which to try first.
 6. `offsets` and `stations`: where beside the line the chosen relays keep station.
+
+`meshes` plans a mesh over the same forecast, and `mesh_judge` scores it.
 """
 
 from placement.lookahead.flight import intercept
+from placement.lookahead.meshes import look_ahead_mesh
 from placement.lookahead.planner import look_ahead
 from placement.lookahead.situation import Situation
 
-__all__ = ["Situation", "intercept", "look_ahead"]
+__all__ = ["Situation", "intercept", "look_ahead", "look_ahead_mesh"]

@@ -55,6 +55,16 @@ class Plane:
     def bridges(self, positions: Floats, most: int) -> StraightChains:
         return StraightChains(positions, self.least_relays(positions[:, None], positions))
 
+    def sites(self, positions: Floats, relays: int) -> Floats:
+        """Whichever nodes one place can reach, so can a node's, or where two circles cross."""
+        radius = self.link_range * (1 - RANGE_TOLERANCE)
+        apart = _lengths(positions[:, None], positions)
+        one, other = np.triu((apart > 0) & (apart <= 2 * self._limit)).nonzero()
+        middle, half = (positions[one] + positions[other]) / 2, apart[one, other, None] / 2
+        left = (middle - positions[one])[:, ::-1] * [-1, 1] / half
+        aside = left * np.sqrt(np.maximum(radius**2 - half**2, 0))
+        return np.vstack([positions, middle + aside, middle - aside])
+
     def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
         """Crossings are the exact roots of a quadratic.
 

@@ -56,6 +56,9 @@ class Sight(Protocol):
     def bridges(self, positions: Floats, most: int) -> Bridges:
         """A pair that takes more than `most` relays may be given any cost above that."""
 
+    def sites(self, positions: Floats, relays: int) -> Floats:
+        """Places that are worth trying for up to so many relays that route."""
+
     def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
         """When a moving hop is in sight: [gained, lost), in seconds from the movers' start.
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Container, Iterable
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -95,6 +97,25 @@ class Network:
     @property
     def sight(self) -> Sight:
         return self._world.with_range(self.link_range)
+
+    def with_up(self, links: Container[Link]) -> Network:
+        """With those of its assigned links up that are among these, and the others dormant."""
+        assigned = self.links + self.dormant
+        capacities = np.append(self.capacities, np.full(len(self.dormant), self.capacity))
+        other = copy(self)
+        other.links = [link for link in assigned if link in links]
+        other.dormant = [link for link in assigned if link not in links]
+        other.capacities = capacities[[link in links for link in assigned]]
+        return other
+
+    def capacities_without(self, displaced: Iterable[Link] = ()) -> dict[Link, float]:
+        """Parallel links act as one. Each of them that is displaced takes its equal share away."""
+        copies, gone = Counter(self.links), Counter(displaced)
+        total: dict[Link, float] = {}
+        for link, capacity in zip(self.links, self.capacities.tolist(), strict=True):
+            if gone[link] < copies[link]:
+                total[link] = total.get(link, 0.0) + capacity * (1 - gone[link] / copies[link])
+        return total
 
     def bridges(self, most: int) -> Bridges:
         """The shortest chains of up to `most` relays."""

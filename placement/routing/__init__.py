@@ -3,12 +3,14 @@
 `router` solves it over `pathlp`, with a certificate. `scoring` compares many plans while solving
 few, by `bounds` and `reach`; `master` searches all plans by the same bounds. `meter` follows a
 network that changes a little at a time. No shortcut here changes an answer.
+`relaxation` adds limits on interfaces, to guide the search for a mesh.
 """
 
 from placement.routing.additions import Additions, Choice
 from placement.routing.master import Limit, Master
 from placement.routing.meter import Meter, Meters
 from placement.routing.profile import Demands, Profile
+from placement.routing.relaxation import Prices, Relaxation
 from placement.routing.route import Routing, route
 from placement.routing.router import merged
 from placement.routing.score import TIE, Estimates, Score
@@ -24,7 +26,9 @@ __all__ = [
     "Master",
     "Meter",
     "Meters",
+    "Prices",
     "Profile",
+    "Relaxation",
     "Routing",
     "Score",
     "Scorer",

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from placement.network import Bools, Floats, Link, Path, ends, highs
+from placement.network import Bools, Floats, Ints, Link, Path, ends, highs
 
 Column = tuple[int, Path]
 """A demand's index and one of its paths."""
@@ -30,6 +30,8 @@ class PathLP:
         """Of each link ever seen, 0 while it is down."""
         self._rates = rates / scale
         self._rows: dict[Link, int] = {}
+        """By (head, tail), since paths run backwards."""
+        self._first_link = len(rates)
         self._units: Floats = np.ones(len(rates))
         self._links: dict[Link, float] = {}
         self._served: Bools = np.ones(len(rates), dtype=bool)
@@ -49,14 +51,14 @@ class PathLP:
         dropped = [link for link in self._links if link not in links]
         changes = [item for item in links.items() if item not in self._links.items()]
         self._links = dict(links)
-        demands, new = len(self._rates), {}
+        first, new = self._first_link, {}
         for link, capacity in changes + [(link, 0.0) for link in dropped]:
             row = self._rows.get(link[::-1])
             if row is None:
-                self._rows[link[::-1]] = demands + len(self._rows)
+                self._rows[link[::-1]] = first + len(self._rows)
                 new[link] = capacity
             else:
-                self.capacities[row - demands] = capacity
+                self.capacities[row - first] = capacity
                 self._model.changeRowBounds(row, -np.inf, capacity / self._units[row])
         if new:
             tails, heads = ends(new)
@@ -74,9 +76,8 @@ class PathLP:
 
     def add(self, columns: Iterable[Column], hop_cost: bool = False) -> int:
         """Add the paths that are new, and say how many they were."""
-        row = self._rows.__getitem__
         new = {
-            (demand, path): [demand, *map(row, pairwise(path))]
+            (demand, path): self._entries(demand, path)
             for demand, path in columns
             if (demand, path) not in self.columns
         }
@@ -84,13 +85,16 @@ class PathLP:
             self.columns |= new
             size, starts, rows = highs.packed(list(new.values()))
             rates = self._rates[rows[starts]]
-            lengths = np.array([len(path) for _, path in new])
-            values = rates.repeat(lengths) / self._units[rows]
+            values = rates.repeat(np.diff(starts, append=size)) / self._units[rows]
             values[starts] = 1
             zeros = np.zeros(len(new))
-            costs = self._load(rates, lengths) if hop_cost else zeros
+            costs = self._load(rates, new) if hop_cost else zeros
             self._model.addCols(len(new), costs, zeros, zeros + np.inf, size, starts, rows, values)
         return len(new)
+
+    def _entries(self, demand: int, path: Path) -> list[int]:
+        """The rows of this path's column."""
+        return [demand, *map(self._rows.__getitem__, pairwise(path))]
 
     def solve(self) -> None:
         """Solve, and keep the solution: `carried` (t), `loads` and the dual prices."""
@@ -104,12 +108,16 @@ class PathLP:
         """The duals, per unit of scaled rate: what each demand pays, and each link's length."""
         duals = np.array(self._solution.row_dual) / self._units
         demands = len(self._rates)
-        return duals[:demands] / self._rates, np.maximum(-duals[demands:], 0)
+        return duals[:demands] / self._rates, np.maximum(-duals[self._first_link :], 0)
+
+    def supply(self, up: Ints, distance: Floats) -> float:
+        """What the links that are `up` can carry, in rate times these distances."""
+        return float(self.capacities[up] @ distance[self.tails[up], self.heads[up]])
 
     def loads(self) -> Floats:
         """Each link's load while t times the scaled profile is carried."""
         loads: Floats = np.array(self._solution.row_value) * self._units
-        return loads[len(self._rates) :]
+        return loads[self._first_link :]
 
     def links(self, which: Bools) -> list[Link]:
         return list(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
@@ -123,11 +131,11 @@ class PathLP:
         """Keep t and minimise total load instead. Returns what a hop costs per unit of rate."""
         self._model.changeColBounds(0, -self.objective * (1 - 1e-11), np.inf)
         rates = self._rates[[demand for demand, _ in self.columns]]
-        lengths = np.array([len(path) for _, path in self.columns])
-        costs = np.concatenate([[0], self._load(rates, lengths)])
+        costs = np.concatenate([[0], self._load(rates, self.columns)])
         self._model.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         return float(1 / self._rates[self._served].max())
 
-    def _load(self, rates: Floats, lengths: Floats) -> Floats:
-        load: Floats = rates * (lengths - 1) / self._rates[self._served].max()
+    def _load(self, rates: Floats, columns: Iterable[Column]) -> Floats:
+        hops = np.array([len(path) - 1 for _, path in columns])
+        load: Floats = rates * hops / self._rates[self._served].max()
         return load

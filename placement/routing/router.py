@@ -33,6 +33,8 @@ def merged(links: Iterable[Link], capacities: Iterable[float]) -> dict[Link, flo
 class Router:
     """Routes one profile over one set of links after another, each time from the last basis."""
 
+    gap = GAP
+
     def __init__(self, nodes: int, profile: Profile) -> None:
         self.metric: Floats | None = None
         """The distances that gave the last solve its bound, if it needed a new one."""
@@ -109,12 +111,15 @@ class Router:
             flows = rates[served].repeat([len(path) - 1 for _, path in paths])
             use += np.bincount(crossed, flows, len(links)) / capacities / SEED_ROUNDS
             lengths = np.exp(4 * use / use.max()) / capacities
-        lp = self._lp = PathLP(rates, float(use.max()))
+        lp = self._lp = self._new_model(float(use.max()))
         lp.set_links(links)
         lp.set_served(served)
         lp.add(columns)
         self._up, self._served = np.arange(len(links)), served
         return lp
+
+    def _new_model(self, scale: float) -> PathLP:
+        return PathLP(self._profile.rates, scale)
 
     def _resume(self, lp: PathLP, links: Mapping[Link, float], served: Bools) -> None:
         """Switch the model to these links, and offer it the paths that the change suggests."""
@@ -135,24 +140,23 @@ class Router:
         while True:
             lp.solve()
             value = lp.scale / -lp.objective if lp.objective < 0 else np.inf
-            if abs(value - floor) <= GAP * floor:
+            if abs(value - floor) <= self.gap * floor:
                 return value
             pays, lengths = lp.prices()
             distance, before = self._shortest(lp, lengths, lp.loads())
-            up = self._up
-            volume = lp.capacities[up] @ distance[lp.tails[up], lp.heads[up]]
-            bound = float(profile.rates[served] @ distance[sources, targets] / volume)
+            need = profile.rates[served] @ distance[sources, targets]
+            bound = float(need / lp.supply(self._up, distance))
             if bound > floor:
                 # Capping the distances makes them finite and keeps the triangle inequality.
                 floor = bound
                 self.metric = np.minimum(distance, distance.max(initial=0, where=distance < np.inf))
-            if abs(value - floor) <= GAP * floor:
+            if abs(value - floor) <= self.gap * floor:
                 return value
             if floor > cutoff:
                 self.proven = False
                 return floor
             if not lp.add(self._paths(before, self._underpriced(distance, pays))):
-                if abs(value - floor) <= 30 * GAP * floor:
+                if abs(value - floor) <= 30 * self.gap * floor:
                     return value
                 raise SolverError(f"HiGHS found congestion {value}, but the bound is {floor}")
 

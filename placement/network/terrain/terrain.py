@@ -167,6 +167,11 @@ class Terrain:
 
         return BentChains(self, positions, most)
 
+    def sites(self, positions: Floats, relays: int) -> Floats:
+        from placement.network.terrain.sites import lattice_for
+
+        return np.vstack([lattice_for(self, positions, relays).sites[:, :2], positions])
+
     def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
         """Looks are a stride apart from the movers' start, whenever the question is asked."""
         from placement.network.terrain import beams

@@ -1,0 +1,73 @@
+"""A mesh's score over the coming period, while its relays fly and its hops acquire."""
+
+from itertools import compress
+
+import numpy as np
+
+from placement.lookahead.forecast import Moment
+from placement.lookahead.situation import Situation
+from placement.mesh import Hardware, Mesh
+from placement.network import RELAY, Bools, Link, ends
+from placement.routing import Meter, Score
+
+SETTLED = 1.0
+"""The weight of the mesh as planned, which stands for later periods, against the coming one."""
+_EVERY_THIRD = slice(1, None, 3)
+
+
+class MeshJudge:
+    """The mesh's relay k is the situation's relay `crew[k]`."""
+
+    def __init__(
+        self,
+        situation: Situation,
+        hardware: Hardware,
+        moments: list[Moment],
+        crew: list[int],
+        meter: Meter,
+    ) -> None:
+        self._situation, self._hardware, self._meter = situation, hardware, meter
+        self._moments, self._starts = moments[_EVERY_THIRD], situation.relays[crew]
+        numbers = [*range(situation.nodes), *(situation.nodes + np.argsort(crew)).tolist()]
+        self._waits = {(numbers[a], numbers[b]): wait for (a, b), wait in situation.waits.items()}
+        self.working = frozenset(self._waits)
+        """The links and hops that are in sight, where acquisition takes any time."""
+
+    def best(self, meshes: list[Mesh]) -> Mesh:
+        """The first of equals."""
+        if len(meshes) == 1:
+            return meshes[0]
+        scores = [self._score(mesh) for mesh in meshes]
+        best = 0
+        for index, score in enumerate(scores):
+            if score.beats(scores[best]):
+                best = index
+        return meshes[best]
+
+    def _score(self, mesh: Mesh) -> Score:
+        hardware, situation = self._hardware, self._situation
+        hops = list(filter(hardware.is_hop, mesh.links))
+        displaced, takes = hardware.displaced_by(mesh)
+        ready = np.array([self._waits.get(hop, situation.acquisition_time) for hop in hops])
+        scores = []
+        for moment in self._moments:
+            in_sight = self._in_sight(mesh, hops, moment.time)
+            since = max(0, moment.time - situation.acquisition_time)
+            up = in_sight & self._in_sight(mesh, hops, since) & (ready <= moment.time)
+            yielded = {takes[hop] for hop in compress(hops, in_sight) if hop in takes}
+            links = moment.network.capacities_without(displaced[index] for index in yielded)
+            links |= dict.fromkeys(compress(hops, up), situation.network.capacity)
+            scores.append(self._meter.measure(links))
+        settled = self._meter.measure(hardware.capacities(mesh.links))
+        return Score(*(np.mean(scores, axis=0) + SETTLED * np.array(settled)).tolist())
+
+    def _in_sight(self, mesh: Mesh, hops: list[Link], time: float) -> Bools:
+        situation, starts = self._situation, self._starts
+        posts = [site.point if site else at for site, at in zip(mesh.sites, starts, strict=True)]
+        way = posts - starts
+        metres = np.linalg.norm(way, axis=1, keepdims=True)
+        flown = np.minimum(time * situation.speed / np.maximum(metres, 1e-9), 1)
+        places = np.vstack([situation.positions(time), starts + flown * way])
+        tails, heads = ends(hops)
+        at_tail, at_head = (np.where(end < situation.nodes, end, RELAY) for end in (tails, heads))
+        return situation.network.sight.sees(places[tails], places[heads], at_tail, at_head)

@@ -1,0 +1,121 @@
+"""The look-ahead for a mesh: hops that last the period, from sites that relays reach in time.
+
+It plans on the links and hops that stay in sight all through the period. Up to three meshes come
+of that: each relay near where it is, any relay anywhere, and the hops that are at work already.
+The judge then picks one, counting the relays' flights and the hops' acquisition.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from placement.lookahead.forecast import Moment, forecast_of
+from placement.lookahead.mesh_judge import MeshJudge
+from placement.lookahead.situation import Situation
+from placement.mesh import (
+    Hardware,
+    Mesh,
+    MeshRules,
+    Search,
+    Spine,
+    Survey,
+    plan_of,
+    points_of,
+    spine_of,
+)
+from placement.network import Floats, Link, Network, Plan, distances
+from placement.routing import Meter, Profile
+
+NEAR = 0.25
+"""A site is near if a relay reaches it within this share of the period."""
+FAR_GAIN = 0.02
+"""Any other site is considered only if it lowers the congestion by this share."""
+MARGIN = 0.98
+"""Hops stay within this share of the range, since nodes may turn."""
+HORIZON = 1.0
+
+_RING = np.exp(2j * np.pi * np.arange(12) / 12)
+_ROUND_ABOUT = np.concatenate([[0], *(share * _RING for share in (0.25, 0.6, 1))])
+
+
+def look_ahead_mesh(situation: Situation, rules: MeshRules) -> Plan:
+    network, relays = situation.network, len(situation.relays)
+    profile = Profile.of(situation.demands)
+    meter = Meter(situation.nodes + relays, situation.demands)
+    if not (relays and rules.interfaces and len(profile.rates)):
+        hardware = Hardware(network, relays, rules)
+        return plan_of(hardware, hardware.bare(), network, meter)
+    moments = [moment for moment in forecast_of(situation).moments if moment.tick == 0]
+    hardware = Hardware(_lasting(network, moments), relays, rules)
+    survey = _survey(situation, hardware, MARGIN)
+    spine = spine_of(hardware, profile, survey)
+    if spine.unserved:
+        rival = spine_of(hardware, profile, _survey(situation, hardware, 1))
+        spine = rival if rival.serves_more_than(spine) else spine
+    if situation.relays_jump:
+        search = Search(spine, survey)
+        mesh = search.wired(search.improved(search.layout(spine.mesh.sites)))
+        return plan_of(hardware, mesh, network, meter)
+    crew = _crew(situation.relays, points_of(spine.sites))
+    judge = MeshJudge(situation, hardware, moments, crew, meter)
+    mesh = judge.best(
+        list(map(hardware.pruned, _meshes(situation, spine, survey, crew, judge.working)))
+    )
+    in_use = [relay for relay, site in zip(crew, mesh.sites, strict=True) if site]
+    return replace(plan_of(hardware, mesh, network, meter), crew=in_use)
+
+
+def _meshes(
+    situation: Situation, spine: Spine, survey: Survey, crew: list[int], working: frozenset[Link]
+) -> Iterator[Mesh]:
+    search, hardware = Search(spine, survey), spine.hardware
+    here = survey.at(situation.relays[crew])
+    near = search.layout(tuple(site or here.site(k) for k, site in enumerate(spine.mesh.sites)))
+    if working:
+        hops_at_work = [
+            hop for hop in near.relaxed.links if hardware.is_hop(hop) and hop in working
+        ]
+        yield Mesh(near.sites, tuple(hardware.filled([], hops_at_work + hardware.takeable)))
+    for k, places in enumerate(_nearby(situation)[crew]):
+        near = search.moved(near, k, survey.at(places).maximal())
+    yield search.wired(near, working)
+    far = near
+    for k in range(len(crew)):
+        far = search.moved(far, k, survey.hubs, FAR_GAIN)
+    if far is not near:
+        yield search.wired(far, working)
+
+
+def _lasting(network: Network, moments: list[Moment]) -> Network:
+    """With the links that are down at the period's middle or end as dormant."""
+    middle, last = moments[len(moments) // 2], moments[-1]
+    return network.with_up(set(middle.network.links) & set(last.network.links))
+
+
+def _survey(situation: Situation, hardware: Hardware, share_of_range: float) -> Survey:
+    network = situation.network
+    times = situation.period * np.array([0, 0.5, HORIZON])
+    return Survey(
+        network.sight.with_range(share_of_range * network.link_range),
+        np.array([situation.positions(time) for time in times]),
+        hardware.unusable,
+        hardware.relays,
+        nearby=None if situation.relays_jump else _nearby(situation).reshape(-1, 2),
+    )
+
+
+def _nearby(situation: Situation) -> Floats:
+    """For each relay, places that it reaches early in the period, the nearest first."""
+    reach = min(NEAR * situation.period * situation.speed, situation.network.link_range / 2)
+    steps = reach * np.column_stack([_ROUND_ABOUT.real, _ROUND_ABOUT.imag])
+    places: Floats = situation.relays[:, None] + steps
+    return places
+
+
+def _crew(relays: Floats, spine: Floats) -> list[int]:
+    """The nearest relays for the spine's sites, and then the others."""
+    from scipy.optimize import linear_sum_assignment
+
+    matched: list[int] = linear_sum_assignment(distances(spine, relays))[1].tolist()
+    return matched + [relay for relay in range(len(relays)) if relay not in matched]

@@ -1,0 +1,139 @@
+"""What a mesh may be built from, and the mesh itself. Relay k is the vertex numbered n + k."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.mesh.survey import Site
+from placement.network import Ints, Link, Network, ends
+
+
+class MeshRules(NamedTuple):
+    interfaces: int
+    """Of each relay."""
+    displace: bool
+    duplex: bool
+
+
+@dataclass(frozen=True)
+class Mesh:
+    sites: tuple[Site | None, ...]
+    """For each relay; None if it is not in use."""
+    links: tuple[Link, ...]
+    """Those that have interfaces: its hops, and the direct links that it could take but leaves."""
+
+
+class Hardware:
+    """In arrays of interfaces, row 0 has each vertex's transmitters and row 1 its receivers."""
+
+    def __init__(self, network: Network, relays: int, rules: MeshRules) -> None:
+        self.network, self.relays, self.rules = network, relays, rules
+        self.nodes = len(network.positions)
+        self.vertices = self.nodes + relays
+        self.takeable = list(network.links) if rules.displace else []
+        """The direct links that are up, and that a hop may displace."""
+        self.dormant = list(network.dormant) if rules.displace else []
+        self.free: Ints = np.full((2, self.vertices), rules.interfaces)
+        self.free[:, : self.nodes] = network.free_transmitters, network.free_receivers
+        self.limits: Ints = self.free + self.used_by(self.takeable + self.dormant)
+        """The interfaces that hops and takeable links share."""
+        self.unusable = sorted(
+            {*network.offline, *np.flatnonzero(~self.limits.any(axis=0)).tolist()}
+            & {*range(self.nodes)}
+        )
+        """The nodes at which no hop can end."""
+        whole = network.capacities_without()
+        self.fixed = {} if rules.displace else whole
+        """The capacities of the links that stay, whatever the mesh."""
+        copies = Counter(self.takeable)
+        self._capacity = {link: whole[link] / count for link, count in copies.items()}
+
+    def is_hop(self, link: Link) -> bool:
+        return max(link) >= self.nodes
+
+    def is_standard(self, link: Link) -> bool:
+        """Whether it shares the `limits`, and carries as much for each interface as a hop does."""
+        if self.is_hop(link):
+            return True
+        return link not in self.fixed and self._capacity[link] == self.network.capacity
+
+    def used_by(self, links: Iterable[Link]) -> Ints:
+        return np.array([np.bincount(side, minlength=self.vertices) for side in ends(links)])
+
+    def capacities(self, links: Iterable[Link]) -> dict[Link, float]:
+        """Of the network that has these links beside the fixed ones."""
+        total, usual = self.fixed.copy(), self.network.capacity
+        for link in links:
+            total[link] = total.get(link, 0.0) + self._capacity.get(link, usual)
+        return total
+
+    def along_with(self, link: Link) -> list[Link]:
+        """Duplex hops come and go in pairs."""
+        return [link, link[::-1]] if self.rules.duplex and self.is_hop(link) else [link]
+
+    def allows(self, hop: Link) -> bool:
+        """Whether it would fit on its own."""
+        limits = self.limits
+        return all(limits[0, tail] and limits[1, head] for tail, head in self.along_with(hop))
+
+    def fits(self, links: Iterable[Link]) -> bool:
+        return bool((self.used_by(links) <= self.limits).all())
+
+    def filled(self, links: Iterable[Link], others: Iterable[Link]) -> list[Link]:
+        """With each of the others that finds its interfaces unused."""
+        filled = list(links)
+        spare, missing = self.limits - self.used_by(filled), Counter(others) - Counter(filled)
+        for link in list(missing.elements()):
+            both = self.along_with(link)
+            if missing[link] > 0 and all(spare[0, tail] and spare[1, head] for tail, head in both):
+                filled += both
+                missing.subtract(both)
+                spare -= self.used_by(both)
+        return filled
+
+    def pruned(self, mesh: Mesh) -> Mesh:
+        """Without the relays that lie on no way from one node to another."""
+        hops = list(filter(self.is_hop, mesh.links))
+        back = [hop[::-1] for hop in hops]
+        idle = set()
+        for relay in range(self.nodes, self.vertices):
+            tails, heads = self._nodes_after(relay, back), self._nodes_after(relay, hops)
+            if not (tails and heads and len(tails | heads) > 1):
+                idle.add(relay)
+        sites = (None if self.nodes + k in idle else site for k, site in enumerate(mesh.sites))
+        links = self.filled(filter(idle.isdisjoint, mesh.links), self.takeable)
+        return Mesh(tuple(sites), tuple(links))
+
+    def _nodes_after(self, relay: int, hops: list[Link]) -> set[int]:
+        """Those that these hops lead to from this relay, through relays alone."""
+        seen = [relay]
+        for vertex in seen:
+            if vertex >= self.nodes:
+                seen += [head for tail, head in hops if tail == vertex and head not in seen]
+        return {vertex for vertex in seen if vertex < self.nodes}
+
+    def displaced_by(self, mesh: Mesh) -> tuple[list[Link], dict[Link, int]]:
+        """The direct links that yield, and for each hop that takes one's interface, its index.
+
+        A hop takes a free interface if there is one, and a dormant link's only if it must.
+        """
+        closed = list((Counter(self.takeable) - Counter(mesh.links)).elements())
+        offered = closed + self.dormant
+        taken: dict[Link, int] = {}
+        for side in (0, 1):
+            free = self.free[side].copy()
+            left = sorted(range(len(offered)), key=lambda index: index not in taken.values())
+            for hop in sorted(filter(self.is_hop, mesh.links)):
+                if free[hop[side]]:
+                    free[hop[side]] -= 1
+                else:
+                    taken[hop] = next(index for index in left if offered[index][side] == hop[side])
+                    left.remove(taken[hop])
+        used = sorted(set(taken.values()), key=offered.__getitem__)
+        return [offered[index] for index in used], {hop: used.index(taken[hop]) for hop in taken}
+
+    def bare(self) -> Mesh:
+        return Mesh((None,) * self.relays, tuple(self.takeable))

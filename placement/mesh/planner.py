@@ -1,0 +1,91 @@
+"""One snapshot in, a mesh out."""
+
+from placement.chains import plan_chains
+from placement.mesh.hardware import Hardware, Mesh, MeshRules
+from placement.mesh.search import Search
+from placement.mesh.spine import Spine, spine_of
+from placement.mesh.survey import Survey, points_of
+from placement.network import Link, Network, Plan, Post, Sight
+from placement.routing import Demands, Meter, Profile, Score
+
+CLOSE = 1.1
+"""Where the chains' congestion is within this factor of the mesh's, their sites are tried too."""
+
+
+def plan_mesh(
+    network: Network, demands: Demands, relays: int, rules: MeshRules, margin: float = 0
+) -> Plan:
+    """Hops keep `margin` of the range to spare, apart from those that reconnect more without."""
+    hardware = Hardware(network, relays, rules)
+    profile = Profile.of(demands, hardware.nodes)
+    meter = Meter(hardware.vertices, demands)
+    if not (relays and rules.interfaces and len(profile.rates)):
+        return plan_of(hardware, hardware.bare(), network, meter)
+    survey = _survey(hardware, network.sight.with_range((1 - margin) * network.link_range))
+    spine = spine_of(hardware, profile, survey)
+    chain_plan = plan_chains(network, demands, relays, "rollout-etbga", duplex=rules.duplex)
+    chains = _as_mesh(chain_plan, hardware, survey)
+    if spine.unserved:
+        rivals = [spine_of(hardware, profile, _survey(hardware, network.sight))] if margin else []
+        for rival in (*rivals, Spine(hardware, profile, chains)):
+            spine = rival if rival.serves_more_than(spine) else spine
+
+    def score(mesh: Mesh) -> Score:
+        return meter.measure(hardware.capacities(mesh.links))
+
+    search = Search(spine, survey)
+    best = search.wired(search.improved(search.layout(survey.again(spine.mesh.sites))))
+    of_chains, of_best = score(chains), score(best)
+    others = [chains] if not margin or _is_in_sight(chains, hardware, survey) else []
+    if of_chains.congestion < CLOSE * of_best.congestion and not spine.sites:
+        others.append(search.wired(search.improved(search.layout(chains.sites))))
+    for mesh in others:
+        if (found := score(mesh)).beats(of_best):
+            best, of_best = mesh, found
+    return plan_of(hardware, best, network, meter)
+
+
+def plan_of(hardware: Hardware, mesh: Mesh, network: Network, meter: Meter) -> Plan:
+    """Without the relays that lead nowhere. It is scored on the links that are up in `network`."""
+    mesh = hardware.pruned(mesh)
+    displaced, takes = hardware.displaced_by(mesh)
+    hops = sorted(filter(hardware.is_hop, mesh.links))
+    links = network.capacities_without(displaced)
+    score = meter.measure(links | dict.fromkeys(hops, network.capacity))
+
+    nodes = hardware.nodes
+    used = [nodes + k for k, site in enumerate(mesh.sites) if site]
+    numbers = {vertex: number for number, vertex in enumerate([*range(nodes), *used])}
+
+    def renumbered(hop: Link) -> Link:
+        return numbers[hop[0]], numbers[hop[1]]
+
+    return Plan(
+        [],
+        [],
+        score.congestion,
+        score.unserved,
+        posts=[Post(point) for point in points_of(mesh.sites)],
+        groups=[renumbered(hop) for hop in hops],
+        is_mesh=True,
+        displaced=displaced,
+        takes={renumbered(hop): index for hop, index in takes.items()},
+    )
+
+
+def _survey(hardware: Hardware, sight: Sight) -> Survey:
+    return Survey(sight, hardware.network.positions[None], hardware.unusable, hardware.relays)
+
+
+def _as_mesh(chains: Plan, hardware: Hardware, survey: Survey) -> Mesh:
+    """The same hops, if the hardware allows them as a mesh's."""
+    links = (*hardware.takeable, *chains.hops)
+    if not hardware.fits(links):
+        return hardware.bare()
+    sites = survey.at(chains.relay_positions)
+    used = [sites.site(row) for row in range(len(sites.points))]
+    return Mesh((*used, *[None] * (hardware.relays - len(used))), links)
+
+
+def _is_in_sight(mesh: Mesh, hardware: Hardware, survey: Survey) -> bool:
+    return set(filter(hardware.is_hop, mesh.links)) <= set(survey.hops(mesh.sites))

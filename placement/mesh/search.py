@@ -1,0 +1,86 @@
+"""Sites for the relays, judged by the relaxation alone; and then the links that fit them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.mesh.hardware import Mesh
+from placement.mesh.ranking import Ranking
+from placement.mesh.spine import Spine
+from placement.mesh.survey import Site, Sites, Survey, points_of
+from placement.mesh.wiring import Wired, Wirer
+from placement.network import Link
+
+TRIES_TO_ADD, TRIES_TO_MOVE = 3, 2
+"""The sites that are solved for; the ranking speaks for all others."""
+LEAST_GAIN = 0.005
+"""A relay moves only for more than this share of the congestion."""
+
+Placed = tuple[Site | None, ...]
+
+
+class Layout(NamedTuple):
+    """Relays at their sites, with every hop that they could have."""
+
+    sites: Placed
+    relaxed: Wired
+
+
+class Search:
+    def __init__(self, spine: Spine, survey: Survey) -> None:
+        self._survey, self._hardware = survey, spine.hardware
+        self._wirer = Wirer(spine)
+
+    def layout(self, sites: Placed, cutoff: float = np.inf) -> Layout:
+        return Layout(sites, self._wirer.relaxed(self._links(sites), cutoff))
+
+    def improved(self, layout: Layout) -> Layout:
+        """Add each relay that has no site where it helps most, and then try to move the others."""
+        hubs, last = self._survey.hubs, None
+        for relay, site in enumerate(layout.sites):
+            if site is None:
+                layout, last = self.moved(layout, relay, hubs), relay
+        for relay in range(len(layout.sites)):
+            if relay != last:
+                layout = self.moved(layout, relay, hubs)
+        return layout
+
+    def moved(
+        self, layout: Layout, relay: int, options: Sites, least_gain: float = LEAST_GAIN
+    ) -> Layout:
+        """With this relay at the best of the options that are tried, unless it had better stay."""
+        present = layout.sites[relay]
+        ranking = Ranking(self._allowed(options, layout.sites, relay), self._hardware.rules)
+        ranking.learn(layout.relaxed.prices, present)
+        bar = layout.relaxed.prices.congestion * (1 - least_gain) if present else np.inf
+        for _ in range(TRIES_TO_MOVE if present else TRIES_TO_ADD):
+            site = ranking.take(below=bar)
+            if site is None:
+                break
+            trial = self.layout((*layout.sites[:relay], site, *layout.sites[relay + 1 :]), bar)
+            ranking.learn(trial.relaxed.prices, site)
+            if trial.relaxed.prices.congestion < bar:
+                layout, bar = trial, trial.relaxed.prices.congestion * (1 - LEAST_GAIN)
+        return layout
+
+    def wired(self, layout: Layout, working: frozenset[Link] = frozenset()) -> Mesh:
+        """Links that are `working` already are closed less readily."""
+        links = self._wirer.dive(layout.relaxed, working)
+        return Mesh(layout.sites, tuple(self._hardware.filled(links, layout.relaxed.links)))
+
+    def _links(self, sites: Placed) -> list[Link]:
+        """The takeable links, the spine's hops, and all other hops in sight."""
+        hardware = self._hardware
+        hops = [*self._wirer.pinned, *filter(hardware.allows, self._survey.hops(sites))]
+        return [*hardware.takeable, *dict.fromkeys(hops)]
+
+    def _allowed(self, options: Sites, sites: Placed, relay: int) -> Sites:
+        """A relay of the spine has to keep its hops."""
+        nodes = self._hardware.nodes
+        own = nodes + relay
+        partners = {end for hop in self._wirer.pinned if own in hop for end in hop} - {own}
+        relays = points_of(sites[end - nodes] for end in partners if end >= nodes)
+        keeps = options.sees[:, [end for end in partners if end < nodes]].all(axis=1)
+        return options.only(
+            np.flatnonzero(keeps & self._survey.between(options.points, relays).all(axis=1))
+        )

@@ -1,0 +1,187 @@
+"""Reconnecting comes first, and needs no LP: hubs and chains that join the network's components.
+
+The search adds one hub or chain at a time, and follows the best few ways of using each number of
+relays. A relay joins a component by one hop from it and one hop to it.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from placement.mesh.hardware import Hardware, Mesh
+from placement.mesh.lifelines import Lifelines
+from placement.mesh.survey import Site, Survey, points_of
+from placement.network import Bools, Floats, Graph, Ints, Link, ends
+from placement.routing import TIE, Profile
+
+FOLLOWED, HUBS_TRIED, CHAINS_TRIED = 3, 3, 2
+
+
+class Spine:
+    """A mesh none of whose links may go unless the others offer a way round it."""
+
+    def __init__(self, hardware: Hardware, profile: Profile, mesh: Mesh) -> None:
+        self.hardware, self.profile, self.mesh = hardware, profile, mesh
+        self.sites = [site for site in mesh.sites if site]
+        self.links = [*hardware.fixed, *mesh.links]
+        self._graph = Graph(hardware.vertices, *ends(self.links))
+        self._reach = self._graph.reach()
+        self.served: Bools = self._reach[profile.sources, profile.targets]
+        self.unserved = float(profile.rates[~self.served].sum())
+
+    def serves_more_than(self, other: "Spine") -> bool:
+        return self.unserved < other.unserved * (1 - TIE)
+
+    @cached_property
+    def component(self) -> Ints:
+        return self._graph.groups()
+
+    @cached_property
+    def gains(self) -> Floats:
+        """For each two components: the demand that links both ways between them would reconnect."""
+        first = np.unique(self.component, return_index=True)[1]
+        lost, profile = ~self.served, self.profile
+        reached = self._reach[np.ix_(profile.sources[lost], first)]
+        reaching = self._reach[np.ix_(first, profile.targets[lost])]
+        one_way: Floats = (reached.T * profile.rates[lost]) @ reaching.T
+        return one_way + one_way.T
+
+    @cached_property
+    def spare(self) -> Ints:
+        """The interfaces that are not in use."""
+        return self.hardware.limits - self.hardware.used_by(self.mesh.links)
+
+    @cached_property
+    def joinable(self) -> Bools:
+        """The vertices that have an interface left, or a link to give up."""
+        direct = [link for link in self.mesh.links if not self.hardware.is_hop(link)]
+        return np.asarray((self.spare + self.hardware.used_by(direct)).any(axis=0))
+
+
+def spine_of(hardware: Hardware, profile: Profile, survey: Survey) -> Spine:
+    """The one that serves the most, with the fewest relays."""
+    best = Spine(hardware, profile, hardware.bare())
+    by_relays: list[list[Spine]] = [[best], *([] for _ in range(hardware.relays))]
+    for used, found in enumerate(by_relays):
+        followed = sorted(found, key=lambda spine: spine.unserved)[:FOLLOWED]
+        if followed and followed[0].serves_more_than(best):
+            best = followed[0]
+        if not best.unserved or used == hardware.relays:
+            break
+        for spine in followed:
+            for grown in (*_with_hubs(spine, survey), *_with_chains(spine, survey)):
+                rivals = by_relays[len(grown.sites)]
+                if grown.serves_more_than(spine) and not any(_alike(grown, r) for r in rivals):
+                    rivals.append(grown)
+    return best
+
+
+def _alike(one: Spine, other: Spine) -> bool:
+    return one.sites == other.sites and one.unserved == other.unserved
+
+
+def _with_hubs(spine: Spine, survey: Survey) -> Iterator[Spine]:
+    """Each hub also with an interface left for a later relay, if it would use them all."""
+    sites, interfaces = survey.by_preference, spine.hardware.rules.interfaces
+    posts = points_of(spine.sites)
+    sees = np.hstack([sites.sees, survey.between(sites.points, posts)])
+    vertices = np.flatnonzero(spine.joinable[: sees.shape[1]])
+    members = np.eye(len(spine.gains), dtype=np.float32)[spine.component[vertices]]
+    joins = sees[:, vertices].astype(np.float32) @ members > 0
+    rows = np.sort(np.unique(np.packbits(joins, axis=1), axis=0, return_index=True)[1])
+    kept = _best_few(joins[rows], spine.gains, interfaces)
+    worth = ((kept @ spine.gains) * kept).sum(axis=1)
+    promise = kept @ spine.gains.sum(axis=1)
+    for row in np.lexsort([-promise, -worth])[:HUBS_TRIED]:
+        if worth[row]:
+            yield _joined(spine, survey, sites.site(rows[row]), interfaces)
+            if kept[row].sum() == interfaces > 2:
+                yield _joined(spine, survey, sites.site(rows[row]), interfaces - 1)
+
+
+def _with_chains(spine: Spine, survey: Survey) -> Iterator[Spine]:
+    """Where no one site sees two components, a chain may join them; each relay is a hub too."""
+    hardware = spine.hardware
+    left, interfaces = hardware.relays - len(spine.sites), hardware.rules.interfaces
+    if left < 2 or interfaces < 2:
+        return
+    costs, component = survey.bridges.costs, spine.component[: hardware.nodes]
+    usable = spine.joinable[: hardware.nodes].copy()
+    usable[hardware.network.offline] = False
+    tails, heads = np.triu((costs >= 1) & (costs <= left) & usable & usable[:, None]).nonzero()
+    worth = spine.gains[component[tails], component[heads]] / costs[tails, heads]
+    length = np.linalg.norm(survey.positions[tails] - survey.positions[heads], axis=1)
+    order = np.lexsort([length, -worth])
+    between = np.sort(component[[tails[order], heads[order]]], axis=0)
+    for row in order[np.sort(np.unique(between, axis=1, return_index=True)[1])][:CHAINS_TRIED]:
+        tail, head = int(tails[row]), int(heads[row])
+        if worth[row]:
+            sites, grown, last = survey.at(survey.bridges.posts((tail, head))), spine, tail
+            for rank in range(len(sites.points) - 1):
+                grown = _joined(grown, survey, sites.site(rank), interfaces - 1, (last,))
+                last = hardware.nodes + len(grown.sites) - 1
+            yield _joined(grown, survey, sites.site(-1), interfaces, (last, head))
+
+
+def _best_few(joins: Bools, gains: Floats, most: int, wanted: Ints | None = None) -> Bools:
+    """Drop the component that adds least from each row, until it has no more than `most`."""
+    joins = joins & gains.any(axis=1)
+    bonus = 1e-6 * gains.sum(axis=1)
+    if wanted is not None:
+        joins[:, wanted], bonus[wanted] = True, 2 * gains.sum()
+    while len(rows := np.flatnonzero(joins.sum(axis=1) > most)):
+        adds = np.where(joins[rows], joins[rows] @ gains + bonus, np.inf)
+        joins[rows, adds.argmin(axis=1)] = False
+    return joins
+
+
+def _joined(
+    spine: Spine, survey: Survey, site: Site, most: int, wanted: tuple[int, ...] = ()
+) -> Spine:
+    """With a relay at this site, which joins up to `most` components; those of `wanted` first."""
+    hardware, used = spine.hardware, len(spine.sites)
+    relay = hardware.nodes + used
+    posts = points_of(spine.sites)
+    relays = hardware.nodes + np.flatnonzero(survey.between(site.point[None], posts)[0])
+    seen = [v for v in (*site.nodes, *relays.tolist()) if spine.joinable[v]]
+    away = np.linalg.norm(np.vstack([survey.positions, posts]) - site.point, axis=1)
+    seen.sort(key=lambda v: (v >= hardware.nodes, not spine.spare[:, v].all(), away[v]))
+    joins = np.isin(np.arange(len(spine.gains)), spine.component[seen])
+    (kept,) = _best_few(joins[None], spine.gains, most, spine.component[list(wanted)])
+    builder = _Builder(spine)
+    for component in np.flatnonzero(kept):
+        members = [vertex for vertex in seen if spine.component[vertex] == component]
+        builder.add_first([(vertex, relay) for vertex in members])
+        if not hardware.rules.duplex:
+            builder.add_first([(relay, vertex) for vertex in members])
+    sites = (*spine.sites, site, *spine.mesh.sites[used + 1 :])
+    return Spine(hardware, spine.profile, Mesh(sites, tuple(builder.links)))
+
+
+class _Builder:
+    """Adds hops, and takes for them only direct links that have a way round them."""
+
+    def __init__(self, spine: Spine) -> None:
+        self.links = list(spine.mesh.links)
+        self._hardware = spine.hardware
+
+    def add_first(self, hops: list[Link]) -> None:
+        """The first of these hops that fits."""
+        for hop in hops:
+            links = self._with_room([*self.links, *self._hardware.along_with(hop)])
+            if links is not None:
+                self.links = links
+                return
+
+    def _with_room(self, links: list[Link]) -> list[Link] | None:
+        hardware = self._hardware
+        while (over := hardware.used_by(links) > hardware.limits).any():
+            side, vertex = np.argwhere(over)[0].tolist()
+            lifelines = Lifelines([*hardware.fixed, *links])
+            direct = [link for link in links if link[side] == vertex and not hardware.is_hop(link)]
+            taken = next(filter(lifelines.release, direct), None)
+            if taken is None:
+                return None
+            links.remove(taken)
+        return links

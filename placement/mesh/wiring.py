@@ -1,0 +1,81 @@
+"""From more links than fit to links that do, by a dive on the relaxation."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.mesh.lifelines import Lifelines
+from placement.mesh.spine import Spine
+from placement.network import Link
+from placement.routing import Prices, Relaxation
+
+SHARED = 0.7
+"""A link that is one too many at both its ends is closed as if it had this share of its load."""
+WORKING = 1.5
+"""One that need not acquire, as if it had this many times its load."""
+
+
+class Wired(NamedTuple):
+    links: list[Link]
+    prices: Prices
+    loads: Mapping[Link, float]
+
+
+class Wirer:
+    """It keeps the spine's hops, and its connectivity without the help of any others."""
+
+    def __init__(self, spine: Spine) -> None:
+        self._spine, self._hardware = spine, spine.hardware
+        hardware = spine.hardware
+        self.pinned = list(filter(hardware.is_hop, spine.mesh.links))
+        self._relaxation = Relaxation(
+            spine.profile, hardware.limits, hardware.network.capacity, hardware.is_standard
+        )
+
+    def relaxed(self, links: list[Link], cutoff: float = np.inf) -> Wired:
+        capacities = self._hardware.capacities(links)
+        prices = self._relaxation.priced(capacities, self._spine.served, cutoff)
+        return Wired(links, prices, self._relaxation.loads())
+
+    def dive(self, wired: Wired, working: frozenset[Link]) -> list[Link]:
+        """Close the least loaded links where too many meet, and solve again, until all fit.
+
+        The spine's links fit, and any other may be closed, so this always ends well.
+        """
+        lifelines = Lifelines(self._spine.links)
+        while closed := self._closing(wired, lifelines, working):
+            links = list((Counter(wired.links) - Counter(closed)).elements())
+            carried = any(link in wired.loads for link in closed)
+            wired = self.relaxed(links) if carried else wired._replace(links=links)
+        return wired.links
+
+    def _closing(self, wired: Wired, lifelines: Lifelines, working: frozenset[Link]) -> list[Link]:
+        """One round: at each end that has too many links, about half of the excess."""
+        hardware = self._hardware
+        excess = hardware.used_by(wired.links) - hardware.limits
+        quota = np.ceil(excess.clip(min=0) / 2).tolist()
+        copies = Counter(wired.links)
+
+        def worth(link: Link) -> tuple[float, bool]:
+            both = hardware.along_with(link)
+            load = sum(wired.loads.get(way, 0.0) for way in both) / len(both) / copies[link]
+            if quota[0][link[0]] and quota[1][link[1]]:
+                load *= SHARED
+            return load * WORKING if link in working else load, not hardware.is_hop(link)
+
+        def may_go(link: Link) -> bool:
+            return copies[link] > lifelines.copies(link) or lifelines.release(link)
+
+        crowded = [link for link in wired.links if quota[0][link[0]] or quota[1][link[1]]]
+        closed: list[Link] = []
+        for link in sorted(crowded, key=worth):
+            is_wanted = quota[0][link[0]] > 0 or quota[1][link[1]] > 0
+            if is_wanted and copies[link] and link not in self.pinned and may_go(link):
+                for tail, head in hardware.along_with(link):
+                    closed.append((tail, head))
+                    copies[tail, head] -= 1
+                    quota[0][tail] -= 1
+                    quota[1][head] -= 1
+        return closed
