@@ -19,8 +19,9 @@ from placement.routing.scoring import Proof
 class Meters:
     """A running network's score without its relays and with them, as its demands change too."""
 
-    def __init__(self, nodes: int) -> None:
-        self._nodes = nodes
+    def __init__(self, nodes: int, relays: int = 0) -> None:
+        self._nodes, self._relays = nodes, relays
+        self._mesh: Meter | None = None
         self._demands: Demands = {}
         self._baseline, self._aided = Meter(nodes, {}), Meter(nodes, {})
 
@@ -30,7 +31,7 @@ class Meters:
 
     def offer(self, demands: Demands) -> None:
         if demands != self._demands:
-            self._demands = demands
+            self._demands, self._mesh = demands, None
             self._baseline, self._aided = Meter(self._nodes, demands), Meter(self._nodes, demands)
 
     def adopt(self, demands: Demands, baseline: Proof, aided: Proof) -> None:
@@ -51,6 +52,23 @@ class Meters:
             return baseline, baseline  # no rounding error may make relays look harmful, or useful
         return baseline, score
 
+    def measure_mesh(
+        self, direct: Mapping[Link, float], at_work: Mapping[Link, float]
+    ) -> tuple[Score, Score, bool]:
+        """Over the direct links; over the links and hops at work; and if both serve the same pairs.
+
+        Relays are numbered on from the nodes. Links may have yielded, so either can be the better.
+        """
+        baseline = self._baseline.measure(direct)
+        if at_work == direct:
+            return baseline, baseline, True
+        self._mesh = self._mesh or Meter(self._nodes + self._relays, self._demands)
+        score = self._mesh.measure(at_work)
+        same_pairs = np.array_equal(self._mesh.served, self._baseline.served)
+        if same_pairs and not score.beats(baseline) and not baseline.beats(score):
+            return baseline, baseline, True  # they differ by a rounding error at most
+        return baseline, score, same_pairs
+
 
 class Meter:
     """One profile's score."""
@@ -63,7 +81,7 @@ class Meter:
         self._links: dict[Link, float] = {}
         self._loads: dict[Link, float] = {}
         self._metric: Floats | None = None
-        self._served: Bools = np.zeros(len(self._profile.rates), dtype=bool)
+        self.served: Bools = np.zeros(len(self._profile.rates), dtype=bool)
         self._score = Score(self.offered, 0.0)
 
     def measure(self, links: Mapping[Link, float]) -> Score:
@@ -76,20 +94,20 @@ class Meter:
 
     def adopt(self, proof: Proof) -> None:
         """Go on from a proof that was found elsewhere, for the same demands."""
-        self._links, self._loads, self._served = dict(proof.links), dict(proof.loads), proof.served
+        self._links, self._loads, self.served = dict(proof.links), dict(proof.loads), proof.served
         self._router = proof.router
         self._keep(proof.score.congestion, proof.metric)
 
     def _solve(self, links: Mapping[Link, float]) -> None:
-        self._served = self._reachable(links)
-        congestion = self._router.solve(links, self._served, self._bound(self._metric, links))
+        self.served = self._reachable(links)
+        congestion = self._router.solve(links, self.served, self._bound(self._metric, links))
         self._loads = self._router.loads()
         self._keep(congestion, self._router.metric)
 
     def _keep(self, congestion: float, metric: Floats | None) -> None:
         if abs(congestion - self._score.congestion) <= GAP * congestion:
             congestion = self._score.congestion
-        self._score = Score(float(self._profile.rates[~self._served].sum()), congestion)
+        self._score = Score(float(self._profile.rates[~self.served].sum()), congestion)
         if metric is not None:
             self._metric = metric
 
@@ -99,7 +117,7 @@ class Meter:
         if gained and (
             any(link in self._links for link, _ in gained)
             or self._bound(self._metric, links) <= self._score.congestion * (1 - GAP)
-            or (self._score.unserved and (self._reachable(links) != self._served).any())
+            or (self._score.unserved and (self._reachable(links) != self.served).any())
         ):
             return False
         dropped = [link for link in self._links if link not in links]
@@ -158,13 +176,13 @@ class Meter:
     def _reachable(self, links: Mapping[Link, float]) -> Bools:
         graph = Graph(self._nodes, *ends(links))
         if not graph.groups().any():
-            return np.ones_like(self._served)
+            return np.ones_like(self.served)
         return graph.reach()[self._profile.sources, self._profile.targets]
 
     def _bound(self, metric: Floats | None, links: Mapping[Link, float]) -> float:
         if metric is None:
             return 0.0
         profile = self._profile
-        need = (profile.rates * self._served) @ metric[profile.sources, profile.targets]
+        need = (profile.rates * self.served) @ metric[profile.sources, profile.targets]
         supply = np.fromiter(links.values(), dtype=float) @ metric[ends(links)]
         return float(need / supply) if supply else 0.0

@@ -54,6 +54,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     lines.append(
         ("controller", f"{control.algorithm}, {control.strategy}, every {control.period:g} s")
     )
+    lines += _mesh(scenario)
     if s.weather:
         ranges = dict(s.weather.ranges(s.links.range)).items()
         lines.append(("range", listed((f"{metres:.0f} m from {t:g} s" for t, metres in ranges), 6)))
@@ -71,6 +72,17 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         for topic, text in lines
         for rank, line in enumerate(text.split("\n"))
     ]
+
+
+def _mesh(scenario: Scenario) -> list[tuple[str, str]]:
+    s, control = scenario.settings, scenario.settings.controller
+    if control.algorithm != "mesh":
+        return []
+    hops = "use free interfaces only" if control.displace is False else "may displace direct links"
+    text = f"{counted(s.relay_interfaces, 'interface')} at each relay; hops {hops}"
+    if control.margin is not None and control.strategy == "from-scratch":
+        text += f", and keep {control.margin * 100:g}% of the range to spare"
+    return [("mesh", text)]
 
 
 def _terrain(scenario: Scenario) -> list[tuple[str, str]]:

@@ -14,6 +14,7 @@ from simulator.engine.clock import Phase, Process
 from simulator.engine.fleet import Fleet
 from simulator.engine.links import Links
 from simulator.engine.state import Body, State
+from simulator.engine.yields import Claim
 
 
 class Controller:
@@ -44,7 +45,10 @@ class Controller:
         bodies = [body.rest for body in state.bodies]
         if None in bodies:
             return None
-        return bodies, state.sight.link_range, state.demands(), self._links.turns
+        yielded = dict(self._links.yields.until)
+        if any(time < math.inf for time in yielded.values()):
+            return None
+        return bodies, state.sight.link_range, state.demands(), self._links.turns, yielded
 
     def _decide(self) -> str:
         """Returns the entry for the log."""
@@ -57,7 +61,10 @@ class Controller:
         self._fleet.command(dict(zip(crew, plan.posts, strict=True)))
         bodies = state.nodes + crew
         paths = [*network.links, *network.dormant, *plan.groups]
-        self._links.assign(tuple(bodies[number] for number in path) for path in paths)
+        self._links.assign(
+            (tuple(bodies[number] for number in path) for path in paths), _claims(plan, bodies)
+        )
+        state.is_mesh |= plan.is_mesh
         decisions.warn(state, network, plan, idle=len(relays) - len(crew))
         return decisions.entry(plan, bodies, state.settings.relays.duplex)
 
@@ -92,8 +99,17 @@ class Controller:
         waits = {}
         for link in self._links:
             if link.in_sight_since is not None and all(body.works for body in link.bodies):
-                ready = link.in_sight_since + acquisition
+                resumes = self._links.yields.until.get(link, 0)
+                soonest = min(resumes, state.clock.time + acquisition)
+                ready = max(link.in_sight_since + acquisition, soonest)
                 waits[tuple(map(numbers.__getitem__, link.bodies))] = max(
                     0, ready - state.clock.time
                 )
         return waits
+
+
+def _claims(plan: Plan, bodies: list[Body]) -> list[Claim]:
+    claims = [Claim(link, []) for link in plan.displaced]
+    for (tail, head), index in plan.takes.items():
+        claims[index].hops.append((bodies[tail].number, bodies[head].number))
+    return claims

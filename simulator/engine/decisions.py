@@ -2,8 +2,11 @@
 
 import json
 
+import numpy as np
+
 from placement import Network, Plan
 from placement.chains import lacks_interfaces
+from placement.network import Ints, ends
 from simulator.engine.state import Body, State
 
 
@@ -15,6 +18,13 @@ def entry(plan: Plan, bodies: list[Body], duplex: bool) -> str:
         chain = {"tail": tail, "head": head, "relays": relays, "positions": posts.tolist()}
         chains.append({**chain, "duplex": True} if duplex else chain)
     fields = {"congestion": plan.congestion, "unserved": plan.unserved, "links": chains}
+    if plan.is_mesh:
+        ids, places = [body.id for body in bodies], plan.relay_positions.tolist()
+        fields |= {
+            "posts": dict(zip(ids[len(ids) - len(places) :], places, strict=True)),
+            "hops": [(ids[tail], ids[head]) for tail, head in plan.hops],
+            "displaced": [(ids[tail], ids[head]) for tail, head in plan.displaced],
+        }
     if plan.lower_bound is not None:
         fields |= {"lower_bound": plan.lower_bound, "cut_short": plan.cut_short}
     return json.dumps(fields, ensure_ascii=False)
@@ -28,8 +38,31 @@ def warn(state: State, network: Network, plan: Plan, idle: int) -> None:
     settings = state.settings
     if "idle" in state.warnings or settings.controller.algorithm == "none":
         return
-    if lacks_interfaces(network, plan.links, idle, settings.relays.duplex):
+    if plan.is_mesh:
+        must_spare = settings.controller.displace is False
+        lacks = must_spare and _mesh_lacks_interfaces(network, plan, idle, settings.relays.duplex)
+    else:
+        lacks = lacks_interfaces(network, plan.links, idle, settings.relays.duplex)
+    if lacks:
         state.warn("idle", f"first {when}, {idle_advice(idle, settings.backbone.reserve)}")
+
+
+def _mesh_lacks_interfaces(network: Network, plan: Plan, idle: int, duplex: bool) -> bool:
+    """Whether `idle` relays could join some two nodes, were it not for the direct links."""
+    if not idle or not (plan.congestion or plan.unserved):
+        return False
+    nodes, (tails, heads) = len(network.positions), ends(plan.hops)
+    sent, received = (np.bincount(end, minlength=nodes)[:nodes] for end in (tails, heads))
+    joinable = (network.bridges(idle).costs <= idle) & ~np.eye(nodes, dtype=bool)
+    joinable[network.offline] = joinable[:, network.offline] = False
+
+    def some_pair_fits(transmitters: Ints, receivers: Ints) -> bool:
+        fits = joinable & np.outer(transmitters > sent, receivers > received)
+        return bool((fits & fits.T if duplex else fits).any())
+
+    if some_pair_fits(network.free_transmitters, network.free_receivers):
+        return False
+    return some_pair_fits(network.interfaces, network.interfaces)
 
 
 def idle_advice(idle: int, reserve: int) -> str:

@@ -2,11 +2,12 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from simulator.engine.clock import Phase, Process
 from simulator.engine.state import Body, Link, Pair, State
+from simulator.engine.yields import Claim, Yields
 from simulator.inputs.instants import instant
 
 
@@ -20,13 +21,14 @@ class Links:
         """Those that are in sight, but not yet up."""
         self.turns = 0
         """How often a link has gained or lost sight."""
+        self.yields = Yields(state)
         self._state = state
         self._by_pair: dict[Pair, list[Link]] = {}
 
     def __iter__(self) -> Iterator[Link]:
         return (link for links in self._by_pair.values() for link in links)
 
-    def assign(self, paths: Iterable[tuple[Body, ...]]) -> None:
+    def assign(self, paths: Iterable[tuple[Body, ...]], claims: Sequence[Claim]) -> None:
         """Make these the assigned links. One that stays, with the same relays, keeps its state."""
         old = defaultdict(list)
         for link in self:
@@ -44,6 +46,10 @@ class Links:
             for body in link.bodies:
                 del body.links[link]
             self._state.announce("tick", link)
+        if claims != self.yields.claims:
+            self.yields.claims = claims
+            self._state.announce("tick")
+            self._state.links_alarm.ring()
 
     def watch(self) -> Process:
         state = self._state
@@ -55,6 +61,7 @@ class Links:
                 stale |= dict.fromkeys(self._by_pair.get(link.pair, ()))
             for link in sorted(stale, key=lambda link: link.relays):
                 self._look(link)
+            self.yields.update(self._by_pair)
 
     def _look(self, link: Link) -> None:
         """Set the link's state now, and ask to look again when it will next change."""

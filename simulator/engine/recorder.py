@@ -1,5 +1,7 @@
 """Last in each instant: measure congestion, with and without relay links, and write the logs."""
 
+from collections import Counter
+
 from placement.routing import Meters
 from simulator.engine.clock import Process
 from simulator.engine.links import Links
@@ -19,7 +21,7 @@ class Recorder:
         self._range: float | None = None
         self._failed: set[Body] = set()
         self._placed: dict[Body, Waypoint] = {}
-        self._last: rows.Congestion | None = None
+        self._last: rows.Congestion | rows.MeshCongestion | None = None
 
     def record(self) -> Process:
         state = self._state
@@ -85,36 +87,47 @@ class Recorder:
         return True
 
     def _write_links(self) -> bool:
-        state = self._state
-        if not self._links.changes:
+        """What stops comes first, so that no row leaves a node with too much at work."""
+        state, ups, yields = self._state, self._links.changes, self._links.yields.changes
+        if not ups and not yields:
             return False
-        changes = sorted(
-            (count > 0, key, abs(count)) for key, count in self._links.changes.items() if count
-        )
-        self._links.changes.clear()
-        for up, (tail, head, relays), count in changes:
-            ends = state.bodies[tail].id, state.bodies[head].id
-            for _ in range(count):
-                self._log.add(
-                    rows.LinkChange(state.clock.time, "up" if up else "down", *ends, relays)
-                )
-        return bool(changes)
+        taken = Counter({(*pair, 0): count for pair, count in yields.items()})
+        changes = {"down": -ups, "yield": +taken, "resume": -taken, "up": +ups}
+        ups.clear()
+        yields.clear()
+        for change, links in changes.items():
+            for tail, head, relays in sorted(links.elements()):
+                ends = state.bodies[tail].id, state.bodies[head].id
+                self._log.add(rows.LinkChange(state.clock.time, change, *ends, relays))
+        return any(changes.values())
 
-    def _measure(self) -> rows.Congestion:
-        state, up = self._state, +self._links.up
-        capacity = state.settings.links.capacity
-        direct = {(t, h): n * capacity for (t, h, relays), n in sorted(up.items()) if not relays}
-        added = dict.fromkeys(sorted((t, h) for t, h, relays in up if relays), capacity)
-        baseline, score = self._meters.measure(direct, added)
+    def _measure(self) -> rows.Congestion | rows.MeshCongestion:
+        state, up = self._state, (+self._links.up).items()
+        direct = Counter({(tail, head): n for (tail, head, relays), n in up if not relays})
+        added = Counter({(tail, head): n for (tail, head, relays), n in up if relays})
+        at_work = direct - Counter(link.pair for link in self._links.yields.until) + added
+        if state.is_mesh:
+            baseline, score, same_pairs = self._meters.measure_mesh(
+                self._capacities(direct), self._capacities(at_work)
+            )
+        else:
+            baseline, score = self._meters.measure(
+                self._capacities(direct), self._capacities(added)
+            )
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
-        return rows.Congestion(
+        row = rows.Congestion(
             state.clock.time,
             score.congestion,
             score.unserved,
             baseline.congestion,
             baseline.unserved,
             self._meters.offered,
-            up.total(),
-            len(added),
+            at_work.total(),
+            added.total(),
             cause if self._last else "start",
         )
+        return rows.MeshCongestion(*row, int(same_pairs)) if state.is_mesh else row
+
+    def _capacities(self, links: Counter[Pair]) -> dict[Pair, float]:
+        capacity = self._state.settings.links.capacity
+        return {pair: copies * capacity for pair, copies in sorted(links.items())}

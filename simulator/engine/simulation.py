@@ -29,12 +29,15 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     state = State(scenario, settings.duration)
     state.warnings = log.warnings
     clock, fleet, links = state.clock, Fleet(state), Links(state)
-    meters = Meters(len(state.nodes))
+    meters = Meters(len(state.nodes), len(state.relays))
     planner = Planner(
         scenario.code.algorithm or settings.controller.algorithm,
         duplex=settings.relays.duplex,
         time_limit=settings.controller.time_limit,
         meters=meters,
+        relay_interfaces=settings.relay_interfaces,
+        displace=settings.controller.displace is not False,
+        margin=settings.controller.margin,
     )
     recorder = Recorder(state, links, meters, log)
     _start_world(scenario, state, fleet.react)

@@ -94,6 +94,8 @@ class State:
         self.moves: list[tuple[Body, Waypoint]] = []
         self.decisions: list[str] = []
         """The recorder takes these, and the moves, at the end of the instant."""
+        self.is_mesh = False
+        """Whether the plans route traffic at relays."""
         self.warnings: dict[str, str] = {}
         self.stale: dict[Link, None] = {}
         """The links whose state must be looked at again."""

@@ -84,12 +84,13 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         fixed_links = _fixed_links(settings, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
+    settings = settings.model_copy(update={"supplied": code.parts()})
     warnings = [*review.warnings, *slips(settings, review.dates, nodes, layers)]
     if typed_unit:
         taken = f"{settings.links.capacity:g} {typed_unit}"
         warnings.append((("links", "capacity"), f"has no unit, so it is taken as {taken}"))
     scenario = Scenario(
-        settings.model_copy(update={"supplied": code.parts()}),
+        settings,
         nodes,
         tuple(layers),
         fixed_links,

@@ -1,12 +1,13 @@
 """The keys of a scenario file. Values are in metres and seconds once validated."""
 
+import re
 from typing import Annotated, Any, Self
 
-from pydantic import WithJsonSchema, model_validator
+from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
-from placement import ALGORITHMS, STRATEGIES
+from placement import NAMES, STRATEGIES
 from placement.network import POLICIES
-from simulator.inputs import limits
+from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
     Capacity,
@@ -33,9 +34,7 @@ from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
 
-Algorithm = Annotated[
-    str, one_of(ALGORITHMS, "algorithm"), WithJsonSchema({"enum": list(ALGORITHMS)})
-]
+Algorithm = Annotated[str, one_of(NAMES, "algorithm"), WithJsonSchema({"enum": list(NAMES)})]
 Policy = Annotated[str, one_of(POLICIES, "policy"), WithJsonSchema({"enum": list(POLICIES)})]
 Strategy = Annotated[
     str, one_of(STRATEGIES, "strategy"), WithJsonSchema({"enum": list(STRATEGIES)})
@@ -43,6 +42,22 @@ Strategy = Annotated[
 Interfaces = Annotated[Whole, within(limits.INTERFACES)]
 Latitude = Annotated[Number, rule(lambda value: abs(value) <= 90, "must be from -90 to 90")]
 Longitude = Annotated[Number, rule(lambda value: abs(value) <= 180, "must be from -180 to 180")]
+
+
+def _share(value: object) -> float:
+    """As in 0.1 or 10%."""
+    text = str(value).strip()
+    if re.fullmatch(rf"{values.NUMBER}\s*%", text):
+        return values.quantity(text[:-1]) / 100
+    return values.quantity(value)
+
+
+Margin = Annotated[
+    float,
+    BeforeValidator(_share),
+    rule(lambda value: 0 <= value < 1, "must be a share from 0 to below 1, such as 0.1 or 10%"),
+    WithJsonSchema({"type": ["number", "string"], "pattern": rf"^{values.NUMBER}\s*%?$"}),
+]
 
 
 class Links(Section):
@@ -124,7 +139,9 @@ class Relays(Section):
     speed: Moving | None = None
     """Without a speed, relays jump to their posts."""
     duplex: Flag = False
-    """Whether a chain carries both directions."""
+    """Whether a chain carries both directions, and a mesh's hops come in pairs."""
+    interfaces: Annotated[Count, within(limits.INTERFACES)] | None = None
+    """In a mesh, a relay's transmitters, and as many receivers; links.interfaces by default."""
     altitude: Length | None = None
     """On terrain, the height above the ground beneath them; 120 m by default."""
 
@@ -137,6 +154,10 @@ class Controller(Section):
     period: Period = 60.0
     time_limit: Time | None = None
     """Computing time for each plan of the algorithm optimal."""
+    displace: Flag | None = None
+    """In a mesh, whether a hop may take the interface of a direct link; true by default."""
+    margin: Margin | None = None
+    """The share of the range that a mesh's hops keep to spare, when planned from scratch."""
 
 
 class Failure(Window):
@@ -188,6 +209,10 @@ class Settings(Section):
     sweep: Sweep | None = None
     supplied: tuple[Name, ...] = ()
     """Written with a run: the parts that came from Python code, and must again."""
+
+    @property
+    def relay_interfaces(self) -> int:
+        return self.relays.interfaces or self.links.interfaces
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

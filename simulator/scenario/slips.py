@@ -26,6 +26,7 @@ def slips(
     yield from _of_fixed_links(settings, nodes)
     yield from _of_optics(settings)
     yield from _of_heights(settings)
+    yield from _of_meshes(settings)
     if not layers:
         yield ("traffic",), "there is none, so congestion is 0 throughout"
     for index, (layer, (_, model)) in enumerate(zip(settings.traffic, layers, strict=False)):
@@ -75,6 +76,23 @@ def _of_heights(settings: Settings) -> Iterator[Slip]:
         yield given[0], "heights play no part without terrain"
     if settings.terrain and settings.terrain.height_unit and not settings.terrain.elevation:
         yield ("terrain", "height_unit"), "is for an elevation file, so it plays no part"
+
+
+def _of_meshes(settings: Settings) -> Iterator[Slip]:
+    control = settings.controller
+    keys: dict[Key, object] = {
+        ("relays", "interfaces"): settings.relays.interfaces,
+        ("controller", "displace"): control.displace,
+        ("controller", "margin"): control.margin,
+    }
+    if control.algorithm != "mesh" or "algorithm" in settings.supplied:
+        for key in (key for key, value in keys.items() if value is not None):
+            yield key, f"only a mesh uses {key[1]}, so it has no effect here"
+        return
+    if control.margin is not None and control.strategy == "lookahead":
+        yield ("controller", "margin"), "has no effect with lookahead, which counts motion itself"
+    if settings.relays.duplex and settings.relay_interfaces == 1:
+        yield ("relays", "duplex"), "a relay with 1 interface then has one peer, and relays nothing"
 
 
 def _of_optics(settings: Settings) -> Iterator[Slip]:

@@ -1,0 +1,65 @@
+"""Direct links yield their interfaces to a mesh's hops, and resume.
+
+This is laid over their own ups and downs, which stay those of the baseline.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from simulator.engine.clock import Phase, Process
+from simulator.engine.state import Link, Pair, State
+from simulator.inputs.instants import instant
+
+
+class Claim(NamedTuple):
+    """The hops that take the interfaces of one copy of a direct link."""
+
+    pair: Pair
+    hops: list[Pair]
+
+
+class Yields:
+    def __init__(self, state: State) -> None:
+        self.changes: Counter[Pair] = Counter()
+        """Yields less resumes, for the recorder to take."""
+        self.until: dict[Link, float] = {}
+        """When each link that has yielded will resume: infinity while a hop holds it."""
+        self.claims: Sequence[Claim] = []
+        self._state = state
+
+    def update(self, assigned: Mapping[Pair, list[Link]]) -> None:
+        """Once it is settled which hops are in sight now."""
+        if not self.claims and not self.until:
+            return
+        held, now = self._held(assigned), self._state.clock.time
+        for link in held:
+            if link not in self.until:
+                self.changes[link.pair] += 1
+            self.until[link] = math.inf
+        for link in [link for link in self.until if link not in held]:
+            if self.until[link] == math.inf:
+                self.until[link] = instant(now + self._state.settings.links.acquisition_time)
+                if link.assigned and self.until[link] > now:
+                    self._state.clock.process(self._remind(link))
+            if self.until[link] <= now or not link.assigned:
+                del self.until[link]
+                self.changes[link.pair] -= 1
+
+    def _held(self, assigned: Mapping[Pair, list[Link]]) -> list[Link]:
+        """Parallel links are alike, so the first ones yield, whichever hops are in sight."""
+        copies = Counter(
+            claim.pair
+            for claim in self.claims
+            if _any_in_sight(link for hop in claim.hops for link in assigned[hop])
+        )
+        return [link for pair, count in copies.items() for link in assigned[pair][:count]]
+
+    def _remind(self, link: Link) -> Process:
+        yield self._state.clock.at(self.until[link], Phase.MOVEMENT)
+        self._state.announce(None, link)
+
+
+def _any_in_sight(links: Iterable[Link]) -> bool:
+    return any(link.in_sight_since is not None for link in links)
