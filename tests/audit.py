@@ -6,7 +6,9 @@ from itertools import combinations, groupby, pairwise
 
 from pytest import approx
 
-from tests import literal
+from tests import audit_mesh, literal
+from tests.audit_mesh import links_up, yielded
+from tests.audit_plane import ever_reaches, failed, reaches
 from tests.audit_terrain import DOUBT, Beams
 from tests.runs import along
 
@@ -19,18 +21,18 @@ def audit(logs, scenario):
     assert (times[0], times[-1]) == (0, settings.duration)
     _check_figures(logs, settings)
     _check_relays(logs, settings)
+    is_mesh = settings.controller.algorithm == "mesh"
+    assert ("same_pairs" in logs.congestion[0]) == is_mesh
+    if is_mesh:
+        audit_mesh.check_interfaces(logs, scenario)
+    else:
+        assert {row["change"] for row in logs.links} <= {"up", "down"}
     ticks = [decision["time_s"] for decision in logs.decisions]
     for decision, end in zip(logs.decisions, [*ticks[1:], settings.duration], strict=True):
         _check_period(logs, settings, beams, decision, end)
-
-
-def _up(logs, time):
-    up = Counter()
-    for row in logs.links:
-        if row["time_s"] <= time:
-            up[row["tail"], row["head"], row["relays"]] += 1 if row["change"] == "up" else -1
-    assert min(up.values(), default=0) >= 0
-    return +up
+        if is_mesh:
+            audit_mesh.check_plan(logs, scenario, beams, decision)
+            audit_mesh.check_yields(logs, settings, beams, decision, end)
 
 
 def _demands(logs, time):
@@ -46,17 +48,24 @@ def _score(logs, settings, links, time):
     return approx(literal.score(links, demands, [settings.links.capacity] * len(links)), rel=1e-6)
 
 
+def _served(links, demands):
+    return literal.served_part([link[:2] for link in links], demands)
+
+
 def _check_figures(logs, settings):
     for row in logs.congestion:
         time = row["time_s"]
-        links, demands = list(_up(logs, time).elements()), _demands(logs, time)
-        direct = [link for link in links if not link[2]]
-        assert (row["links"], row["relay_links"]) == (len(links), len(links) - len(direct))
+        up, taken, demands = links_up(logs, time), yielded(logs, time), _demands(logs, time)
+        links = list((up - taken).elements())
+        direct = [link for link in up.elements() if not link[2]]
+        assert (row["links"], row["relay_links"]) == (len(links), up.total() - len(direct))
         assert row["offered"] == approx(sum(demands.values()))
         assert (row["unserved"], row["congestion"]) == _score(logs, settings, links, time)
         baseline = row["baseline_unserved"], row["baseline_congestion"]
         assert baseline == _score(logs, settings, direct, time)
-        if row["unserved"] == row["baseline_unserved"]:
+        if "same_pairs" in row:
+            assert row["same_pairs"] == (_served(links, demands) == _served(direct, demands))
+        if not taken and row["unserved"] == row["baseline_unserved"]:
             assert row["congestion"] <= row["baseline_congestion"]
         if time < settings.duration:
             assert all(along(logs.tracks[end], time)[2] for pair in demands for end in pair)
@@ -71,7 +80,7 @@ def _check_relays(logs, settings):
             length = math.dist(a[1:3], b[1:3])
             if settings.relays.speed:
                 assert length <= settings.relays.speed * (b[0] - a[0]) * (1 + 1e-9) + 1e-9
-            if b[0] > a[0] and _failed(logs, name, (a[0] + b[0]) / 2):
+            if b[0] > a[0] and failed(logs, name, (a[0] + b[0]) / 2):
                 assert length < 1e-9
 
 
@@ -79,12 +88,12 @@ def _check_period(logs, settings, beams, decision, end):
     """Links seen up in a period are assigned for all of it, and so up whenever they can be."""
     start, wait = decision["time_s"], settings.links.acquisition_time
     times = [start, *(r["time_s"] for r in logs.congestion if start < r["time_s"] < end), end]
-    states = [_up(logs, time) for time in times[:-1]]
+    states = [links_up(logs, time) for time in times[:-1]]
     direct = {link[:2] for up in states for link in up if not link[2]}
     chains = [(c["tail"], *c["relays"], c["head"]) for c in decision["links"]]
     crews = [relay for chain in chains for relay in chain[1:-1]]
     assert len(set(crews)) == len(crews)
-    assert not any(_failed(logs, relay, start) for relay in crews)
+    assert not any(failed(logs, relay, start) for relay in crews)
     chains += [chain[::-1] for chain in chains if settings.relays.duplex]
 
     pairs = direct | {(chain[0], chain[-1]) for chain in chains}
@@ -97,10 +106,14 @@ def _check_period(logs, settings, beams, decision, end):
     if not wait:
         planned = [link for link in states[0].elements() if not link[2]]
         planned += [(chain[0], chain[-1]) for chain in chains]
+        if "hops" in decision:
+            planned = audit_mesh.planned_links(logs, decision)
         figures = decision["unserved"], decision["congestion"]
         assert figures == _score(logs, settings, planned, start) or _fleeting(logs, beams, start)
 
     paths = {(path[0], path[-1], len(path) - 2): path for path in [*direct, *chains]}
+    for tail, head in decision.get("hops", ()):
+        paths[tail, head, len({tail, head} & decision["posts"].keys())] = tail, head
     assert all(up.keys() <= paths.keys() for up in states)
     for key, path in paths.items():
         spells = [(key in up, a, b) for up, (a, b) in zip(states, pairwise(times), strict=True)]
@@ -119,8 +132,7 @@ def _fleeting(logs, beams, tick):
             for pair in combinations(nodes, 2)
         )
     return any(
-        _reaches(logs, pair, tick, tick, 1 + 1e-9)
-        and not _reaches(logs, pair, tick, tick + 1e-3, 1)
+        reaches(logs, pair, tick, tick, 1 + 1e-9) and not reaches(logs, pair, tick, tick + 1e-3, 1)
         for pair in combinations(nodes, 2)
     )
 
@@ -130,12 +142,12 @@ def _check_on_the_plane(logs, path, spells, wait):
     start = spells[0][1]
     for up, a, b in spells:
         if up:
-            assert _reaches(logs, path, max(0, a - wait), b, 1 + 1e-6), (path, a, b)
+            assert reaches(logs, path, max(0, a - wait), b, 1 + 1e-6), (path, a, b)
             continue
         for time in (a + (b - a) * share for share in (0.001, 0.25, 0.5, 0.75, 0.999)):
             since = time - wait if start else max(0, time - wait)
-            if since >= start and _reaches(logs, path, since, time, 1 - 1e-6):
-                yields = path[2:] and _ever_reaches(logs, (path[0], path[-1]), since, time)
+            if since >= start and reaches(logs, path, since, time, 1 - 1e-6):
+                yields = path[2:] and ever_reaches(logs, (path[0], path[-1]), since, time)
                 assert yields, (path, time)
 
 
@@ -145,40 +157,12 @@ def _check_on_terrain(logs, beams, path, spells, wait):
         _, starts, ends = zip(*alike, strict=True)
         a, b = starts[0], ends[-1]
         if up:
-            assert _reaches(logs, path, max(0, a - wait), b, math.inf), (path, a, b)
+            assert reaches(logs, path, max(0, a - wait), b, math.inf), (path, a, b)
             beams.check_up(path, max(0, a - wait), b)
             continue
         for time in beams.clear_moments(path, a, b):
             since = time - wait if start else max(0, time - wait)
-            if since >= start and _reaches(logs, path, since, time, math.inf):
+            if since >= start and reaches(logs, path, since, time, math.inf):
                 window = since, time
                 yields = path[2:] and beams.ever(True, (path[0], path[-1]), *window)
                 assert yields or beams.ever(False, path, *window), ("down but in sight", path, time)
-
-
-def _ever_reaches(logs, pair, a, b):
-    moments = (a + (b - a) * step / 50 for step in range(51))
-    return any(_reaches(logs, pair, time, time, 1.01) for time in moments)
-
-
-def _reaches(logs, path, a, b, slack):
-    """Whether all hops work throughout [a, b). Distance is convex between the moments tried."""
-    bends = {row[0] for body in path for row in logs.tracks[body]}
-    bends |= {row["time_s"] for row in logs.range + logs.failures}
-    inside = [time for time in bends if a + 1e-9 < time < b]
-    moments = [(time, False) for time in (a + 1e-9 * (b > a), *inside)]
-    moments += [(time, True) for time in (*inside, b) if time > a]
-    for time, before in moments:
-        held = time - 1e-10 * before
-        most = [row["range_m"] for row in logs.range if row["time_s"] <= held][-1] * slack
-        places = [along(logs.tracks[body], time, before) for body in path]
-        if any(_failed(logs, body, held) for body in path) or not all(p[2] for p in places):
-            return False
-        if any(math.dist(p[:2], q[:2]) > most for p, q in pairwise(places)):
-            return False
-    return True
-
-
-def _failed(logs, body, time):
-    changes = [r["change"] for r in logs.failures if r["id"] == body and r["time_s"] <= time]
-    return changes[-1:] == ["fail"]

@@ -6,7 +6,9 @@ from textwrap import dedent
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.audit", "tests.audit_terrain", "tests.runs")
+pytest.register_assert_rewrite(
+    "tests.audit", "tests.audit_mesh", "tests.audit_terrain", "tests.runs"
+)
 from tests.runs import play  # noqa: E402 (after the line above, or it has no effect)
 
 settings.register_profile(

@@ -95,9 +95,30 @@ def on_terrain(seed, folder):
     return scenario | {"terrain": terrain}
 
 
+def mesh(seed, folder, draw=mixed):
+    """The same, with relays that route. Now and then some links are parallel."""
+    rng, scenario = np.random.default_rng([seed, 2]), draw(seed, folder)
+    strategy = ("from-scratch", "lookahead")[seed % 2]
+    scenario["controller"] |= {"algorithm": "mesh", "strategy": strategy}
+    scenario["controller"]["displace"] = bool(rng.random() < 0.8)
+    if strategy == "from-scratch":
+        scenario["controller"]["margin"] = [None, 0, 0.2][rng.integers(3)]
+    scenario["relays"]["interfaces"] = [None, 2, 3][rng.integers(3)]
+    if rng.random() < 0.25:
+        links = [["hq", "n0"], ["hq", "n0"], ["n1", "van"], ["n1", "van"], ["n2", "n3"]]
+        scenario["backbone"] = {"policy": "fixed", "links": links, "two_way": True}
+    return scenario
+
+
+def mesh_on_terrain(seed, folder):
+    return mesh(seed, folder, on_terrain)
+
+
+DRAWS = {mixed: SEEDS, on_terrain: SEEDS // 6, mesh: SEEDS // 3, mesh_on_terrain: SEEDS // 10}
+
+
 @pytest.mark.parametrize(
-    ("draw", "seed"),
-    [(mixed, seed) for seed in range(SEEDS)] + [(on_terrain, seed) for seed in range(SEEDS // 6)],
+    ("draw", "seed"), [(draw, seed) for draw, seeds in DRAWS.items() for seed in range(seeds)]
 )
 def test_random_scenarios_that_mix_all_features(draw, seed, tmp_path):
     scenario = draw(seed, tmp_path)
@@ -105,7 +126,8 @@ def test_random_scenarios_that_mix_all_features(draw, seed, tmp_path):
     audit(logs, load_scenario(scenario))
 
     alone = play(scenario, tmp_path / "alone", {"controller.algorithm": "none"})
-    assert [row for row in logs.links if not row["relays"]] == alone.links
+    direct = [row for row in logs.links if not row["relays"] and row["change"] in ("up", "down")]
+    assert direct == alone.links
 
 
 @pytest.mark.parametrize(

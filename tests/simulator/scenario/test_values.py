@@ -33,6 +33,11 @@ BASE = "duration: 60\nnodes: [{position: [0, 0]}]\n"
         ("controller.algorithm", "Rollout_ETBGA", "rollout-etbga"),
         ("controller.algorithm", "Rollout ETBGA", "rollout-etbga"),
         ("controller.algorithm", "None", "none"),
+        ("controller.algorithm", "Mesh", "mesh"),
+        ("controller.displace", "no", False),
+        ("controller.margin", "10%", 0.1),
+        ("controller.margin", "2.5 %", 0.025),
+        ("controller.margin", "0", 0),
         ("controller.strategy", "look-ahead", "lookahead"),
     ],
 )
