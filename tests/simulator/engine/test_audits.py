@@ -9,6 +9,7 @@ import pytest
 from placement import ALGORITHMS
 from simulator import load_scenario
 from tests.audit import audit
+from tests.audit_mesh import check_yields
 from tests.landscape import town
 from tests.runs import play
 
@@ -163,6 +164,32 @@ def test_the_audit_notices_faults(fault, tmp_path):
             row["time_s"] += shift * (row["time_s"] == time)
     with pytest.raises(AssertionError):
         audit(logs, load_scenario("convoy"))
+
+
+@pytest.mark.parametrize("shift", [0.01, -0.01])
+@pytest.mark.parametrize("change", ["yield", "resume"])
+def test_the_audit_notices_a_mistimed_yield_or_resume(change, shift, tmp_path):
+    overrides = {
+        "duration": 180,
+        "controller.algorithm": "mesh",
+        "relays": {"count": 1, "speed": 15},
+        "links.acquisition_time": 2,
+    }
+    logs, settings = (
+        play("patrol", tmp_path, overrides),
+        load_scenario("patrol", overrides).settings,
+    )
+
+    def check():
+        for decision in logs.decisions:
+            end = decision["time_s"] + settings.controller.period
+            check_yields(logs, settings, None, decision, end)
+
+    check()
+    rows = [row for row in logs.links if row["change"] == change and row["time_s"] % 60]
+    rows[0]["time_s"] += shift
+    with pytest.raises(AssertionError, match="yields unexplained"):
+        check()
 
 
 @pytest.mark.parametrize("fault", [0.03, -0.03, "missed shadow"])

@@ -1,5 +1,7 @@
 """A mesh's rules, at instants worked out by hand. The plans are given, not searched for."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -190,15 +192,15 @@ def test_the_planner_is_told_how_soon_each_link_and_hop_can_carry(follow):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "warns"),
+    ("overrides", "congestion", "warns"),
     [
-        ({"controller.displace": False}, True),
-        ({"controller.displace": True}, False),
-        ({"controller.displace": False, "links.interfaces": 2}, False),
-        ({"controller.displace": False, "traffic": []}, False),
+        ({"controller.displace": False}, 1, True),
+        ({"controller.displace": True}, 1, False),
+        ({"controller.displace": False, "links.interfaces": 2}, 1, False),
+        ({"controller.displace": False, "traffic": []}, 0, False),
     ],
 )
-def test_a_reserve_is_advised_only_where_it_would_put_a_relay_to_work(follow, overrides, warns):
+def test_a_reserve_is_advised_only_where_it_can_help(follow, overrides, congestion, warns):
     full = {"backbone.two_way": True}
-    logs = follow([mesh({}, posts=[])], full | overrides)
+    logs = follow([replace(mesh({}, posts=[]), congestion=congestion)], full | overrides)
     assert ("idle" in logs.summary["warnings"]) == warns
