@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import cache, partial
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -92,7 +93,9 @@ class Evidence:
     """What one link's rows say of how many of its copies hops held, within one period."""
 
     def __init__(self, logs, settings, beams, link, period):
-        self.logs, self.beams, self.key = logs, beams, (*link, 0)
+        self.logs, self.key = logs, (*link, 0)
+        self.may_see = cache(partial(_may_see, logs, beams))
+        self.surely_sees = cache(partial(_surely_sees, logs, beams))
         wait, (start, end) = settings.links.acquisition_time, period
         doubt = EVENT if beams else 1e-4
         ticks = {decision["time_s"] for decision in logs.decisions}
@@ -120,10 +123,10 @@ class Evidence:
         """`choice` has a set of hops for each copy that is displaced."""
 
         def held(sees, *when):
-            return sum(any(sees(self.logs, self.beams, h, *when) for h in hops) for hops in choice)
+            return sum(any(sees(hop, *when) for hop in hops) for hops in choice)
 
-        return all(held(_may_see, a, b) >= copies for a, b, copies in self.at_least) and all(
-            copies >= len(choice) or held(_surely_sees, time) <= copies
+        return all(held(self.may_see, a, b) >= copies for a, b, copies in self.at_least) and all(
+            copies >= len(choice) or held(self.surely_sees, time) <= copies
             for time, copies in self.at_most
         )
 

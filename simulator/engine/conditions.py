@@ -31,7 +31,7 @@ def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
     for time, link_range in ranges:
         yield state.clock.at(time, Phase.CONDITIONS)
         state.sight = state.sight.with_range(link_range)
-        state.announce("weather", *(link for node in state.nodes for link in node.links))
+        state.announce("weather", *(link for body in state.bodies for link in body.links))
 
 
 def failure(state: State, body: Body, window: Window, react: Callable[[Body], None]) -> Process:

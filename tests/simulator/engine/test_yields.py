@@ -135,6 +135,12 @@ def test_fog_that_cuts_the_hop_gives_the_link_back(follow):
     assert story(logs) == "yield 0, up 0, resume 33, yield 50"
 
 
+def test_fog_cuts_a_hop_between_two_relays(follow):
+    plan = mesh({}, free=[(R, S)], posts=[(0, 0), (990, 0)])
+    logs = follow([plan], {"weather": {"changes": [{"time": 30, "visibility": 400}]}})
+    assert story(logs, "relay0", "relay1") == "up 0, down 30"
+
+
 def test_a_dormant_link_yields_and_carries_nothing_when_it_comes_up(follow):
     b = moving("b", [0, 1300, 0], [100, 300, 0])
     logs = follow([mesh({(A, R): 0})] * 3 + [IDLE], {"nodes.1": b})
