@@ -103,7 +103,7 @@ def place(
     sets: Sets = None,
 ) -> None:
     """Compare all algorithms on one moment, and draw a map (NAME-map.png by default)."""
-    from simulator.cli.describe import side_by_side
+    from simulator.cli.placements import side_by_side
     from simulator.studies.snapshot import Comparison
 
     scenario = _load(source, sets)

@@ -2,18 +2,20 @@
 
 import logging
 import time
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from placement import ALGORITHMS, Plan, place
+from placement import NAMES, Plan, Planner
 from placement.chains import lacks_interfaces
+from placement.network import Link
 from simulator.engine.decisions import idle_advice
 from simulator.engine.simulation import snapshot
 from simulator.results import headlines
 from simulator.results.backdrop import Backdrop
-from simulator.results.loads import loads_of
+from simulator.results.loads import loads_of, served
 from simulator.results.plots.map import Scene, node_states, plot_scenes
 from simulator.scenario.model import Scenario
 
@@ -32,12 +34,14 @@ class Comparison:
         self._scenario, self._at = scenario, at
         self._network, self._demands, self.relays, self._present = snapshot(scenario, at)
         self.offered = sum(self._demands.values())
-        self.plans = {algorithm: self._timed(algorithm) for algorithm in ALGORITHMS}
+        self.plans = {algorithm: self._timed(algorithm) for algorithm in NAMES}
         settings = scenario.settings
         plan = self.plans["greedy"].plan
         idle = self.relays - len(plan.relay_positions)
         if lacks_interfaces(self._network, plan.links, idle, settings.relays.duplex):
-            logging.getLogger("relaysim").warning(idle_advice(idle, settings.backbone.reserve))
+            whose = "with chains, " if settings.controller.algorithm == "mesh" else ""
+            advice = idle_advice(idle, settings.backbone.reserve)
+            logging.getLogger("relaysim").warning(whose + advice)
 
     @property
     def title(self) -> str:
@@ -46,6 +50,13 @@ class Comparison:
 
     def unserved(self, plan: Plan) -> str:
         return headlines.percent(plan.unserved / (self.offered or 1))
+
+    def ratio(self, plan: Plan) -> float | None:
+        """Congestion / baseline, if both serve the same pairs and some demand."""
+        baseline = self.plans["none"].plan
+        if not baseline.congestion or self._served(plan) != self._served(baseline):
+            return None
+        return plan.congestion / baseline.congestion
 
     def draw(self, path: Path) -> None:
         """The network without relays, beside the plan of the scenario's algorithm."""
@@ -57,39 +68,49 @@ class Comparison:
     def _timed(self, algorithm: str) -> Timed:
         settings, started = self._scenario.settings, time.perf_counter()
         limit = settings.controller.time_limit
-        plan = place(
-            self._network,
-            self._demands,
-            self.relays,
+        planner = Planner(
             algorithm,
             time_limit=TIME_LIMIT if limit is None else limit,
             duplex=settings.relays.duplex,
+            relay_interfaces=settings.relay_interfaces,
+            displace=settings.controller.displace is not False,
+            margin=settings.controller.margin,
         )
+        plan = planner.place(self._network, self._demands, self.relays)
         return Timed(plan, time.perf_counter() - started)
+
+    def _paths(self, plan: Plan) -> list[tuple[int, ...]]:
+        """Each link at work: tail, a chain's relays, head. Relay k is numbered n + k."""
+        direct = list(self._network.links)
+        for link in self._yielded(plan):
+            direct.remove(link)
+        return [*direct, *plan.groups]
+
+    def _links(self, plan: Plan) -> list[Link]:
+        return [(path[0], path[-1]) for path in self._paths(plan)]
+
+    def _yielded(self, plan: Plan) -> list[Link]:
+        """The displaced links that would be up."""
+        return list((Counter(self._network.links) & Counter(plan.displaced)).elements())
+
+    def _served(self, plan: Plan) -> set[Link]:
+        return served(len(self._network.positions), self._links(plan), self._demands)
 
     def _scene(self, algorithm: str) -> Scene:
         network, plan = self._network, self.plans[algorithm].plan
-        links = network.links + plan.links
-        between = [np.empty((0, 2))] * len(network.links) + plan.chains
-        if self._scenario.settings.relays.duplex:
-            links += [(head, tail) for tail, head in plan.links]
-            between += [chain[::-1] for chain in plan.chains]
-        places = network.positions
-        loads = loads_of(len(places), links, self._demands, network.capacity)
-        failed = np.isin(np.arange(len(places)), network.offline)
+        nodes, places = len(network.positions), np.vstack([network.positions, plan.relay_positions])
+        loads = loads_of(nodes, self._links(plan), self._demands, network.capacity)
+        failed = np.isin(np.arange(nodes), network.offline)
         label = "Without relays" if algorithm == "none" else algorithm
-        served = " (served demand only)" if plan.unserved else ""
+        caveat = " (served demand only)" if plan.unserved else ""
         return Scene(
-            f"{label}\n{self.unserved(plan)} unserved, congestion {plan.congestion:.3g}{served}",
+            f"{label}\n{self.unserved(plan)} unserved, congestion {plan.congestion:.3g}{caveat}",
             self._scenario.ids,
-            places,
+            network.positions,
             node_states(loads.cut_off, failed, self._present),
             plan.relay_positions,
-            [
-                np.vstack([places[t], via, places[h]])
-                for (t, h), via in zip(links, between, strict=True)
-            ],
+            [places[list(path)] for path in self._paths(plan)],
             loads.loads,
             loads.bottleneck.tolist(),
-            [],
+            [places[list(link)] for link in self._yielded(plan)],
         )

@@ -120,7 +120,7 @@ def mark_worse(axes: Axes, run: RunFolder, scale: float) -> None:
             transform=axes.get_xaxis_transform(),
             color=PURPLE,
             linewidth=0.6,
-            zorder=3,
+            zorder=1.5,
             label="Worse than without relays",
         )
 

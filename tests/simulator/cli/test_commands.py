@@ -109,4 +109,5 @@ def test_place_compares_all_algorithms_and_draws_a_map(tmp_path):
     congestion = {words[0]: float(words[2]) for words in map(str.split, lines[2:10])}
     assert tuple(congestion) == ALGORITHMS
     assert congestion["optimal"] == min(congestion.values()) < congestion["none"]
+    assert lines[10].split()[0] == "mesh"
     assert (tmp_path / "surge-map.png").stat().st_size

@@ -65,7 +65,7 @@ def test_a_folder_draws_without_its_input_and_a_run_on_the_plane_replaces_it(wri
     assert RunFolder(play(flat, folder).folder).backdrop is None
 
 
-@pytest.mark.parametrize("name", ["valley", "town"])
+@pytest.mark.parametrize("name", ["valley", "town", "hub"])
 def test_relays_plainly_help_on_the_bundled_terrains(name):
     scenario = load_scenario(name, {"duration": 150})
     summary = run(scenario).summary

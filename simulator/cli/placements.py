@@ -1,0 +1,50 @@
+"""What `place` prints."""
+
+from placement import Plan
+from simulator.inputs.errors import listed
+from simulator.results.headlines import DIFFERENT_DEMAND, counted, number
+from simulator.scenario.model import Scenario
+from simulator.studies.snapshot import Comparison
+
+
+def side_by_side(comparison: Comparison, scenario: Scenario) -> tuple[list[list[str]], list[str]]:
+    """A table and its notes."""
+    table = [["algorithm", "unserved", "congestion", "/ baseline", "time", "chains"]]
+    notes = {}
+    for algorithm, timed in comparison.plans.items():
+        plan, mark = timed.plan, ""
+        if plan.unserved:
+            mark = DIFFERENT_DEMAND
+            notes[mark] = f"{mark} Covers only served demand: compare rows that serve the same."
+        if plan.is_mesh:
+            notes["mesh"] = _what_a_mesh_assumes(scenario)
+        elif plan.cut_short:
+            notes["cut"] = (
+                f"Time ran out for optimal; the optimum is at least {number(plan.lower_bound)}."
+            )
+        table.append(
+            [
+                algorithm,
+                comparison.unserved(plan),
+                number(plan.congestion) + mark,
+                number(comparison.ratio(plan)),
+                f"{timed.seconds * 1000:.0f} ms",
+                _links(plan, scenario),
+            ]
+        )
+    return table, list(notes.values())
+
+
+def _links(plan: Plan, scenario: Scenario) -> str:
+    if plan.is_mesh:
+        return f"{counted(len(plan.hops), 'hop')}, {counted(len(plan.displaced), 'link')} displaced"
+    ids, arrow = scenario.ids, "<>" if scenario.settings.relays.duplex else ">"
+    return listed((f"{ids[tail]}{arrow}{ids[head]}" for tail, head in plan.links), 5)
+
+
+def _what_a_mesh_assumes(scenario: Scenario) -> str:
+    settings = scenario.settings
+    text = f"In the mesh, relays route and have {counted(settings.relay_interfaces, 'interface')}"
+    if settings.controller.displace is False:
+        return f"{text}."
+    return f"{text}; unlike chains, they may displace direct links."
