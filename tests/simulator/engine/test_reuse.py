@@ -33,9 +33,12 @@ def decided(folder, overrides, **code):
 
 
 @pytest.mark.parametrize("strategy", ["from-scratch", "lookahead"])
-@pytest.mark.parametrize("speed", [None, 2])
-def test_the_logs_are_those_of_planning_each_tick(strategy, speed, tmp_path):
+@pytest.mark.parametrize(
+    ("algorithm", "speed"), [("rollout-etbga", None), ("rollout-etbga", 2), ("mesh", None)]
+)
+def test_the_logs_are_those_of_planning_each_tick(strategy, algorithm, speed, tmp_path):
     overrides = EVENTS | {"controller.strategy": strategy, "relays.speed": speed}
+    overrides["controller.algorithm"] = algorithm
     logs, times = decided(tmp_path / "reused", overrides)
     with patch.object(Planner, "repeats_itself", False):
         afresh, all_times = decided(tmp_path / "afresh", overrides)
