@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from placement.planner import MARGIN
 from simulator.inputs.errors import listed
 from simulator.results.headlines import DIFFERENT_DEMAND, counted, duration, number
 from simulator.scenario.grid import Grid
@@ -81,9 +80,8 @@ def _mesh(scenario: Scenario) -> list[tuple[str, str]]:
         return []
     hops = "use free interfaces only" if control.displace is False else "may displace direct links"
     text = f"{counted(s.relay_interfaces, 'interface')} at each relay; hops {hops}"
-    if control.strategy == "from-scratch":
-        margin = MARGIN if control.margin is None else control.margin
-        text += f", and keep {margin * 100:g}% of the range to spare"
+    if control.margin is not None and control.strategy == "from-scratch":
+        text += f", and keep {control.margin * 100:g}% of the range to spare"
     return [("mesh", text)]
 
 
