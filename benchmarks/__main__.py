@@ -15,6 +15,7 @@ NAMES = [
     "lookahead",
     "whole_run",
     "terrain",
+    "mesh",
 ]
 
 if __name__ == "__main__":

@@ -33,7 +33,6 @@ FAR_GAIN = 0.02
 """Any other site is considered only if it lowers the congestion by this share."""
 MARGIN = 0.98
 """Hops stay within this share of the range, since nodes may turn."""
-HORIZON = 1.0
 
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 _ROUND_ABOUT = np.concatenate([[0], *(share * _RING for share in (0.25, 0.6, 1))])
@@ -95,7 +94,7 @@ def _lasting(network: Network, moments: list[Moment]) -> Network:
 
 def _survey(situation: Situation, hardware: Hardware, share_of_range: float) -> Survey:
     network = situation.network
-    times = situation.period * np.array([0, 0.5, HORIZON])
+    times = situation.period * np.array([0, 0.5, 1])
     return Survey(
         network.sight.with_range(share_of_range * network.link_range),
         np.array([situation.positions(time) for time in times]),
