@@ -12,7 +12,7 @@ from placement.routing import Demands, Meters
 
 MESH = "mesh"
 NAMES = (*ALGORITHMS, MESH)
-MARGIN = 0.1
+MARGIN = 0.15
 """The share of the range that a mesh keeps to spare, when it is planned blind to motion."""
 
 

@@ -38,14 +38,19 @@ class Spine:
         return self._graph.groups()
 
     @cached_property
-    def gains(self) -> Floats:
-        """For each two components: the demand that links both ways between them would reconnect."""
+    def one_way_gains(self) -> Floats:
+        """For each two components: the demand that a link from one to the other would reconnect."""
         first = np.unique(self.component, return_index=True)[1]
         lost, profile = ~self.served, self.profile
         reached = self._reach[np.ix_(profile.sources[lost], first)]
         reaching = self._reach[np.ix_(first, profile.targets[lost])]
         one_way: Floats = (reached.T * profile.rates[lost]) @ reaching.T
-        return one_way + one_way.T
+        return one_way
+
+    @cached_property
+    def gains(self) -> Floats:
+        """The same, for links both ways."""
+        return self.one_way_gains + self.one_way_gains.T
 
     @cached_property
     def spare(self) -> Ints:
@@ -90,12 +95,14 @@ def _with_hubs(spine: Spine, survey: Survey) -> Iterator[Spine]:
     members = np.eye(len(spine.gains), dtype=np.float32)[spine.component[vertices]]
     joins = sees[:, vertices].astype(np.float32) @ members > 0
     rows = np.sort(np.unique(np.packbits(joins, axis=1), axis=0, return_index=True)[1])
-    kept = _best_few(joins[rows], spine.gains, interfaces)
+    kept = _best_few(joins[rows], spine.gains, max(interfaces, 2))
     worth = ((kept @ spine.gains) * kept).sum(axis=1)
     promise = kept @ spine.gains.sum(axis=1)
     for row in np.lexsort([-promise, -worth])[:HUBS_TRIED]:
         if worth[row]:
             yield _joined(spine, survey, sites.site(rows[row]), interfaces)
+            if joins[rows[row]].sum() > interfaces and not spine.hardware.rules.duplex:
+                yield _joined(spine, survey, sites.site(rows[row]), interfaces, one_way=True)
             if kept[row].sum() == interfaces > 2:
                 yield _joined(spine, survey, sites.site(rows[row]), interfaces - 1)
 
@@ -136,8 +143,23 @@ def _best_few(joins: Bools, gains: Floats, most: int, wanted: Ints | None = None
     return joins
 
 
+def _best_ways(joins: Bools, gains: Floats, most: int) -> Bools:
+    """Likewise, but with the components that send to the relay in row 0, and receive in row 1."""
+    ways = np.array([joins, joins])
+    while (crowded := ways.sum(axis=1) > most).any():
+        adds = np.array([gains @ ways[1], ways[0] @ gains])
+        ways.flat[np.where(ways & crowded[:, None], adds, np.inf).argmin()] = False
+    return ways
+
+
 def _joined(
-    spine: Spine, survey: Survey, site: Site, most: int, wanted: tuple[int, ...] = ()
+    spine: Spine,
+    survey: Survey,
+    site: Site,
+    most: int,
+    wanted: tuple[int, ...] = (),
+    *,
+    one_way: bool = False,
 ) -> Spine:
     """With a relay at this site, which joins up to `most` components; those of `wanted` first."""
     hardware, used = spine.hardware, len(spine.sites)
@@ -148,12 +170,18 @@ def _joined(
     away = np.linalg.norm(np.vstack([survey.positions, posts]) - site.point, axis=1)
     seen.sort(key=lambda v: (v >= hardware.nodes, not spine.spare[:, v].all(), away[v]))
     joins = np.isin(np.arange(len(spine.gains)), spine.component[seen])
-    (kept,) = _best_few(joins[None], spine.gains, most, spine.component[list(wanted)])
+    if one_way:
+        senders, receivers = _best_ways(joins, spine.one_way_gains, most)
+    else:
+        senders = receivers = _best_few(
+            joins[None], spine.gains, most, spine.component[list(wanted)]
+        )[0]
     builder = _Builder(spine)
-    for component in np.flatnonzero(kept):
+    for component in np.flatnonzero(senders | receivers):
         members = [vertex for vertex in seen if spine.component[vertex] == component]
-        builder.add_first([(vertex, relay) for vertex in members])
-        if not hardware.rules.duplex:
+        if senders[component]:
+            builder.add_first([(vertex, relay) for vertex in members])
+        if receivers[component] and not hardware.rules.duplex:
             builder.add_first([(relay, vertex) for vertex in members])
     sites = (*spine.sites, site, *spine.mesh.sites[used + 1 :])
     return Spine(hardware, spine.profile, Mesh(sites, tuple(builder.links)))

@@ -51,6 +51,11 @@ def test_one_hub_joins_four_nodes_where_a_chain_joins_two():
     assert place(network, ALL_PAIRS, 1, "mesh", relay_interfaces=3).unserved == 6
 
 
+def test_a_hub_may_hear_other_nodes_than_it_sends_to():
+    network = Network([(0, 0), (1200, 0), (600, 1100)], [])
+    assert place(network, {(0, 1): 3, (2, 0): 1}, 1, "mesh", relay_interfaces=2).unserved == 0
+
+
 def test_relays_link_to_each_other_across_a_gap():
     plan = place(Network([(0, 0), (2900, 0)], []), {(0, 1): 1, (1, 0): 1}, 2, "mesh")
     assert plan.unserved == 0 and {(2, 3), (3, 2)} <= set(plan.hops)
