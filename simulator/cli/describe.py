@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simulator.inputs.errors import listed
-from simulator.results.headlines import DIFFERENT_DEMAND, counted, duration, number
+from simulator.results.headlines import counted, duration
 from simulator.scenario.grid import Grid
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
@@ -14,7 +14,6 @@ from simulator.terrain.region import Box
 
 if TYPE_CHECKING:
     from simulator.studies.paper import Cell
-    from simulator.studies.snapshot import Comparison
 
 
 def understood(scenario: Scenario) -> list[tuple[str, str]]:
@@ -125,34 +124,6 @@ def _hidden_pairs(scenario: Scenario) -> str:
 def _span(lengths: list[float]) -> str:
     low, high = min(lengths), max(lengths)
     return f"{low:.4g} m" if low == high else f"{low:.4g} to {high:.4g} m"
-
-
-def side_by_side(comparison: "Comparison", scenario: Scenario) -> tuple[list[list[str]], list[str]]:
-    """A table and its notes."""
-    table = [["algorithm", "unserved", "congestion", "/ baseline", "time", "chains"]]
-    ids, arrow = scenario.ids, "<>" if scenario.settings.relays.duplex else ">"
-    baseline, notes = comparison.plans["none"].plan, {}
-    for algorithm, timed in comparison.plans.items():
-        plan, mark = timed.plan, ""
-        if plan.unserved:
-            mark = DIFFERENT_DEMAND
-            notes[mark] = f"{mark} Covers only served demand: compare rows that serve the same."
-        if plan.cut_short:
-            notes["cut"] = (
-                f"Time ran out for optimal; the optimum is at least {number(plan.lower_bound)}."
-            )
-        comparable = plan.unserved == baseline.unserved and baseline.congestion
-        table.append(
-            [
-                algorithm,
-                comparison.unserved(plan),
-                number(plan.congestion) + mark,
-                number(plan.congestion / baseline.congestion if comparable else None),
-                f"{timed.seconds * 1000:.0f} ms",
-                listed((f"{ids[tail]}{arrow}{ids[head]}" for tail, head in plan.links), 5),
-            ]
-        )
-    return table, list(notes.values())
 
 
 def beside_published(cells: "list[Cell]") -> list[list[str]]:

@@ -87,7 +87,7 @@ def _of_meshes(settings: Settings) -> Iterator[Slip]:
     }
     if control.algorithm != "mesh" or "algorithm" in settings.supplied:
         for key in (key for key, value in keys.items() if value is not None):
-            yield key, f"only a mesh uses {key[1]}, so it has no effect here"
+            yield key, f"only a mesh uses {key[1]}, so it has no effect on a run"
         return
     if control.margin is not None and control.strategy == "lookahead":
         yield ("controller", "margin"), "has no effect with lookahead, which counts motion itself"

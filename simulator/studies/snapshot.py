@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from placement import NAMES, Plan, Planner
+from placement import ALGORITHMS, NAMES, Plan, Planner
 from placement.chains import lacks_interfaces
 from placement.network import Link
 from simulator.engine.decisions import idle_advice
@@ -19,6 +19,8 @@ from simulator.results.loads import loads_of, served
 from simulator.results.plots.map import Scene, node_states, plot_scenes
 from simulator.scenario.model import Scenario
 
+MOST_FOR_A_MESH = 100
+"""With more nodes, a mesh is planned only if the scenario asks for one."""
 TIME_LIMIT = 30.0
 """Seconds for `optimal`, unless the scenario sets its own."""
 
@@ -34,7 +36,11 @@ class Comparison:
         self._scenario, self._at = scenario, at
         self._network, self._demands, self.relays, self._present = snapshot(scenario, at)
         self.offered = sum(self._demands.values())
-        self.plans = {algorithm: self._timed(algorithm) for algorithm in NAMES}
+        is_quick = len(scenario.nodes) <= MOST_FOR_A_MESH
+        names = (
+            NAMES if is_quick or scenario.settings.controller.algorithm == "mesh" else ALGORITHMS
+        )
+        self.plans = {algorithm: self._timed(algorithm) for algorithm in names}
         settings = scenario.settings
         plan = self.plans["greedy"].plan
         idle = self.relays - len(plan.relay_positions)

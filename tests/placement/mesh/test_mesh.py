@@ -48,7 +48,8 @@ def test_one_hub_joins_four_nodes_where_a_chain_joins_two():
     plan = place(network, ALL_PAIRS, 1, "mesh")
     assert (plan.unserved, plan.congestion, len(plan.hops)) == (0, approx(3), 8)
     assert place(network, ALL_PAIRS, 1, "optimal", duplex=True).unserved == 10
-    assert place(network, ALL_PAIRS, 1, "mesh", relay_interfaces=3).unserved == 6
+    # Three senders and three receivers have two nodes in common, and so serve 9 - 2 pairs.
+    assert place(network, ALL_PAIRS, 1, "mesh", relay_interfaces=3).unserved == 5
 
 
 def test_a_hub_may_hear_other_nodes_than_it_sends_to():
