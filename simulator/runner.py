@@ -69,7 +69,7 @@ def _simulate(
     from simulator.engine.simulation import simulate
 
     started = time.perf_counter()
-    with RunWriter(folder, mesh=RunFolder(folder).is_mesh) as log:
+    with RunWriter(folder, RunFolder(folder).record) as log:
         try:
             simulate(scenario, log, progress or (lambda _: None))
             return _finish(folder, "complete", log, started)
@@ -94,7 +94,20 @@ def _opening_record(scenario: Scenario) -> dict[str, Any]:
         "rate_unit": scenario.rates.capacity,
         "algorithm": "custom" if scenario.code.algorithm else settings.controller.algorithm,
         "strategy": settings.controller.strategy,
+    } | _optional_facts(scenario)
+
+
+def _optional_facts(scenario: Scenario) -> dict[str, Any]:
+    """Those that this run has."""
+    settings, ids = scenario.settings, scenario.ids
+    facts = {
+        "origin": scenario.origin and scenario.origin.model_dump(),
+        "start_date": scenario.start_date and scenario.start_date.isoformat(),
+        "target": settings.target and settings.target.model_dump(),
+        "fibre": [[ids[link.tail], ids[link.head]] for link in scenario.kept if not link.optical],
+        "own_capacities": any(link.capacity != settings.links.capacity for link in scenario.kept),
     }
+    return {key: value for key, value in facts.items() if value}
 
 
 def _finish(folder: Path, status: str, log: RunWriter, started: float) -> RunFolder:

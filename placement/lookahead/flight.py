@@ -109,5 +109,5 @@ class Flights:
         """A chain gives way to its own pair's direct link."""
         nodes = self._situation.nodes
         is_direct = np.zeros((nodes, nodes), dtype=bool)
-        is_direct[ends(moment.network.links)] = True
+        is_direct[ends(moment.network.beams)] = True
         return is_direct[self._chains.tails, self._chains.heads]

@@ -46,8 +46,8 @@ def forecast_of(situation: Situation) -> Forecast:
     flight_time = min(REACH * now.link_range / situation.speed, MOST_PERIODS_BEYOND * period)
     beyond = flight_time + situation.acquisition_time
     times, weights = _samples(period, beyond)
-    working = np.isin(np.arange(situation.nodes), now.offline, invert=True)
-    links = now.links + now.dormant
+    working = situation.working
+    links = now.beams + now.dormant
     ready = {link: situation.wait(link) for link in links}
     ticks, moments = {0.0: now}, []
     for time, weight in zip(times.tolist(), weights.tolist(), strict=True):

@@ -24,7 +24,7 @@ from placement.mesh import (
     points_of,
     spine_of,
 )
-from placement.network import Floats, Link, Network, Plan, distances
+from placement.network import Floats, Link, Network, Plan, distances, ends
 from placement.routing import Meter, Profile
 
 NEAR = 0.25
@@ -46,7 +46,7 @@ def look_ahead_mesh(situation: Situation, rules: MeshRules) -> Plan:
         hardware = Hardware(network, relays, rules)
         return plan_of(hardware, hardware.bare(), network, meter)
     moments = [moment for moment in forecast_of(situation).moments if moment.tick == 0]
-    hardware = Hardware(_lasting(network, moments), relays, rules)
+    hardware = Hardware(_lasting(situation, moments), relays, rules)
     survey = _survey(situation, hardware, MARGIN)
     spine = spine_of(hardware, profile, survey)
     if spine.unserved:
@@ -86,10 +86,15 @@ def _meshes(
         yield search.wired(far, working)
 
 
-def _lasting(network: Network, moments: list[Moment]) -> Network:
+def _lasting(situation: Situation, moments: list[Moment]) -> Network:
     """With the links that are down at the period's middle or end as dormant."""
     middle, last = moments[len(moments) // 2], moments[-1]
-    return network.with_up(set(middle.network.links) & set(last.network.links))
+    lasts = np.zeros((situation.nodes,) * 2, dtype=bool)
+    lasts[ends(set(middle.network.beams) & set(last.network.beams))] = True
+    now = situation.network
+    return situation.backbone.network_with(
+        lasts, now.positions, now.sight, situation.working, now.beams + now.dormant
+    )
 
 
 def _survey(situation: Situation, hardware: Hardware, share_of_range: float) -> Survey:

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from placement.network import Backbone, Floats, Group, Link, Network
+import numpy as np
+
+from placement.network import Backbone, Bools, Floats, Group, Link, Network
 from placement.routing import Demands
 
 ANY_RELAY = -1
@@ -33,6 +35,11 @@ class Situation:
     @property
     def nodes(self) -> int:
         return len(self.velocities)
+
+    @property
+    def working(self) -> Bools:
+        """For each node."""
+        return np.isin(np.arange(self.nodes), self.network.offline, invert=True)
 
     @property
     def relays_jump(self) -> bool:

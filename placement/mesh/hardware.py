@@ -33,7 +33,7 @@ class Hardware:
         self.network, self.relays, self.rules = network, relays, rules
         self.nodes = len(network.positions)
         self.vertices = self.nodes + relays
-        self.takeable = list(network.links) if rules.displace else []
+        self.takeable = network.beams if rules.displace else []
         """The direct links that are up, and that a hop may displace."""
         self.dormant = list(network.dormant) if rules.displace else []
         self.free: Ints = np.full((2, self.vertices), rules.interfaces)
@@ -45,11 +45,12 @@ class Hardware:
             & {*range(self.nodes)}
         )
         """The nodes at which no hop can end."""
-        whole = network.capacities_without()
-        self.fixed = {} if rules.displace else whole
+        self.fixed = network.capacities_without(self.takeable)
         """The capacities of the links that stay, whatever the mesh."""
-        copies = Counter(self.takeable)
-        self._capacity = {link: whole[link] / count for link, count in copies.items()}
+        whole, copies = network.capacities_without(), Counter(self.takeable)
+        self._capacity = {
+            link: (whole[link] - self.fixed.get(link, 0)) / count for link, count in copies.items()
+        }
 
     def is_hop(self, link: Link) -> bool:
         return max(link) >= self.nodes

@@ -7,15 +7,17 @@ from placement.network import Link
 
 
 class Lifelines:
-    """A set of links from which only those may go that have a way round them."""
+    """Links of which only those may go that have a way round them. `fixed` ones never go."""
 
-    def __init__(self, links: Iterable[Link]) -> None:
+    def __init__(self, links: Iterable[Link], fixed: Iterable[Link]) -> None:
+        self._fixed = set(fixed)
         self._onward: dict[int, Counter[int]] = defaultdict(Counter)
-        for tail, head in links:
+        for tail, head in (*self._fixed, *links):
             self._onward[tail][head] += 1
 
     def copies(self, link: Link) -> int:
-        return self._onward[link[0]][link[1]]
+        """Beside a fixed one."""
+        return self._onward[link[0]][link[1]] - (link in self._fixed)
 
     def release(self, link: Link) -> bool:
         """Drop this link and return true, unless something would then be out of reach."""

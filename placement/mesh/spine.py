@@ -206,7 +206,7 @@ class _Builder:
         hardware = self._hardware
         while (over := hardware.used_by(links) > hardware.limits).any():
             side, vertex = np.argwhere(over)[0].tolist()
-            lifelines = Lifelines([*hardware.fixed, *links])
+            lifelines = Lifelines(links, hardware.fixed)
             direct = [link for link in links if link[side] == vertex and not hardware.is_hop(link)]
             taken = next(filter(lifelines.release, direct), None)
             if taken is None:

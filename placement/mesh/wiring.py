@@ -44,7 +44,7 @@ class Wirer:
 
         The spine's links fit, and any other may be closed, so this always ends well.
         """
-        lifelines = Lifelines(self._spine.links)
+        lifelines = Lifelines(self._spine.mesh.links, self._hardware.fixed)
         while closed := self._closing(wired, lifelines, working):
             links = list((Counter(wired.links) - Counter(closed)).elements())
             carried = any(link in wired.loads for link in closed)

@@ -5,7 +5,7 @@
 """
 
 from placement.network.arrays import Bools, Floats, Ints, Link, directions, distances, ends
-from placement.network.backbone import POLICIES, Backbone
+from placement.network.backbone import POLICIES, Backbone, Kept
 from placement.network.graph import Graph, Path, trace
 from placement.network.highs import SolverError
 from placement.network.interfaces import PLENTY, Interfaces
@@ -29,6 +29,7 @@ __all__ = [
     "Group",
     "Interfaces",
     "Ints",
+    "Kept",
     "Link",
     "Mover",
     "Network",

@@ -1,51 +1,96 @@
 """The backbone's policy for its direct links. It never looks at the relays."""
 
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from placement.network.arrays import Bools, Floats, Ints, Link
 from placement.network.sight import Sight
 from placement.network.snapshot import Network
-from placement.network.topology import max_links, rematch
+from placement.network.topology import Given, max_links, rematch
 
 POLICIES = {"rematch": rematch, "max-links": max_links, "fixed": rematch}
 """`fixed` matches only once, and only if it is given no links."""
 
 
+class Kept(NamedTuple):
+    """A link that is always assigned. One that is not optical is called fibre here."""
+
+    tail: int
+    head: int
+    capacity: float
+    optical: bool
+
+
 @dataclass(frozen=True)
 class Backbone:
-    """`reserve` interfaces stay free at each node."""
+    """`reserve` interfaces stay free at each node. Its assigned links are the optical ones."""
 
     policy: str
     interfaces: Ints
     reserve: int
     capacity: float
+    kept: tuple[Kept, ...] = ()
+    """Parallel optical ones have the same capacity."""
+
+    @cached_property
+    def fibre(self) -> list[Kept]:
+        return [link for link in self.kept if not link.optical]
+
+    @cached_property
+    def _own_capacities(self) -> dict[Link, float]:
+        return {link[:2]: link.capacity for link in self.kept if link.optical}
+
+    def capacity_of(self, link: Link) -> float:
+        """Of an optical direct link."""
+        return self._own_capacities.get(link, self.capacity)
 
     def assign(
         self, positions: Floats, sight: Sight, working: Bools, links: list[Link] | None
     ) -> list[Link]:
         """The links to have from now on, given those so far (None at the start)."""
+        beams = [link[:2] for link in self.kept if link.optical]
         if self.policy == "fixed" and links is not None:
-            return links
+            return links + list((Counter(beams) - Counter(links)).elements())
+        up = [link[:2] for link in self._fibre_up(working)]
+        if beams:
+            possible = self.possible(positions, sight, working)
+            up += [link for link in beams if possible[link]]
         usable = np.where(working, np.maximum(self.interfaces - self.reserve, 0), 0)
-        return POLICIES[self.policy](positions, sight.link_range, usable, links or (), sight=sight)
+        return beams + POLICIES[self.policy](
+            positions, sight.link_range, usable, links or (), sight=sight, given=Given(beams, up)
+        )
 
     def network(
         self, positions: Floats, sight: Sight, working: Bools, links: list[Link]
     ) -> Network:
         """The snapshot to plan on, in which links that cannot be up are dormant."""
         possible = self.possible(positions, sight, working)
+        return self.network_with(possible, positions, sight, working, links)
+
+    def network_with(
+        self, possible: Bools, positions: Floats, sight: Sight, working: Bools, links: list[Link]
+    ) -> Network:
+        """The same, given for each two nodes whether a link between them is up."""
+        beams, fibre = [link for link in links if possible[link]], self._fibre_up(working)
         return Network(
             positions,
-            [link for link in links if possible[link]],
+            beams + [link[:2] for link in fibre],
             sight.link_range,
             self.interfaces,
             capacity=self.capacity,
+            capacities=[*map(self.capacity_of, beams), *(link.capacity for link in fibre)],
+            optical=[True] * len(beams) + [False] * len(fibre),
             dormant=[link for link in links if not possible[link]],
             offline=np.flatnonzero(~working),
             sight=sight,
         )
+
+    def _fibre_up(self, working: Bools) -> list[Kept]:
+        return [link for link in self.fibre if working[link.tail] and working[link.head]]
 
     @staticmethod
     def possible(positions: Floats, sight: Sight, working: Bools) -> Bools:

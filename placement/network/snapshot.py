@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Iterable
-from copy import copy
+from collections.abc import Iterable
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from placement.network.arrays import Floats, Ints, Link
+from placement.network.arrays import Bools, Floats, Ints, Link
 from placement.network.plane import Plane
 from placement.network.sight import Bridges, Sight
 
@@ -49,6 +49,9 @@ class Network:
     unless `capacities` gives one per link. `dormant` links are assigned but down: they carry
     nothing and keep their interfaces, which only a chain between the same ends may borrow.
     No chain can end at a node that is `offline`. `sight` is the world: a plane by default.
+
+    `optical` says for each link whether it is a beam, as all are by default. Any other, such as
+    fibre, takes no interface and is never displaced.
     """
 
     def __init__(
@@ -60,6 +63,7 @@ class Network:
         *,
         capacity: float = 1.0,
         capacities: ArrayLike | None = None,
+        optical: ArrayLike = True,
         dormant: Iterable[Link] = (),
         offline: Iterable[int] = (),
         sight: Sight | None = None,
@@ -84,7 +88,10 @@ class Network:
         self.capacities = checked_capacities(
             capacity if capacities is None else capacities, len(self.links)
         )
-        tails, heads = np.array(self.links + self.dormant, dtype=np.intp).reshape(-1, 2).T
+        if np.shape(optical) not in ((), (len(self.links),)):
+            raise ValueError("optical must be true or false, or one of those for each link")
+        self.optical: Bools = np.full(len(self.links), optical, dtype=bool)
+        tails, heads = np.array(self.beams + self.dormant, dtype=np.intp).reshape(-1, 2).T
         self.free_transmitters = self.interfaces - np.bincount(tails, minlength=nodes)
         self.free_receivers = self.interfaces - np.bincount(heads, minlength=nodes)
         overfull = np.minimum(self.free_transmitters, self.free_receivers) < 0
@@ -98,23 +105,20 @@ class Network:
     def sight(self) -> Sight:
         return self._world.with_range(self.link_range)
 
-    def with_up(self, links: Container[Link]) -> Network:
-        """With those of its assigned links up that are among these, and the others dormant."""
-        assigned = self.links + self.dormant
-        capacities = np.append(self.capacities, np.full(len(self.dormant), self.capacity))
-        other = copy(self)
-        other.links = [link for link in assigned if link in links]
-        other.dormant = [link for link in assigned if link not in links]
-        other.capacities = capacities[[link in links for link in assigned]]
-        return other
+    @property
+    def beams(self) -> list[Link]:
+        """The optical links that are up."""
+        return list(compress(self.links, self.optical.tolist()))
 
     def capacities_without(self, displaced: Iterable[Link] = ()) -> dict[Link, float]:
-        """Parallel links act as one. Each of them that is displaced takes its equal share away."""
-        copies, gone = Counter(self.links), Counter(displaced)
+        """Parallel links act as one. Each beam that is displaced takes its equal share away."""
+        copies, gone = Counter(self.beams), Counter(displaced)
         total: dict[Link, float] = {}
-        for link, capacity in zip(self.links, self.capacities.tolist(), strict=True):
-            if gone[link] < copies[link]:
-                total[link] = total.get(link, 0.0) + capacity * (1 - gone[link] / copies[link])
+        each = zip(self.links, self.capacities.tolist(), self.optical.tolist(), strict=True)
+        for link, capacity, optical in each:
+            share = 1 - gone[link] / copies[link] if optical else 1
+            if share > 0:
+                total[link] = total.get(link, 0.0) + capacity * share
         return total
 
     def bridges(self, most: int) -> Bridges:
@@ -134,8 +138,9 @@ class Network:
         for node, position in enumerate(self.positions.tolist()):
             graph.add_node(node, pos=tuple(position), interfaces=int(self.interfaces[node]))
             graph.nodes[node]["offline"] = node in self.offline
-        for (tail, head), capacity in zip(self.links, self.capacities.tolist(), strict=True):
-            graph.add_edge(tail, head, capacity=capacity)
+        for index, (tail, head) in enumerate(self.links):
+            fibre = {} if self.optical[index] else {"optical": False}
+            graph.add_edge(tail, head, capacity=self.capacities.item(index), **fibre)
         return graph
 
     @classmethod
@@ -152,14 +157,15 @@ class Network:
                 raise ValueError(f"node {node!r} has no 'pos' attribute")
         index = {node: number for number, node in enumerate(graph)}
         capacity = graph.graph.get("capacity", 1.0)
-        edges = list(graph.to_directed(as_view=True).edges(data="capacity", default=capacity))
+        edges = list(graph.to_directed(as_view=True).edges(data=True))
         return cls(
             [data["pos"] for data in nodes.values()],
             [(index[tail], index[head]) for tail, head, _ in edges],
             graph.graph.get("link_range", 1000.0) if link_range is None else link_range,
             [data.get("interfaces", interfaces) for data in nodes.values()],
             capacity=capacity,
-            capacities=[value for _, _, value in edges],
+            capacities=[data.get("capacity", capacity) for _, _, data in edges],
+            optical=[data.get("optical", True) for _, _, data in edges],
             dormant=[(index[t], index[h]) for t, h in graph.graph.get("dormant", ())],
             offline=[index[node] for node, data in nodes.items() if data.get("offline")],
         )

@@ -1,17 +1,30 @@
 """The backbone's direct links: a b-matching of transmitters to receivers in sight."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from placement.network import highs
-from placement.network.arrays import Bools, Floats, Ints, Link, distances
+from placement.network.arrays import Bools, Floats, Ints, Link, distances, ends
 from placement.network.graph import Graph
 from placement.network.plane import Plane
 from placement.network.sight import Sight
 
 CUT_ROUNDS = 25
+
+
+class Given(NamedTuple):
+    """The links that are there whatever the matching."""
+
+    beams: Sequence[Link] = ()
+    """Those that hold interfaces, up or not. Their pairs get no second link."""
+    up: Sequence[Link] = ()
+    """Those that connect, beams or not."""
+
+
+NOTHING = Given()
 
 
 def max_links(
@@ -21,10 +34,11 @@ def max_links(
     existing: Iterable[Link] = (),
     *,
     sight: Sight | None = None,
+    given: Given = NOTHING,
 ) -> list[Link]:
     """The paper's topology: as many links as fit. Ties keep existing links, then short ones."""
     world = sight.with_range(link_range) if sight else Plane(link_range)
-    matching = _Matching(positions, world, interfaces, existing)
+    matching = _Matching(positions, world, interfaces, existing, given)
     return matching.links(matching.solve())
 
 
@@ -35,6 +49,7 @@ def rematch(
     existing: Iterable[Link] = (),
     *,
     sight: Sight | None = None,
+    given: Given = NOTHING,
 ) -> list[Link]:
     """Connectivity first, then as `max_links`.
 
@@ -43,12 +58,12 @@ def rematch(
     a two-way spanning tree, which always exists with 5 interfaces.
     """
     world = sight.with_range(link_range) if sight else Plane(link_range)
-    matching = _Matching(positions, world, interfaces, existing)
+    matching = _Matching(positions, world, interfaces, existing, given)
     within_reach = matching.connected_pairs(np.ones(len(matching.tails), dtype=bool))
     tried = [matching.solve()]
     while matching.connected_pairs(tried[-1]) < within_reach:
         if len(tried) > CUT_ROUNDS or not matching.demand_ways_out(tried[-1]):
-            tried += [matching.solve(matching.spanning_tree()), matching.solve(matching.kept)]
+            tried += [matching.solve(matching.spanning_tree()), matching.solve(matching.existing)]
             break
         tried.append(matching.solve())
     best = max(tried, key=lambda up: (matching.connected_pairs(up), matching.weights @ up))
@@ -59,29 +74,37 @@ class _Matching:
     """An LP with a column for each pair in sight. Without added cuts, its optimum is whole."""
 
     def __init__(
-        self, points: ArrayLike, sight: Sight, interfaces: ArrayLike, existing: Iterable[Link]
+        self,
+        points: ArrayLike,
+        sight: Sight,
+        interfaces: ArrayLike,
+        existing: Iterable[Link],
+        given: Given,
     ) -> None:
         positions = np.asarray(points, dtype=float).reshape(-1, 2)
         nodes = self._nodes = len(positions)
-        self._interfaces = np.full(nodes, interfaces)
-        usable = self._interfaces > 0
-        near = sight.direct(positions) & usable & usable[:, None]
+        held = [np.bincount(side, minlength=nodes) for side in ends(given.beams)]
+        self._free = np.maximum(np.full(nodes, interfaces) - held, 0)
+        self._given = ends(given.up)
+        transmits, receives = self._free > 0
+        near = sight.direct(positions) & transmits[:, None] & receives
+        near[ends(given.beams)] = False
         np.fill_diagonal(near, False)
         self.tails, self.heads = np.nonzero(near)
         self._lengths = distances(positions, positions)[near] / sight.link_range
         had = np.zeros_like(near)
         for link in existing:
             had[link] = True
-        self.kept: Bools = had[near]
+        self.existing: Bools = had[near]
         # An exchange moves at most n links, so each criterion outweighs all those after it.
-        self.weights: Floats = (nodes + 2) ** 2 + (nodes + 1) * self.kept - self._lengths
+        self.weights: Floats = (nodes + 2) ** 2 + (nodes + 1) * self.existing - self._lengths
         self._cuts: set[bytes] = set()
         self._model = self._assignment_lp()
 
     def _assignment_lp(self) -> highs.Model:
         """A row for each node's transmitters, and one for its receivers."""
         model, pairs = highs.new_model(), len(self.tails)
-        limits = np.tile(self._interfaces, 2).astype(float)
+        limits = self._free.ravel().astype(float)
         highs.add_empty_rows(model, np.zeros(len(limits)), limits)
         rows = np.column_stack([self.tails, self._nodes + self.heads]).ravel().astype(np.int32)
         starts = np.arange(0, len(rows), 2, dtype=np.int32)
@@ -113,8 +136,9 @@ class _Matching:
         groups = self._groups(up)
         tails, heads = groups[self.tails], groups[self.heads]
         apart = tails != heads
-        for side in (tails, heads):
-            for group in np.setdiff1d(side[apart], side[apart & up]):
+        given = groups[np.array(self._given)]
+        for side, own in zip((tails, heads), given[:, given[0] != given[1]], strict=True):
+            for group in np.setdiff1d(side[apart], np.append(side[apart & up], own)):
                 cut = apart & (side == group)
                 if (key := np.flatnonzero(cut).tobytes()) not in self._cuts:
                     self._cuts.add(key)
@@ -128,10 +152,11 @@ class _Matching:
         from scipy.cluster.hierarchy import DisjointSet
 
         tree = np.zeros((self._nodes, self._nodes), dtype=bool)
-        free, joined = self._interfaces.copy(), DisjointSet(range(self._nodes))
+        free, joined = self._free.min(axis=0), DisjointSet(range(self._nodes))
+        group = self._groups(np.zeros(len(self.tails), dtype=bool)).tolist()
         order = self._lengths.argsort(kind="stable")
         for tail, head in zip(self.tails[order].tolist(), self.heads[order].tolist(), strict=True):
-            if free[tail] and free[head] and joined.merge(tail, head):
+            if free[tail] and free[head] and joined.merge(group[tail], group[head]):
                 tree[tail, head] = tree[head, tail] = True
                 free[[tail, head]] -= 1
         return tree[self.tails, self.heads]
@@ -143,4 +168,5 @@ class _Matching:
         return list(zip(self.tails[up].tolist(), self.heads[up].tolist(), strict=True))
 
     def _groups(self, up: Bools) -> Ints:
-        return Graph(self._nodes, self.tails[up], self.heads[up]).groups()
+        tails, heads = np.hstack([(self.tails[up], self.heads[up]), self._given])
+        return Graph(self._nodes, tails, heads).groups()

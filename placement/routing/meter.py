@@ -11,7 +11,7 @@ import numpy as np
 
 from placement.network import Bools, Floats, Graph, Link, ends
 from placement.routing.profile import Demands, Profile
-from placement.routing.router import GAP, Router
+from placement.routing.router import GAP, Router, merged
 from placement.routing.score import Score
 from placement.routing.scoring import Proof
 
@@ -47,7 +47,7 @@ class Meters:
         baseline = self._baseline.measure(direct)
         if not added:
             return baseline, baseline
-        score = self._aided.measure({**direct, **added})
+        score = self._aided.measure(merged([*direct, *added], [*direct.values(), *added.values()]))
         if score.unserved == baseline.unserved and not score.beats(baseline):
             return baseline, baseline  # no rounding error may make relays look harmful, or useful
         return baseline, score

@@ -55,7 +55,8 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     )
     lines += _mesh(scenario)
     if s.weather:
-        ranges = dict(s.weather.ranges(s.links.range)).items()
+        lines += [("weather", record) for record in scenario.records]
+        ranges = dict(scenario.ranges()).items()
         lines.append(("range", listed((f"{metres:.0f} m from {t:g} s" for t, metres in ranges), 6)))
     for failure in s.failures:
         until = "on" if failure.end is None else f"to {failure.end:g} s"

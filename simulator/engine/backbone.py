@@ -16,6 +16,7 @@ class Assigner:
             np.array([node.interfaces for node in scenario.nodes]),
             settings.backbone.reserve,
             settings.links.capacity,
+            scenario.kept,
         )
         self._links = None if scenario.fixed_links is None else list(scenario.fixed_links)
         self._state = state
@@ -30,4 +31,4 @@ class Assigner:
         # Ties keep existing links, so with the same pairs in sight nothing would change.
         if self._links is None or not np.array_equal(possible, self._possible):
             self._links, self._possible = self.backbone.assign(*now, self._links), possible
-        return self.backbone.network(*now, self._links)
+        return self.backbone.network_with(possible, *now, self._links)

@@ -60,7 +60,7 @@ class Controller:
         crew = self._crew(plan, relays)
         self._fleet.command(dict(zip(crew, plan.posts, strict=True)))
         bodies = state.nodes + crew
-        paths = [*network.links, *network.dormant, *plan.groups]
+        paths = [*network.beams, *network.dormant, *plan.groups]
         self._links.assign(
             (tuple(bodies[number] for number in path) for path in paths), _claims(plan, bodies)
         )

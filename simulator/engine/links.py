@@ -5,25 +5,28 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+from placement.network import Backbone
 from simulator.engine.clock import Phase, Process
-from simulator.engine.state import Body, Link, Pair, State
+from simulator.engine.state import Body, Kind, Link, Pair, State
 from simulator.engine.yields import Claim, Yields
 from simulator.inputs.instants import instant
 
 
 class Links:
-    def __init__(self, state: State) -> None:
-        self.up: Counter[tuple[int, int, int]] = Counter()
-        """How many links are up, by (tail, head, relays)."""
-        self.changes: Counter[tuple[int, int, int]] = Counter()
+    def __init__(self, state: State, backbone: Backbone) -> None:
+        self.up: Counter[Kind] = Counter()
+        self.changes: Counter[Kind] = Counter()
         """The change in `up`, for the recorder to take."""
         self.acquiring: set[Link] = set()
         """Those that are in sight, but not yet up."""
         self.turns = 0
         """How often a link has gained or lost sight."""
         self.yields = Yields(state)
-        self._state = state
+        self._state, self._backbone = state, backbone
         self._by_pair: dict[Pair, list[Link]] = {}
+        """The optical ones."""
+        for tail, head, capacity, _ in backbone.fibre:
+            self._attach(Link((state.nodes[tail], state.nodes[head]), capacity, optical=False))
 
     def __iter__(self) -> Iterator[Link]:
         return (link for links in self._by_pair.values() for link in links)
@@ -35,12 +38,8 @@ class Links:
             old[link.bodies].append(link)
         self._by_pair = {}
         for bodies in paths:
-            link = old[bodies].pop(0) if old[bodies] else Link(bodies)
+            link = old[bodies].pop(0) if old[bodies] else self._attach(self._beam(bodies))
             self._by_pair.setdefault(link.pair, []).append(link)
-            if link not in bodies[0].links:
-                for body in bodies:
-                    body.links[link] = None
-                self._state.announce("tick", link)
         for link in (link for links in old.values() for link in links):
             link.assigned = False
             for body in link.bodies:
@@ -50,6 +49,18 @@ class Links:
             self.yields.claims = claims
             self._state.announce("tick")
             self._state.links_alarm.ring()
+
+    def _beam(self, bodies: tuple[Body, ...]) -> Link:
+        link = Link(bodies, self._backbone.capacity)
+        if not link.relays:
+            link.capacity = self._backbone.capacity_of(link.pair)
+        return link
+
+    def _attach(self, link: Link) -> Link:
+        for body in link.bodies:
+            body.links[link] = None
+        self._state.announce("tick", link)
+        return link
 
     def watch(self) -> Process:
         state = self._state
@@ -73,7 +84,7 @@ class Links:
             link.in_sight_since = (now or -math.inf) if in_sight else None
         up = in_sight
         self.acquiring.discard(link)
-        if link.in_sight_since is not None:
+        if link.in_sight_since is not None and link.optical:
             ready = instant(link.in_sight_since + state.settings.links.acquisition_time)
             if now < ready:
                 up, due = False, min(ready, due)
@@ -81,7 +92,7 @@ class Links:
         if up != link.up:
             link.up = up
             for tally in (self.up, self.changes):
-                tally[*link.pair, link.relays] += 1 if up else -1
+                tally[link.kind] += 1 if up else -1
         # A new leg brings a new look anyway.
         if due >= min(body.leg[1].time for body in link.bodies):
             link.next_look = math.inf
@@ -98,6 +109,8 @@ class Links:
         """Whether all its hops are in sight now, and until when that holds at least."""
         if not link.assigned or not all(body.works for body in link.bodies) or self._yields(link):
             return False, math.inf
+        if not link.optical:
+            return True, math.inf
         now, spans = self._state.clock.time, [self._span(a, b) for a, b in pairwise(link.bodies)]
         gained, lost = max(span[0] for span in spans), min(span[1] for span in spans)
         if now < gained:

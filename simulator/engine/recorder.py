@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from placement.routing import Meters
+from placement.routing import Meters, merged
 from simulator.engine.clock import Process
 from simulator.engine.links import Links
-from simulator.engine.state import Body, Pair, State
+from simulator.engine.state import Body, Kind, Pair, State
 from simulator.mobility.base import Waypoint
 from simulator.results import rows
 from simulator.results.writer import RunWriter
@@ -91,29 +91,27 @@ class Recorder:
         state, ups, yields = self._state, self._links.changes, self._links.yields.changes
         if not ups and not yields:
             return False
-        taken = Counter({(*pair, 0): count for pair, count in yields.items()})
-        changes = {"down": -ups, "yield": +taken, "resume": -taken, "up": +ups}
+        changes = {"down": -ups, "yield": +yields, "resume": -yields, "up": +ups}
         ups.clear()
         yields.clear()
         for change, links in changes.items():
-            for tail, head, relays in sorted(links.elements()):
+            for tail, head, relays, capacity in sorted(links.elements()):
                 ends = state.bodies[tail].id, state.bodies[head].id
-                self._log.add(rows.LinkChange(state.clock.time, change, *ends, relays))
+                row = rows.LinkCapacityChange(state.clock.time, change, *ends, relays, capacity)
+                self._log.add(row)
         return any(changes.values())
 
     def _measure(self) -> rows.Congestion | rows.MeshCongestion:
         state, up = self._state, (+self._links.up).items()
-        direct = Counter({(tail, head): n for (tail, head, relays), n in up if not relays})
-        added = Counter({(tail, head): n for (tail, head, relays), n in up if relays})
-        at_work = direct - Counter(link.pair for link in self._links.yields.until) + added
+        direct = Counter({kind: copies for kind, copies in up if not kind.relays})
+        added = Counter({kind: copies for kind, copies in up if kind.relays})
+        at_work = direct - Counter(link.kind for link in self._links.yields.until) + added
         if state.is_mesh:
             baseline, score, same_pairs = self._meters.measure_mesh(
-                self._capacities(direct), self._capacities(at_work)
+                _capacities(direct), _capacities(at_work)
             )
         else:
-            baseline, score = self._meters.measure(
-                self._capacities(direct), self._capacities(added)
-            )
+            baseline, score = self._meters.measure(_capacities(direct), _capacities(added))
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
         row = rows.Congestion(
             state.clock.time,
@@ -128,6 +126,7 @@ class Recorder:
         )
         return rows.MeshCongestion(*row, int(same_pairs)) if state.is_mesh else row
 
-    def _capacities(self, links: Counter[Pair]) -> dict[Pair, float]:
-        capacity = self._state.settings.links.capacity
-        return {pair: copies * capacity for pair, copies in sorted(links.items())}
+
+def _capacities(links: Counter[Kind]) -> dict[Pair, float]:
+    kinds = sorted(links)
+    return merged((kind[:2] for kind in kinds), (links[kind] * kind.capacity for kind in kinds))

@@ -28,7 +28,8 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     settings = scenario.settings
     state = State(scenario, settings.duration)
     state.warnings = log.warnings
-    clock, fleet, links = state.clock, Fleet(state), Links(state)
+    assigner = Assigner(scenario, state)
+    clock, fleet, links = state.clock, Fleet(state), Links(state, assigner.backbone)
     meters = Meters(len(state.nodes), len(state.relays))
     planner = Planner(
         scenario.code.algorithm or settings.controller.algorithm,
@@ -41,7 +42,7 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     )
     recorder = Recorder(state, links, meters, log)
     _start_world(scenario, state, fleet.react)
-    clock.process(Controller(state, planner, Assigner(scenario, state), fleet, links).control())
+    clock.process(Controller(state, planner, assigner, fleet, links).control())
     clock.process(links.watch())
     clock.process(recorder.record())
     try:
@@ -89,7 +90,7 @@ def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]
         changes = layer.profiles(scenario.stream("traffic", index), ids)
         start(conditions.traffic(state, index, window, changes))
     if settings.weather:
-        start(conditions.weather(state, settings.weather.ranges(settings.links.range)))
+        start(conditions.weather(state, scenario.ranges()))
     for failure in settings.failures:
         body = (
             state.nodes[ids.index(failure.node)]

@@ -3,6 +3,7 @@
 import logging
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,6 +63,8 @@ class Link:
 
     bodies: tuple[Body, ...]
     """From its tail to its head."""
+    capacity: float
+    optical: bool = True
     assigned: bool = True
     in_sight_since: float | None = None
     up: bool = False
@@ -72,6 +75,19 @@ class Link:
     def __post_init__(self) -> None:
         self.pair = self.bodies[0].number, self.bodies[-1].number
         self.relays = [body.kind for body in self.bodies].count("relay")
+
+    @property
+    def kind(self) -> "Kind":
+        return Kind(*self.pair, self.relays, self.capacity)
+
+
+class Kind(NamedTuple):
+    """All that the logs say of a link."""
+
+    tail: int
+    head: int
+    relays: int
+    capacity: float
 
 
 class State:

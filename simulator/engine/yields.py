@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from simulator.engine.clock import Phase, Process
-from simulator.engine.state import Link, Pair, State
+from simulator.engine.state import Kind, Link, Pair, State
 from simulator.inputs.instants import instant
 
 
@@ -22,7 +22,7 @@ class Claim(NamedTuple):
 
 class Yields:
     def __init__(self, state: State) -> None:
-        self.changes: Counter[Pair] = Counter()
+        self.changes: Counter[Kind] = Counter()
         """Yields less resumes, for the recorder to take."""
         self.until: dict[Link, float] = {}
         """When each link that has yielded will resume: infinity while a hop holds it."""
@@ -36,7 +36,7 @@ class Yields:
         held, now = self._held(assigned), self._state.clock.time
         for link in held:
             if link not in self.until:
-                self.changes[link.pair] += 1
+                self.changes[link.kind] += 1
             self.until[link] = math.inf
         for link in [link for link in self.until if link not in held]:
             if self.until[link] == math.inf:
@@ -45,7 +45,7 @@ class Yields:
                     self._state.clock.process(self._remind(link))
             if self.until[link] <= now or not link.assigned:
                 del self.until[link]
-                self.changes[link.pair] -= 1
+                self.changes[link.kind] -= 1
 
     def _held(self, assigned: Mapping[Pair, list[Link]]) -> list[Link]:
         """Parallel links are alike, so the first ones yield, whichever hops are in sight."""

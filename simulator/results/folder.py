@@ -30,8 +30,21 @@ class RunFolder:
         """summary.json as it stands; a run that was killed has no figures in it."""
         self.is_mesh = rows.is_mesh(self.record)
 
+    @cached_property
+    def origin(self) -> tuple[float, float] | None:
+        """The (latitude, longitude) at x = 0, y = 0, if the run is geographic."""
+        place = self.record.get("origin")
+        return (place["latitude"], place["longitude"]) if place else None
+
+    def link_changes(self) -> Iterator[rows.LinkCapacityChange]:
+        """Each with its capacity, whether or not links.csv has that column."""
+        if self.record.get("own_capacities"):
+            return self.rows(rows.LinkCapacityChange)
+        usual = self.record["capacity"]
+        return (rows.LinkCapacityChange(*row, usual) for row in self.rows(rows.LinkChange))
+
     def rows(self, kind: type[R]) -> Iterator[R]:
-        name = (rows.TABLES | rows.MESH_TABLES)[kind]
+        name = rows.TABLES[kind]
         readers: list[Any] = [
             unprotected if hint is str else hint for hint in get_type_hints(kind).values()
         ]

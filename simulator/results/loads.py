@@ -18,10 +18,10 @@ class Loads(NamedTuple):
 
 
 def loads_of(
-    nodes: int, links: Sequence[Link], demands: Mapping[Link, float], capacity: float
+    nodes: int, links: Sequence[Link], demands: Mapping[Link, float], capacities: Sequence[float]
 ) -> Loads:
-    routing = route(links, demands, capacity)
-    return Loads(routing.loads / capacity, routing.bottleneck, cut_off(nodes, links))
+    routing = route(links, demands, capacities)
+    return Loads(routing.loads / np.array(capacities), routing.bottleneck, cut_off(nodes, links))
 
 
 def cut_off(nodes: int, links: Sequence[Link]) -> Bools:

@@ -19,6 +19,8 @@ class State(NamedTuple):
     time: float
     paths: list[tuple[int, ...]]
     """Each link at work, as indices into `Replay.ids`: tail, a chain's relays, head."""
+    capacities: list[float]
+    """Of each of those."""
     demands: dict[tuple[int, int], float]
     failed: frozenset[int]
     yielded: list[tuple[int, int]]
@@ -47,10 +49,10 @@ class Replay:
     def states(self, times: Iterable[float]) -> Iterator[State]:
         """The state at each of these rising times."""
         number = self._numbers.__getitem__
-        changes, offers = _Log(self.run.rows(rows.LinkChange)), _Log(self.run.rows(rows.Demand))
+        changes, offers = _Log(self.run.link_changes()), _Log(self.run.rows(rows.Demand))
         failures, decisions = _Log(self.run.rows(rows.Failure)), self.run.decisions()
-        up: Counter[tuple[int, int, int]] = Counter()
-        yielded: Counter[tuple[int, int, int]] = Counter()
+        up: Counter[tuple[int, int, int, float]] = Counter()
+        yielded: Counter[tuple[int, int, int, float]] = Counter()
         demands: dict[tuple[int, int], float] = {}
         crews: dict[tuple[int, int], list[int]] = {}
         failed: set[int] = set()
@@ -58,7 +60,7 @@ class Replay:
         for time in times:
             for link in changes.until(time):
                 counts = up if link.change in ("up", "down") else yielded
-                key = number(link.tail), number(link.head), link.relays
+                key = number(link.tail), number(link.head), link.relays, link.capacity
                 counts[key] += 1 if link.change in ("up", "yield") else -1
             for offer in offers.until(time):
                 demands[number(offer.source), number(offer.target)] = offer.rate
@@ -73,16 +75,18 @@ class Replay:
                 decision = next(decisions, None)
             up, yielded = +up, +yielded
             demands = {pair: rate for pair, rate in demands.items() if rate}
+            at_work = sorted((up - yielded).elements())
             paths = [
                 (t, *crews[t, h], h) if relays and not self.run.is_mesh else (t, h)
-                for t, h, relays in sorted((up - yielded).elements())
+                for t, h, relays, _ in at_work
             ]
-            idle = sorted((t, h) for t, h, _ in (up & yielded).elements())
-            yield State(time, paths, dict(demands), frozenset(failed), idle)
+            idle = sorted((t, h) for t, h, *_ in (up & yielded).elements())
+            capacities = [link[-1] for link in at_work]
+            yield State(time, paths, capacities, dict(demands), frozenset(failed), idle)
 
     def loads(self, state: State) -> Loads:
         links = [(path[0], path[-1]) for path in state.paths]
-        return loads_of(self.nodes, links, state.demands, self.run.record["capacity"])
+        return loads_of(self.nodes, links, state.demands, state.capacities)
 
 
 class _Log(Generic[R]):

@@ -48,6 +48,17 @@ class LinkChange(NamedTuple):
     relays: int
 
 
+class LinkCapacityChange(NamedTuple):
+    """In place of `LinkChange`, where any link has a capacity of its own."""
+
+    time_s: float
+    change: str
+    tail: str
+    head: str
+    relays: int
+    capacity: float
+
+
 class Demand(NamedTuple):
     time_s: float
     source: str
@@ -75,23 +86,31 @@ class Failure(NamedTuple):
     id: str
 
 
-Row = Congestion | MeshCongestion | LinkChange | Demand | Position | Range | Failure
+Row = (
+    Congestion
+    | MeshCongestion
+    | LinkChange
+    | LinkCapacityChange
+    | Demand
+    | Position
+    | Range
+    | Failure
+)
 
 # Written in this order, so that whatever congestion.csv reaches, the other logs do too.
 TABLES: dict[Any, str] = {
     Position: "positions.csv",
     LinkChange: "links.csv",
+    LinkCapacityChange: "links.csv",
     Demand: "demands.csv",
     Range: "range.csv",
     Failure: "failures.csv",
     Congestion: "congestion.csv",
-}
-MESH_TABLES = {
-    (MeshCongestion if kind is Congestion else kind): name for kind, name in TABLES.items()
+    MeshCongestion: "congestion.csv",
 }
 
 OWN_FILES = (
-    *TABLES.values(),
+    *dict.fromkeys(TABLES.values()),
     *(SCENARIO, DECISIONS, TERRAIN, REPORT, REPLAY, EXPORT),
     *(f"congestion.{kind}" for kind in PICTURE_FORMATS),
     SUMMARY,
@@ -100,3 +119,12 @@ OWN_FILES = (
 
 def is_mesh(summary: Mapping[str, Any]) -> bool:
     return summary.get("algorithm") == "mesh"
+
+
+def columns(summary: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
+    """Of each table that this run has."""
+    absent = [
+        Congestion if is_mesh(summary) else MeshCongestion,
+        LinkChange if summary.get("own_capacities") else LinkCapacityChange,
+    ]
+    return {name: kind._fields for kind, name in TABLES.items() if kind not in absent}

@@ -2,7 +2,6 @@
 
 import logging
 import os
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +18,8 @@ from simulator.mobility.base import MobilityModel
 from simulator.scenario.document import Document
 from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.ground import on_terrain
-from simulator.scenario.model import Code, Node, Scenario
+from simulator.scenario.links import listed_links
+from simulator.scenario.model import Code, Scenario
 from simulator.scenario.nodes import list_nodes
 from simulator.scenario.review import Review
 from simulator.scenario.schema import Settings
@@ -81,7 +81,7 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         _check_events(settings)
         layers = _layers(settings, numbers, rates, cache)
         layers += [(Window(), layer) for layer in code.traffic]
-        fixed_links = _fixed_links(settings, nodes, numbers)
+        fixed_links, kept = listed_links(settings, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
     settings = settings.model_copy(update={"supplied": code.parts()})
@@ -99,6 +99,8 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         document=document,
         code=code,
         rates=rates,
+        kept=kept,
+        origin=frame.origin,
     )
     try:
         scenario = on_terrain(scenario, frame.origin, cache)
@@ -210,26 +212,3 @@ def _read_demands(
     rates = RateUnits(rate_unit)
     schedule = layer.load(numbers, duration, rates)
     return schedule, rates.seen or {None}
-
-
-def _fixed_links(
-    settings: Settings, nodes: Sequence[Node], numbers: Mapping[str, int]
-) -> tuple[tuple[int, int], ...] | None:
-    backbone = settings.backbone
-    if backbone.links is None:
-        return None
-    links: Counter[tuple[int, int]] = Counter()
-    for index, ends in enumerate(backbone.links):
-        tail, head = (node_number(end, numbers, "backbone", "links", index) for end in ends)
-        if tail == head:
-            raise BadValue(f"{quoted(ends[0])} is both ends", "backbone", "links", index)
-        links[tail, head] += 1
-    if backbone.two_way:
-        links |= Counter({(head, tail): count for (tail, head), count in links.items()})
-    for side, way in enumerate(("leave", "enter")):
-        for number, count in Counter(link[side] for link in links.elements()).items():
-            usable = max(0, nodes[number].interfaces - backbone.reserve)
-            if count > usable:
-                message = f"{count} links {way} {quoted(nodes[number].id)}, which has {usable}"
-                raise BadValue(f"{message} interfaces beyond the reserve", "backbone", "links")
-    return tuple(sorted(links.elements()))

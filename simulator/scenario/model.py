@@ -4,6 +4,7 @@ import hashlib
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,18 +13,17 @@ import numpy as np
 from ruamel.yaml import YAML
 
 from placement import Terrain
-from placement.network import Plane, Sight
-from simulator.inputs.fields import located
+from placement.network import Kept, Plane, Sight
 from simulator.inputs.rates import RateUnits
 from simulator.mobility.base import MobilityModel, anywhere
 from simulator.mobility.models import Group
 from simulator.mobility.traces.recording import Track
 from simulator.scenario.document import Document
-from simulator.scenario.schema import Settings
+from simulator.scenario.files import input_files
+from simulator.scenario.schema import Place, Settings
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window
-from simulator.traffic.file import FromFile
 
 if TYPE_CHECKING:
     from placement import Algorithm
@@ -69,6 +69,13 @@ class Scenario:
     land: Land | None = field(repr=False, default=None)
     still: tuple[bool, ...] = field(repr=False, default=())
     """On terrain: for each node, whether it never moves."""
+    kept: tuple[Kept, ...] = field(repr=False, default=())
+    origin: Place | None = field(repr=False, default=None)
+    """As given, or else the first geographic place."""
+    start_date: datetime | None = field(repr=False, default=None)
+    """Of t = 0, where that is known."""
+    records: tuple[str, ...] = field(repr=False, default=())
+    """A few lines about the weather's record."""
 
     @property
     def ids(self) -> list[str]:
@@ -76,10 +83,7 @@ class Scenario:
 
     @property
     def files(self) -> list[Path]:
-        """The traces and demand files, as the scenario names them, and those of the terrain."""
-        traces = [entry.trace.file for entry in self.settings.nodes if entry.trace]
-        demands = [layer.file for layer in self.settings.traffic if isinstance(layer, FromFile)]
-        return [*map(located, traces + demands), *(self.land.files if self.land else ())]
+        return [*input_files(self.settings), *(self.land.files if self.land else ())]
 
     @cached_property
     def terrain(self) -> Terrain | None:
@@ -101,6 +105,11 @@ class Scenario:
         """Who can link with whom, in clear weather."""
         link_range = self.settings.links.range
         return Plane(link_range) if self.terrain is None else self.terrain.with_range(link_range)
+
+    def ranges(self) -> Iterable[tuple[float, float]]:
+        """(time, range) from time 0, as the weather leaves it."""
+        weather, most = self.settings.weather, self.settings.links.range
+        return weather.ranges(most) if weather else [(0, most)]
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:
         """Random numbers that depend on nothing but the seed, the purpose and the key."""

@@ -19,6 +19,7 @@ from simulator.inputs.fields import (
     Number,
     Period,
     Position,
+    Positive,
     Section,
     Time,
     Whole,
@@ -29,10 +30,10 @@ from simulator.inputs.fields import (
 )
 from simulator.mobility.models import Mobility
 from simulator.mobility.traces.formats import Trace
-from simulator.scenario.weather import Weather
 from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
+from simulator.weather.keys import Weather
 
 Algorithm = Annotated[str, one_of(NAMES, "algorithm"), WithJsonSchema({"enum": list(NAMES)})]
 Policy = Annotated[str, one_of(POLICIES, "policy"), WithJsonSchema({"enum": list(POLICIES)})]
@@ -48,15 +49,23 @@ def _share(value: object) -> float:
     """As in 0.1 or 10%."""
     text = str(value).strip()
     if re.fullmatch(rf"{values.NUMBER}\s*%", text):
-        return values.quantity(text[:-1]) / 100
+        return round(values.quantity(text[:-1]) / 100, 15)
     return values.quantity(value)
 
 
+_SHARE = (
+    BeforeValidator(_share),
+    WithJsonSchema({"type": ["number", "string"], "pattern": rf"^{values.NUMBER}\s*%?$"}),
+)
 Margin = Annotated[
     float,
-    BeforeValidator(_share),
+    *_SHARE,
     rule(lambda value: 0 <= value < 1, "must be a share from 0 to below 1, such as 0.1 or 10%"),
-    WithJsonSchema({"type": ["number", "string"], "pattern": rf"^{values.NUMBER}\s*%?$"}),
+]
+Availability = Annotated[
+    float,
+    *_SHARE,
+    rule(lambda value: 0 < value <= 1, "must be a share above 0 up to 1, such as 0.999 or 99.9%"),
 ]
 
 
@@ -114,6 +123,17 @@ class Nodes(Section):
         return self
 
 
+class KeptLink(Section):
+    """A link that is always assigned."""
+
+    tail: Name
+    head: Name
+    capacity: Capacity | None = None
+    """In place of links.capacity."""
+    optical: Flag = True
+    """False for fibre or a radio backup, which takes no interface and needs no line of sight."""
+
+
 class Backbone(Section):
     """How the direct links are assigned."""
 
@@ -122,8 +142,10 @@ class Backbone(Section):
     """Transmitters and receivers kept free for relays at each node."""
     links: tuple[Annotated[tuple[Name, Name], items("tail", "head")], ...] | None = None
     """For the policy fixed. By default, those that rematch gives at time 0."""
+    keep: tuple[KeptLink, ...] | None = None
+    """Links that are always assigned; the policy fills the interfaces that remain."""
     two_way: Flag = False
-    """Whether each listed link also stands for its reverse."""
+    """Whether each listed or kept link also stands for its reverse."""
 
     @model_validator(mode="after")
     def _links_are_fixed(self) -> Self:
@@ -174,6 +196,14 @@ class Failure(Window):
         return self
 
 
+class Target(Section):
+    """The service level to meet."""
+
+    availability: Availability
+    """The share of the time in which all demand is served, within the congestion below."""
+    congestion: Positive = 1.0
+
+
 class Sweep(Section):
     """What `relaysim sweep` runs."""
 
@@ -206,6 +236,7 @@ class Settings(Section):
     controller: Controller = Controller()
     weather: Weather | None = None
     failures: tuple[Failure, ...] = ()
+    target: Target | None = None
     sweep: Sweep | None = None
     supplied: tuple[Name, ...] = ()
     """Written with a run: the parts that came from Python code, and must again."""

@@ -85,19 +85,27 @@ class Comparison:
         plan = planner.place(self._network, self._demands, self.relays)
         return Timed(plan, time.perf_counter() - started)
 
+    def _direct(self, plan: Plan) -> list[tuple[Link, float]]:
+        """The direct links at work, with their capacities. Beams come before any fibre."""
+        network = self._network
+        direct = list(zip(network.links, network.capacities.tolist(), strict=True))
+        for link in self._yielded(plan):
+            direct.remove(next(each for each in direct if each[0] == link))
+        return direct
+
     def _paths(self, plan: Plan) -> list[tuple[int, ...]]:
         """Each link at work: tail, a chain's relays, head. Relay k is numbered n + k."""
-        direct = list(self._network.links)
-        for link in self._yielded(plan):
-            direct.remove(link)
-        return [*direct, *plan.groups]
+        return [*(link for link, _ in self._direct(plan)), *plan.groups]
 
     def _links(self, plan: Plan) -> list[Link]:
         return [(path[0], path[-1]) for path in self._paths(plan)]
 
+    def _capacities(self, plan: Plan) -> list[float]:
+        return [own for _, own in self._direct(plan)] + [self._network.capacity] * len(plan.groups)
+
     def _yielded(self, plan: Plan) -> list[Link]:
         """The displaced links that would be up."""
-        return list((Counter(self._network.links) & Counter(plan.displaced)).elements())
+        return list((Counter(self._network.beams) & Counter(plan.displaced)).elements())
 
     def _served(self, plan: Plan) -> set[Link]:
         return served(len(self._network.positions), self._links(plan), self._demands)
@@ -105,7 +113,7 @@ class Comparison:
     def _scene(self, algorithm: str) -> Scene:
         network, plan = self._network, self.plans[algorithm].plan
         nodes, places = len(network.positions), np.vstack([network.positions, plan.relay_positions])
-        loads = loads_of(nodes, self._links(plan), self._demands, network.capacity)
+        loads = loads_of(nodes, self._links(plan), self._demands, self._capacities(plan))
         failed = np.isin(np.arange(nodes), network.offline)
         label = "Without relays" if algorithm == "none" else algorithm
         caveat = " (served demand only)" if plan.unserved else ""

@@ -43,7 +43,7 @@ def write_by_hand(folder):
     record = {"format": 1, "status": "running", "name": "by hand", "duration_s": 100, "warmup_s": 0}
     record |= {"nodes": 3, "relays": 1, "capacity": 1.0, "algorithm": "mesh"}
     write_record(folder / rows.SUMMARY, record | {"strategy": "from-scratch"})
-    with RunWriter(folder, mesh=True) as log:
+    with RunWriter(folder, {"algorithm": "mesh"}) as log:
         log.add_decision(0, json.dumps({"links": [], "hops": HOPS}))
         log.add(rows.Range(0, 1000))
         for name, place in PLACES.items():

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 from simulator import load_scenario
 from simulator.scenario import schema
 from simulator.scenario.load import bundled
-from simulator.scenario.weather import Budget
+from simulator.weather.keys import Budget
 
 BASE = "duration: 60\nnodes: [{position: [0, 0]}]\n"
 

@@ -8,7 +8,7 @@ from typing import Self
 from pydantic import model_validator
 
 from simulator.inputs.errors import BadValue
-from simulator.inputs.fields import Amount, Length, Positive, Section, Time
+from simulator.inputs.fields import Amount, File, Length, Positive, Section, Time
 
 
 class Budget(Section):
@@ -51,6 +51,8 @@ class Change(Section):
 class Weather(Section):
     """Fog and rain over the whole area. The air is clear until the first change."""
 
+    file: File | None = None
+    """A record of visibility."""
     budget: Budget = Budget()
     changes: tuple[Change, ...] = ()
 

@@ -1,0 +1,1 @@
+"""Fog and rain, typed in or from a record, and the range that they leave."""
