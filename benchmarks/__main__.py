@@ -16,6 +16,7 @@ NAMES = [
     "whole_run",
     "terrain",
     "mesh",
+    "weather",
 ]
 
 if __name__ == "__main__":

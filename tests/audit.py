@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
+from copy import copy
 from itertools import combinations, groupby, pairwise
 
 from pytest import approx
 
 from tests import audit_mesh, literal
+from tests.audit_kept import KeptLinks
 from tests.audit_mesh import links_up, yielded
 from tests.audit_plane import ever_reaches, failed, reaches
 from tests.audit_terrain import DOUBT, Beams
@@ -14,7 +16,8 @@ from tests.runs import along
 
 
 def audit(logs, scenario):
-    settings = scenario.settings
+    settings, kept, logs = scenario.settings, KeptLinks(logs, scenario), copy(logs)
+    logs.kept, logs.links = kept, kept.rows_of_beams()
     beams = settings.terrain and Beams(logs, scenario)
     times = [row["time_s"] for row in logs.congestion]
     assert times == sorted(set(times))
@@ -41,11 +44,13 @@ def _demands(logs, time):
     return {pair: rate for pair, rate in rates.items() if rate}
 
 
-def _score(logs, settings, links, time):
+def _score(logs, beams, time):
+    """Over these (tail, head, relays), and the fibre."""
     number = {name: index for index, name in enumerate(logs.tracks)}
     demands = {(number[a], number[b]): rate for (a, b), rate in _demands(logs, time).items()}
-    links = [(number[link[0]], number[link[1]]) for link in links]
-    return approx(literal.score(links, demands, [settings.links.capacity] * len(links)), rel=1e-6)
+    sized = [(*link[:2], logs.kept.capacity(link)) for link in beams] + logs.kept.fibre_up(time)
+    links = [(number[tail], number[head]) for tail, head, _ in sized]
+    return approx(literal.score(links, demands, [link[2] for link in sized]), rel=1e-6)
 
 
 def _served(links, demands):
@@ -58,13 +63,16 @@ def _check_figures(logs, settings):
         up, taken, demands = links_up(logs, time), yielded(logs, time), _demands(logs, time)
         links = list((up - taken).elements())
         direct = [link for link in up.elements() if not link[2]]
-        assert (row["links"], row["relay_links"]) == (len(links), up.total() - len(direct))
+        fibre = logs.kept.fibre_up(time)
+        assert (row["links"], row["relay_links"]) == (len(links + fibre), up.total() - len(direct))
         assert row["offered"] == approx(sum(demands.values()))
-        assert (row["unserved"], row["congestion"]) == _score(logs, settings, links, time)
+        assert (row["unserved"], row["congestion"]) == _score(logs, links, time)
         baseline = row["baseline_unserved"], row["baseline_congestion"]
-        assert baseline == _score(logs, settings, direct, time)
+        assert baseline == _score(logs, direct, time)
         if "same_pairs" in row:
-            assert row["same_pairs"] == (_served(links, demands) == _served(direct, demands))
+            assert row["same_pairs"] == (
+                _served(links + fibre, demands) == _served(direct + fibre, demands)
+            )
         if not taken and row["unserved"] == row["baseline_unserved"]:
             assert row["congestion"] <= row["baseline_congestion"]
         if time < settings.duration:
@@ -89,7 +97,7 @@ def _check_period(logs, settings, beams, decision, end):
     start, wait = decision["time_s"], settings.links.acquisition_time
     times = [start, *(r["time_s"] for r in logs.congestion if start < r["time_s"] < end), end]
     states = [links_up(logs, time) for time in times[:-1]]
-    direct = {link[:2] for up in states for link in up if not link[2]}
+    direct = {link[:2] for up in states for link in up if not link[2]} | logs.kept.beams.keys()
     chains = [(c["tail"], *c["relays"], c["head"]) for c in decision["links"]]
     crews = [relay for chain in chains for relay in chain[1:-1]]
     assert len(set(crews)) == len(crews)
@@ -105,11 +113,11 @@ def _check_period(logs, settings, beams, decision, end):
             assert max(Counter(link[side] for link in links).values(), default=0) <= most
     if not wait:
         planned = [link for link in states[0].elements() if not link[2]]
-        planned += [(chain[0], chain[-1]) for chain in chains]
+        planned += [(chain[0], chain[-1], len(chain) - 2) for chain in chains]
         if "hops" in decision:
-            planned = audit_mesh.planned_links(logs, decision)
+            planned = [(*link, 0) for link in audit_mesh.planned_links(logs, decision)]
         figures = decision["unserved"], decision["congestion"]
-        assert figures == _score(logs, settings, planned, start) or _fleeting(logs, beams, start)
+        assert figures == _score(logs, planned, start) or _fleeting(logs, beams, start)
 
     paths = {(path[0], path[-1], len(path) - 2): path for path in [*direct, *chains]}
     for tail, head in decision.get("hops", ()):

@@ -6,7 +6,7 @@ describes. Nothing here shares code with `placement`.
 
 import math
 from collections import Counter
-from itertools import combinations, permutations
+from itertools import combinations, compress, permutations
 
 import networkx as nx
 import numpy as np
@@ -73,8 +73,9 @@ class Problem:
             (t, h): math.ceil(math.dist(points[t], points[h]) / network.link_range / (1 + 1e-9)) - 1
             for t, h in (combinations if duplex else permutations)(range(len(points)), 2)
         }
-        self._sent = Counter(t for t, _ in network.links + network.dormant)
-        self._received = Counter(h for _, h in network.links + network.dormant)
+        assigned = [*compress(network.links, network.optical), *network.dormant]
+        self._sent = Counter(t for t, _ in assigned)
+        self._received = Counter(h for _, h in assigned)
         self.candidates = [c for c, cost in self.cost.items() if cost > 0 and self.allows([c])]
 
     def added(self, plan):

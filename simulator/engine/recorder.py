@@ -95,7 +95,7 @@ class Recorder:
         ups.clear()
         yields.clear()
         for change, links in changes.items():
-            for tail, head, relays, capacity in sorted(links.elements()):
+            for tail, head, relays, capacity, _ in sorted(links.elements()):
                 ends = state.bodies[tail].id, state.bodies[head].id
                 row = rows.LinkCapacityChange(state.clock.time, change, *ends, relays, capacity)
                 self._log.add(row)

@@ -78,16 +78,17 @@ class Link:
 
     @property
     def kind(self) -> "Kind":
-        return Kind(*self.pair, self.relays, self.capacity)
+        return Kind(*self.pair, self.relays, self.capacity, self.optical)
 
 
 class Kind(NamedTuple):
-    """All that the logs say of a link."""
+    """Links of one kind stand in for each other."""
 
     tail: int
     head: int
     relays: int
     capacity: float
+    optical: bool
 
 
 class State:

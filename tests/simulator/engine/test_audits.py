@@ -115,7 +115,29 @@ def mesh_on_terrain(seed, folder):
     return mesh(seed, folder, on_terrain)
 
 
-DRAWS = {mixed: SEEDS, on_terrain: SEEDS // 6, mesh: SEEDS // 3, mesh_on_terrain: SEEDS // 10}
+def kept(seed, folder):
+    """The same, with kept beams and fibre, some of it beside other links."""
+    rng = np.random.default_rng([seed, 3])
+    scenario = (mesh if seed % 3 == 0 else mixed)(seed, folder)
+    links = [
+        {"tail": "n2", "head": "bus"},
+        {"tail": "n3", "head": "n2", "capacity": 3},
+        {"tail": "hq", "head": "n0", "optical": False},
+        {"tail": "n2", "head": "n3", "optical": False, "capacity": 0.2},
+        {"tail": "van", "head": "n1", "optical": False, "capacity": 10},
+    ]
+    scenario["backbone"] |= {"keep": [link for link in links if rng.random() < 0.7], "reserve": 0}
+    scenario["backbone"].setdefault("two_way", bool(rng.integers(2)))
+    return scenario
+
+
+DRAWS = {
+    mixed: SEEDS // 2,
+    kept: SEEDS // 2,
+    on_terrain: SEEDS // 6,
+    mesh: SEEDS // 3,
+    mesh_on_terrain: SEEDS // 10,
+}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,66 @@
+"""A year of hourly weather over 20 still sites, with 4 flying relays and a 5 min period.
+
+The record is drawn here: visibility drifts from hour to hour, in the steps in which airports report
+it. With a range of 1 km only fog shortens it; with 3 km, haze does too.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from scipy.signal import lfilter
+
+from benchmarks.common import table, timed
+from simulator import load_scenario, run
+
+MILES = np.array([0.06, 0.12, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, *range(3, 11)])
+
+
+def write_record(path: Path, days: int) -> None:
+    noise = np.random.default_rng(1).normal(size=24 * days + 1)
+    miles = np.exp(2.8 + 1.7 * lfilter([np.sqrt(1 - 0.85**2)], [1, -0.85], noise))
+    reported = MILES[(MILES.searchsorted(miles, side="right") - 1).clip(0)]
+    rows = (
+        f"XYZ,{datetime(2023, 1, 1, 0, 53) + timedelta(hours=hour):%Y-%m-%d %H:%M},{value:.2f}\n"
+        for hour, value in enumerate(reported)
+    )
+    path.write_text("station,valid,vsby\n" + "".join(rows))
+
+
+def year(record: Path, days: int, kilometres: int, controller: dict[str, str]) -> dict[str, Any]:
+    keys = {
+        "seed": 1,
+        "duration": f"{days} d",
+        "area": [3000 * kilometres] * 2,
+        "links": {"range": 1000 * kilometres},
+        "nodes": [{"count": 20}],
+        "traffic": [{"model": "random", "pairs": 40}],
+        "relays": {"count": 4, "speed": 15},
+        "controller": {"period": "5 min"} | controller,
+        "weather": {"file": str(record)},
+    }
+    return run(load_scenario(keys)).summary
+
+
+def rows(days: int) -> Iterator[list[object]]:
+    run(load_scenario("patrol", {"duration": 60}))
+    unit = np.mean([timed(run, load_scenario("patrol"))[0] for _ in range(3)])
+    with TemporaryDirectory() as folder:
+        write_record(record := Path(folder, "record.csv"), days)
+        for kilometres, controller in (
+            (1, {}),
+            (3, {}),
+            (1, {"strategy": "lookahead"}),
+            (1, {"algorithm": "mesh"}),
+        ):
+            seconds, summary = timed(year, record, days, kilometres, controller)
+            label = f"`{summary['algorithm']}`, `{summary['strategy']}`"
+            yield [label, f"{kilometres} km", f"{seconds:.0f} s", f"{seconds / unit:.0f}"]
+
+
+def main(quick: bool) -> None:
+    days = 20 if quick else 365
+    table(["Controller", "Range", f"{days} days", "Runs of `patrol`"], rows(days))
