@@ -3,7 +3,9 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +28,8 @@ from simulator.scenario.schema import Settings
 from simulator.scenario.slips import slips
 from simulator.traffic.base import TrafficModel, Window
 from simulator.traffic.file import FromFile, Schedule
+from simulator.weather.reports import read_reports
+from simulator.weather.spell import Spell, spell_of
 
 if TYPE_CHECKING:
     from placement import Algorithm
@@ -82,10 +86,12 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         layers = _layers(settings, numbers, rates, cache)
         layers += [(Window(), layer) for layer in code.traffic]
         fixed_links, kept = listed_links(settings, nodes, numbers)
+        spell = _spell(settings, cache)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
     settings = settings.model_copy(update={"supplied": code.parts()})
     warnings = [*review.warnings, *slips(settings, review.dates, nodes, layers)]
+    warnings += spell.notices if spell else ()
     if typed_unit:
         taken = f"{settings.links.capacity:g} {typed_unit}"
         warnings.append((("links", "capacity"), f"has no unit, so it is taken as {taken}"))
@@ -101,6 +107,8 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         rates=rates,
         kept=kept,
         origin=frame.origin,
+        start_date=(spell.start_date if spell else None) or _date_of_traces(frame),
+        spell=spell,
     )
     try:
         scenario = on_terrain(scenario, frame.origin, cache)
@@ -183,6 +191,27 @@ def _check_events(settings: Settings) -> None:
         )
     busiest = max(rates, key=rates.__getitem__, default=())
     limits.EVENTS.check(sum(rates.values()) * settings.duration, *busiest)
+
+
+def _spell(settings: Settings, cache: Cache) -> Spell | None:
+    keys = settings.weather
+    if not keys or not keys.file:
+        return None
+    source = keys.model_copy(update=dict.fromkeys(("start", "station", "contrast", "budget")))
+    run = keys, settings.duration, settings.links.range
+    with under("weather"):
+        reports = cache.once(source, read_reports, keys)
+        return cache.once(run, spell_of, reports, *run)
+
+
+def _date_of_traces(frame: Frame) -> datetime | None:
+    """Of t = 0, by the first trace that is sure of its date and its zone."""
+    for placed in frame.traces.values():
+        recording = placed.read.recording
+        if recording.dated and not (recording.local_time or recording.guessed_date):
+            with suppress(ValueError, OverflowError, OSError):
+                return datetime.fromtimestamp(placed.epoch + placed.trace.start, UTC)
+    return None
 
 
 def _layers(

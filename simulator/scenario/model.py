@@ -24,6 +24,7 @@ from simulator.scenario.schema import Place, Settings
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window
+from simulator.weather.spell import Spell
 
 if TYPE_CHECKING:
     from placement import Algorithm
@@ -74,8 +75,13 @@ class Scenario:
     """As given, or else the first geographic place."""
     start_date: datetime | None = field(repr=False, default=None)
     """Of t = 0, where that is known."""
-    records: tuple[str, ...] = field(repr=False, default=())
-    """A few lines about the weather's record."""
+    spell: Spell | None = field(repr=False, default=None)
+    """The run's part of the weather's record."""
+
+    @property
+    def records(self) -> tuple[str, ...]:
+        """A few lines about the weather's record."""
+        return (self.spell.description,) if self.spell else ()
 
     @property
     def ids(self) -> list[str]:
@@ -109,6 +115,8 @@ class Scenario:
     def ranges(self) -> Iterable[tuple[float, float]]:
         """(time, range) from time 0, as the weather leaves it."""
         weather, most = self.settings.weather, self.settings.links.range
+        if weather and self.spell:
+            return self.spell.ranges(weather, most)
         return weather.ranges(most) if weather else [(0, most)]
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:

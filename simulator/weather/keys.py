@@ -1,14 +1,22 @@
 """Visibility and rain set the range, through the optical link budget."""
 
 import math
+import re
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
-from simulator.inputs.errors import BadValue
-from simulator.inputs.fields import Amount, File, Length, Positive, Section, Time
+from simulator.inputs import values
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.fields import Amount, File, Length, Name, Positive, Section, Time
+from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
+from simulator.weather.visibility import length_unit
+
+KIM_CONTRAST = 0.02
+INSTRUMENT_CONTRAST = 0.05
 
 
 class Budget(Section):
@@ -48,13 +56,78 @@ class Change(Section):
     rain_mm_h: Amount | None = None
 
 
-class Weather(Section):
-    """Fog and rain over the whole area. The air is clear until the first change."""
+def moment_or_offset(text: str) -> datetime | float:
+    """A date, or seconds. A bare number is refused, since 2013 could be either."""
+    is_bare = re.fullmatch(values.NUMBER, text) and float(text) != 0
+    try:
+        if re.match("[0-9]{4}[-/]", text):
+            return values.date(text)
+        if not is_bare and (offset := values.quantity(text, "time")) >= 0:
+            return offset
+    except BadValue:
+        pass
+    raise BadValue(
+        "expected a date such as 2013-01-01 or 2013-01-01 06:00, or a time after the first "
+        f"report such as 30 d, got {quoted(text)}"
+    )
+
+
+def _start(value: object) -> str:
+    text = str(value).strip()
+    moment_or_offset(text)
+    return text
+
+
+def _unit(value: object) -> str:
+    if unit := length_unit(str(value)):
+        return unit
+    raise BadValue(f"expected mi (statute miles), km, m, ft or nmi, got {quoted(value)}")
+
+
+def _contrast(value: object) -> float:
+    text = str(value).strip()
+    share = values.quantity(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    if not 0 < share < 1:
+        raise BadValue(f"expected a share such as 5% or 0.05, got {quoted(value)}")
+    return share
+
+
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+
+
+class WeatherRoles(Roles):
+    """Which column has which role, by heading or by number from 1."""
+
+    visibility: ColumnName | None = None
+    station: ColumnName | None = None
+
+
+class Weather(TableKeys):
+    """Fog and rain over the whole area: from a record, or clear until the first change."""
 
     file: File | None = None
     """A record of visibility."""
+    start: Annotated[str, BeforeValidator(_start), _NUMBER_OR_TEXT] | None = None
+    """The date at which the run begins, or a time after the first report."""
+    station: Name | None = None
+    """Of a file that has several."""
+    columns: WeatherRoles | None = None
+    visibility_unit: Annotated[str, BeforeValidator(_unit)] | None = None
+    """Where the heading names none."""
+    contrast: Annotated[float, BeforeValidator(_contrast), _NUMBER_OR_TEXT] | None = None
+    """At which the visibility is given: by default 5% for a file, and 2% for changes."""
     budget: Budget = Budget()
     changes: tuple[Change, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file and self.changes:
+            message = "cannot go with file, whose visibility already includes fog and rain"
+            raise BadValue(f"{message}; keep one of the two", "changes")
+        of_files = [key for key in ("start", "station", "visibility_unit") if getattr(self, key)]
+        if not self.file and (stray := of_files + self.table_keys()):
+            raise BadValue("is for a record, but weather has no file", stray[0])
+        return self
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -64,10 +137,19 @@ class Weather(Section):
                 raise BadValue(message, "changes", index, "time")
         return self
 
+    @property
+    def factor(self) -> float:
+        """From visibility as given to Kim's, by Koschmieder's law: 1.31 from 5% contrast."""
+        contrast = self.contrast or (INSTRUMENT_CONTRAST if self.file else KIM_CONTRAST)
+        return float(f"{math.log(KIM_CONTRAST) / math.log(contrast):.3g}")
+
+    def range(self, visibility: float, most: float, rain_mm_h: float = 0) -> float:
+        return self.budget.range(self.budget.attenuation(visibility * self.factor, rain_mm_h), most)
+
     def ranges(self, most: float) -> Iterator[tuple[float, float]]:
-        """(time, range), from time 0."""
+        """(time, range) of the `changes`, from time 0."""
         visibility, rain = math.inf, 0.0
         for change in (Change(time=0), *self.changes):
             visibility = change.visibility or visibility
             rain = rain if change.rain_mm_h is None else change.rain_mm_h
-            yield change.time, self.budget.range(self.budget.attenuation(visibility, rain), most)
+            yield change.time, self.range(visibility, most, rain)

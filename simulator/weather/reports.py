@@ -1,0 +1,135 @@
+"""Reads a table of weather reports: an airport's, or any with a time and a visibility."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.fields import located
+from simulator.inputs.table import numbers, zones
+from simulator.inputs.table.column import Column, Floats, Ints, rivalry, short_headed
+from simulator.inputs.table.headings import Heading
+from simulator.inputs.table.table import Finder, Table
+from simulator.inputs.table.times import Kind, Times, date_order
+from simulator.inputs.table.timing import read_times
+from simulator.inputs.text import TextFile
+from simulator.inputs.values import unit_factor
+from simulator.weather.keys import Weather
+from simulator.weather.visibility import heading_unit, in_metres, is_visibility
+
+_STATIONS = (
+    "station stationid stationsid stationcode stationname stid stn icao airport origin "
+    "site siteid location"
+)
+_MESONET_ZONE = re.compile(r"#DEBUG: Time Zone\s*->\s*(\S+)")
+
+
+@dataclass(frozen=True)
+class Reports:
+    """A file's rows, in its own order. NaN marks what a row lacks."""
+
+    times: Floats
+    """In seconds: since 1970, if `dated`."""
+    metres: Floats
+    stations: list[str]
+    """Their names. Empty if the table has no column for them."""
+    station_of: Ints
+    dated: bool
+    zone: str | None
+    """Of dates that state none, where that is known."""
+    roles: str
+    notices: tuple[str, ...]
+
+
+def read_reports(keys: Weather) -> Reports:
+    assert keys.file
+    try:
+        with TextFile(located(keys.file)) as file:
+            return _read(file, keys)
+    except InputError as error:
+        raise BadValue(str(error), "file") from None
+
+
+def _read(file: TextFile, keys: Weather) -> Reports:
+    given = keys.columns.given() if keys.columns else {}
+    finder = Finder(file, keys.sheet)
+    start = finder.by_headings(given, _is_header)
+    table = Table(file, start)
+    if not len(table):
+        raise BadValue("has a header but no reports")
+    limits.WEATHER_REPORTS.check(len(table))
+    named = table.named(given)
+    free = [column for column in table.columns if column not in named.values()]
+    visibility = named.get("visibility") or _visibility(table, free)
+    station = named.get("station") or short_headed(free, _STATIONS)
+    times = _times(table, [c for c in free if c not in (visibility, station)], named, keys)
+
+    stations, station_of = station.coded() if station else ([], np.zeros(len(table), np.intp))
+    zone = keys.time_zone or _stated_zone(finder.above(start), times)
+    seconds = times.resolved(date_order([times], zone), zone, station_of)
+    if times.kind is Kind.CLOCK:
+        for code in np.unique(station_of):
+            if (rows := (station_of == code) & np.isfinite(seconds)).any():
+                seconds[rows] = zones.past_midnight([seconds[rows]])[0]
+
+    stated = heading_unit(visibility.heading)
+    unit = keys.visibility_unit or stated
+    metres = in_metres(visibility, unit)
+    if (untimed := np.isnan(seconds) & np.isfinite(metres)).any():
+        visibility.fail(int(untimed.argmax()), "this report has no time; fill it in, or delete it")
+
+    notices = []
+    if stated and unit and unit_factor(stated, "length") != unit_factor(unit, "length"):
+        notices.append(f"{visibility} means {stated}, but is read in {unit}, the visibility_unit")
+    roles = [f"time = {' + '.join(map(str, times.columns))}{_assumed(times, zone)}"]
+    roles.append(f"visibility = {visibility}" + (f" in {unit}" if unit else ""))
+    roles += [f"station = {station}"] if station else []
+    return Reports(
+        times=seconds,
+        metres=metres,
+        stations=stations,
+        station_of=station_of,
+        dated=times.dated,
+        zone=zone,
+        roles=", ".join(roles),
+        notices=tuple(notices),
+    )
+
+
+def _is_header(headings: list[Heading]) -> bool:
+    return sum(bool(heading.text) for heading in headings) > 1 and any(map(is_visibility, headings))
+
+
+def _visibility(table: Table, free: Sequence[Column]) -> Column:
+    found = [column for column in free if is_visibility(column.heading)]
+    if not found:
+        raise table.lacks("the visibility", "visibility")
+    if len(found) > 1:
+        raise rivalry("visibility", *found[:2])
+    return found[0]
+
+
+def _times(table: Table, free: list[Column], named: Mapping[str, Column], keys: Weather) -> Times:
+    if "time" not in named and (valid := short_headed(free, "valid")) and valid.contains(":"):
+        named, free = {**named, "time": valid}, []
+    mark = numbers.decimal_mark([named["time"]] if "time" in named else [])
+    times = read_times(free, named, keys, mark)
+    if times is None:
+        raise table.lacks("the time", "time")
+    return times
+
+
+def _stated_zone(titles: Sequence[str], times: Times) -> str | None:
+    """The Mesonet names the zone that it was asked for above the table, or in the heading."""
+    names = [found[1] for title in titles if (found := _MESONET_ZONE.search(title))]
+    names += [column.heading.note for column in times.columns if column.heading.note]
+    return next((name for name in names if zones.zone_named(name) is not None), None)
+
+
+def _assumed(times: Times, zone: str | None) -> str:
+    if times.is_local:
+        return f" in {zone}" if zone else " taken as UTC"
+    return "" if times.has_unit or times.dated else " taken as seconds"
