@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from simulator.runner import run as run
     from simulator.scenario.load import load_scenario as load_scenario
     from simulator.scenario.model import Scenario as Scenario
+    from simulator.studies.sizing import SizeResult as SizeResult
+    from simulator.studies.sizing import size as size
     from simulator.studies.sweep import SweepResult as SweepResult
     from simulator.studies.sweep import sweep as sweep
     from simulator.traffic.base import TrafficModel as TrafficModel
@@ -20,10 +22,12 @@ _HOMES = {
     "MobilityModel": "mobility.base",
     "Result": "runner",
     "Scenario": "scenario.model",
+    "SizeResult": "studies.sizing",
     "SweepResult": "studies.sweep",
     "TrafficModel": "traffic.base",
     "load_scenario": "scenario.load",
     "run": "runner",
+    "size": "studies.sizing",
     "sweep": "studies.sweep",
 }
 __all__ = list(_HOMES)

@@ -52,9 +52,9 @@ def run(
     """Simulate a scenario, write its run folder and print a summary."""
     from simulator import runner
 
-    scenario = _load(source, sets)
+    scenario = load(source, sets)
     folder, end = out or _fresh(scenario.settings.name), scenario.settings.duration
-    with _if_interrupted(f"the rows so far are in {folder}"), progress_bar("Simulating") as show:
+    with if_interrupted(f"the rows so far are in {folder}"), progress_bar("Simulating") as show:
         result = runner.run(
             scenario, folder, force=force, plot=not no_plot, progress=lambda t: show(t, end)
         )
@@ -70,7 +70,7 @@ def check(source: Source, sets: Sets = None) -> None:
     """Validate a scenario and its files, and say what was understood."""
     from simulator.cli.describe import understood
 
-    scenario = _load(source, sets)
+    scenario = load(source, sets)
     lines = understood(scenario)
     print(f"{scenario.settings.name}: valid")
     print_table(lines)
@@ -106,7 +106,7 @@ def place(
     from simulator.cli.placements import side_by_side
     from simulator.studies.snapshot import Comparison
 
-    scenario = _load(source, sets)
+    scenario = load(source, sets)
     comparison = Comparison(scenario, _moment(at, scenario))
     out = out or Path(f"{_file_name(scenario.settings.name)}-map.png")
     comparison.draw(out)
@@ -126,7 +126,7 @@ def profile(
     """Draw the ground and the beam between two nodes, and say what blocks it."""
     from simulator.studies.profile import Sightline
 
-    scenario = _load(source, sets)
+    scenario = load(source, sets)
     line = Sightline(scenario, a, b, _moment(at, scenario))
     out = out or Path("-".join(map(_file_name, (scenario.settings.name, a, b))) + ".png")
     line.draw(out)
@@ -147,8 +147,8 @@ def sweep(
     from simulator.results.sweeps import SweepFolder
     from simulator.studies import sweep as study
 
-    scenario = _load(source, sets)
-    with _if_interrupted("the same command resumes"), progress_bar("Running") as show:
+    scenario = load(source, sets)
+    with if_interrupted("the same command resumes"), progress_bar("Running") as show:
         result = study.sweep(
             scenario, out, jobs=jobs, scheduler=scheduler, force=force, progress=show
         )
@@ -175,7 +175,7 @@ def paper(
     from simulator.studies.batch import Options
     from simulator.studies.paper import reproduce
 
-    with _if_interrupted("the same command resumes"), progress_bar("Networks") as show:
+    with if_interrupted("the same command resumes"), progress_bar("Networks") as show:
         table = reproduce(out, networks, seed, Options(jobs, scheduler, force, show))
     print(f"Normalized congestion over {headlines.counted(networks, 'network')}")
     print_table(beside_published(table), ["Mean +/- 95% interval (published value)."])
@@ -183,7 +183,7 @@ def paper(
 
 
 @contextmanager
-def _if_interrupted(advice: str) -> Iterator[None]:
+def if_interrupted(advice: str) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
@@ -191,7 +191,7 @@ def _if_interrupted(advice: str) -> Iterator[None]:
         raise
 
 
-def _load(source: str, sets: list[str] | None) -> "Scenario":
+def load(source: str, sets: list[str] | None) -> "Scenario":
     from simulator.scenario.document import parse_value
     from simulator.scenario.load import load_scenario
 

@@ -1,5 +1,6 @@
 """A run's figures in words, the same in the terminal, the plot and the report."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,6 +18,21 @@ def percent(share: float | None) -> str:
     return f"{share:.1%}"
 
 
+def availability(share: float | None, target: float = 1) -> str:
+    """Rounded down, and finer than the target, so that a near miss never reads as a hit."""
+    if share is None:
+        return "n/a"
+    decimals = max(2, len(f"{100 * target:.10g}".partition(".")[2]) + 1)
+    steps = math.floor((share + 1e-12) * 100 * 10**decimals)
+    return f"{steps / 10**decimals:.{decimals}f}%"
+
+
+def goal(target: Mapping[str, float]) -> str:
+    text = f"the target of {100 * target['availability']:.10g}%"
+    most = target["congestion"]
+    return text if most == 1 else f"{text} at a congestion of at most {most:g}"
+
+
 def number(value: float | None) -> str:
     return "n/a" if value is None else f"{value:#.3g}".removesuffix(".")
 
@@ -27,6 +43,8 @@ def duration(seconds: float) -> str:
 
 
 def time_unit(seconds: float) -> tuple[str, float]:
+    if seconds > 3 * 86400:
+        return "days", 86400
     return ("s", 1) if seconds <= 300 else ("min", 60) if seconds <= 3 * 3600 else ("h", 3600)
 
 
@@ -53,11 +71,12 @@ def title(summary: Mapping[str, Any]) -> str:
 
 
 def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
-    """(what, with relays, without), with unserved demand first."""
+    """(what, with relays, without), with any target's figures and unserved demand first."""
     mark = DIFFERENT_DEMAND if summary["baseline_unserved_share"] else ""
     own_mark = DIFFERENT_DEMAND if summary["unserved_share"] else ""
     distance = summary["relay_distance_m"]
     return [
+        *_target_rows(summary),
         (
             "Unserved demand",
             percent(summary["unserved_share"]),
@@ -73,6 +92,34 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         ("Hops up" if is_mesh(summary) else "Chains up", percent(summary["relay_uptime"]), ""),
         ("Relays moved", "n/a" if distance is None else f"{distance / 1000:,.1f} km", ""),
     ]
+
+
+def _target_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    if summary.get("availability") is None:
+        return []
+    own, baseline = (
+        availability(summary[name], summary["target"]["availability"])
+        for name in ("availability", "baseline_availability")
+    )
+    rows = [("Availability", own, baseline), ("Outages", f"{summary['outages']:,}", "")]
+    if summary["outages"]:
+        rows.append(("Longest outage", duration(summary["longest_outage_s"]), ""))
+    return rows
+
+
+def _verdict(summary: Mapping[str, Any]) -> str:
+    from simulator.results.availability import reaches
+
+    target, share = summary["target"], summary["availability"]
+    so_far = "" if summary["status"] == "complete" else " so far"
+    if reaches(share, target["availability"]):
+        return f"Availability: {goal(target)} is met{so_far}."
+    seconds = summary["simulated_s"] - summary["warmup_s"]
+    lost, allowed = (duration((1 - each) * seconds) for each in (share, target["availability"]))
+    return (
+        f"Availability: {goal(target)} is not met{so_far}. "
+        f"Outages last {lost} in all, and it allows {allowed}."
+    )
 
 
 def notes(summary: Mapping[str, Any]) -> list[str]:
@@ -96,4 +143,6 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
         found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")
     if cut := summary.get("ticks_cut_short"):
         found.append(f"The time limit cut {cut} of {counted(summary['ticks'], 'tick')} short.")
+    if summary.get("availability") is not None:
+        found.append(_verdict(summary))
     return found

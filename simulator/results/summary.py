@@ -9,6 +9,7 @@ import numpy as np
 
 from placement.network import Bools
 from simulator.results import rows
+from simulator.results.availability import target_figures
 from simulator.results.folder import Floats, RunFolder, Trace
 
 FIGURES = (
@@ -33,7 +34,8 @@ def summary_of(run: RunFolder) -> dict[str, Any]:
         return run.record
     cut_short = Counter(decision.get("cut_short", False) for decision in run.decisions())
     ticks = {"ticks": cut_short.total(), "ticks_cut_short": cut_short[True]}
-    return run.record | _figures(run) | ticks | {"simulated_s": run.end if len(run.trace) else 0.0}
+    figures = _figures(run) | (target_figures(run) if "target" in run.record else {})
+    return run.record | figures | ticks | {"simulated_s": run.end if len(run.trace) else 0.0}
 
 
 def _figures(run: RunFolder) -> dict[str, float | None]:

@@ -8,14 +8,17 @@ from typing import Any
 
 from simulator.inputs.errors import InputError
 from simulator.results import headlines
+from simulator.results.availability import TARGET_FIGURES
 from simulator.results.files import csv_text, read_record, write_text
 from simulator.results.intervals import mean_ci95
 from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
 from simulator.results.summary import FIGURES
 
 PLOTS = ("figures", "over-time")
+SIZE, SIZE_PLOT = "size.json", "size.png"
+"""What `size` adds to the folder of its sweep."""
 OWN_FILES = (
-    *("runs.csv", "summary.csv", SCENARIO, REPORT),
+    *("runs.csv", "summary.csv", SCENARIO, REPORT, SIZE, SIZE_PLOT),
     *(f"{name}.{kind}" for name in PLOTS for kind in PICTURE_FORMATS),
     SWEEP,
 )
@@ -27,6 +30,7 @@ MAIN_FIGURES = {
     "relay_uptime": "Chains up",
     "relay_distance_m": "Relays moved (km)",
 }
+SHARES = ("availability", "unserved_share", "relay_uptime")
 
 
 def run_key(point: int, replication: int) -> str:
@@ -57,6 +61,9 @@ class SweepFolder:
         """The keys as tables and plots name them."""
         self.points: list[list[Any]] = self.record["points"]
         self.replicated: bool = self.record["replications"] > 1
+        self.targets: list[float | None] = self.record.get("targets", [])
+        """The availability that each grid point is to reach, if any has a target."""
+        self._last_figures = TARGET_FIGURES if self.targets else ()
 
     @cached_property
     def finished(self) -> list[dict[int, Any]]:
@@ -79,23 +86,23 @@ class SweepFolder:
         return [
             self._varied(point)
             | {"replication": replication, "seed": self.record["seeds"][point] + replication}
-            | (runs[replication]["figures"] if replication in runs else dict.fromkeys(FIGURES))
+            | _figures(runs.get(replication), FIGURES)
             | self._unit()
+            | _figures(runs.get(replication), self._last_figures)
             for point, runs in enumerate(self.finished)
             for replication in range(self.record["replications"])
         ]
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
-        rows = []
-        for point, runs in enumerate(self.finished):
-            row = self._varied(point) | {"runs": len(runs)}
-            for name in FIGURES:
-                row[name], row[f"{name}_ci95"] = mean_ci95(
-                    run["figures"][name] for run in runs.values()
-                )
-            rows.append(row | self._unit())
-        return rows
+        return [
+            self._varied(point)
+            | {"runs": len(runs)}
+            | _means(runs, FIGURES)
+            | self._unit()
+            | _means(runs, self._last_figures)
+            for point, runs in enumerate(self.finished)
+        ]
 
     @cached_property
     def _meshes(self) -> list[bool]:
@@ -104,11 +111,14 @@ class SweepFolder:
 
     @property
     def main_figures(self) -> dict[str, str]:
-        """Their headings, by key."""
-        if not any(self._meshes):
-            return MAIN_FIGURES
-        uptime = "Hops up" if all(self._meshes) else "Chains or hops up"
-        return MAIN_FIGURES | {"relay_uptime": uptime}
+        """Their headings, by key. With a target, availability displaces the 95th percentile."""
+        headings = dict(MAIN_FIGURES)
+        if any(self._meshes):
+            headings["relay_uptime"] = "Hops up" if all(self._meshes) else "Chains or hops up"
+        if self.targets:
+            del headings["p95_congestion"]
+            return {"availability": "Availability"} | headings
+        return headings
 
     @property
     def title(self) -> str:
@@ -125,10 +135,12 @@ class SweepFolder:
 
     def table(self) -> tuple[list[list[str]], list[str]]:
         """The main figures in words, and the notes that go with them."""
-        names = [name for name in MAIN_FIGURES if name != "p95_congestion"]
+        names = [name for name in self.main_figures if name != "p95_congestion"]
         rows = [[*self.headings, *(self.main_figures[name] for name in names)]]
+        finest = max(filter(None, self.targets), key=lambda share: len(str(share)), default=1)
         for values, row in zip(self.points, self.summary, strict=True):
-            rows.append([*map(shown, values), *(_with_interval(row, name) for name in names)])
+            cells = (with_interval(row, name, finest) for name in names)
+            rows.append([*map(shown, values), *cells])
         notes = ["Means over the replications, with 95% intervals."] * self.replicated
         if any(row["unserved_share"] for row in self.summary):
             notes.append(
@@ -143,7 +155,7 @@ class SweepFolder:
         return rows, notes
 
     def _unit(self) -> dict[str, str]:
-        """A last column, in a sweep whose capacity has a unit."""
+        """A column, in a sweep whose capacity has a unit."""
         return {"rate_unit": self.record["rate_unit"]} if self.record.get("rate_unit") else {}
 
     def _varied(self, point: int) -> dict[str, Any]:
@@ -151,11 +163,28 @@ class SweepFolder:
         return dict(zip(self.keys, values, strict=True))
 
 
-def _with_interval(row: dict[str, Any], name: str) -> str:
+def _figures(run: dict[str, Any] | None, names: Sequence[str]) -> dict[str, float | None]:
+    return {name: run["figures"].get(name) if run else None for name in names}
+
+
+def _means(runs: dict[int, Any], names: Sequence[str]) -> dict[str, float | None]:
+    row = {}
+    for name in names:
+        values = (run["figures"].get(name) for run in runs.values())
+        row[name], row[f"{name}_ci95"] = mean_ci95(values)
+    return row
+
+
+def with_interval(row: dict[str, Any], name: str, target: float) -> str:
+    """A figure of summary.csv in words. An availability is given more finely than `target`."""
     mean, half = row[name], row[f"{name}_ci95"]
     if mean is None:
         return "n/a"
-    if name in ("unserved_share", "relay_uptime"):
+    if name == "availability":
+        text = headlines.availability(mean, target)
+        decimals = len(text.partition(".")[2]) - 1
+        text += f" +/- {half:.{decimals}%}" if half is not None else ""
+    elif name in SHARES:
         text = f"{mean:.2%}" + (f" +/- {half:.2%}" if half is not None else "")
     else:
         unit = 1000 if name == "relay_distance_m" else 1

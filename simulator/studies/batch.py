@@ -29,12 +29,14 @@ def run_batch(
     options: Options,
     inputs: Sequence[Path] = (),
     outdated: Mapping[str, str] | None = None,
+    enough: Callable[[Mapping[str, Any]], bool] = lambda results: False,
 ) -> dict[str, Any]:
     """Each job's result, or its exception, by key and in the order given.
 
     `record` goes into the last of `own_files`. Results that are already in the folder are used
     if its `fingerprint` is the same. Results must be JSON, and keys fit for file names.
     `outdated` says, by fingerprint, what was wrong with the results of earlier versions.
+    Jobs start in order, and the rest are dropped once the results so far are `enough`.
     """
     path, store = folder / own_files[-1], folder / "finished"
     resume = not options.force and is_record(path)
@@ -46,6 +48,8 @@ def run_batch(
         )
     results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}
     missing = {key: job for key, job in jobs.items() if key not in results}
+    if enough(results):
+        missing = {}
     report = options.progress or (lambda done, total: None)
     with outcomes(missing, options.jobs, options.scheduler) as arriving:
         if not resume:
@@ -60,10 +64,12 @@ def run_batch(
                     outcome = json.loads(text)
                 results[key] = outcome
                 report(len(results), len(jobs))
+                if enough(results):
+                    break
         except KeyboardInterrupt:
             write_record(path, record | {"status": "interrupted"})
             raise
-    return {key: results[key] for key in jobs}
+    return {key: results[key] for key in jobs if key in results}
 
 
 def _origin(fault: str | None, inputs: Sequence[Path]) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from simulator.results import sweeps
+from simulator.results.availability import TARGET_FIGURES
 from simulator.results.files import write_record, write_text
 from simulator.results.rows import FORMAT, SCENARIO, SWEEP, is_mesh
 from simulator.results.summary import FIGURES, binned, unserved_share
@@ -60,8 +61,11 @@ def sweep(
         "replications": grid.replications,
         "fingerprint": grid.fingerprint(),
     }
+    targets = [point.scenario.settings.target for point in grid.points]
+    if any(targets):
+        record["targets"] = [target and target.availability for target in targets]
     work = {
-        sweeps.run_key(index, replication): partial(_replicate, point.scenario, replication)
+        sweeps.run_key(index, replication): partial(replicate, point.scenario, replication)
         for replication in range(grid.replications)
         for index, point in enumerate(grid.points)
     }
@@ -76,7 +80,7 @@ def sweep(
         for replication in range(grid.replications)
         if isinstance(outcome := results[sweeps.run_key(index, replication)], BaseException)
     ]
-    _warn_once(list(results.values()))
+    warn_once(list(results.values()))
     write_text(folder / SCENARIO, as_yaml(grid.settings))
     saved = sweeps.SweepFolder(folder)
     saved.write_tables()
@@ -85,13 +89,14 @@ def sweep(
     return SweepResult(saved.runs, saved.summary, failures)
 
 
-def _replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
+def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     """One run's figures, and its mean congestion and unserved share over time."""
     settings = scenario.settings
     result = run(reseeded(scenario, settings.seed + replication))
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
+    names = (*FIGURES, *TARGET_FIGURES) if settings.target else FIGURES
     return {
-        "figures": {name: result.summary[name] for name in FIGURES},
+        "figures": {name: result.summary[name] for name in names},
         "warnings": result.summary["warnings"],
         "mesh": is_mesh(result.summary),
         "duration_s": settings.duration,
@@ -100,7 +105,7 @@ def _replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     }
 
 
-def _warn_once(outcomes: list[Any]) -> None:
+def warn_once(outcomes: list[Any]) -> None:
     warned: dict[str, list[str]] = {}
     for outcome in outcomes:
         for topic, message in outcome["warnings"].items() if isinstance(outcome, dict) else ():

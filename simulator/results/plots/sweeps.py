@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from simulator.results import headlines
 from simulator.results.intervals import mean_ci95
 from simulator.results.plots.style import GREY, figure, look
-from simulator.results.sweeps import PLOTS, SweepFolder, label, shown
+from simulator.results.sweeps import PLOTS, SHARES, SweepFolder, label, shown
 
 MOST_LINES = 12
 
@@ -55,8 +55,12 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
             axes.set_title(title + "\n(served demand only)" * served_only)
             if name == "normalized_congestion" and any((r[name] or 0) > 1 for r in sweep.summary):
                 axes.axhline(1, color=GREY, linewidth=0.8)
+            if name == "availability":
+                for target in set(filter(None, sweep.targets)):
+                    axes.axhline(target, color=GREY, linewidth=0.8, linestyle="--")
+                axes.set_title(f"{title} (dashed: the target)")
             axes.set_ylim(bottom=max(0, axes.get_ylim()[0]))
-            if name in ("unserved_share", "relay_uptime"):
+            if name in SHARES:
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
                 axes.set_ylim(top=min(axes.get_ylim()[1], 1.005))
         for axes in panels[3:]:

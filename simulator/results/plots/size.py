@@ -1,0 +1,45 @@
+"""Availability against the number of relays, with the target and the answer."""
+
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from simulator.results.plots.style import BLUE, GREEN, GREY, figure
+from simulator.results.sweeps import SweepFolder
+
+
+def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -> None:
+    """`sweep` has k relays at its grid point k, and `relays` is the count that was chosen."""
+    target = sweep.targets[0] or 1
+    mean, half = (
+        np.array([row[name] or 0 for row in sweep.summary])
+        for name in ("availability", "availability_ci95")
+    )
+    with figure(path, 7.5, 4.4) as drawing:
+        axes = drawing.subplots()
+        axes.axhline(target, color=GREY, linestyle="--", label=f"Target, {100 * target:.10g}%")
+        bars = [np.minimum(half, mean), np.minimum(half, 1 - mean)] if sweep.replicated else None
+        label = "Mean, with its 95% interval" if sweep.replicated else "Availability"
+        axes.errorbar(range(len(mean)), mean, bars, color=BLUE, marker="o", capsize=3, label=label)
+        if relays is not None:
+            ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2}
+            axes.plot(relays, mean[relays], "o", color=GREEN, label="The answer", **ring)
+        low, high = max(0, min(target, *(mean - half))), min(1, max(target, *(mean + half)))
+        margin = 0.06 * (high - low) or 0.001
+        axes.set(xlabel="Relays", ylabel="Availability (share of the time)")
+        axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - margin, high + margin))
+        axes.set_yticks(
+            [
+                t
+                for t in axes.get_yticks()
+                if low - margin <= t <= min(1 + 1e-9, high + margin) and t >= 0
+            ]
+        )
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_title(textwrap.fill(answer, 95))
+        name = textwrap.shorten(sweep.record["name"], 45, placeholder="...")
+        drawing.suptitle(f"{name}: how many relays?", x=0.01, ha="left")
+        drawing.legend(loc="outside lower center", ncols=3)

@@ -1,0 +1,5 @@
+"""The least number of relays that meets the scenario's target, or what stands in the way."""
+
+from simulator.studies.sizing.search import SizeResult, size
+
+__all__ = ["SizeResult", "size"]

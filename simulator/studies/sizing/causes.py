@@ -1,0 +1,173 @@
+"""Why the network is out at one moment.
+
+First come the bounds that no plan can beat. Then the moment is planned afresh, as it is and with
+one hindrance at a time taken away, and the first plan that meets the target names the cause.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from placement import Plan, Planner
+from placement.network import Backbone, Bools, Floats, Graph, Ints, Link, ends
+from simulator.results.availability import ROUNDING
+from simulator.results.loads import cut_off
+from simulator.results.replay import State
+from simulator.scenario.model import Scenario
+from simulator.scenario.reach import starts
+
+
+class Finding(NamedTuple):
+    cause: str
+    nodes: tuple[int, ...] = ()
+    link_range: float = 0
+    relays: float = 0
+    """The fewest that could join the pair that is hardest to join, where that is the trouble."""
+    is_overloaded: bool = False
+    """Whether the nodes' own traffic is more than all of their interfaces can carry."""
+
+
+@dataclass(frozen=True)
+class _Moment:
+    positions: Floats
+    present: Bools
+    working: Bools
+    link_range: float
+    demands: dict[Link, float]
+    beams: list[Link]
+    """The direct ones that are up."""
+    relays: int
+    """Those that work."""
+
+
+class Examiner:
+    def __init__(self, scenario: Scenario) -> None:
+        settings = scenario.settings
+        assert settings.target
+        self._settings, self._sight = settings, scenario.sight()
+        self._limit = settings.target.congestion * (1 + ROUNDING)
+        self._backbone = Backbone(
+            settings.backbone.policy,
+            np.array([node.interfaces for node in scenario.nodes]),
+            settings.backbone.reserve,
+            settings.links.capacity,
+            scenario.kept,
+        )
+        self._fixed = self._fixed_links(scenario) if settings.backbone.policy == "fixed" else None
+        self._planner = Planner(
+            scenario.code.algorithm or settings.controller.algorithm,
+            duplex=settings.relays.duplex,
+            time_limit=settings.controller.time_limit,
+            relay_interfaces=settings.relay_interfaces,
+            displace=settings.controller.displace is not False,
+            margin=settings.controller.margin,
+        )
+        self._known: dict[object, Finding] = {}
+
+    def examine(self, state: State, places: Floats, link_range: float) -> Finding:
+        """`places` are the nodes' (x, y, present)."""
+        nodes, present = len(places), places[:, 2] > 0
+        direct = Counter((path[0], path[1]) for path in state.paths if max(path) < nodes)
+        beams = direct + Counter(state.yielded) - Counter(link[:2] for link in self._backbone.fibre)
+        key = places.tobytes(), link_range, state.failed, *state.demands.items(), *beams.elements()
+        if key not in self._known:
+            moment = _Moment(
+                positions=places[:, :2],
+                present=present,
+                working=present & ~np.isin(np.arange(nodes), list(state.failed)),
+                link_range=link_range,
+                demands=state.demands,
+                beams=sorted(beams.elements()),
+                relays=self._settings.relays.count - sum(body >= nodes for body in state.failed),
+            )
+            self._known[key] = (
+                self._failed_ends(moment)
+                or self._overloaded(moment)
+                or self._out_of_reach(moment)
+                or self._by_planning(moment)
+            )
+        return self._known[key]
+
+    def _fixed_links(self, scenario: Scenario) -> list[Link]:
+        """As listed, or else as the run matches them at its start."""
+        positions, working = starts(scenario)
+        for failure in scenario.settings.failures:
+            if failure.node and not failure.start:
+                working[scenario.ids.index(failure.node)] = False
+        *_, link_range = (each for time, each in scenario.ranges() if time <= 0)
+        listed = None if scenario.fixed_links is None else list(scenario.fixed_links)
+        return self._backbone.assign(positions, self._sight.with_range(link_range), working, listed)
+
+    def _failed_ends(self, moment: _Moment) -> Finding | None:
+        failed = {end for pair in moment.demands for end in pair if not moment.working[end]}
+        return Finding("failure", tuple(sorted(failed))) if failed else None
+
+    def _overloaded(self, moment: _Moment) -> Finding | None:
+        """Nodes that send or receive more than they could with every interface at work."""
+        usual = self._backbone.capacity
+        room = np.tile(self._backbone.interfaces * float(usual), (2, 1))
+        for tail, head, capacity, optical in self._backbone.kept:
+            room[[0, 1], [tail, head]] += max(capacity - usual, 0) if optical else capacity
+        traffic = np.zeros_like(room)
+        for pair, rate in moment.demands.items():
+            traffic[[0, 1], list(pair)] += rate
+        nodes = np.flatnonzero((traffic > room * self._limit).any(axis=0)).tolist()
+        return Finding("interfaces", tuple(nodes), is_overloaded=True) if nodes else None
+
+    def _out_of_reach(self, moment: _Moment) -> Finding | None:
+        """Demand that the whole fleet could not carry, were it the only one."""
+        most = self._settings.relays.count
+        for cause, link_range in (("sight", self._sight.link_range), ("fog", moment.link_range)):
+            costs = self._sight.with_range(link_range).bridges(moment.positions, most).costs.copy()
+            if self._settings.terrain:  # where a cost above the fleet is not a real one
+                costs[costs > most] = np.inf
+            for link in self._backbone.fibre:
+                costs[link[:2]] = 0
+            tails, heads = (np.isfinite(costs) & np.outer(moment.present, moment.present)).nonzero()
+            fewest, _ = Graph(len(costs), tails, heads).shortest(costs[tails, heads])
+            if lost := [pair for pair in moment.demands if fewest[pair] > most]:
+                joined = [(tail, head) for tail, head in np.argwhere(fewest <= most).tolist()]
+                apart = cut_off(len(costs), [link for link in joined if link[0] != link[1]])
+                nodes = sorted({end for pair in lost for end in pair})
+                blamed = tuple(node for node in nodes if apart[node]) or tuple(nodes)
+                return Finding(cause, blamed, link_range, float(fewest[ends(lost)].max()))
+        return None
+
+    def _by_planning(self, moment: _Moment) -> Finding:
+        if self._meets(self._plan(moment)):
+            return Finding("wait")
+        fleet, failed = self._settings.relays.count, moment.present & ~moment.working
+        repaired = replace(moment, working=moment.present, relays=fleet)
+        if (failed.any() or moment.relays < fleet) and self._meets(self._plan(repaired)):
+            return Finding("failure", tuple(np.flatnonzero(failed).tolist()))
+        if crowded := self._short_of_interfaces(moment):
+            return Finding("interfaces", crowded)
+        clear = replace(repaired, link_range=self._sight.link_range)
+        if moment.link_range < clear.link_range and self._meets(self._plan(clear)):
+            return Finding("fog", link_range=moment.link_range)
+        return Finding("capacity")
+
+    def _short_of_interfaces(self, moment: _Moment) -> tuple[int, ...]:
+        """Nodes at which more interfaces would let the fleet meet the target, none needlessly."""
+        spare = np.full(len(moment.positions), moment.relays)
+        plan = self._plan(moment, spare)
+        if not self._meets(plan):
+            return ()
+        spare[~np.isin(np.arange(len(spare)), plan.hops)] = 0
+        for node in np.flatnonzero(spare):
+            spare[node] = 0
+            if not self._meets(self._plan(moment, spare)):
+                spare[node] = moment.relays
+        return tuple(np.flatnonzero(spare).tolist())
+
+    def _plan(self, moment: _Moment, spare: Ints | int = 0) -> Plan:
+        """As at a tick, with relays that jump. Only relays may use the `spare` interfaces."""
+        now = moment.positions, self._sight.with_range(moment.link_range), moment.working
+        links = self._backbone.assign(*now, moment.beams if self._fixed is None else self._fixed)
+        roomier = replace(self._backbone, interfaces=self._backbone.interfaces + spare)
+        return self._planner.place(roomier.network(*now, links), moment.demands, moment.relays)
+
+    def _meets(self, plan: Plan) -> bool:
+        return not plan.unserved and plan.congestion <= self._limit

@@ -1,0 +1,119 @@
+"""What stands in the way of the target: a run's time in outage, shared out among causes."""
+
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.results import headlines, rows
+from simulator.results.availability import outages
+from simulator.results.folder import RunFolder
+from simulator.results.replay import Replay
+from simulator.runner import run
+from simulator.scenario.ground import reseeded
+from simulator.scenario.model import Scenario
+from simulator.studies.sizing.causes import Examiner, Finding
+
+SAMPLES = 50
+"""Moments to examine. Each can take several plans."""
+NAMED = 3
+"""Nodes in one message."""
+
+
+def diagnose(scenario: Scenario, replication: int) -> list[dict[str, Any]]:
+    """Each cause with its share of the time in outage, the largest first."""
+    scenario = reseeded(scenario, scenario.settings.seed + replication)
+    with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
+        run(scenario, scratch, plot=False)
+        findings = _examine(scenario, RunFolder(Path(scratch)))
+    causes = Counter(finding.cause for finding in findings)
+    return [
+        _obstacle(scenario, [each for each in findings if each.cause == cause], count / SAMPLES)
+        for cause, count in causes.most_common()
+    ]
+
+
+def _examine(scenario: Scenario, saved: RunFolder) -> list[Finding]:
+    replay, ranges = Replay(saved), np.array(list(saved.rows(rows.Range)))
+    examiner, findings = Examiner(scenario), []
+    for state in replay.states(_moments(saved)):
+        link_range = ranges[ranges[:, 0].searchsorted(state.time, side="right") - 1, 1]
+        places = replay.at(state.time)[: replay.nodes]
+        findings.append(examiner.examine(state, places, float(link_range)))
+    return findings
+
+
+def _moments(saved: RunFolder) -> list[float]:
+    """One in each equal part of the time in outage.
+
+    Steps of the golden ratio set them within their parts, so that they keep no beat with the ticks.
+    """
+    spells = np.array([(outage.start, outage.end) for outage in outages(saved)])
+    if not len(spells):
+        return []
+    lost = (spells[:, 1] - spells[:, 0]).cumsum()
+    parts = np.arange(SAMPLES)
+    marks = (parts + (0.5 + parts * (5**0.5 - 1) / 2) % 1) / SAMPLES * lost[-1]
+    spell = lost.searchsorted(marks, side="right")
+    return list(map(float, spells[spell, 1] - (lost[spell] - marks)))
+
+
+def _obstacle(scenario: Scenario, findings: list[Finding], share: float) -> dict[str, Any]:
+    blamed = Counter(node for finding in findings for node in finding.nodes)
+    nodes = [scenario.ids[node] for node, _ in blamed.most_common()]
+    names = ", ".join(nodes[:NAMED]) + (f" and {len(nodes) - NAMED} more" if nodes[NAMED:] else "")
+    message = _message(scenario, findings, names)
+    return {"cause": findings[0].cause, "share": share, "nodes": nodes, "message": message}
+
+
+def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
+    settings = scenario.settings
+    fleet = headlines.counted(settings.relays.count, "relay")
+    needed = max(finding.relays for finding in findings)
+    more = f"Try --most {needed:.0f} or more, or add" if 0 < needed <= 1000 else "Add"
+    match findings[0].cause:
+        case "interfaces" if any(finding.is_overloaded for finding in findings):
+            return (
+                f"The interfaces of {names} cannot carry the node's own traffic, wherever relays "
+                "stand. Raise its interfaces or links.capacity, or add fibre with backbone.keep."
+            )
+        case "interfaces":
+            return (
+                f"The interfaces of {names} are all taken, so relays cannot link there. "
+                "Raise its interfaces, or keep some free with backbone.reserve."
+            )
+        case "sight":
+            higher = ", a higher mast or relays.altitude," if scenario.terrain else ""
+            return (
+                f"Nothing that leads on can see {names}, even on a clear day and through {fleet}. "
+                f"{more} a site in between{higher} or fibre with backbone.keep."
+            )
+        case "fog":
+            least = min(finding.link_range for finding in findings)
+            where = f" to reach {names}" if names else ""
+            return (
+                f"Fog cuts the range to as little as {least:,.0f} m, too short for chains of "
+                f"{fleet}{where}. {more} fibre or a radio backup with backbone.keep."
+            )
+        case "wait":
+            return _waiting(scenario)
+        case "failure":
+            return f"Failures of {names or 'relays'} take away what the rest cannot make up for."
+        case _:
+            return (
+                f"The links lack the capacity or the reach that the traffic needs, with {fleet}. "
+                "Raise --most or links.capacity, or try another controller.algorithm."
+            )
+
+
+def _waiting(scenario: Scenario) -> str:
+    settings = scenario.settings
+    period = headlines.duration(settings.controller.period)
+    waits = [f"the next tick (controller.period is {period})"]
+    if speed := settings.relays.speed:
+        waits.append(f"the flight (relays.speed is {speed:g} m/s)")
+    if seconds := settings.links.acquisition_time:
+        waits.append(f"the beams (links.acquisition_time is {headlines.duration(seconds)})")
+    return f"There are relays enough, but the network must wait for {' and '.join(waits)}."
