@@ -24,19 +24,14 @@ def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -
         label = "Mean, with its 95% interval" if sweep.replicated else "Availability"
         axes.errorbar(range(len(mean)), mean, bars, color=BLUE, marker="o", capsize=3, label=label)
         if relays is not None:
-            ring = {"markersize": 14, "markerfacecolor": "none", "markeredgewidth": 2}
-            axes.plot(relays, mean[relays], "o", color=GREEN, label="The answer", **ring)
+            axes.plot(relays, mean[relays], "o", c=GREEN, ms=14, mfc="none", label="The answer")
         low, high = max(0, min(target, *(mean - half))), min(1, max(target, *(mean + half)))
         margin = 0.06 * (high - low) or 0.001
         axes.set(xlabel="Relays", ylabel="Availability (share of the time)")
         axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - margin, high + margin))
-        axes.set_yticks(
-            [
-                t
-                for t in axes.get_yticks()
-                if low - margin <= t <= min(1 + 1e-9, high + margin) and t >= 0
-            ]
-        )
+        ticks = MaxNLocator(steps=[1, 2, 5, 10]).tick_values(*axes.get_ylim())
+        top = min(high + margin, 1 + 1e-9)
+        axes.set_yticks([tick for tick in ticks if max(low - margin, 0) <= tick <= top])
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_title(textwrap.fill(answer, 95))
