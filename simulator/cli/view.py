@@ -1,5 +1,7 @@
 """The commands that read a saved folder."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -73,14 +75,30 @@ def animate(
 def export(
     folder: Folder,
     out: File = None,
-    kind: Annotated[str, Option("--format", metavar="ns2", help="ns-3 reads it too.")] = "ns2",
-    shift: Annotated[bool, Option("--shift", help="Move every coordinate above 0.")] = False,
+    kind: Annotated[
+        str | None,
+        Option("--format", metavar="geojson|kml|csv|ns2", help="By default as -o ends, or ns2."),
+    ] = None,
+    shift: Annotated[bool, Option("--shift", help="ns2: move every coordinate above 0.")] = False,
 ) -> None:
-    """Write run.ns_movements: the motion of the nodes, then the relays."""
-    from simulator.results.export import export_ns2
+    """Write a map for QGIS or Google Earth, the relays' posts, or motion for ns-2 and ns-3."""
+    from simulator.results.exports import geojson, kml, ns2, orders
     from simulator.results.folder import RunFolder
 
-    choice(kind, ["ns2"], "format")
-    out = out or folder / rows.EXPORT
-    export_ns2(RunFolder(folder), out, shift)
+    if kind is None:
+        ending = out.suffix[1:].lower() if out else ""
+        kind = ending if ending in rows.EXPORTS else "ns2"
+    kind = choice(kind, list(rows.EXPORTS), "format")
+    if shift and kind != "ns2":
+        raise InputError(f"--shift is only for --format ns2, not {kind}")
+    out = out or folder / rows.EXPORTS[kind]
+    if out.resolve() in [(folder / name).resolve() for name in (*rows.SOURCES, rows.SUMMARY)]:
+        raise InputError(f"{out}: is one of the run's own records; choose another name with -o")
+    writers: dict[str, Callable[[RunFolder, Path], None]] = {
+        "geojson": geojson.export_geojson,
+        "kml": kml.export_kml,
+        "csv": orders.export_orders,
+        "ns2": partial(ns2.export_ns2, shift=shift),
+    }
+    writers[kind](RunFolder(folder), out)
     print(out)

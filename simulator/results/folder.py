@@ -15,6 +15,7 @@ from simulator.inputs.table import unprotected
 from simulator.results import rows
 from simulator.results.backdrop import Backdrop
 from simulator.results.files import read_record
+from simulator.results.geography import stated_origin
 
 R = TypeVar("R", bound=rows.Row)
 Trace = np.recarray[Any, Any]
@@ -33,8 +34,9 @@ class RunFolder:
     @cached_property
     def origin(self) -> tuple[float, float] | None:
         """The (latitude, longitude) at x = 0, y = 0, if the run is geographic."""
-        place = self.record.get("origin")
-        return (place["latitude"], place["longitude"]) if place else None
+        if place := self.record.get("origin"):
+            return place["latitude"], place["longitude"]
+        return stated_origin(self.path / rows.SCENARIO)
 
     def link_changes(self) -> Iterator[rows.LinkCapacityChange]:
         """Each with its capacity, whether or not links.csv has that column."""

@@ -5,7 +5,14 @@ from typing import Any, NamedTuple
 
 FORMAT = 1
 SUMMARY, SCENARIO, DECISIONS = "summary.json", "scenario.yaml", "decisions.jsonl"
-REPORT, REPLAY, EXPORT = "report.html", "replay.gif", "run.ns_movements"
+REPORT, REPLAY = "report.html", "replay.gif"
+EXPORTS = {
+    "ns2": "run.ns_movements",
+    "geojson": "run.geojson",
+    "kml": "run.kml",
+    "csv": "orders.csv",
+}
+"""By format."""
 TERRAIN = "terrain.npz"
 SWEEP = "sweep.json"
 """What a sweep folder has in place of a summary."""
@@ -109,9 +116,10 @@ TABLES: dict[Any, str] = {
     MeshCongestion: "congestion.csv",
 }
 
+SOURCES = (*dict.fromkeys(TABLES.values()), SCENARIO, DECISIONS, TERRAIN)
+"""With the summary, what all pictures and exports are made from."""
 OWN_FILES = (
-    *dict.fromkeys(TABLES.values()),
-    *(SCENARIO, DECISIONS, TERRAIN, REPORT, REPLAY, EXPORT),
+    *(*SOURCES, REPORT, REPLAY, *EXPORTS.values()),
     *(f"congestion.{kind}" for kind in PICTURE_FORMATS),
     SUMMARY,
 )

@@ -6,7 +6,7 @@ from pytest import approx
 
 from simulator import load_scenario, sweep
 from simulator.cli.placements import side_by_side
-from simulator.results.export import export_ns2
+from simulator.results.exports.ns2 import export_ns2
 from simulator.results.folder import RunFolder
 from simulator.results.plots.animation import animate
 from simulator.results.replay import Replay

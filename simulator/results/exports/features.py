@@ -1,0 +1,135 @@
+"""What a map of a run shows, in degrees: its sites, tracks and links."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inputs.errors import InputError
+from simulator.results.exports.orders import orders
+from simulator.results.exports.spells import fibres_among, spells_of
+from simulator.results.folder import Floats, RunFolder
+from simulator.results.geography import DECIMALS, degrees
+from simulator.results.replay import Replay
+
+EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
+"""Stands for time 0 in a run that has no date."""
+REDRAWS = 100
+"""How often in a run a link is drawn anew, if its ends move."""
+Place = list[float]
+"""Longitude, then latitude, as both GeoJSON and KML have them."""
+
+
+class Stretch(NamedTuple):
+    """A part of a track, throughout which its body is present."""
+
+    times: list[float]
+    places: list[Place]
+
+
+class Body(NamedTuple):
+    id: str
+    kind: str
+    """`site` for a node that never moves, `node` for another, or `relay`."""
+    stretches: list[Stretch]
+
+
+class Line(NamedTuple):
+    """A link, as it is drawn from `start` until `end`."""
+
+    ids: list[str]
+    """Tail, a chain's relays, head."""
+    medium: str
+    """`beam`, `fibre`, or `relayed` for a chain or a mesh's hop."""
+    capacity: float
+    start: float
+    end: float
+    places: list[Place]
+
+    @property
+    def name(self) -> str:
+        return f"{self.ids[0]} → {self.ids[-1]}"
+
+
+class Features:
+    def __init__(self, run: RunFolder) -> None:
+        if not run.origin:
+            raise InputError(
+                f"{run.path}: the run records no origin, so it has no place on the Earth; give "
+                "its scenario origin: {latitude: ..., longitude: ...} and run it again, "
+                "or use --format csv for posts in metres"
+            )
+        self._run, self._origin, self._replay = run, run.origin, Replay(run)
+        date = run.record.get("start_date")
+        self._zero = datetime.fromisoformat(date) if date else EPOCH
+        self.calendar = f"Time 0 is {self.date(0)}" + ("." if date else ", as the run has no date.")
+
+    def date(self, time: float) -> str:
+        """In UTC, to the millisecond."""
+        moment = self._zero + timedelta(milliseconds=round(time * 1000))
+        text = moment.replace(tzinfo=None).isoformat(timespec="milliseconds")
+        return text.removesuffix(".000") + "Z"
+
+    def bodies(self) -> Iterator[Body]:
+        """The nodes, then the relays; but none that is never present."""
+        replay = self._replay
+        for number, (name, track) in enumerate(zip(replay.ids, replay.tracks, strict=True)):
+            if parts := list(_while_present(track, replay.end)):
+                moves = np.ptp(np.concatenate(parts)[:, 1:3], axis=0).any()
+                kind = "relay" if number >= replay.nodes else "node" if moves else "site"
+                stretches = [Stretch(p[:, 0].tolist(), self._places(p[:, 1:3])) for p in parts]
+                yield Body(name, kind, stretches)
+
+    def lines(self) -> Iterator[Line]:
+        replay = self._replay
+        ticks = groupby(orders(self._run), key=lambda order: order[1])
+        new_orders = [next(alike)[0] for _, alike in ticks]
+        spells = spells_of(replay, new_orders)
+        fibres = fibres_among(spells, replay)
+        regular = np.linspace(0, replay.end, REDRAWS + 1)
+        with_orders = np.union1d(regular, new_orders)
+        for link, times in spells.items():
+            relayed = max(link.path) >= replay.nodes
+            medium = "relayed" if relayed else "fibre" if link in fibres else "beam"
+            ids = [replay.ids[number] for number in link.path]
+            for spell in times:
+                for drawing in self._drawings(
+                    link.path, spell, with_orders if relayed else regular
+                ):
+                    yield Line(ids, medium, link.capacity, *drawing)
+
+    def _drawings(
+        self, path: tuple[int, ...], spell: tuple[float, float], cuts: Floats
+    ) -> Iterator[tuple[float, float, list[Place]]]:
+        """The spell in pieces, each drawn as at its middle. Pieces that look alike are one."""
+        start, end = spell
+        edges = np.array(
+            [start, *cuts[cuts.searchsorted(start, "right") : cuts.searchsorted(end)], end]
+        )
+        middles = (edges[:-1] + edges[1:]) / 2
+        shapes = np.stack([_along(self._replay.tracks[number], middles) for number in path], axis=1)
+        moved = np.flatnonzero(np.diff(shapes, axis=0).any(axis=(1, 2))) + 1
+        for first, after in pairwise([0, *moved.tolist(), len(shapes)]):
+            yield edges.item(first), edges.item(after), self._places(shapes[first])
+
+    def _places(self, metres: Floats) -> list[Place]:
+        places: list[Place] = degrees(self._origin, metres)[:, ::-1].round(DECIMALS).tolist()
+        return places
+
+
+def _while_present(track: Floats, end: float) -> Iterator[Floats]:
+    """A row's presence holds until the next row. The last of a killed run holds to its end."""
+    if track[-1, 0] < end:
+        track = np.vstack([track, [end, *track[-1, 1:]]])
+    edges = np.flatnonzero(np.diff(track[:, 3] > 0, prepend=False, append=False))
+    for first, after in zip(edges[::2], edges[1::2], strict=True):
+        yield track[first : after + 1]
+
+
+def _along(track: Floats, times: Floats) -> Floats:
+    """The (x, y) at each of these rising times."""
+    first, last = track[:, 0].searchsorted(times[[0, -1]], side="right")
+    rows = track[max(0, first - 1) : last + 1]  # np.interp would copy the whole of a long track
+    return np.column_stack([np.interp(times, rows[:, 0], rows[:, axis]) for axis in (1, 2)])

@@ -1,0 +1,82 @@
+"""A run's sites, tracks and links as GeoJSON (RFC 7946)."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from simulator.results.exports.features import Features, Place
+from simulator.results.files import replacing
+from simulator.results.folder import RunFolder
+from simulator.results.geography import DECIMALS
+
+Json = dict[str, Any]
+
+
+def export_geojson(run: RunFolder, path: Path) -> None:
+    """One feature to a line."""
+    features = Features(run)
+    about = json.dumps(features.calendar)
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(f'{{"type": "FeatureCollection", "description": {about}, "features": [')
+        for index, feature in enumerate(_features(features, run.record.get("rate_unit"))):
+            file.write((",\n" if index else "\n") + json.dumps(feature, ensure_ascii=False))
+        file.write("\n]}\n")
+
+
+def _features(features: Features, rate_unit: str | None) -> Iterator[Json]:
+    def feature(properties: Json, start: float, end: float, lines: list[list[Place]]) -> Json:
+        times = {"start_s": start, "end_s": end}
+        dates = {"start": features.date(start), "end": features.date(end)}
+        properties = properties | times | dates
+        return {"type": "Feature", "properties": properties, "geometry": _geometry(lines)}
+
+    for name, kind, stretches in features.bodies():
+        start, end = stretches[0].times[0], stretches[-1].times[-1]
+        places = [stretch.places for stretch in stretches]
+        yield feature({"kind": kind, "name": name, "id": name}, start, end, places)
+    for line in features.lines():
+        tail, *relays, head = line.ids
+        properties = {
+            "kind": "link",
+            "name": line.name,
+            "tail": tail,
+            "head": head,
+            "via": " ".join(relays),
+            "medium": line.medium,
+            "capacity": line.capacity,
+            "rate_unit": rate_unit,
+        }
+        yield feature(properties, line.start, line.end, [line.places])
+
+
+def _geometry(lines: list[list[Place]]) -> Json:
+    """A line needs two different places, so what stays at one is a point."""
+    parts = [[place for place, _ in groupby(part)] for line in lines for part in _cut(line)]
+    if drawn := [part for part in parts if len(part) > 1]:
+        return _one_or_many("LineString", drawn)
+    return _one_or_many("Point", [place for place, _ in groupby(line[0] for line in lines)])
+
+
+def _one_or_many(kind: str, parts: list[Any]) -> Json:
+    if len(parts) == 1:
+        return {"type": kind, "coordinates": parts[0]}
+    return {"type": f"Multi{kind}", "coordinates": parts}
+
+
+def _cut(line: list[Place]) -> list[list[Place]]:
+    """In parts, of which none crosses the antimeridian (section 3.1.9)."""
+    parts = [line[:1]]
+    for longitude, latitude in line[1:]:
+        last_longitude, last_latitude = parts[-1][-1]
+        if abs(longitude - last_longitude) > 180:
+            edge = math.copysign(180, last_longitude)
+            span = longitude + 2 * edge - last_longitude
+            share = (edge - last_longitude) / span if span else 0
+            crossing = round(last_latitude + share * (latitude - last_latitude), DECIMALS)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([longitude, latitude])
+    return parts

@@ -1,0 +1,47 @@
+"""Where the controller sent each relay, as a table."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.results.files import csv_text, replacing
+from simulator.results.folder import RunFolder
+from simulator.results.geography import DECIMALS, degrees
+
+COLUMNS = ("time_s", "id", "latitude", "longitude", "x", "y")
+Posts = dict[str, list[float]]
+"""The (x, y) of each relay that has a post."""
+
+
+def export_orders(run: RunFolder, path: Path) -> None:
+    """A row for each tick and each relay that has a post then."""
+    _ = run.end  # refuses a run with no rows
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        file.write(csv_text([COLUMNS]))
+        for time, posts in orders(run):
+            file.write(csv_text((time, *row) for row in _rows(posts, run.origin)))
+
+
+def orders(run: RunFolder) -> Iterator[tuple[float, Posts]]:
+    """At each tick."""
+    for decision in run.decisions():
+        yield decision["time_s"], decision.get("posts") or _chain_posts(decision["links"])
+
+
+def _chain_posts(chains: list[dict[str, Any]]) -> Posts:
+    return {
+        relay: place
+        for chain in chains
+        for relay, place in zip(chain["relays"], chain["positions"], strict=True)
+    }
+
+
+def _rows(posts: Posts, origin: tuple[float, float] | None) -> Iterator[tuple[object, ...]]:
+    for relay in sorted(posts, key=lambda name: (len(name), name)):  # relay9, then relay10
+        place = posts[relay]
+        if origin:
+            yield relay, *degrees(origin, np.array([place]))[0].round(DECIMALS).tolist(), *place
+        else:
+            yield relay, None, None, *place
