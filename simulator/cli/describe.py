@@ -7,6 +7,7 @@ import numpy as np
 from simulator.inputs.errors import listed
 from simulator.results.headlines import counted, duration
 from simulator.scenario.grid import Grid
+from simulator.scenario.kept import LinkTable
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
 from simulator.terrain.keys import ALTITUDE
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 def understood(scenario: Scenario) -> list[tuple[str, str]]:
     s = scenario.settings
     warmup = f", of which {duration(s.warmup)} warm-up" if s.warmup else ""
-    lines = [("duration", f"{s.duration:g} s{warmup}, seed {s.seed}")]
+    lines = [("duration", f"{s.duration:.10g} s{warmup}, seed {s.seed}")]
     lines.append(("nodes", f"{len(scenario.nodes)}: {listed(scenario.ids, 8)}"))
     for entry in s.nodes:
         if entry.mobility:
@@ -31,7 +32,14 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         f"{n.id} ({x:.0f}, {y:.0f})" for n in still for _, x, y, _ in scenario.waypoints(n)
     ]:
         lines.append(("still", listed(places, 4)))
-    lines += [("trace", trace) for trace in scenario.traces]
+    topics = [
+        "trace" if entry.trace else "sites" for entry in s.nodes if entry.trace or entry.sites
+    ]
+    lines += zip(topics, scenario.traces, strict=True)
+    if origin := scenario.origin:
+        lines.append(
+            ("origin", f"latitude {origin.latitude:.6f}, longitude {origin.longitude:.6f}")
+        )
     lines += _terrain(scenario)
     acquisition = f", up {s.links.acquisition_time:g} s after coming in range" * bool(
         s.links.acquisition_time
@@ -45,6 +53,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         links += f" (taken as {scenario.rates.assumed}, the unit of the rates)"
     lines.append(("links", links + acquisition))
     lines.append(("backbone", f"{s.backbone.policy}, {s.backbone.reserve} in reserve"))
+    lines += _kept(scenario)
     for layer, (_, model) in zip(s.traffic, scenario.layers, strict=False):
         lines.append(("traffic", _brief(layer.model_dump()) + f": {model}" * (model is not layer)))
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
@@ -57,11 +66,16 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     if s.weather:
         lines += [("weather", record) for record in scenario.records]
         ranges = dict(scenario.ranges()).items()
-        lines.append(("range", listed((f"{metres:.0f} m from {t:g} s" for t, metres in ranges), 6)))
+        changes = (f"{metres:.0f} m from {time:.10g} s" for time, metres in ranges)
+        lines.append(("range", listed(changes, 6)))
     for failure in s.failures:
         until = "on" if failure.end is None else f"to {failure.end:g} s"
         victim = failure.node or f"relay {failure.relay}"
         lines.append(("failure", f"{victim}, from {failure.start:g} s {until}"))
+    if s.target:
+        share, most = s.target.availability * 100, s.target.congestion
+        text = f"all demand served, with congestion at most {most:g}, {share:.10g}% of the time"
+        lines.append(("target", text))
     if s.sweep:
         grid = Grid(scenario)
         points = counted(len(grid.points), "grid point")
@@ -72,6 +86,21 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         for topic, text in lines
         for rank, line in enumerate(text.split("\n"))
     ]
+
+
+def _kept(scenario: Scenario) -> list[tuple[str, str]]:
+    keep, ids, lines = scenario.settings.backbone.keep, scenario.ids, []
+    if isinstance(keep, LinkTable):
+        lines += [keep.file, keep.read.roles]
+    for optical, kind in ((True, "optical link"), (False, "fibre or radio link")):
+        links = [
+            f"{ids[link.tail]} > {ids[link.head]} ({link.capacity:g})"
+            for link in scenario.kept
+            if link.optical == optical
+        ]
+        if links:
+            lines.append(f"{counted(len(links), kind)}: {listed(links, 4)}")
+    return [("kept", "\n".join(lines))] if lines else []
 
 
 def _mesh(scenario: Scenario) -> list[tuple[str, str]]:

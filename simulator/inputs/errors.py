@@ -24,7 +24,7 @@ class BadLine(BadValue):
 
     def __init__(self, message: str, path: object, line: int) -> None:
         super().__init__(message)
-        self.where = f"{path}:{line}"
+        self.where = f"{path}:{line}" if line else str(path)
 
 
 def quoted(value: object) -> str:

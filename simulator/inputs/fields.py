@@ -127,17 +127,17 @@ def _span(value: object) -> object:
     return value if isinstance(value, list | tuple) else (value, value)
 
 
-def _rate_units(info: ValidationInfo) -> RateUnits:
+def rate_units(info: ValidationInfo) -> RateUnits:
     units: RateUnits = info.context["rates"] if info.context else RateUnits()
     return units
 
 
 def _capacity(value: object, info: ValidationInfo) -> Rate:
-    return _rate_units(info).convert(Rate.parse(value))
+    return rate_units(info).convert(Rate.parse(value))
 
 
 def _rate(value: object, info: ValidationInfo) -> Rate:
-    rate, units = Rate.parse(value), _rate_units(info)
+    rate, units = Rate.parse(value), rate_units(info)
     if rate:
         units.note(rate.unit)
     return units.convert(rate)
@@ -145,7 +145,7 @@ def _rate(value: object, info: ValidationInfo) -> Rate:
 
 def _unit_on_both_ends(span: tuple[object, object], info: ValidationInfo) -> object:
     """In [1, 2 Gbit/s], the 1 looks like Gbit/s, but a bare rate is in the capacity's unit."""
-    capacity = _rate_units(info).capacity
+    capacity = rate_units(info).capacity
     units = {rate.unit for rate in map(Rate.parse, span) if rate}
     if capacity and None in units and units - {None, capacity}:
         raise BadValue(f"give both ends a unit; a bare one is in {capacity}, as links.capacity is")
@@ -165,6 +165,11 @@ def _file(value: object, info: ValidationInfo) -> str:
     folder: Path = info.context["folder"] if info.context else Path()
     path = Path(value).expanduser() if str(value).startswith("~/") else Path(value)
     return str((folder / path).absolute())
+
+
+def file_keys(value: object) -> object:
+    """A file's name alone stands for {file: NAME}."""
+    return {"file": value} if isinstance(value, str | Path) else value
 
 
 def located(file: str) -> Path:

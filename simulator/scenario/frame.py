@@ -8,6 +8,7 @@ import numpy as np
 from simulator.inputs import limits
 from simulator.inputs.fields import under
 from simulator.inputs.table.times import counts_from
+from simulator.mobility.sites.table import SiteList
 from simulator.mobility.traces.formats import Loaded, Trace
 from simulator.mobility.traces.recording import Track
 from simulator.scenario.schema import Nodes, Place, Settings
@@ -44,6 +45,12 @@ class Frame:
                 with under("nodes", index, "trace"):
                     source = trace.model_copy(update={"start": 0, "offset": None, "prefix": None})
                     loaded[index] = trace, cache.once(source, trace.load)
+        self.sites: dict[int, SiteList] = {}
+        """By the index of their entry."""
+        for index, entry in enumerate(settings.nodes):
+            if entry.sites:
+                with under("nodes", index, "sites"):
+                    self.sites[index] = cache.once(entry.sites, entry.sites.load)
         self.origin = settings.origin or next(self._places([r for _, r in loaded.values()]), None)
         self.traces: dict[int, Placed] = {}
         """By the index of the trace's entry."""
@@ -56,14 +63,21 @@ class Frame:
             return self._projected(np.array([[0, entry.longitude, entry.latitude, 1]]))
         return np.array([[0, *entry.position, 1]]) if entry.position else None
 
+    def site_tracks(self, index: int) -> dict[str, Track]:
+        read = self.sites[index]
+        fixes = np.array([[0, site.x, site.y, 1] for site in read.sites.values()])
+        fixes = self._projected(fixes) if read.geographic else fixes
+        return dict(zip(read.sites, fixes[:, None], strict=True))
+
     def _places(self, traces: list[Loaded]) -> Iterator[Place]:
         for read in traces:
             if read.recording.geographic:
                 _, longitude, latitude, _ = next(iter(read.tracks.values()))[0].tolist()
-                yield Place(
-                    latitude=round(latitude, 12), longitude=round((longitude + 180) % 360 - 180, 12)
-                )
-        for entry in self._settings.nodes:
+                yield _place(longitude, latitude)
+        for index, entry in enumerate(self._settings.nodes):
+            if entry.sites and self.sites[index].geographic:
+                first = next(iter(self.sites[index].sites.values()))
+                yield _place(first.x, first.y)
             if entry.latitude is not None and entry.longitude is not None:
                 yield Place(latitude=entry.latitude, longitude=entry.longitude)
 
@@ -92,3 +106,7 @@ class Frame:
             limits.COORDINATE.check(np.abs(track[:, 1:3]).max())
             moved[(trace.prefix or "") + node] = track
         return Placed(trace, read, moved, epoch)
+
+
+def _place(longitude: float, latitude: float) -> Place:
+    return Place(latitude=round(latitude, 12), longitude=round((longitude + 180) % 360 - 180, 12))

@@ -19,13 +19,16 @@ from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.rates import Rate, RateUnits
 from simulator.mobility.manhattan import Manhattan
 from simulator.scenario.document import Document, dotted, split
+from simulator.scenario.files import known_by_bytes
 from simulator.scenario.frame import Cache
 from simulator.scenario.load import build, capacity_unit
 from simulator.scenario.model import Scenario
 from simulator.scenario.schema import Sweep
 from simulator.traffic.file import Schedule
 
-_RATE_KEY = re.compile(r"links\.capacity|traffic\[\d+]\.(total|rate\[\d]|demands\[\d+]\[2])")
+_RATE_KEY = re.compile(
+    r"(links|backbone\.keep\[\d+])\.capacity|traffic\[\d+]\.(total|rate\[\d]|demands\[\d+]\[2])"
+)
 
 
 class Point(NamedTuple):
@@ -122,6 +125,10 @@ class Grid:
                 seen.add(id(part))
             if scenario.land:
                 digest.update(scenario.land.digest)
+        files = (file for _, scenario in self.points for file in known_by_bytes(scenario.settings))
+        for file in dict.fromkeys(files):
+            with file.open("rb") as stream:
+                digest.update(hashlib.file_digest(stream, "sha256").digest())
         code = self.points[0].scenario.code
         for own in filter(None, [*code.mobility.values(), *code.traffic, code.algorithm]):
             with suppress(OSError, TypeError):

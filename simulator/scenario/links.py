@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from placement.network import Kept, Link
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import node_number, under
+from simulator.scenario.kept import LinkTable, kept_rows
 from simulator.scenario.model import Node
 from simulator.scenario.schema import Settings
 
@@ -35,10 +36,15 @@ def _fixed(settings: Settings, numbers: Mapping[str, int]) -> Counter[Link]:
 
 def _kept(settings: Settings, numbers: Mapping[str, int]) -> tuple[Kept, ...]:
     """With `two_way`, a reverse that is listed itself stands, with its own capacity."""
-    links = []
-    for index, link in enumerate(settings.backbone.keep or ()):
-        capacity = float(link.capacity or settings.links.capacity)
-        links.append(Kept(*_ends(link.tail, link.head, numbers, index), capacity, link.optical))
+    keep, links = settings.backbone.keep, []
+    if isinstance(keep, LinkTable) and set(keep.read.headings) <= numbers.keys():
+        raise BadValue(f"{keep.file}: its first row is a link; put a header above it: from, to")
+    for link in kept_rows(keep):
+        try:
+            ends = _ends(link.tail, link.head, numbers, *link.key)
+        except BadValue as error:
+            raise BadValue(f"{link.where}{error}", *error.key) from None
+        links.append(Kept(*ends, float(link.capacity or settings.links.capacity), link.optical))
     if settings.backbone.two_way:
         unmatched = Counter((link.tail, link.head, link.optical) for link in links)
         for tail, head, capacity, optical in links.copy():
@@ -48,10 +54,10 @@ def _kept(settings: Settings, numbers: Mapping[str, int]) -> tuple[Kept, ...]:
     return tuple(sorted(links))
 
 
-def _ends(tail: str, head: str, numbers: Mapping[str, int], index: int) -> Link:
-    link = node_number(tail, numbers, index), node_number(head, numbers, index)
+def _ends(tail: str, head: str, numbers: Mapping[str, int], *key: str | int) -> Link:
+    link = node_number(tail, numbers, *key), node_number(head, numbers, *key)
     if link[0] == link[1]:
-        raise BadValue(f"{quoted(tail)} is both ends", index)
+        raise BadValue(f"{quoted(tail)} is both ends", *key)
     return link
 
 

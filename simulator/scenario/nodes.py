@@ -2,10 +2,12 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import under
+from simulator.mobility.sites.table import Site
 from simulator.mobility.traces.recording import Track
 from simulator.scenario.frame import Frame
 from simulator.scenario.model import Code, Node
@@ -21,6 +23,8 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
             tracks: Mapping[str, Track | None]
             if entry.trace:
                 tracks = frame.traces[index].tracks
+            elif entry.sites:
+                tracks = frame.site_tracks(index)
             else:
                 tracks = dict.fromkeys(_ids(entry, unnamed), frame.still(entry))
             limits.NODES.check(len(nodes) + len(tracks))
@@ -29,6 +33,7 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
             for name, track in tracks.items():
                 if name in nodes:
                     hint = "; give the trace a prefix" if entry.trace else ""
+                    hint = "; give the sites a prefix" if entry.sites else hint
                     raise BadValue(f"two nodes have the id {quoted(name)}{hint}")
                 limits.NAME_LENGTH.check(len(name))
                 motion = code.mobility.get(name, entry.mobility or track)
@@ -37,7 +42,22 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
                         "random places and motion need an area, as in area: [3 km, 3 km]"
                     )
                 nodes[name] = Node(name, interfaces, motion, next(iter(tracks)), mast)
+                if entry.sites:
+                    nodes[name] = _equipped(nodes[name], frame.sites[index].sites[name], settings)
     return tuple(nodes.values())
+
+
+def _equipped(node: Node, site: Site, settings: Settings) -> Node:
+    """What the file gives a site goes before the scenario's keys."""
+    mast = site.mast or node.mast
+    if settings.terrain and mast <= settings.terrain.clearance:
+        raise BadValue(
+            f"the mast of {quoted(node.id)} ({mast:g} m) must be higher than "
+            f"terrain.clearance ({settings.terrain.clearance:g} m)",
+            "sites",
+        )
+    interfaces = node.interfaces if site.interfaces is None else site.interfaces
+    return replace(node, mast=mast, interfaces=interfaces)
 
 
 def _ids(entry: Nodes, unnamed: Iterator[int]) -> list[str]:

@@ -26,21 +26,26 @@ TINY_SHARE = 0.01
 class Review:
     def __init__(self, settings: Settings, frame: Frame) -> None:
         self.warnings: list[tuple[Key, str]] = []
-        self.traces: list[str] = []
-        """A few lines about each trace."""
         self.dates: list[tuple[float, float]] = []
         """For each dated trace: the dates of the run's start and of its own end."""
         self._settings, self._frame = settings, frame
+        described = {}
         for index, placed in frame.traces.items():
             key = ("nodes", index, "trace")
             with under(*key):
                 self.warnings += [(key, warning) for warning in self._of_trace(placed)]
-            self.traces.append(_described(placed))
+            described[index] = _described(placed)
+        for index, read in frame.sites.items():
+            self.warnings += [(("nodes", index, "sites"), each) for each in self._of_sites(index)]
+            described[index] = str(read)
+        self.traces = [described[index] for index in sorted(described)]
+        """A few lines about each trace or file of sites, in the order of their entries."""
 
     def of_layout(self, nodes: Sequence[Node]) -> None:
         settings, frame = self._settings, self._frame
         tracks = [node.motion for node in nodes if isinstance(node.motion, np.ndarray)]
-        if len(tracks) == len(nodes) and not frame.traces and (warning := self._tiny(tracks)):
+        from_files = frame.traces or frame.sites
+        if len(tracks) == len(nodes) and not from_files and (warning := self._tiny(tracks)):
             self.warnings.append((("nodes",), warning))
         firsts = np.array([track[0, 1:3] for track in tracks]).reshape(-1, 2)
         size = max(np.ptp(firsts, axis=0).max() if tracks else 0, *settings.area or [0])
@@ -73,6 +78,16 @@ class Review:
             *recording.all_notices(),
             symptom or self._tiny_share(placed, first, last),
             self._dropped_heights() if recording.has_heights else None,
+        ]
+        return [warning for warning in warnings if warning]
+
+    def _of_sites(self, index: int) -> list[str]:
+        read = self._frame.sites[index]
+        tracks = list(self._frame.site_tracks(index).values())
+        warnings = [
+            *read.notices,
+            None if read.geographic else self._tiny(tracks),
+            read.unread_heights if self._settings.terrain else None,
         ]
         return [warning for warning in warnings if warning]
 
@@ -135,6 +150,9 @@ class Review:
         for trace, read, tracks, _ in self._frame.traces.values():
             if read.recording.geographic:
                 places += [(t[0, 1:3] - trace.offset) / trace.scale for t in tracks.values()]
+        for index, sites in self._frame.sites.items():
+            if sites.geographic:
+                places += [track[0, 1:3] for track in self._frame.site_tracks(index).values()]
         nearest = min((float(np.hypot(*place)) for place in places), default=0)
         return nearest if nearest > FAR_FROM_ORIGIN else None
 

@@ -1,9 +1,14 @@
 """The keys of a scenario file. Values are in metres and seconds once validated."""
 
+import math
 import re
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    WithJsonSchema,
+    model_validator,
+)
 
 from placement import NAMES, STRATEGIES
 from placement.network import POLICIES
@@ -23,13 +28,16 @@ from simulator.inputs.fields import (
     Section,
     Time,
     Whole,
+    file_keys,
     items,
     one_of,
     rule,
     within,
 )
 from simulator.mobility.models import Mobility
+from simulator.mobility.sites.keys import Sites
 from simulator.mobility.traces.formats import Trace
+from simulator.scenario.kept import Keep
 from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
@@ -92,7 +100,7 @@ class Place(Section):
 
 
 class Nodes(Section):
-    """One node, a number of like ones, or those of a trace."""
+    """One node, a number of like ones, or those of a trace or a file of sites."""
 
     id: Name | None = None
     """With `count`, the ids are this and a number from 0. By default n0, n1, ..."""
@@ -103,6 +111,10 @@ class Nodes(Section):
     longitude: Longitude | None = None
     mobility: Mobility | None = None
     trace: Trace | None = None
+    sites: (
+        Annotated[Sites, BeforeValidator(file_keys, json_schema_input_type=Sites | str)] | None
+    ) = None
+    """Still nodes from a table, GeoJSON points or KML placemarks."""
     interfaces: Interfaces | None = None
     """In place of links.interfaces."""
     mast: Length | None = None
@@ -113,7 +125,9 @@ class Nodes(Section):
         if (self.latitude is None) != (self.longitude is None):
             raise BadValue("latitude and longitude go together")
         for group in (
-            ("position", "latitude", "mobility", "trace"),
+            ("position", "latitude", "mobility", "trace", "sites"),
+            ("sites", "id"),
+            ("sites", "count"),
             ("trace", "id"),
             ("trace", "count"),
         ):
@@ -121,17 +135,6 @@ class Nodes(Section):
             if len(given) > 1:
                 raise BadValue(f"does not go together with {given[0]}", given[1])
         return self
-
-
-class KeptLink(Section):
-    """A link that is always assigned."""
-
-    tail: Name
-    head: Name
-    capacity: Capacity | None = None
-    """In place of links.capacity."""
-    optical: Flag = True
-    """False for fibre or a radio backup, which takes no interface and needs no line of sight."""
 
 
 class Backbone(Section):
@@ -142,8 +145,8 @@ class Backbone(Section):
     """Transmitters and receivers kept free for relays at each node."""
     links: tuple[Annotated[tuple[Name, Name], items("tail", "head")], ...] | None = None
     """For the policy fixed. By default, those that rematch gives at time 0."""
-    keep: tuple[KeptLink, ...] | None = None
-    """Links that are always assigned; the policy fills the interfaces that remain."""
+    keep: Keep | None = None
+    """Links that are always assigned, or a table of them; the policy fills what remains."""
     two_way: Flag = False
     """Whether each listed or kept link also stands for its reverse."""
 
@@ -225,7 +228,7 @@ class Settings(Section):
     area: Annotated[tuple[Length, Length], items("width", "height")] | None = None
     """For random places and mobility models."""
     origin: Place | None = None
-    """The place at x = 0, y = 0. By default the first fix of the first geographic trace."""
+    """The place at x = 0, y = 0. By default the first geographic fix, or else site or node."""
     terrain: TerrainKeys | None = None
     links: Links = Links()
     nodes: tuple[Nodes, ...]
@@ -257,8 +260,9 @@ class Settings(Section):
     @model_validator(mode="after")
     def _terminals_clear_the_ground(self) -> Self:
         clearance = self.terrain.clearance if self.terrain else 0
+        masts = [entry.mast or self.links.mast or MAST for entry in self.nodes if not entry.sites]
         lowest = {
-            "every mast": min(entry.mast or self.links.mast or MAST for entry in self.nodes),
+            "every mast": min(masts, default=math.inf),
             "relays.altitude": self.relays.altitude or ALTITUDE,
         }
         for name, height in lowest.items():

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simulator.inputs.errors import Key, quoted
+from simulator.inputs.errors import Key, listed, quoted
+from simulator.scenario.kept import LinkTable, kept_rows
+from simulator.scenario.link_rows import Row
 from simulator.scenario.model import Node
 from simulator.scenario.schema import Settings
 from simulator.traffic.base import TrafficModel, Window
@@ -24,6 +26,7 @@ def slips(
 ) -> Iterator[Slip]:
     yield from _of_times(settings)
     yield from _of_fixed_links(settings, nodes)
+    yield from _of_kept_links(settings, nodes)
     yield from _of_optics(settings)
     yield from _of_heights(settings)
     yield from _of_meshes(settings)
@@ -43,26 +46,64 @@ def slips(
 
 
 def _of_fixed_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
+    if settings.backbone.links is None:
+        return
+    links = [Row(*ends, key=(index,)) for index, ends in enumerate(settings.backbone.links)]
+    yield from _too_long(links, "links", settings, nodes)
+    linked = {end for link in links + kept_rows(settings.backbone.keep) for end in link[:2]}
+    if alone := [quoted(node.id) for node in nodes if node.id not in linked]:
+        message = (
+            f"leaves {listed(alone, 5)} without any direct link; to have these links and let "
+            "the policy assign more, list them under keep, without policy: fixed"
+        )
+        yield ("backbone", "links"), message
+
+
+def _of_kept_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
+    keep, two_way = settings.backbone.keep, settings.backbone.two_way
+    links = kept_rows(keep)
+    if isinstance(keep, LinkTable):
+        yield from ((("backbone", "keep"), notice) for notice in keep.read.notices)
+    yield from _too_long([link for link in links if link.optical], "keep", settings, nodes)
+    pairs = {(link.tail, link.head) for link in links}
+    one_way = [link for link in links if not link.optical and (link.head, link.tail) not in pairs]
+    if one_way and not two_way:
+        first = one_way[0]
+        message = (
+            f"{first.where}the link from {quoted(first.tail)} to {quoted(first.head)} has no "
+            "reverse, so it carries traffic one way only; backbone.two_way: true gives it one"
+        )
+        if len(one_way) > 1:
+            message += f"; {len(one_way)} links with optical: false are like this"
+        yield ("backbone", "keep", *first.key), message
+
+
+def _too_long(
+    beams: Sequence[Row], key: str, settings: Settings, nodes: Sequence[Node]
+) -> Iterator[Slip]:
     still = {
         node.id: node.motion[0, 1:3]
         for node in nodes
         if isinstance(node.motion, np.ndarray) and not np.ptp(node.motion[:, 1:3], axis=0).any()
     }
+    most = settings.links.range
     too_long = [
-        (index, tail, head, length)
-        for index, (tail, head) in enumerate(settings.backbone.links or ())
-        if tail in still and head in still
-        if (length := math.dist(still[tail], still[head])) > settings.links.range * (1 + 1e-9)
+        (beam, length)
+        for beam in beams
+        if beam.tail in still and beam.head in still
+        if (length := math.dist(still[beam.tail], still[beam.head])) > most * (1 + 1e-9)
     ]
     if too_long:
-        index, tail, head, length = too_long[0]
+        beam, length = too_long[0]
         message = (
-            f"{quoted(tail)} and {quoted(head)} are {length:,.6g} m apart, beyond links.range "
-            f"({settings.links.range:,.6g} m), so this link never carries anything"
+            f"{beam.where}{quoted(beam.tail)} and {quoted(beam.head)} are {length:,.6g} m apart, "
+            f"beyond links.range ({most:,.6g} m), so this link never carries anything"
         )
         if len(too_long) > 1:
             message += f"; {len(too_long)} of the links are too long"
-        yield ("backbone", "links", index), message
+        if key == "keep":
+            message += "; fibre or radio needs optical: false"
+        yield ("backbone", key, *beam.key), message
 
 
 def _of_heights(settings: Settings) -> Iterator[Slip]:

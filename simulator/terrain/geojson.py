@@ -1,6 +1,5 @@
 """Footprints and their tags, from GeoJSON."""
 
-import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -8,7 +7,8 @@ import numpy as np
 import shapely
 
 from placement.network import Floats
-from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs import geojson
+from simulator.inputs.errors import BadValue
 from simulator.inputs.text import TextFile
 
 _NO_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
@@ -22,19 +22,7 @@ class Feature(NamedTuple):
 
 def read(file: TextFile) -> tuple[list[Feature], str | None]:
     """With the coordinate system that the file states, as GeoJSON could before 2016."""
-    with file.open() as stream:
-        try:
-            data = json.loads(stream.read().lstrip("\ufeff"))
-        except json.JSONDecodeError as error:
-            file.line = error.lineno
-            raise BadValue(f"is not GeoJSON: {error.msg.lower()}") from None
-        except (RecursionError, ValueError):
-            raise BadValue("is not GeoJSON: it nests too deeply, or has a vast number") from None
-    if not isinstance(data, dict) or "type" not in data or data["type"] == "Topology":
-        raise BadValue("is JSON, but not GeoJSON; export the footprints as GeoJSON")
-    listed = data.get("features") if data["type"] == "FeatureCollection" else [data]
-    if not isinstance(listed, list):
-        raise BadValue("has no list of features")
+    listed, crs = geojson.features(file, "footprints")
     features = []
     for number, feature in enumerate(listed, start=1):
         try:
@@ -42,15 +30,12 @@ def read(file: TextFile) -> tuple[list[Feature], str | None]:
         except (TypeError, ValueError, KeyError, AttributeError, OverflowError, RecursionError):
             message = f"feature {number} is malformed: a polygon is a list of rings of [x, y]"
             raise BadValue(message) from None
-    return features, _stated_crs(data.get("crs"))
+    return features, crs
 
 
 def _feature(feature: Any) -> Feature:
     bare = "coordinates" in feature or "geometries" in feature
-    properties = feature.get("properties") or {}
-    if isinstance(properties.get("tags"), dict):
-        properties = properties["tags"] | properties
-    tags = {key.strip().lower(): value for key, value in properties.items()}
+    tags = {key.strip().lower(): value for key, value in geojson.properties(feature).items()}
     parts = list(_polygons(feature if bare else feature["geometry"]))
     return Feature(shapely.MultiPolygon(parts), tags)
 
@@ -74,13 +59,3 @@ def _ring(positions: Any) -> Floats:
     if not (np.abs(ring) < 1e12).all():
         raise ValueError
     return ring
-
-
-def _stated_crs(member: Any) -> str | None:
-    if member is None or isinstance(member, str):
-        return member
-    try:
-        properties = member["properties"]
-        return str(properties["name"]) if "name" in properties else f"EPSG:{properties['code']}"
-    except (TypeError, KeyError):
-        raise BadValue(f"its crs is {quoted(member)} that names no coordinate system") from None

@@ -48,14 +48,18 @@ ColumnName = Annotated[str | int, BeforeValidator(_heading_or_number)]
 TimeUnit = Annotated[str, one_of(TIME_UNITS, "unit"), WithJsonSchema({"enum": list(TIME_UNITS)})]
 
 
-class Roles(Section):
+class UntimedRoles(Section):
     """Which column has which role, by heading or by number from 1."""
-
-    time: ColumnName | None = None
-    date: ColumnName | None = None
 
     def given(self) -> dict[str, str | int]:
         return self.model_dump(exclude_none=True)
+
+
+class Roles(UntimedRoles):
+    """Those of a table with times."""
+
+    time: ColumnName | None = None
+    date: ColumnName | None = None
 
 
 class TableKeys(Section):

@@ -179,7 +179,10 @@ class _Reader(NamedTuple):
             is_likely = (is_beside or len(heading.text) <= 3) and not is_course
             if is_likely or heading.has(f"{axis} hemisphere ns ew"):
                 return other.read(lambda cell: _sign(cell, axis))
-        stated = {signs.get(word.upper()) for word in re.findall(r"[^\W\d_]+", column.heading.text)}
+        text = re.sub(
+            r"(?<=[^\W\d])['\u2019]s\b", "", column.heading.text
+        )  # a possessive is no south
+        stated = {signs.get(word.upper()) for word in re.findall(r"[^\W\d_]+", text)}
         stated |= {
             signs.get(word.upper()) for word in re.findall(r"[A-Za-z]+", column.heading.note)
         }

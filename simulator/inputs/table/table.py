@@ -22,7 +22,9 @@ Named = Mapping[str, str | int]
 _ROWS_AT_ONCE = 4096
 _MOST_REMARKS = 100
 _VALUE = re.compile(r"[-+\u2212.,]*[NSEW]? ?[0-9]")
-_NAME_ROLES = ("id", "source", "target")
+_NAME_ROLES = ("id", "source", "target", "tail", "head")
+_NOTE = re.compile(r"\S+\s+\S+\s+\S+\s+\S|.*: |\*")
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
 
 
 class NoTable(BadValue):
@@ -91,6 +93,21 @@ class Table:
         example = ", ".join(f"{role}: HEADING" for role in roles)
         headings = listed((str(column) for column in self.columns if column.heading.text), 10)
         return BadValue(f"none of {headings} is known as {what}; set columns: {{{example}}}")
+
+    def drop_footnotes(self) -> list[str]:
+        """Leave out the totals and the lone sentences at its foot. Returns a notice, if any."""
+        rows = list(zip(*self.columns, strict=True))
+        end = len(rows)
+        while end > 1 and _is_footnote([cell for cell in rows[end - 1] if cell]):
+            end -= 1
+        if end == len(rows):
+            return []
+        notice = f"totals or notes are passed over, from line {self.lines[end]}"
+        del self.lines[end:]
+        self.columns = [Column(self.file, self.lines, c.number, c.heading) for c in self.columns]
+        for column, cells in zip(self.columns, zip(*rows[:end], strict=True), strict=True):
+            column.extend(cells)
+        return [notice]
 
     def _numbered(self, role: str, number: int) -> Column:
         if number > len(self.columns):
@@ -200,6 +217,11 @@ class Finder:
 def _is_named(heading: str, name: str) -> bool:
     letters = Heading(name).spellings()[0]
     return heading == name or (bool(letters) and letters in Heading(heading).spellings())
+
+
+def _is_footnote(filled: list[str]) -> bool:
+    is_note = len(filled) == 1 and _NOTE.match(filled[0])
+    return not filled or bool(is_note or _TOTAL.fullmatch(filled[0]))
 
 
 def _is_whole(cells: list[str], width: int) -> bool:

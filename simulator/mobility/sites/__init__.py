@@ -1,0 +1,1 @@
+"""Still nodes from a file. `maps` turns points into a table, and `table` reads any table."""

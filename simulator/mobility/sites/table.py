@@ -1,0 +1,191 @@
+"""Sites in a table: one a row, with an id, a place, and maybe a mast and interfaces."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inputs import limits, values
+from simulator.inputs.errors import BadValue, listed, quoted
+from simulator.inputs.table import numbers, places, unprotected
+from simulator.inputs.table.column import BLANKS, Column
+from simulator.inputs.table.headings import Heading
+from simulator.inputs.table.table import Finder, Named, Table
+from simulator.inputs.text import TextFile
+from simulator.mobility.sites import roles as finding
+
+_WITH_UNIT = re.compile(r"(.*[0-9])\s*([^\W\d]+|['\u2019\u2032])\.?(?:\s+AGL)?")
+_FEET = ("'", "\u2019", "\u2032", "foot")
+
+
+Locate = Callable[[Table, Mapping[str, Column]], places.Places]
+"""Finds the places, given the columns that have a role."""
+
+
+class Site(NamedTuple):
+    x: float
+    y: float
+    """In metres, or longitude and latitude."""
+    mast: float | None
+    interfaces: int | None
+
+
+class SiteList(NamedTuple):
+    sites: dict[str, Site]
+    geographic: bool
+    roles: str
+    notices: tuple[str, ...]
+    unread_heights: str | None
+    """A notice that matters on terrain only."""
+    file: str = ""
+
+    def __str__(self) -> str:
+        count = f"{len(self.sites)} site{'s' if len(self.sites) > 1 else ''}"
+        return f"{self.file}: {count} ({listed(self.sites, 5)})\n{self.roles}"
+
+
+def find_table(file: TextFile, sheet: str | None, named: Named) -> Table:
+    def has_points(headings: list[Heading]) -> bool:
+        return len(headings) > 1 and any(heading.has("wkt position") for heading in headings)
+
+    table = Table(file, Finder(file, sheet).by_headings(named, places.has_place, has_points))
+    if not table.has_header and not named:
+        raise table.lacks("its ids and places", "id", "latitude", "longitude")
+    return table
+
+
+def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
+    limits.NODES.check(len(table))
+    if not len(table):
+        raise BadValue("has a header but no sites")
+    notices = table.drop_footnotes()
+    roles = table.named(named)
+
+    def free() -> list[Column]:
+        return [column for column in table.columns if column not in roles.values()]
+
+    for role, find in (
+        ("id", finding.id_column),
+        ("mast", finding.mast_column),
+        ("interfaces", finding.interfaces_column),
+    ):
+        if column := roles.get(role) or find(free()):
+            roles[role] = column
+    place = locate(table, roles)
+    roles |= place.roles
+    roles = {"id": roles.get("id") or _only_names(table, free())} | roles
+    ids = _ids(roles["id"], table)
+    _check_places(place, ids, roles["id"])
+    masts = _each(roles.get("mast"), ids, lambda column: _mast_reader(column, place.decimal_mark))
+    counts = _each(roles.get("interfaces"), ids, lambda _: _count)
+    sites = {
+        name: Site(x, y, mast, None if count is None else int(count))
+        for name, x, y, mast, count in zip(
+            ids, place.x.tolist(), place.y.tolist(), masts, counts, strict=True
+        )
+    }
+    described = ", ".join(f"{role} = {column}" for role, column in roles.items())
+    unread = None if "mast" in roles else _unread_heights(free())
+    return SiteList(sites, place.geographic, described, tuple(notices), unread)
+
+
+def _only_names(table: Table, free: Sequence[Column]) -> Column:
+    """Under a heading that is not known: the one column of words that differ on each row."""
+    fitting = [
+        column
+        for column in free
+        if column.sample and len(set(column)) == len(table) and not column.mostly(numbers.is_number)
+    ]
+    if len(fitting) != 1:
+        raise table.lacks("the sites' ids", "id")
+    return fitting[0]
+
+
+def _ids(column: Column, table: Table) -> list[str]:
+    rows: dict[str, int] = {}
+    remedy = "or name another column, as in columns: {id: HEADING}"
+    for row, cell in enumerate(column):
+        if not cell:
+            column.fail(row, f"site {row + 1} has nothing under {column}; fill it in, {remedy}")
+        try:
+            name = values.name(unprotected(cell))
+        except BadValue as error:
+            column.fail(row, str(error))
+        if rows.setdefault(name, row) != row:
+            first = table.lines[rows[name]]
+            where = f" (first at line {first})" if first else ""
+            column.fail(row, f"two sites have the id {quoted(name)}{where}; rename one, {remedy}")
+    return list(rows)
+
+
+def _check_places(place: places.Places, ids: Sequence[str], column: Column) -> None:
+    is_far_from_zero = np.nanmax(np.abs([*place.x, *place.y, 0])) > 5
+    for row, (name, x, y) in enumerate(zip(map(quoted, ids), place.x, place.y, strict=True)):
+        if not math.isfinite(x + y):
+            column.fail(row, f"{name} has no place; fill it in, or delete the site")
+        if not place.geographic:
+            limits.COORDINATE.check(max(abs(x), abs(y)))
+        elif abs(y) > 90 or not -180 <= x <= 360:
+            column.fail(
+                row,
+                f"{name}, at latitude {y:g}, longitude {x:g}, is not on Earth; "
+                "check their order, or set geographic: false if they are metres",
+            )
+        elif x == y == 0 and is_far_from_zero:
+            column.fail(row, f"{name} is at latitude 0, longitude 0, which stands for no place")
+
+
+def _each(
+    column: Column | None, ids: Sequence[str], reader: Callable[[Column], Callable[[str], float]]
+) -> list[float | None]:
+    """An optional column's values, with None for a blank."""
+    if column is None:
+        return [None] * len(ids)
+    parse, found = reader(column), []
+    for row, cell in enumerate(column):
+        try:
+            found.append(None if cell in BLANKS else parse(cell))
+        except BadValue as error:
+            column.fail(row, f"{column} of {quoted(ids[row])}: {error}")
+    return found
+
+
+def _mast_reader(column: Column, table_mark: str | None) -> Callable[[str], float]:
+    """To metres, from the unit in the cell or else in the heading."""
+    heading = column.heading
+    units = [w for w in heading.noted + heading.words if values.is_unit(w, "length") or w in _FEET]
+    is_unit = heading.note and not heading.has("agl ground optional")
+    stated = units[0] if units else heading.note if is_unit else "m"
+    mark = numbers.decimal_mark([column]) or table_mark
+
+    def parse(cell: str) -> float:
+        found = _WITH_UNIT.fullmatch(cell)
+        digits, unit = found.groups() if found else (cell, stated)
+        own_mark = "," if found and re.fullmatch(r"[0-9]+,[0-9]{1,2}", digits) else mark
+        factor = values.unit_factor("ft" if unit in _FEET else unit, "length")
+        mast = numbers.number(digits, own_mark) * float(factor)
+        if not mast > 0:
+            raise BadValue(f"must be above 0, got {quoted(cell)}; a blank stands for links.mast")
+        limits.COORDINATE.check(mast)
+        return mast
+
+    return parse
+
+
+def _count(cell: str) -> float:
+    if not (found := re.fullmatch(r"([0-9]{1,18})(?:[.,]0{1,2})?", cell)):
+        raise BadValue(f"expected a whole number from 0 up, got {quoted(cell)}")
+    limits.INTERFACES.check(int(found[1]))
+    return int(found[1])
+
+
+def _unread_heights(free: Sequence[Column]) -> str | None:
+    column = next(filter(finding.may_be_mast, free), None)
+    if column is None:
+        return None
+    return (
+        f"{column} is not read; if it is the terminals' height above the ground, "
+        f"set columns: {{mast: {column.key}}}"
+    )

@@ -1,0 +1,96 @@
+"""Which of a table's links are beams through the air, and which are fibre or radio."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.table.column import BLANKS, Column, Floats
+from simulator.inputs.table.table import Table
+
+_YES = re.compile(r"(?i)true|yes|y|t|1([.,]0+)?|x|✓|ja|wahr|oui|vrai|s[ií]|verdadero")
+_NO = re.compile(r"(?i)false|no|n|f|0([.,]0+)?|nein|falsch|non|faux|falso")
+_NO_BEAM = re.compile(
+    r"(?i)fib(re|er|ra)|faser|radio|micro.?wave|mm.?wave|richtfunk|copper|cable|ethernet|leased"
+    r"|satellite|(?<![a-z])(rf|mw|lwl|[dc]?wdm|[ev].?band|wi.?fi|lte|dsl|wired)(?![a-z])"
+)
+_BEAM = re.compile(r"(?i)fso|free.?space|laser|beam|opti(c|sch|que)")
+_OF_MEDIA = "type medium media technology tech kind transport bearer typ"
+
+
+class Media(NamedTuple):
+    optical: list[bool]
+    column: Column | None
+    notices: list[str]
+
+
+def read_media(
+    table: Table, named: Column | None, free: Sequence[Column], titles: Sequence[str]
+) -> Media:
+    """Every column that tells the medium must agree, unless the scenario has named one."""
+    columns = [named] if named else [column for column in free if _tells_medium(column)]
+    optical = np.full(len(table), np.nan)
+    for column in columns:
+        own = _read(column)
+        if (differ := own + optical == 1).any():
+            row = int(differ.argmax())
+            column.fail(
+                row,
+                f"{quoted(column.cell(row))} under {column} contradicts {columns[0]}; optical "
+                "means a beam through the air, so fibre is not. Mend it, or pick one, "
+                f"as in columns: {{optical: {column.key}}}",
+            )
+        optical = np.where(np.isnan(own), optical, own)
+    if np.isnan(optical).any() and (optical == 1).any() and not (optical == 0).any():
+        message = f"{columns[0]} is blank, which could mean yes or no; fill it in on each row"
+        columns[0].fail(int(np.isnan(optical).argmax()), message)
+    if columns:
+        return Media((optical != 0).tolist(), columns[0], [])
+    return Media([True] * len(table), None, _hints_of_fibre(free, titles)[:1])
+
+
+def _tells_medium(column: Column) -> bool:
+    heading = column.heading
+    if not column.sample:
+        return False
+    if set(heading.words) - {"is", "link"} in ({"optical"}, {"fso"}):
+        return True
+    if _NO_BEAM.search(heading.text) and len(heading.words) <= 2:
+        return all(_YES.fullmatch(cell) or _NO.fullmatch(cell) for cell in column.sample)
+    names_media = any(_NO_BEAM.search(cell) or _BEAM.search(cell) for cell in column.sample)
+    return names_media and heading.has(_OF_MEDIA)
+
+
+def _read(column: Column) -> Floats:
+    """1 for a beam, 0 for another medium, and NaN for a blank."""
+    asks_if_fibre = bool(_NO_BEAM.search(column.heading.text))
+
+    def parse(cell: str) -> float:
+        if cell in BLANKS:
+            return np.nan
+        if _YES.fullmatch(cell):
+            return not asks_if_fibre
+        if _NO.fullmatch(cell):
+            return asks_if_fibre
+        if _NO_BEAM.search(cell) and re.search("(?i)fso|laser", cell):
+            raise BadValue(f"{quoted(cell)} is two links; give each medium a row of its own")
+        if _NO_BEAM.search(cell) or _BEAM.search(cell):
+            return not _NO_BEAM.search(cell)
+        raise BadValue(
+            f"{quoted(cell)} under {column} does not say whether the link is optical; "
+            "write yes or no, or FSO, fibre or radio"
+        )
+
+    return column.read(parse)
+
+
+def _hints_of_fibre(free: Sequence[Column], titles: Sequence[str]) -> list[str]:
+    remedy = "every link is taken as a beam; for fibre or radio, add a column optical that says no"
+    hints = [f"{quoted(title)} names another medium" for title in titles if _NO_BEAM.search(title)]
+    for column in free:
+        texts = [column.heading.text, *column.sample]
+        if column.sample and (column.heading.has(_OF_MEDIA) or any(map(_NO_BEAM.search, texts))):
+            hints.append(f"{column} may tell the medium")
+    return [f"{hint}, but {remedy}" for hint in hints]
