@@ -53,7 +53,8 @@ def warnings(**keys):
 
 
 def test_a_fixed_link_beyond_the_range_gets_a_warning():
-    assert not warnings(backbone={"policy": "fixed", "links": [["n0", "n1"]]})
+    (alone,) = warnings(backbone={"policy": "fixed", "links": [["n0", "n1"]]})
+    assert 'leaves "n2" without any direct link' in alone
     (warning,) = warnings(backbone={"policy": "fixed", "links": [["n0", "n1"], ["n1", "n2"]]})
     assert 'links[1]: "n1" and "n2" are 1,001 m apart, beyond links.range' in warning
 
