@@ -1,5 +1,6 @@
 """One station's record of visibility, in order of time."""
 
+import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
@@ -80,7 +81,7 @@ def span(seconds: float) -> str:
 
 
 def _rows_of(reports: Reports, station: str | None) -> Bools:
-    names = [name for name in reports.stations if name]
+    names = list({_folded(name): name for name in reports.stations if name}.values())
     if station is None:
         if len(names) > 1:
             raise BadValue(
@@ -92,8 +93,12 @@ def _rows_of(reports: Reports, station: str | None) -> Bools:
     if not names:
         message = "the file has no column of stations; name it, as in columns: {station: HEADING}"
         raise BadValue(message, "station")
-    codes = [k for k, name in enumerate(reports.stations) if name.lower() == station.lower()]
+    codes = [k for k, name in enumerate(reports.stations) if _folded(name) == _folded(station)]
     if not codes:
         hint = suggestion(station, (quoted(name)[1:-1] for name in names))
         raise BadValue(f"the file has no station {quoted(station)}; {hint}", "station")
     return np.isin(reports.station_of, codes)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -69,11 +69,7 @@ def _read(file: TextFile, keys: Weather) -> Reports:
 
     stations, station_of = station.coded() if station else ([], np.zeros(len(table), np.intp))
     zone = keys.time_zone or _stated_zone(finder.above(start), times)
-    seconds = times.resolved(date_order([times], zone), zone, station_of)
-    if times.kind is Kind.CLOCK:
-        for code in np.unique(station_of):
-            if (rows := (station_of == code) & np.isfinite(seconds)).any():
-                seconds[rows] = zones.past_midnight([seconds[rows]])[0]
+    seconds = _seconds(times, zone, station_of)
 
     stated = heading_unit(visibility.heading)
     unit = keys.visibility_unit or stated
@@ -81,7 +77,17 @@ def _read(file: TextFile, keys: Weather) -> Reports:
     if (untimed := np.isnan(seconds) & np.isfinite(metres)).any():
         visibility.fail(int(untimed.argmax()), "this report has no time; fill it in, or delete it")
 
+    if station and len(stations) > 1 and "" in stations:
+        unnamed = (station_of == stations.index("")) & np.isfinite(metres)
+        if unnamed.any():
+            station.fail(int(unnamed.argmax()), "the station is blank; fill it in on each row")
+
     notices = []
+    if not station and not _is_in_order(seconds):
+        notices.append(
+            "its rows are not in order of time, and are sorted; if they are of several "
+            "stations, set station and columns: {station: HEADING}"
+        )
     if stated and unit and unit_factor(stated, "length") != unit_factor(unit, "length"):
         notices.append(f"{visibility} means {stated}, but is read in {unit}, the visibility_unit")
     roles = [f"time = {' + '.join(map(str, times.columns))}{_assumed(times, zone)}"]
@@ -113,13 +119,30 @@ def _visibility(table: Table, free: Sequence[Column]) -> Column:
 
 
 def _times(table: Table, free: list[Column], named: Mapping[str, Column], keys: Weather) -> Times:
-    if "time" not in named and (valid := short_headed(free, "valid")) and valid.contains(":"):
+    valid = None if "time" in named else short_headed(free, "valid")
+    if valid and valid.mostly(lambda cell: sum(map(str.isdigit, cell)) > 3):  # and not a flag
         named, free = {**named, "time": valid}, []
     mark = numbers.decimal_mark([named["time"]] if "time" in named else [])
     times = read_times(free, named, keys, mark)
     if times is None:
         raise table.lacks("the time", "time")
     return times
+
+
+def _seconds(times: Times, zone: str | None, station_of: Ints) -> Floats:
+    seconds = times.resolved(date_order([times], zone), zone, station_of)
+    timed = np.flatnonzero(np.isfinite(seconds))
+    if times.kind is Kind.CLOCK and len(timed):
+        timed = timed[np.argsort(station_of[timed], kind="stable")]
+        for rows in np.split(timed, np.flatnonzero(np.diff(station_of[timed])) + 1):
+            seconds[rows] = zones.past_midnight([seconds[rows]])[0]
+    return seconds
+
+
+def _is_in_order(seconds: Floats) -> bool:
+    """Oldest first, or newest first."""
+    steps = np.diff(seconds[np.isfinite(seconds)])
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _stated_zone(titles: Sequence[str], times: Times) -> str | None:
