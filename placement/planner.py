@@ -1,6 +1,6 @@
 """One snapshot in, one plan out; or, for a simulation, one situation after another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,6 +14,8 @@ MESH = "mesh"
 NAMES = (*ALGORITHMS, MESH)
 MARGIN = 0.15
 """The share of the range that a mesh keeps to spare, when it is planned blind to motion."""
+REMEMBERED = 500
+"""The plans that are kept while nodes stand still, as the same weather comes back."""
 
 
 def place(
@@ -83,6 +85,7 @@ class Planner:
     relay_interfaces: int | None = None
     displace: bool = True
     margin: float | None = None
+    _plans: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def repeats_itself(self) -> bool:
@@ -105,7 +108,15 @@ class Planner:
 
     def from_scratch(self, situation: Situation) -> Plan:
         """The paper's controller: the present snapshot alone, wherever the relays are."""
-        return self.place(situation.network, situation.demands, len(situation.relays))
+        network, demands, relays = situation.network, situation.demands, len(situation.relays)
+        if situation.velocities.any() or not self.repeats_itself:
+            return self.place(network, demands, relays)
+        links = tuple(network.links), tuple(network.dormant), tuple(network.offline)
+        key = network.positions.tobytes(), network.link_range, links, tuple(demands.items()), relays
+        self._plans[key] = self._plans.pop(key, None) or self.place(network, demands, relays)
+        if len(self._plans) > REMEMBERED:
+            del self._plans[next(iter(self._plans))]
+        return self._plans[key]
 
     def look_ahead(self, situation: Situation) -> Plan:
         assert isinstance(self.algorithm, str), "a user's own algorithm plans from scratch"
