@@ -25,6 +25,13 @@ class State(NamedTuple):
     failed: frozenset[int]
     yielded: list[tuple[int, int]]
     """The direct links that are up but carry nothing, as a mesh has their interfaces."""
+    fibre: list[bool]
+    """For each path: whether it is not optical."""
+
+    @property
+    def links(self) -> list[tuple[int, int]]:
+        """The ends of each path."""
+        return [(path[0], path[-1]) for path in self.paths]
 
 
 class Replay:
@@ -56,6 +63,7 @@ class Replay:
         demands: dict[tuple[int, int], float] = {}
         crews: dict[tuple[int, int], list[int]] = {}
         failed: set[int] = set()
+        cables = [tuple(map(number, pair)) for pair in self.run.record.get("fibre", ())]
         decision = next(decisions, None)
         for time in times:
             for link in changes.until(time):
@@ -82,11 +90,21 @@ class Replay:
             ]
             idle = sorted((t, h) for t, h, *_ in (up & yielded).elements())
             capacities = [link[-1] for link in at_work]
-            yield State(time, paths, capacities, dict(demands), frozenset(failed), idle)
+            fibre = _which_are(cables, paths)
+            yield State(time, paths, capacities, dict(demands), frozenset(failed), idle, fibre)
 
     def loads(self, state: State) -> Loads:
-        links = [(path[0], path[-1]) for path in state.paths]
-        return loads_of(self.nodes, links, state.demands, state.capacities)
+        return loads_of(self.nodes, state.links, state.demands, state.capacities)
+
+
+def _which_are(cables: list[tuple[int, ...]], paths: list[tuple[int, ...]]) -> list[bool]:
+    """Fibre is up whenever a beam beside it is, so a pair's first links are its fibre."""
+    left, found = Counter(cables), []
+    for path in paths:
+        found.append(left.get(path, 0) > 0)
+        if found[-1]:
+            left[path] -= 1
+    return found
 
 
 class _Log(Generic[R]):

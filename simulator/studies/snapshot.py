@@ -17,6 +17,7 @@ from simulator.results import headlines
 from simulator.results.backdrop import Backdrop
 from simulator.results.loads import loads_of, served
 from simulator.results.plots.map import Scene, node_states, plot_scenes
+from simulator.results.timeline import DAY, LONG
 from simulator.scenario.model import Scenario
 
 MOST_FOR_A_MESH = 100
@@ -52,7 +53,8 @@ class Comparison:
     @property
     def title(self) -> str:
         name = self._scenario.settings.name
-        return f"{name} at t = {self._at:g} s, with {headlines.counted(self.relays, 'relay')}"
+        when = f"{self._at:g} s" if self._at <= LONG else f"{self._at / DAY:.5g} days"
+        return f"{name} at t = {when}, with {headlines.counted(self.relays, 'relay')}"
 
     def unserved(self, plan: Plan) -> str:
         return headlines.percent(plan.unserved / (self.offered or 1))
@@ -103,6 +105,12 @@ class Comparison:
     def _capacities(self, plan: Plan) -> list[float]:
         return [own for _, own in self._direct(plan)] + [self._network.capacity] * len(plan.groups)
 
+    def _fibre(self, plan: Plan) -> list[bool]:
+        """For each of the paths."""
+        beams = len(self._network.beams) - len(self._yielded(plan))
+        direct = len(self._direct(plan))
+        return [beams <= index < direct for index in range(len(self._paths(plan)))]
+
     def _yielded(self, plan: Plan) -> list[Link]:
         """The displaced links that would be up."""
         return list((Counter(self._network.beams) & Counter(plan.displaced)).elements())
@@ -127,4 +135,5 @@ class Comparison:
             loads.loads,
             loads.bottleneck.tolist(),
             [places[list(link)] for link in self._yielded(plan)],
+            self._fibre(plan),
         )

@@ -16,7 +16,9 @@ from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_
 from simulator.results.plots.relief import relief_of
 from simulator.results.plots.series import Lines, mark_partitions, mark_worse
 from simulator.results.plots.style import BLUE, GREY, styled
+from simulator.results.plots.times import set_time_axis
 from simulator.results.replay import Replay, State
+from simulator.results.timeline import clock
 
 INCHES = 6.4, 6.8
 
@@ -37,7 +39,7 @@ def _pictures(
     replay: Replay, frames: int, width: int, progress: Callable[[float, float], object]
 ) -> Iterator[Image.Image]:
     run, trace = replay.run, replay.run.trace
-    unit, scale = headlines.time_unit(replay.end)
+    _, scale = headlines.time_unit(replay.end)
     drawing = Figure(INCHES, dpi=width / INCHES[0], layout="constrained")
     canvas: Any = FigureCanvasAgg(drawing)
     chart, series = drawing.subplots(2, height_ratios=[5, 1])
@@ -45,22 +47,20 @@ def _pictures(
     lines.draw(run, "baseline_", label="Without relays", color=GREY, linewidth=0.8)
     lines.draw(run, "", label="With relays", color=BLUE, linewidth=1.2)
     mark_worse(series, run, scale)
-    series.legend(loc="lower right", bbox_to_anchor=(1, 0.9), ncols=3)
+    series.legend(loc="lower right", bbox_to_anchor=(1, 0.95), ncols=3)
     mark_partitions(series, [run], scale, lines.crowded)
-    series.set(
-        xlabel=f"Time ({unit}); shaded while partitioned", ylabel="Congestion", ylim=(0, None)
-    )
-    series.set_xlim(0, replay.end / scale or 1)
+    series.set(ylabel="Congestion", ylim=(0, None))
+    set_time_axis(series, [run], "; shaded while partitioned")
     cursor = series.axvline(0, color="black", linewidth=1)
     box = frame(np.concatenate([track[:, 1:3] for track in replay.tracks]))
     top = float(np.quantile(trace.congestion, 0.95)) or 1
     relief = relief_of(run.backdrop, box, width) if run.backdrop else None
-    add_key(drawing, [chart], top, relief, run.is_mesh)
+    add_key(drawing, [chart], top, relief, yielding=run.is_mesh, fibre="fibre" in run.record)
     for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
         row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
         unserved = headlines.percent(row.unserved / (row.offered or 1))
         title = (
-            f"{state.time / scale:.1f} {unit}: {unserved}"
+            f"{clock(run, state.time)}: {unserved}"
             f" unserved, congestion {headlines.number(row.congestion)}"
         )
         chart.clear()
@@ -85,4 +85,5 @@ def _scene(replay: Replay, state: State, title: str) -> Scene:
         loads.loads,
         loads.bottleneck.tolist(),
         [places[list(link), :2] for link in state.yielded],
+        state.fibre,
     )

@@ -14,6 +14,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from placement.network import Bools, Floats
 from simulator.results.backdrop import Backdrop
@@ -26,6 +27,7 @@ from simulator.results.plots.style import (
     LOAD_COLORS_ON_TERRAIN,
     PURPLE,
     RED,
+    add_title,
     figure,
 )
 
@@ -49,6 +51,8 @@ class Scene:
     bottleneck: Sequence[bool]
     yielded: Sequence[Floats]
     """The ends of each direct link whose interface a mesh has taken."""
+    fibre: Sequence[bool]
+    """For each link: whether it is not optical."""
 
 
 def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
@@ -69,8 +73,9 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
         for axes, scene in zip(panels, scenes, strict=True):
             draw_scene(axes, scene, box, top, relief)
             axes.label_outer()
-        drawing.suptitle(title, x=0.01, ha="left")
-        add_key(drawing, panels, top, relief, any(scene.yielded for scene in scenes))
+        add_title(drawing, title)
+        yielding = any(scene.yielded for scene in scenes)
+        add_key(drawing, panels, top, relief, yielding=yielding, fibre=any(scenes[0].fibre))
 
 
 def frame(points: Floats) -> Floats:
@@ -84,7 +89,13 @@ def frame(points: Floats) -> Floats:
 def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief | None) -> None:
     span = np.ptp(box, axis=0).max()
     order = scene.loads.argsort().tolist()
-    lines = [_kept_right(scene.links[index], span * 0.004) for index in order]
+    lines = [
+        _bowed(*scene.links[index])
+        if scene.fibre[index]
+        else _kept_right(scene.links[index], span * 0.004)
+        for index in order
+    ]
+    fibre = [line for index, line in zip(order, lines, strict=True) if scene.fibre[index]]
     tight = [line for index, line in zip(order, lines, strict=True) if scene.bottleneck[index]]
     shares = np.minimum(scene.loads[order] / top, 1)
     widths = 0.7 + 1.5 * shares
@@ -95,6 +106,8 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     for link in scene.yielded:
         axes.plot(*_kept_right(link, span * 0.004).T, **_YIELDED)  # type: ignore[arg-type]
     axes.add_collection(LineCollection(tight, colors=RED, linewidths=6, alpha=0.45))
+    axes.add_collection(LineCollection(fibre, colors="black", linewidths=3.4))
+    axes.add_collection(LineCollection(fibre, colors="white", linewidths=2.4))
     axes.add_collection(
         LineCollection(lines, colors=_load_scale(relief)(shares), linewidths=widths)
     )
@@ -107,21 +120,32 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
         label.set_in_layout(False)
         if relief:
             label.set_path_effects(HALO)
-            if place[0] + LETTER * span * (len(name) + 1) > box[1, 0]:  # the next map would hide it
-                label.set(ha="right", x=-4)
+        if place[0] + LETTER * span * (len(name) + 1) > box[1, 0]:  # it would run off the map
+            label.set(ha="right", x=-4)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x (m)", title=scene.title)
     axes.set_ylabel("y (m)")
     axes.grid(False)
 
 
 def add_key(
-    drawing: Figure, panels: list[Axes], top: float, relief: Relief | None, yielding: bool
+    drawing: Figure,
+    panels: list[Axes],
+    top: float,
+    relief: Relief | None,
+    *,
+    yielding: bool,
+    fibre: bool,
 ) -> None:
     scale = ScalarMappable(Normalize(0, top), _load_scale(relief))
-    drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity (links keep right)")
+    drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity\n(links keep right)")
     looks = *_NODES.values(), RELAY_MARK
     marks: list[Artist] = [Line2D([], [], **look) for look in looks]  # type: ignore[arg-type]
     marks.append(Line2D([], [], color=RED, linewidth=6, alpha=0.45, label="Bottleneck"))
+    if fibre:
+        casing = withStroke(linewidth=3.4, foreground="black")
+        marks.append(
+            Line2D([], [], c="white", lw=2.4, path_effects=[casing], label="Fibre or radio")
+        )
     if yielding:
         marks.append(Line2D([], [], **_YIELDED))  # type: ignore[arg-type]
     if relief and relief.has_buildings:
@@ -129,7 +153,7 @@ def add_key(
     drawing.legend(
         handles=marks,
         loc="outside lower center",
-        ncols=len(marks),
+        ncols=len(marks) if len(marks) <= drawing.get_figwidth() else 4,
         columnspacing=1,
         handletextpad=0.8,
     )
@@ -144,13 +168,14 @@ def _labels(scene: Scene, span: float) -> Iterator[tuple[str, tuple[float, float
     """The nodes' names, but for those that would cover an earlier one."""
     taken: list[tuple[float, float, float]] = []
     for name, (x, y), state in zip(scene.ids, scene.nodes.tolist(), scene.states, strict=True):
-        end = x + LETTER * span * len(name[:20])
+        text = name if len(name) <= 24 else name[:23] + "…"
+        end = x + LETTER * span * len(text)
         covers = any(
             x < right and left < end and abs(y - at) < span / 45 for left, right, at in taken
         )
         if state != "absent" and not covers:
             taken.append((x, end, y))
-            yield name[:20], (x, y)
+            yield text, (x, y)
 
 
 def _kept_right(points: Floats, gap: float) -> Floats:
@@ -161,6 +186,13 @@ def _kept_right(points: Floats, gap: float) -> Floats:
         shift = np.array([dy, -dx]) * gap / (np.hypot(dx, dy) or 1)
         ends += [start + shift, end + shift]
     return np.array(ends)
+
+
+def _bowed(start: Floats, end: Floats) -> Floats:
+    """An arc to the right, since fibre follows no line of sight and a beam may share its ends."""
+    along, (dx, dy) = np.linspace(0, 1, 17)[:, None], end - start
+    arc: Floats = start + along * (end - start) + 0.45 * along * (1 - along) * [dy, -dx]
+    return arc
 
 
 _NODES = {

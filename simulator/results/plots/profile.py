@@ -20,6 +20,7 @@ from simulator.results.plots.style import (
     HALO,
     RED,
     WALL,
+    add_title,
     figure,
 )
 
@@ -58,7 +59,7 @@ def plot_profile(
             height_ratios=[0.18 * len(lines), 3, 1.3],
             width_ratios=[3, 2],
         )
-        drawing.suptitle(title, x=0.01, ha="left")
+        add_title(drawing, title)
         panels["words"].set_axis_off()
         panels["words"].text(0, 1, "\n".join(lines), va="top", in_layout=False)
         panels["gap"].sharex(panels["cut"])

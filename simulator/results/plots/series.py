@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from simulator.results import headlines, rows
 from simulator.results.folder import Floats, RunFolder
-from simulator.results.plots.style import BLUE, GREY, ORANGE, PURPLE, RED, figure, look
+from simulator.results.plots.style import BLUE, GREY, ORANGE, PURPLE, RED, add_title, figure, look
+from simulator.results.plots.times import set_time_axis
 from simulator.results.summary import binned, summary_of, unserved_share, worse
 
 CROWDED = 2500
@@ -23,7 +24,7 @@ MOST_TICKS = 150
 
 def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
     """One run with its baseline, or several overlaid; the baseline is drawn if they share it."""
-    unit, scale = headlines.time_unit(max(run.end for run in runs))
+    _, scale = headlines.time_unit(max(run.end for run in runs))
     ranges = [list(run.rows(rows.Range)) for run in runs]
     weather = any(len(changes) > 1 for changes in ranges)
     with figure(path, 9, 5.4 + weather) as drawing:
@@ -37,8 +38,11 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
             mark_worse(axes[0], runs[0], scale)
             _mark_ticks(axes[0], runs[0], scale)
             _mark_failures(axes[0], runs[0], scale)
-            drawing.suptitle(headlines.title(summary), x=0.01, ha="left")
+            add_title(drawing, headlines.title(summary))
             axes[0].set_title(_subtitle(summary))
+            if "target" in summary:
+                most = summary["target"]["congestion"]
+                axes[0].axhline(most, c="black", lw=0.8, ls="--", label="Target congestion")
             if summary["warmup_s"]:
                 axes[0].axvline(
                     summary["warmup_s"] / scale, c="black", ls=":", label="Warm-up ends"
@@ -53,15 +57,14 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
             axes[2].step(times / scale, values, where="post", **look(index))
             axes[2].set_ylabel("Range (m)")
             axes[2].locator_params("y", nbins=4)
-        axes[0].set_ylabel(f"Congestion (highest load / {_capacity(runs)})")
+        axes[0].set_ylabel(f"Congestion\n(highest load / {_capacity(runs)})")
         axes[1].set_ylabel("Unserved\n(of offered)")
         axes[1].yaxis.set_major_formatter(PercentFormatter(1))
         for panel in axes:
             top = max(panel.dataLim.y1 * 1.12, 0) or (0.1 if panel is axes[1] else 1)
             panel.set_ylim(-0.03 * top, top)
-        axes[-1].set_xlim(0, max(run.end for run in runs) / scale or 1)
         means = f"; bold lines are means over 1/{BINS} of the run" if lines.crowded else ""
-        axes[-1].set_xlabel(f"Time ({unit}){means}")
+        set_time_axis(axes[-1], runs, means)
         drawing.align_ylabels()
         drawing.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
@@ -147,9 +150,10 @@ def _mark_failures(axes: Axes, run: RunFolder, scale: float) -> None:
 
 
 def _capacity(runs: Sequence[RunFolder]) -> str:
-    """With its unit, if it has one and the runs share it."""
+    """With its unit, if it has one and all links of all runs share it."""
     first, *others = {headlines.capacity(run.record) for run in runs}
-    return first if first and not others else "capacity"
+    differ = others or any(run.record.get("own_capacities") for run in runs)
+    return first if first and not differ else "capacity"
 
 
 def _subtitle(summary: dict[str, Any]) -> str:

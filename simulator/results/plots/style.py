@@ -1,5 +1,6 @@
 """One look for all figures. The colours are Okabe and Ito's colour-blind-safe set."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,6 +61,12 @@ def look(index: int, marker: bool = False) -> dict[str, Any]:
     """For one of several lines, which then differ in more than colour."""
     line = {"color": SERIES[index % len(SERIES)], "linestyle": DASHES[index % len(DASHES)]}
     return line | {"marker": MARKERS[index % len(MARKERS)]} if marker else line
+
+
+def add_title(drawing: Figure, text: str) -> None:
+    """Wrapped to the figure's width. Matplotlib's own wrapping would read `$` as mathematics."""
+    lines = textwrap.wrap(text, int(9.5 * drawing.get_figwidth()), max_lines=3, placeholder="…")
+    drawing.suptitle("\n".join(lines), x=0.01, ha="left")
 
 
 @contextmanager

@@ -8,17 +8,31 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from simulator.results import headlines
+from simulator.results.availability import outages
 from simulator.results.files import write_text
 from simulator.results.folder import RunFolder
+from simulator.results.history import History, Progress
 from simulator.results.plots.sweeps import plot_sweep
-from simulator.results.report.payload import Progress, payload
+from simulator.results.replay import Replay
+from simulator.results.report import weak_points
+from simulator.results.report.payload import payload
 from simulator.results.rows import SCENARIO
 from simulator.results.summary import summary_of
 from simulator.results.sweeps import SweepFolder
+from simulator.results.weak.posts import busiest_posts
 
 
 def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
-    summary = summary_of(run)
+    summary, history, spells = summary_of(run), History(Replay(run)), outages(run)
+    routings = history.route([outage.start for outage in weak_points.longest(spells)], progress)
+    posts = busiest_posts(history, weak_points.MOST_ROWS)
+    tables = [
+        weak_points.outage_table(history, spells),
+        weak_points.node_table(history),
+        weak_points.link_table(history, routings),
+    ]
+    if summary["relays"]:
+        tables.append(weak_points.post_table(history, posts))
     _write(
         path,
         "run.html",
@@ -27,7 +41,8 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
         figures=headlines.table(summary),
         notes=headlines.notes(summary)
         + [f"Warning: {w}" for w in summary.get("warnings", {}).values()],
-        data=payload(run, progress),
+        tables=tables if history.span else [],
+        data=payload(history, routings, posts, [row.time for t in tables for row in t.rows]),
     )
 
 

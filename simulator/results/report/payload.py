@@ -1,78 +1,48 @@
-"""The data behind a run's page.
+"""The data behind a run's replay.
 
-Links, positions and figures are exact at every moment. Link loads take an LP each, so a long run
-has them for evenly spaced moments only, and the page says when it shows older ones.
+Links and positions are exact at every moment. A long run may have loads and figures for a sample
+of moments only, and the page says when it shows older ones.
 """
 
 import base64
 import io
 import math
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from simulator.results import headlines, rows
+from placement.network import Floats, Ints
+from simulator.results import headlines, rows, timeline
 from simulator.results.backdrop import Backdrop
-from simulator.results.folder import Floats, RunFolder
-from simulator.results.loads import cut_off
+from simulator.results.folder import RunFolder
+from simulator.results.history import History, Routing, Routings
 from simulator.results.plots.relief import relief_of
 from simulator.results.plots.style import LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
-from simulator.results.replay import Replay, State
 from simulator.results.summary import worse
+from simulator.results.weak.posts import Post
 
-Progress = Callable[[float, float], object]
-LOAD_BUDGET = 40_000
-"""Loads are worked out for about this many moments, divided by the number of nodes."""
-_KEPT = "loads", "yielded"
-"""A step's lists that say something even when they are empty."""
+MOST_ROWS = 20_000
+"""Of congestion.csv."""
+MOST_TICKS = 500
 
 
-def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
-    replay, trace = Replay(run), run.trace
-    ticks = [decision["time_s"] for decision in run.decisions()]
-    failures = [failure.time_s for failure in run.rows(rows.Failure)]
-    times = np.unique(np.concatenate([trace.time_s, ticks, failures]))
-    most = max(20, LOAD_BUDGET // replay.nodes)
-    samples = times.searchsorted(np.linspace(0, replay.end, most), side="right") - 1
-    solved = set(range(len(times)) if len(times) <= most else samples.tolist())
-    paths: dict[tuple[int, ...], int] = {}
-    steps: list[dict[str, Any]] = []
-    before: Counter[int] = Counter()
-    last: State | None = None
-    for index, state in enumerate(replay.states(times.tolist())):
-        numbers = [paths.setdefault(path, len(paths)) for path in state.paths]
-        up = Counter(numbers)
-        step: dict[str, Any] = {"t": state.time, "on": list(up - before), "off": list(before - up)}
-        step["off"] = [number for number in step["off"] if not up[number]]
-        step["failed"] = sorted(state.failed)
-        links = [(path[0], path[-1]) for path in state.paths]
-        step["cut"] = np.flatnonzero(cut_off(replay.nodes, links)).tolist()
-        if last is not None and state[1:3] == last[1:3]:
-            step["same"] = 1
-        if state.yielded != (last.yielded if last else []):
-            step["yielded"] = [paths.setdefault(link, len(paths)) for link in state.yielded]
-        if index in solved:
-            loads = replay.loads(state)
-            order = np.unique(numbers, return_index=True)[1].astype(int)
-            peak = float(loads.loads.max(initial=0)) or 1
-            step["peak"], step["loads"] = (
-                peak,
-                (1000 * loads.loads[order] / peak).round().astype(int).tolist(),
-            )
-            step["tight"] = [n for n, tight in zip(numbers, loads.bottleneck, strict=True) if tight]
-        steps.append({key: value for key, value in step.items() if value != [] or key in _KEPT})
-        before, last = up, state
-        progress(index + 1, len(times))
+def payload(
+    history: History, routings: Routings, posts: list[Post], wanted: list[float]
+) -> dict[str, Any]:
+    """The figures at the `wanted` times are never left out."""
+    replay, run = history.replay, history.replay.run
     points = np.concatenate([track[:, 1:3] for track in replay.tracks])
     extent = np.ptp(points, axis=0).max()
     places = max(0, 5 - math.floor(math.log10(extent or 1)))
     unit, scale = headlines.time_unit(replay.end)
+    start, kept = timeline.start_date(run), _rows_to_show(run, wanted)
     return {
         "end": replay.end,
         "unit": unit,
         "scale": scale,
+        "long": replay.end > timeline.LONG,
+        "epoch": start.timestamp() if start else None,
         "ids": replay.ids,
         "nodes": replay.nodes,
         "tracks": [
@@ -83,17 +53,88 @@ def payload(run: RunFolder, progress: Progress) -> dict[str, Any]:
             ]
             for track in replay.tracks
         ],
-        "paths": list(paths),
-        "steps": steps,
-        "trace": {name: trace[name].tolist() for name in rows.Congestion._fields[:6]},
+        **_steps(history, routings),
+        "loads": {problem: _loads(routing) for problem, routing in routings.by_problem.items()},
+        "trace": _trace(run, kept),
         "mesh": run.is_mesh,
-        "worse": np.flatnonzero(worse(run)).tolist(),
-        "ranges": [list(change) for change in run.rows(rows.Range)],
-        "ticks": ticks,
-        "top": float(np.quantile(trace.congestion, 0.95)) or 1,
+        "worse": np.flatnonzero(worse(run)[kept]).tolist(),
+        "limit": run.record.get("target", {}).get("congestion"),
+        "ranges": [[time, round(metres, 1)] for time, metres in run.rows(rows.Range)],
+        "ticks": history.ticks[:, 0].tolist() if len(history.ticks) <= MOST_TICKS else [],
+        "posts": [{"x": p.x, "y": p.y, "share": p.at_work / history.span} for p in posts],
+        "top": float(np.quantile(run.trace.congestion, 0.95)) or 1,
         "colors": LOAD_COLORS_ON_TERRAIN if run.backdrop else LOAD_COLORS,
         "terrain": _terrain(run.backdrop, points) if run.backdrop else None,
     }
+
+
+def _steps(history: History, routings: Routings) -> dict[str, Any]:
+    """A step for each moment that looks unlike the last, with the links that come and go."""
+    links: dict[tuple[tuple[int, ...], bool], int] = {}
+    steps: list[dict[str, Any]] = []
+    before: set[int] = set()
+    last = None
+
+    def numbered(each: Iterable[tuple[tuple[int, ...], bool]]) -> set[int]:
+        return {links.setdefault(link, len(links)) for link in each}
+
+    moments = zip(history.times.tolist(), history.layouts, history.problems, strict=True)
+    for time, layout, problem in moments:
+        loads = problem if problem in routings.by_problem else None
+        if (layout, loads) == last:
+            continue
+        up = numbered(zip(layout.paths, layout.fibre, strict=True))
+        lists = {
+            "on": up - before,
+            "off": before - up,
+            "failed": layout.failed,
+            "cut": layout.cut_off,
+            "yielded": numbered((link, False) for link in layout.yielded),
+        }
+        step = {key: sorted(items) for key, items in lists.items() if items}
+        steps.append({"t": time, **step} | ({} if loads is None else {"loads": loads}))
+        before, last = up, (layout, loads)
+    return {
+        "steps": steps,
+        "paths": [path for path, _ in links],
+        "fibre": [number for (_, is_fibre), number in links.items() if is_fibre],
+    }
+
+
+def _loads(routing: Routing) -> dict[str, Any]:
+    """In thousandths of the peak, for each linked pair in order of tail and head."""
+    pairs, peak = sorted(routing.loads), max(routing.loads.values(), default=0) or 1
+    return {
+        "peak": _short(peak),
+        "shares": [round(1000 * routing.loads[pair] / peak) for pair in pairs],
+        "tight": [pairs.index(pair) for pair in routing.bottleneck],
+    }
+
+
+def _rows_to_show(run: RunFolder, wanted: list[float]) -> Ints:
+    """All, or else the first and the worst ones in each small part of the run."""
+    trace = run.trace
+    if len(trace) <= MOST_ROWS:
+        return np.arange(len(trace))
+    series = rows.Congestion._fields[1:5]
+    parts = (trace.time_s / run.end * (MOST_ROWS // (len(series) + 1))).astype(int)
+    firsts = np.unique(parts, return_index=True)[1]
+    worst = [np.lexsort((-trace[name], parts))[firsts] for name in series]
+    asked = trace.time_s.searchsorted(wanted, side="right") - 1
+    return np.unique(np.concatenate([firsts, *worst, asked, [len(trace) - 1]]))
+
+
+def _trace(run: RunFolder, kept: Ints) -> dict[str, list[float]]:
+    """If rows are left out, `until` says how long each of the others holds."""
+    trace = run.trace
+    found = {name: list(map(_short, trace[name][kept])) for name in rows.Congestion._fields[1:6]}
+    if len(kept) < len(trace):
+        found["until"] = np.append(trace.time_s[1:], run.end + 1)[kept].tolist()
+    return found | {"time_s": trace.time_s[kept].tolist()}
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.6g}")
 
 
 def _terrain(backdrop: Backdrop, points: Floats) -> dict[str, Any]:

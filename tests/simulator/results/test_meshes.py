@@ -44,7 +44,7 @@ def write_by_hand(folder):
     record |= {"nodes": 3, "relays": 1, "capacity": 1.0, "algorithm": "mesh"}
     write_record(folder / rows.SUMMARY, record | {"strategy": "from-scratch"})
     with RunWriter(folder, {"algorithm": "mesh"}) as log:
-        log.add_decision(0, json.dumps({"links": [], "hops": HOPS}))
+        log.add_decision(0, json.dumps({"congestion": 2, "unserved": 0, "links": [], "hops": HOPS}))
         log.add(rows.Range(0, 1000))
         for name, place in PLACES.items():
             log.add(rows.Position(0, name, *place, "relay" if name == "relay0" else "node", 1))

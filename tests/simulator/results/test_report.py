@@ -1,5 +1,6 @@
 """The report, in a real browser. These tests skip where there is no Chromium."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
+from simulator.results.folder import RunFolder
+from simulator.results.report import payload
+from simulator.results.report.pages import report_run
 from tests.runs import play, relaysim
 from tests.simulator.results.test_meshes import write_by_hand
 
@@ -116,6 +120,60 @@ def test_the_map_lies_on_the_terrain(visit, tmp_path):
     }"""
     on_a_tower, in_the_park = page.evaluate(shades, [[550, 400], [190, 420]])
     assert (on_a_tower, in_the_park) == approx((0xBD, 0xFF), abs=6)
+
+
+def test_a_weak_point_is_a_click_from_its_moment(visit, tmp_path):
+    page = visit(
+        play(SCENARIO, tmp_path, {"target": {"availability": 0.9, "congestion": 3}}).folder
+    )
+    assert "Traffic rose" in page.locator("#outages").inner_text()
+    page.locator("#outages button").click()
+    assert page.locator("#scrubber").input_value() == "60"
+    expect(page.locator("#map")).to_be_in_viewport()
+    page.locator("#links tr", has_text=f"{NAME} → c").get_by_role("button").click()
+    assert "0.0% unserved, congestion 2.50" in page.locator("#now").inner_text()
+
+
+def test_a_month_with_fibre_on_a_phone(visit, tmp_path):
+    month = {
+        "duration": "30 d",
+        "controller": {"period": "1 d"},
+        "origin": {"latitude": 0, "longitude": 0},
+        "backbone": {"keep": [{"tail": "b", "head": "c", "optical": False}]},
+    }
+    logs = play(SCENARIO | month, tmp_path)
+    dated = logs.summary | {"start_date": "2013-01-01T00:00:00+00:00"}
+    (tmp_path / "summary.json").write_text(json.dumps(dated))
+    page = visit(tmp_path)
+    page.set_viewport_size({"width": 320, "height": 640})
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
+    button = page.locator("#posts button").first
+    button.click()
+    assert page.locator("#clock").inner_text() == button.inner_text()
+    page.locator("#scrubber").fill(str(86400 * 9 + 3660))
+    assert page.locator("#clock").inner_text() == "2013-01-10 01:01 UTC"
+    assert page.evaluate("networkAt(0).links.filter((l) => l.fibre).map((l) => l.path)") == [[1, 2]]
+    # On the equator, a degree is 110,574 m to the north and 111,319 m to the east.
+    post = page.locator("#posts tbody tr").first.locator("td").all_inner_texts()
+    assert list(map(float, post[1:3])) == approx(
+        [float(post[4]) / 110_574, float(post[3]) / 111_319], abs=1e-5
+    )
+
+
+def test_a_thinned_trace_keeps_its_peak_and_says_what_is_old(browser, tmp_path, monkeypatch):
+    rates = [0.5 + k / 1000 if k != 17 else 7 for k in range(40)]
+    traffic = [
+        {"model": "constant", "demands": [[NAME, "b", rate]], "start": 5 * k, "end": 5 * k + 5}
+        for k, rate in enumerate(rates)
+    ]
+    monkeypatch.setattr(payload, "MOST_ROWS", 10)
+    run = RunFolder(play(SCENARIO | {"traffic": traffic}, tmp_path).folder)
+    report_run(run, tmp_path / "report.html", lambda *_: None)
+    with browser.new_page(offline=True) as page:
+        page.goto((tmp_path / "report.html").as_uri())
+        peak, later = page.evaluate("[figuresAt(87), figuresAt(92)]")
+    assert "congestion 7.00" in peak and "as of" not in peak
+    assert later.endswith("as of 85 s")
 
 
 def test_a_sweeps_page_has_the_table_and_the_plots(visit, tmp_path):

@@ -35,33 +35,41 @@ function apply(up, step) {
 }
 {
   const up = new Set();
-  let base = 0, exact = true, yielded = [];
+  let base = 0;
   data.steps.forEach((step, index) => {
     apply(up, step);
-    if (step.loads) [base, step.up] = [index, [...up].sort((a, b) => a - b)];
-    exact = Boolean(step.loads || (exact && step.same));
-    yielded = step.yielded ?? yielded;
-    Object.assign(step, { base, exact, yielded });
+    if ("loads" in step) [base, step.up] = [index, [...up]];
+    step.base = base;
   });
 }
 
+// Parallel links share a load, so loads are listed by pair of ends.
+const pairOf = (link) => data.paths[link][0] * data.ids.length + data.paths[link].at(-1);
+const fibre = new Set(data.fibre);
+
 function networkAt(time) {
   const index = indexAt(stepTimes, time), step = data.steps[index], base = data.steps[step.base];
-  const up = new Set(base.up), tight = new Set(base.tight);
+  const up = new Set(base.up), { peak, shares, tight } = data.loads[base.loads];
   for (let i = step.base + 1; i <= index; i++) apply(up, data.steps[i]);
-  const loads = new Map(base.up.map((link, i) => [link, (base.loads[i] * base.peak) / 1000]));
-  const links = [...up].map((link) => ({ path: data.paths[link], load: loads.get(link), tight: tight.has(link) }));
+  const pairs = [...new Set(base.up.map(pairOf))].sort((a, b) => a - b);
+  const loads = new Map(pairs.map((pair, i) => [pair, { load: (shares[i] * peak) / 1000, tight: tight.includes(i) }]));
+  const links = [...up].map((link) => ({ path: data.paths[link], fibre: fibre.has(link), ...loads.get(pairOf(link)) }));
   return {
     links: links.sort((a, b) => (a.load ?? 0) - (b.load ?? 0)),
-    yielded: step.yielded.map((link) => ({ path: data.paths[link], yielded: true })),
-    cut: new Set(step.cut), failed: new Set(step.failed), loadsFrom: step.exact ? null : base.t,
+    yielded: (step.yielded ?? []).map((link) => ({ path: data.paths[link], yielded: true })),
+    cut: new Set(step.cut), failed: new Set(step.failed), loadsFrom: step === base ? null : base.t,
   };
 }
 
+const dateAt = (time) => new Date(1000 * (data.epoch + time));
+
+// The same as timeline.py's.
 function clock(time) {
   if (data.end <= 300) return `${Number(time.toPrecision(4))} s`;
-  const two = (value) => String(Math.floor(value)).padStart(2, "0");
-  return `${Math.floor(time / 3600)}:${two((time / 60) % 60)}:${two(time % 60)}`;
+  if (data.epoch !== null) return `${dateAt(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+  const two = (value) => String(Math.floor(value)).padStart(2, "0"), minutes = two((time / 60) % 60);
+  if (data.long) return `${Math.floor(time / 86400)} d ${two((time / 3600) % 24)}:${minutes}`;
+  return `${Math.floor(time / 3600)}:${minutes}:${two(time % 60)}`;
 }
 
 const worseRows = new Set(data.worse);
@@ -71,7 +79,8 @@ function figuresAt(time) {
     `${name}: ${percent(unserved / offered)} unserved, congestion ${number(congestion)}` +
     (unserved ? " (served demand only)" : "");
   return line("With relays", trace.unserved[i], trace.congestion[i]) + (worseRows.has(i) ? ": worse" : "") + "\n" +
-    line("Without", trace.baseline_unserved[i], trace.baseline_congestion[i]);
+    line("Without", trace.baseline_unserved[i], trace.baseline_congestion[i]) +
+    (time >= trace.until?.[i] ? `; both as of ${clock(trace.time_s[i])}` : "");
 }
 
 // A 2D context in CSS pixels, sharp on dense screens, and cleared.

@@ -4,9 +4,10 @@ const map = (() => {
   const [left, right, bottom, top] = [[1, -1], [1, 1], [2, -1], [2, 1]].map(([axis, sign]) =>
     sign * highest(data.tracks.map((track) => highest(track[axis].map((value) => sign * value)))));
   const stops = data.colors.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
+  const rangeTimes = data.ranges.map(([t]) => t);
   const relief = new Image();
   if (data.terrain) [relief.onload, relief.src] = [() => draw(time), data.terrain.image];
-  let bodies = [], links = [], yielded = [];
+  let bodies = [], links = [], yielded = [], ringed = [];
 
   function color(share) {
     const place = share * (stops.length - 1), i = Math.min(Math.floor(place), stops.length - 2);
@@ -21,16 +22,33 @@ const map = (() => {
     });
   }
 
+  // Fibre follows no line of sight, and a beam may share its ends.
+  function bowed([start, end]) {
+    const dx = end.x - start.x, dy = end.y - start.y;
+    return Array.from({ length: 17 }, (_, i) => {
+      const along = i / 16, aside = 0.45 * along * (1 - along);
+      return { x: start.x + along * dx - aside * dy, y: start.y + along * dy + aside * dx };
+    });
+  }
+
   function drawRelief(context, onScreen) {
     const [low, high] = data.terrain.box.map(([x, y]) => onScreen({ x, y }));
     context.imageSmoothingQuality = "high";
     if (relief.complete) context.drawImage(relief, low.x, high.y, high.x - low.x, low.y - high.y);
   }
 
-  // On terrain, a white edge sets text off from the ground.
+  function circle(context, { x, y }, radius, fill, edge, width) {
+    context.beginPath();
+    context.arc(x, y, radius, 0, 7);
+    [context.fillStyle, context.strokeStyle, context.lineWidth] = [fill, edge, width];
+    context.fill();
+    context.stroke();
+  }
+
+  // A white edge sets text off from the links and the ground.
   function write(context, text, x, y) {
     [context.fillStyle, context.strokeStyle, context.lineWidth] = [INK, "#fff", 3];
-    if (data.terrain) context.strokeText(text, x, y);
+    context.strokeText(text, x, y);
     context.fillText(text, x, y);
   }
 
@@ -56,20 +74,23 @@ const map = (() => {
     context.stroke();
   }
 
-  // A label that would cover an earlier one is left to hovering.
-  function drawLabels(context) {
+  // A label goes above its mark or else below, within the map. One with no room is left to hovering.
+  function drawLabels(context, marks) {
     const taken = [];
-    for (const { id, x, y } of bodies.filter((body) => body.present && !body.relay)) {
-      const text = id.slice(0, 20), end = x + context.measureText(text).width + 3;
-      if (taken.some((other) => x < other.end && other.x < end && Math.abs(other.y - y) < 11)) continue;
+    for (const mark of new Set(marks)) {
+      const text = mark.id.length > 24 ? `${mark.id.slice(0, 23)}…` : mark.id, size = context.measureText(text).width + 3;
+      const x = Math.min(mark.x + 7, canvas.clientWidth - size), end = x + size;
+      const isFree = (y) => !taken.some((other) => x < other.end && other.x < end && Math.abs(other.y - y) < 11);
+      const y = [mark.y - 7, mark.y + 16].find(isFree);
+      if (y === undefined) continue;
       taken.push({ x, y, end });
-      write(context, text, x + 7, y - 6);
+      write(context, text, x, y);
     }
   }
 
   function draw(time) {
     const context = pen(canvas), width = canvas.clientWidth, height = canvas.clientHeight;
-    const zoom = Math.min((width - 90) / (right - left || 1), (height - 60) / (top - bottom || 1));
+    const zoom = Math.min((width - Math.min(90, width / 8)) / (right - left || 1), (height - 70) / (top - bottom || 1));
     const onScreen = ({ x, y }) => ({
       x: width / 2 + (x - (left + right) / 2) * zoom, y: height / 2 - 8 - (y - (bottom + top) / 2) * zoom,
     });
@@ -82,24 +103,33 @@ const map = (() => {
         flying: i >= data.nodes && body.speed > 0 && !serving.has(i),
       };
     });
-    const placed = (link) => ({ ...link, points: keptRight(link.path.map((i) => bodies[i])) });
+    const placed = (link) => ({ ...link, points: (link.fibre ? bowed : keptRight)(link.path.map((i) => bodies[i])) });
     [links, yielded] = [network.links.map(placed), network.yielded.map(placed)];
     context.lineJoin = "round";
     if (data.terrain) {
       drawRelief(context, onScreen);
       for (const link of links) stroke(context, link.points, "#fff", 3.6);
     }
+    const posts = $("show-posts")?.checked ? data.posts.map((post, i) => ({ ...post, ...onScreen(post), id: `P${i + 1}` })) : [];
+    for (const post of posts) circle(context, post, 6 + 14 * Math.sqrt(post.share), GREEN + "26", GREEN, 0.8);
     context.setLineDash([3, 3]);
     for (const link of yielded) stroke(context, link.points, PURPLE, 1.3);
     context.setLineDash([]);
-    for (const link of links) if (link.tight) stroke(context, link.points, RED + "73", 8);
+    for (const link of links) if (link.tight) stroke(context, link.points, RED + "73", link.fibre ? 10 : 8);
+    for (const link of links.filter((link) => link.fibre)) {
+      stroke(context, link.points, INK, 4.2);
+      stroke(context, link.points, "#fff", 2.6);
+    }
     for (const link of links) {
       const share = Math.min((link.load ?? 0) / data.top, 1);
       stroke(context, link.points, color(share), (data.terrain ? 1.3 : 0.9) + 1.6 * share);
     }
     for (const body of bodies) if (body.present) drawBody(context, body);
-    if (data.nodes <= 40) drawLabels(context);
-    const range = data.ranges[indexAt(data.ranges.map(([t]) => t), time)][1];
+    for (const i of ringed) circle(context, bodies[i], 14, "transparent", PURPLE, 2.5);
+    drawLabels(context, [
+      ...ringed.map((i) => bodies[i]), ...(data.nodes <= 40 ? bodies.filter((b) => b.present && !b.relay) : []), ...posts,
+    ]);
+    const range = data.ranges[indexAt(rangeTimes, time)][1];
     const bar = range * zoom <= width / 2 ? range : roundStep(width / 8 / zoom);
     stroke(context, [{ x: 4, y: height - 4 }, { x: 4 + bar * zoom, y: height - 4 }], INK, 2);
     const metres = (value) => `${Number(value.toPrecision(4))} m`;
@@ -131,7 +161,7 @@ const map = (() => {
     }
     const link = nearest([...yielded, ...links], ({ points }) => Math.min(...points.slice(1).map((p, i) => gap(point, points[i], p))), 5);
     if (!link) return "";
-    const name = link.path.map((i) => data.ids[i]).join(" → ");
+    const name = link.path.map((i) => data.ids[i]).join(" → ") + (link.fibre ? " (fibre or radio)" : "");
     if (link.yielded) return `${name}\nyielded its interface to a hop`;
     const load = link.load === undefined ? "not worked out" : number(link.load);
     return `${name}\nload / capacity ${load}${link.tight ? ", bottleneck" : ""}`;
@@ -139,5 +169,5 @@ const map = (() => {
 
   $("ramp").style.background = `linear-gradient(to right, ${data.colors})`;
   $("top").textContent = `${number(data.top)}+`;
-  return { canvas, draw, describe, bodies: () => bodies };
+  return { canvas, draw, describe, bodies: () => bodies, ring: (some) => (ringed = some) };
 })();

@@ -4,7 +4,7 @@ let time = 0, playing = false, lastFrame = 0, frameRequest = 0, pointer = null;
 function show(moment) {
   time = Math.max(0, Math.min(data.end, moment));
   $("scrubber").value = time;
-  $("clock").textContent = `${clock(time)} / ${clock(data.end)}`;
+  $("clock").textContent = clock(time) + (data.epoch === null ? ` / ${clock(data.end)}` : "");
   $("now").textContent = figuresAt(time);
   map.draw(time);
   chart.draw(time);
@@ -16,7 +16,8 @@ function showTip() {
   tip.textContent = pointer ? pointer.view.describe(pointer) : "";
   tip.hidden = !tip.textContent;
   if (tip.hidden) return;
-  tip.style.left = `${Math.max(0, Math.min(pointer.clientX + 14, innerWidth - 360))}px`;
+  tip.style.left = 0;
+  tip.style.left = `${Math.max(0, Math.min(pointer.clientX + 14, innerWidth - tip.offsetWidth - 4))}px`;
   tip.style.top = `${Math.min(pointer.clientY + 14, innerHeight - tip.offsetHeight)}px`;
 }
 
@@ -39,10 +40,13 @@ function play(on) {
 
 for (const seconds of [300, 60, 15]) {
   const pace = Number(roundStep((data.end || 1) / seconds).toPrecision(1));
-  $("pace").add(new Option(`${pace}×`, pace, seconds === 60, seconds === 60));
+  $("pace").add(new Option(`${pace.toLocaleString("en")}×`, pace, seconds === 60, seconds === 60));
 }
 $("play").onclick = () => play(!playing);
-$("scrubber").oninput = (event) => show(Number(event.target.value));
+$("scrubber").oninput = (event) => {
+  map.ring([]);
+  show(Number(event.target.value));
+};
 for (const view of [map, chart]) {
   view.canvas.onpointermove = view.canvas.onpointerdown = (event) => {
     pointer = { view, x: event.offsetX, y: event.offsetY, clientX: event.clientX, clientY: event.clientY };
@@ -54,5 +58,15 @@ for (const view of [map, chart]) {
     showTip();
   };
 }
+for (const button of document.querySelectorAll("[data-time]")) {
+  button.closest("tr").onclick = () => {
+    if (!getSelection().isCollapsed) return;  // they are copying from the row
+    play(false);
+    map.ring(JSON.parse(button.dataset.bodies));
+    show(Number(button.dataset.time));
+    $("controls").scrollIntoView();
+  };
+}
+$("show-posts")?.addEventListener("change", () => show(time));
 addEventListener("resize", () => show(time));
 show(0);

@@ -1,0 +1,133 @@
+"""The tables of a run's weak points, in words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.results.availability import Outage
+from simulator.results.geography import degrees
+from simulator.results.headlines import counted, number, percent
+from simulator.results.history import History, Routings
+from simulator.results.timeline import clock, length
+from simulator.results.weak.outages import Inquiry
+from simulator.results.weak.posts import Post, post_radius
+from simulator.results.weak.ranks import bottleneck_longest, cut_off_longest
+
+MOST_ROWS = 8
+
+
+class Row(NamedTuple):
+    cells: list[str]
+    time: float
+    """Where a click takes the replay."""
+    bodies: Sequence[int] = ()
+    """What it then rings on the map."""
+
+
+class Table(NamedTuple):
+    key: str
+    title: str
+    note: str
+    headings: list[str]
+    """The last is that of the rows' times."""
+    rows: list[Row]
+
+
+def longest(outages: list[Outage]) -> list[Outage]:
+    return sorted(outages, key=lambda outage: outage.start - outage.end)[:MOST_ROWS]
+
+
+def outage_table(history: History, outages: list[Outage]) -> Table:
+    run, inquiry, rows = history.replay.run, Inquiry(history), []
+    for outage in map(inquiry.explain, longest(outages)):
+        phases = sorted(outage.phases.items(), key=lambda phase: -phase[1])
+        cells = [
+            length(outage.end - outage.start),
+            "\n".join(outage.causes),
+            "\n".join(f"{phase}: {length(seconds)}" for phase, seconds in phases),
+            percent(outage.unserved),
+            number(outage.congestion),
+            clock(run, outage.start),
+        ]
+        rows.append(Row(cells, outage.start))
+    most = run.record.get("target", {}).get("congestion", 1)
+    note = f"In an outage, some demand is unserved or congestion is above {most:g}. "
+    if outages:
+        total = sum(outage.end - outage.start for outage in outages)
+        note += f"In all, {counted(len(outages), 'outage')} took {_time(history, total)}."
+    else:
+        note += "There was none."
+    headings = ["Length", "Cause", "Why it lasted", "Most unserved", "Peak congestion", "From"]
+    return Table("outages", "Worst outages", note + _shown(len(outages)), headings, rows)
+
+
+def node_table(history: History) -> Table:
+    replay, nodes = history.replay, cut_off_longest(history)
+    rows = [
+        Row(
+            [
+                replay.ids[node],
+                _time(history, cut.seconds),
+                *map(length, (cut.unserved, cut.failed, cut.longest)),
+                clock(replay.run, cut.longest_from),
+            ],
+            cut.longest_from,
+            [node],
+        )
+        for node, cut in nodes[:MOST_ROWS]
+    ]
+    note = "Outside the largest group of nodes that all reach each other, both ways."
+    note = note + _shown(len(nodes)) if nodes else "No node was cut off."
+    headings = ["Node", "Cut off", "With demand unserved", "Failed", "Longest spell", "From"]
+    return Table("nodes", "Nodes cut off longest", note, headings, rows)
+
+
+def link_table(history: History, routings: Routings) -> Table:
+    replay, links = history.replay, bottleneck_longest(history, routings)
+    rows = [
+        Row(
+            [
+                " → ".join(replay.ids[end] for end in link),
+                _time(history, tight.seconds),
+                length(tight.in_outage),
+                number(tight.peak),
+                clock(replay.run, tight.peak_at),
+            ],
+            tight.peak_at,
+            link,
+        )
+        for link, tight in links[:MOST_ROWS]
+    ]
+    note = "The fullest links, which fix the congestion; several can do so at once."
+    note = note + _shown(len(links)) if links else "No link carried traffic."
+    if routings.samples:
+        note += f" Estimated from a sample of {routings.samples:,} moments."
+    headings = ["Link", "Bottleneck", "During outages", "Peak load / capacity", "Peak at"]
+    return Table("links", "Links that are the bottleneck longest", note, headings, rows)
+
+
+def post_table(history: History, posts: list[Post]) -> Table:
+    run, rows = history.replay.run, []
+    for rank, post in enumerate(posts, 1):
+        place = [str(round(post.x)), str(round(post.y))]
+        if run.origin:
+            place[:0] = (f"{angle:.5f}" for angle in degrees(run.origin, np.array([post[:2]]))[0])
+        times = _time(history, post.at_work), _time(history, post.manned), clock(run, post.visit)
+        rows.append(Row([f"P{rank}", *place, *times], post.visit))
+    note = (
+        f"Places within {post_radius(history):,.0f} m are one post. A relay is at work while a link"
+        " through it is up. A post that is nearly always at work could be a tower."
+    )
+    angles = ["Latitude (°)", "Longitude (°)"] if run.origin else []
+    headings = ["Post", *angles, "x (m)", "y (m)", "At work", "Manned, idle too", "See"]
+    note = note if posts else "No relay was ever part of a link."
+    return Table("posts", "Where relays spend their time", note, headings, rows)
+
+
+def _time(history: History, seconds: float) -> str:
+    return f"{length(seconds)} ({percent(min(seconds / history.span, 1))})"
+
+
+def _shown(count: int) -> str:
+    return f" These are the first {MOST_ROWS} of {count:,}." if count > MOST_ROWS else ""

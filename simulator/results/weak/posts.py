@@ -1,0 +1,86 @@
+"""Where relays spend their time. A post that is always manned could be a tower."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Ints
+from simulator.results.history import History
+
+MOST_CUTS = 50_000
+"""A relay's flights are cut into about this many pieces at most."""
+
+
+class Post(NamedTuple):
+    x: float
+    y: float
+    at_work: float
+    """The seconds in which some relay here is part of a link that is up."""
+    manned: float
+    """Those in which some relay is here, at work or not."""
+    visit: float
+    """A time at which one is at work here."""
+
+
+class Stays(NamedTuple):
+    """Pieces of the relays' time, each short or still enough to have one place."""
+
+    starts: Floats
+    ends: Floats
+    places: Floats
+    at_work: Bools
+
+
+def post_radius(history: History) -> float:
+    """Places this near are one post: a fiftieth of the nodes' extent, to one digit."""
+    replay = history.replay
+    points = np.concatenate([track[:, 1:3] for track in replay.tracks[: replay.nodes]])
+    return float(f"{max(np.ptp(points, axis=0).max() / 50, 1):.1g}")
+
+
+def busiest_posts(history: History, most: int) -> list[Post]:
+    replay, radius = history.replay, post_radius(history)
+    each = [_stays(history, relay, radius) for relay in range(replay.nodes, len(replay.ids))]
+    if not each:
+        return []
+    stays = Stays(*map(np.concatenate, zip(*each, strict=True)))
+    work = np.where(stays.at_work, stays.ends - stays.starts, 0)
+    cells, spots = _labels(stays.places // radius), _labels(stays.places.round(2))
+    free = np.ones(len(work), dtype=bool)
+    posts: list[Post] = []
+    while len(posts) < most and (work := work * free).any():
+        # The very spot that is held longest, since a mean of spots may have no line of sight.
+        in_cell = work * (cells == np.bincount(cells, work).argmax())
+        longest = (in_cell * (spots == np.bincount(spots, in_cell).argmax())).argmax()
+        near = free & (np.hypot(*(stays.places - stays.places[longest]).T) <= radius)
+        x, y = stays.places[longest].tolist()
+        at_work, manned = _covered(stays, near & stays.at_work), _covered(stays, near)
+        posts.append(Post(x, y, at_work, manned, stays.starts.item(longest)))
+        free &= ~near
+    return sorted(posts, key=lambda post: -post.at_work)
+
+
+def _stays(history: History, relay: int, radius: float) -> Stays:
+    times, xs, ys, _ = history.replay.tracks[relay].T
+    working = np.array([relay in layout.relays for layout in history.layouts])
+    turns = history.times[np.flatnonzero(np.diff(working)) + 1]
+    flown = np.concatenate([[0], np.hypot(np.diff(xs), np.diff(ys)).cumsum()])
+    step = max(radius / 4, flown[-1] / MOST_CUTS)
+    on_the_way = np.interp(np.arange(step, flown[-1], step), flown, times)
+    limits = history.start, history.replay.end
+    edges = np.unique(np.concatenate([times, turns, on_the_way, limits]).clip(*limits))
+    middles = (edges[:-1] + edges[1:]) / 2
+    places = np.column_stack([np.interp(middles, times, xs), np.interp(middles, times, ys)])
+    return Stays(edges[:-1], edges[1:], places, working[history.moments_at(edges[:-1])])
+
+
+def _labels(points: Floats) -> Ints:
+    """A number for each point, shared by equal ones."""
+    return np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)[1]
+
+
+def _covered(stays: Stays, chosen: Bools) -> float:
+    """The seconds in which at least one of these goes on."""
+    order = stays.starts[chosen].argsort()
+    starts, ends = stays.starts[chosen][order], np.maximum.accumulate(stays.ends[chosen][order])
+    return float((ends - np.maximum(starts, np.append(starts[0], ends[:-1]))).sum())
