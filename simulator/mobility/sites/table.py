@@ -78,7 +78,8 @@ def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
     roles = {"id": roles.get("id") or _only_names(table, free())} | roles
     ids = _ids(roles["id"], table)
     _check_places(place, ids, roles["id"])
-    masts = _each(roles.get("mast"), ids, lambda column: _mast_reader(column, place.decimal_mark))
+    heights = _with_units(roles.get("mast"), free(), place.geographic)
+    masts = _each(heights, ids, lambda column: _mast_reader(column, place.decimal_mark))
     counts = _each(roles.get("interfaces"), ids, lambda _: _count)
     sites = {
         name: Site(x, y, mast, None if count is None else int(count))
@@ -152,6 +153,15 @@ def _each(
     return found
 
 
+def _with_units(masts: Column | None, free: Sequence[Column], geographic: bool) -> Column | None:
+    """Joined to a column of their units. Beside x and y, a bare `unit` is those two's."""
+    for column in free:
+        is_theirs = geographic or column.heading.has("mast altitude antenna")
+        if masts and is_theirs and places.is_unit_column(column, "length"):
+            return masts.joined(column)
+    return masts
+
+
 def _mast_reader(column: Column, table_mark: str | None) -> Callable[[str], float]:
     """To metres, from the unit in the cell or else in the heading."""
     heading = column.heading
@@ -162,7 +172,7 @@ def _mast_reader(column: Column, table_mark: str | None) -> Callable[[str], floa
 
     def parse(cell: str) -> float:
         found = _WITH_UNIT.fullmatch(cell)
-        digits, unit = found.groups() if found else (cell, stated)
+        digits, unit = found.groups() if found else (cell.strip(), stated)
         own_mark = "," if found and re.fullmatch(r"[0-9]+,[0-9]{1,2}", digits) else mark
         factor = values.unit_factor("ft" if unit in _FEET else unit, "length")
         mast = numbers.number(digits, own_mark) * float(factor)

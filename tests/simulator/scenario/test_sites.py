@@ -63,6 +63,8 @@ SAME_TOWERS = {
     "1;Pier;47,6;-122,34;4;50;100;3\n2;Mill;47,61;-122,33;88;20;;\n",
     "cells.csv": "Bezeichnung;lat;lon;MASTHEIGHT;interfaces\n"
     "Pier;47°36'N;122°20'24\"W;100 ft;3.0\nMill;47.61 N;122.33 W;n/a;\n",
+    "units.csv": "id,lat,lon,mast,Height unit,interfaces\n"
+    "Pier,47.6,-122.34,100,ft,3\nMill,47.61,-122.33,5,,\n",
     "wkt.csv": "WKT,site_id,name,mast_m,interfaces\n"
     "POINT (-122.34 47.6),Pier,a,30.48,3\nPOINT (-122.33 47.61),Mill,b,,\n",
     "book.xlsx": workbook(
