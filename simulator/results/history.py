@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from placement.network import Floats, Ints, Link
+from placement.network import Bools, Floats, Ints, Link
 from simulator.results import rows
+from simulator.results.availability import available
 from simulator.results.loads import cut_off, served
 from simulator.results.replay import Replay, State
 
@@ -26,7 +27,7 @@ class Layout(NamedTuple):
     cut_off: frozenset[int]
     """The nodes that are present, but outside the largest group that all reach each other."""
     unserved: frozenset[int]
-    """The nodes at either end of a demand that has no path."""
+    """The ends of each demand, to or from one of those, that has no path."""
     relays: frozenset[int]
     """Those that are part of a link."""
 
@@ -66,6 +67,12 @@ class History:
 
     def moments_at(self, times: Floats) -> Ints:
         return self.times.searchsorted(times, side="right") - 1
+
+    def is_available(self, prefix: str = "") -> Bools:
+        """For each moment; `prefix` may be "baseline_"."""
+        run = self.replay.run
+        held: Ints = run.trace.time_s.searchsorted(self.times, side="right") - 1
+        return available(run, prefix)[held]
 
     def route(self, wanted: Iterable[float], progress: Progress) -> Routings:
         """Every problem, or if they are too many a sample, and those at the `wanted` times."""
@@ -107,13 +114,15 @@ class History:
 
     def _layout(self, state: State, absent: frozenset[int]) -> Layout:
         nodes, links = self.replay.nodes, state.links
-        unserved = state.demands.keys() - served(nodes, links, state.demands)
+        outside = frozenset(np.flatnonzero(cut_off(nodes, links)).tolist()) - absent
+        at_risk = {pair: rate for pair, rate in state.demands.items() if outside.intersection(pair)}
+        unserved = at_risk.keys() - served(nodes, links, at_risk) if at_risk else set()
         return Layout(
             paths=tuple(state.paths),
             fibre=tuple(state.fibre),
             yielded=tuple(state.yielded),
             failed=state.failed,
-            cut_off=frozenset(np.flatnonzero(cut_off(nodes, links)).tolist()) - absent,
+            cut_off=outside,
             unserved=frozenset(node for pair in unserved for node in pair),
             relays=frozenset(body for path in state.paths for body in path if body >= nodes),
         )

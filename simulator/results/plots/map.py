@@ -118,8 +118,7 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
         label = axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize=7)
         label.set_in_layout(False)
-        if relief:
-            label.set_path_effects(HALO)
+        label.set_path_effects(HALO)
         if place[0] + LETTER * span * (len(name) + 1) > box[1, 0]:  # it would run off the map
             label.set(ha="right", x=-4)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x (m)", title=scene.title)

@@ -113,14 +113,15 @@ def post_table(history: History, posts: list[Post]) -> Table:
         place = [str(round(post.x)), str(round(post.y))]
         if run.origin:
             place[:0] = (f"{angle:.5f}" for angle in degrees(run.origin, np.array([post[:2]]))[0])
-        times = _time(history, post.at_work), _time(history, post.manned), clock(run, post.visit)
-        rows.append(Row([f"P{rank}", *place, *times], post.visit))
+        times = [_time(history, seconds) for seconds in (post.manned, post.at_work, post.needed)]
+        rows.append(Row([f"P{rank}", *place, *times, clock(run, post.visit)], post.visit))
     note = (
-        f"Places within {post_radius(history):,.0f} m are one post. A relay is at work while a link"
-        " through it is up. A post that is nearly always at work could be a tower."
+        f"Places within {post_radius(history):,.0f} m are one post. It is at work while a link"
+        " through it is up, and needed if there would then be an outage without relays."
+        " A post that is nearly always at work could be a tower."
     )
     angles = ["Latitude (°)", "Longitude (°)"] if run.origin else []
-    headings = ["Post", *angles, "x (m)", "y (m)", "At work", "Manned, idle too", "See"]
+    headings = ["Post", *angles, "x (m)", "y (m)", "Manned", "At work", "Needed", "See"]
     note = note if posts else "No relay was ever part of a link."
     return Table("posts", "Where relays spend their time", note, headings, rows)
 

@@ -18,6 +18,8 @@ class Post(NamedTuple):
     """The seconds in which some relay here is part of a link that is up."""
     manned: float
     """Those in which some relay is here, at work or not."""
+    needed: float
+    """Those at work in which the network would be in an outage without relays."""
     visit: float
     """A time at which one is at work here."""
 
@@ -29,6 +31,7 @@ class Stays(NamedTuple):
     ends: Floats
     places: Floats
     at_work: Bools
+    needed: Bools
 
 
 def post_radius(history: History) -> float:
@@ -55,7 +58,8 @@ def busiest_posts(history: History, most: int) -> list[Post]:
         near = free & (np.hypot(*(stays.places - stays.places[longest]).T) <= radius)
         x, y = stays.places[longest].tolist()
         at_work, manned = _covered(stays, near & stays.at_work), _covered(stays, near)
-        posts.append(Post(x, y, at_work, manned, stays.starts.item(longest)))
+        needed = _covered(stays, near & stays.needed)
+        posts.append(Post(x, y, at_work, manned, needed, stays.starts.item(longest)))
         free &= ~near
     return sorted(posts, key=lambda post: -post.at_work)
 
@@ -63,7 +67,8 @@ def busiest_posts(history: History, most: int) -> list[Post]:
 def _stays(history: History, relay: int, radius: float) -> Stays:
     times, xs, ys, _ = history.replay.tracks[relay].T
     working = np.array([relay in layout.relays for layout in history.layouts])
-    turns = history.times[np.flatnonzero(np.diff(working)) + 1]
+    needed = working & ~history.is_available("baseline_")
+    turns = history.times[np.flatnonzero(np.diff(working) | np.diff(needed)) + 1]
     flown = np.concatenate([[0], np.hypot(np.diff(xs), np.diff(ys)).cumsum()])
     step = max(radius / 4, flown[-1] / MOST_CUTS)
     on_the_way = np.interp(np.arange(step, flown[-1], step), flown, times)
@@ -71,7 +76,8 @@ def _stays(history: History, relay: int, radius: float) -> Stays:
     edges = np.unique(np.concatenate([times, turns, on_the_way, limits]).clip(*limits))
     middles = (edges[:-1] + edges[1:]) / 2
     places = np.column_stack([np.interp(middles, times, xs), np.interp(middles, times, ys)])
-    return Stays(edges[:-1], edges[1:], places, working[history.moments_at(edges[:-1])])
+    moments = history.moments_at(edges[:-1])
+    return Stays(edges[:-1], edges[1:], places, working[moments], needed[moments])
 
 
 def _labels(points: Floats) -> Ints:
@@ -83,4 +89,4 @@ def _covered(stays: Stays, chosen: Bools) -> float:
     """The seconds in which at least one of these goes on."""
     order = stays.starts[chosen].argsort()
     starts, ends = stays.starts[chosen][order], np.maximum.accumulate(stays.ends[chosen][order])
-    return float((ends - np.maximum(starts, np.append(starts[0], ends[:-1]))).sum())
+    return float((ends - np.maximum(starts, np.append(-np.inf, ends)[:-1])).sum())

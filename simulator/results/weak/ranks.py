@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from placement.network import Link
-from simulator.results.availability import available
 from simulator.results.history import History, Routings
 
 
@@ -50,8 +49,7 @@ def cut_off_longest(history: History) -> list[tuple[int, CutOff]]:
 
 def bottleneck_longest(history: History, routings: Routings) -> list[tuple[Link, Bottleneck]]:
     """Parallel links, and a chain between the same ends, count as one."""
-    run = history.replay.run
-    is_available = available(run)[run.trace.time_s.searchsorted(history.times, side="right") - 1]
+    is_available = history.is_available()
     found: dict[Link, Bottleneck] = defaultdict(Bottleneck)
     for moment in np.flatnonzero(routings.seconds).tolist():
         routing = routings.by_problem[history.problems[moment]]

@@ -115,6 +115,27 @@ def test_two_relays_at_one_post_do_not_man_it_twice(history):
     assert post[:4] == approx((800, 0, 300, 300))
 
 
+def test_a_post_is_needed_only_while_the_network_would_fail_without_relays(history):
+    """Each way round from a to b carries 1, and the relay adds a second way."""
+    ring = [["a", "c"], ["c", "b"]]
+    scenario = {
+        "nodes": still(a=[0, 0], b=[1600, 0], c=[800, 300]),
+        "backbone": {"policy": "fixed", "links": ring},
+        "traffic": [flow("a", "b", 0.8), flow("a", "b", 0.8, start=100, end=130)],
+    }
+    (post,) = busiest_posts(history(TURN | scenario), 8)
+    assert (post.at_work, post.needed) == approx((300, 30))
+
+
+def test_fibre_is_told_from_a_beam_between_the_same_ends(history):
+    fibre = {"backbone": {"keep": [{"tail": "a", "head": "b", "optical": False}]}}
+    fog = {"weather": {"changes": [{"time": 100, "visibility": 100}]}}
+    clear, foggy = history(PAIR | NO_RELAYS | fibre | fog).replay.states([0, 200])
+    links = sorted(zip(clear.links, clear.fibre, strict=True))
+    assert links == [((0, 1), False), ((0, 1), True), ((1, 0), False)]
+    assert (foggy.links, foggy.fibre) == ([(0, 1)], [True])
+
+
 def test_bottlenecks_are_exact_or_sampled_and_say_which(history, monkeypatch):
     """a -> b is the fuller for the first 7 s of every 10, at rates that never recur."""
     traffic = [flow("b", "a", 0.5)]

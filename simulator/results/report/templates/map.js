@@ -167,6 +167,7 @@ const map = (() => {
     return `${name}\nload / capacity ${load}${link.tight ? ", bottleneck" : ""}`;
   }
 
+  canvas.style.setProperty("--shape", (top - bottom) / (right - left || 1));
   $("ramp").style.background = `linear-gradient(to right, ${data.colors})`;
   $("top").textContent = `${number(data.top)}+`;
   return { canvas, draw, describe, bodies: () => bodies, ring: (some) => (ringed = some) };
