@@ -53,7 +53,7 @@ def size(
     means = f"Means of {result.replications} runs each, with 95% intervals."
     print_table(rows, [means] if result.replications > 1 else [])
     if result.obstacles:
-        print("What stands in the way:")
+        print(f"What stands in the way, with up to {headlines.counted(most, 'relay')}:")
     for obstacle in result.obstacles:
         share = obstacle["share"] and f" (About {obstacle['share']:.0%} of the time in outage.)"
         print(f"  {obstacle['message']}{share or ''}")

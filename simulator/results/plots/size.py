@@ -1,13 +1,17 @@
 """Availability against the number of relays, with the target and the answer."""
 
+import math
 import textwrap
 from pathlib import Path
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from simulator.results.plots.style import BLUE, GREEN, GREY, figure
+from simulator.results import headlines
+from simulator.results.plots.style import BLUE, GREEN, GREY, HALO, figure
 from simulator.results.sweeps import SweepFolder
+
+MOST_LABELS = 8
 
 
 def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -> None:
@@ -25,8 +29,13 @@ def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -
         axes.errorbar(range(len(mean)), mean, bars, color=BLUE, marker="o", capsize=3, label=label)
         if relays is not None:
             axes.plot(relays, mean[relays], "o", c=GREEN, ms=14, mfc="none", label="The answer")
+        for count in range(len(mean) - 1, -1, -math.ceil(len(mean) / MOST_LABELS)):
+            text, place = headlines.availability(mean[count], target), (count, mean[count])
+            axes.annotate(
+                text, place, (0, 10), textcoords="offset points", ha="center", path_effects=HALO
+            )
         low, high = max(0, min(target, *(mean - half))), min(1, max(target, *(mean + half)))
-        margin = 0.06 * (high - low) or 0.001
+        margin = 0.1 * (high - low) or 0.001
         axes.set(xlabel="Relays", ylabel="Availability (share of the time)")
         axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - margin, high + margin))
         ticks = MaxNLocator(steps=[1, 2, 5, 10]).tick_values(*axes.get_ylim())

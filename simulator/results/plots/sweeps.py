@@ -62,7 +62,8 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
             axes.set_ylim(bottom=max(0, axes.get_ylim()[0]))
             if name in SHARES:
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
-                axes.set_ylim(top=min(axes.get_ylim()[1], 1.005))
+                bottom, top = axes.get_ylim()
+                axes.set_ylim(top=min(top, 1 + 0.03 * (1 - bottom)))
         for axes in panels[3:]:
             axes.set_xlabel(sweep.headings[0] if sweep.headings else "")
             if not numeric or len(places) <= 10:

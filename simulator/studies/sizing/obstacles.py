@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from simulator.inputs import limits
 from simulator.results import headlines, rows
 from simulator.results.availability import outages
 from simulator.results.folder import RunFolder
@@ -72,29 +73,29 @@ def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
     settings = scenario.settings
     fleet = headlines.counted(settings.relays.count, "relay")
     needed = max(finding.relays for finding in findings)
-    more = f"Try --most {needed:.0f} or more, or add" if 0 < needed <= 1000 else "Add"
+    more = f"Try --most {needed:.0f} or more, or add" if 0 < needed <= limits.RELAYS.most else "Add"
     match findings[0].cause:
         case "interfaces" if any(finding.is_overloaded for finding in findings):
             return (
-                f"The interfaces of {names} cannot carry the node's own traffic, wherever relays "
-                "stand. Raise its interfaces or links.capacity, or add fibre with backbone.keep."
+                f"The interfaces at {names} cannot carry the traffic that starts or ends there. "
+                "Raise interfaces or links.capacity, or add fibre with backbone.keep."
             )
         case "interfaces":
             return (
-                f"The interfaces of {names} are all taken, so relays cannot link there. "
-                "Raise its interfaces, or keep some free with backbone.reserve."
+                f"The interfaces at {names} are all taken, so relays cannot link there. "
+                "Raise interfaces, or keep some free with backbone.reserve."
             )
         case "sight":
             higher = ", a higher mast or relays.altitude," if scenario.terrain else ""
             return (
-                f"Nothing that leads on can see {names}, even on a clear day and through {fleet}. "
+                f"No chain of up to {fleet} can see its way to {names}, even on a clear day. "
                 f"{more} a site in between{higher} or fibre with backbone.keep."
             )
         case "fog":
             least = min(finding.link_range for finding in findings)
             where = f" to reach {names}" if names else ""
             return (
-                f"Fog cuts the range to as little as {least:,.0f} m, too short for chains of "
+                f"Thick fog cuts the range to as little as {least:,.0f} m, too short for "
                 f"{fleet}{where}. {more} fibre or a radio backup with backbone.keep."
             )
         case "wait":

@@ -140,6 +140,9 @@ HUB = [
     {"id": name, "position": at, "interfaces": 1 if name == "a" else 5} for name, at in STAR.items()
 ]
 LINE = {"a": [0, 0], "b": [1500, 0], "c": [0, 1500], "d": [-1500, 0]}
+JUMP = {"model": "waypoints", "points": [[0, 1500, 0], [500, 1500, 0], [500, -1500, 0]]}
+JUMPING = [{"id": "a", "position": [0, 0]}, {"id": "b", "mobility": JUMP}]
+THIN = {"keep": [{"tail": "a", "head": "b", "capacity": 0.4, "optical": False}]}
 OBSTACLES = {
     "own traffic": (world(STAR, [["a", "b", 1.5]], nodes=HUB), "interfaces", ["a"]),
     "none free": (
@@ -155,15 +158,21 @@ OBSTACLES = {
     "far site": (world(NEAR | {"c": [50_000, 0]}, [["a", "c", 0.5]]), "sight", ["c"]),
     "thick fog": (world(NEAR, weather=fog(20, 200, 600)), "fog", ["a", "b"]),
     "next tick": (world(NEAR, weather=fog(400, 250, 600)), "wait", []),
-    "flight": (
-        world(
-            NEAR,
-            weather=fog(400, 200, 600),
-            relays={"speed": 5},
-            area=[5000, 5000],
-            links={"acquisition_time": 20},
-        ),
-        "wait",
+    "flight": (world(NEAR, nodes=JUMPING, relays={"speed": 5}), "wait", []),
+    "fog, and a mesh": (
+        world(NEAR, weather=fog(20, 200, 600), controller={"algorithm": "mesh"}),
+        "fog",
+        ["a", "b"],
+    ),
+    "fog, for two at once": (
+        world(NEAR, [["a", "b", 0.5], ["b", "a", 0.5]], weather=fog(200, 200, 600)),
+        "fog",
+        [],
+    ),
+    "thin fibre": (world(STAR, [["a", "b", 1.5]], nodes=HUB, backbone=THIN), "interfaces", ["a"]),
+    "failed relays": (
+        world(FAR, relays={"count": 2}, failures=[{"relay": 0}, {"relay": 1}]),
+        "failure",
         [],
     ),
     "failed site": (FAILING, "failure", ["b"]),
@@ -204,3 +213,14 @@ def test_a_question_without_an_answer_is_refused(key, value, tmp_path):
     with pytest.raises(InputError, match=key):
         size(load_scenario(world(FAR), {key: value}), tmp_path / "size")
     assert not (tmp_path / "size").exists()
+
+
+class Broken:
+    def profiles(self, rng, nodes):
+        raise RuntimeError("no traffic today")
+
+
+def test_a_failed_run_gives_no_answer(sized, tmp_path):
+    with pytest.raises(ChildProcessError, match=r"count = 0 failed.*no traffic today"):
+        sized(world(FAR), code={"traffic": [Broken()]})
+    assert not (tmp_path / "size/size.json").exists()
