@@ -31,8 +31,9 @@ def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -
             axes.plot(relays, mean[relays], "o", c=GREEN, ms=14, mfc="none", label="The answer")
         for count in range(len(mean) - 1, -1, -math.ceil(len(mean) / MOST_LABELS)):
             text, place = headlines.availability(mean[count], target), (count, mean[count])
+            offset = 0, (10 if mean[count] >= target else -15)
             axes.annotate(
-                text, place, (0, 10), textcoords="offset points", ha="center", path_effects=HALO
+                text, place, offset, textcoords="offset points", ha="center", path_effects=HALO
             )
         low, high = max(0, min(target, *(mean - half))), min(1, max(target, *(mean + half)))
         margin = 0.1 * (high - low) or 0.001

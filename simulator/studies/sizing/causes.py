@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement import Plan, Planner
+from placement import Network, Plan, Planner
 from placement.network import Backbone, Bools, Floats, Graph, Ints, Link, ends
 from simulator.results.availability import ROUNDING
 from simulator.results.loads import cut_off
 from simulator.results.replay import State
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
+
+TRIALS = 100
+"""Plans to spend, over all moments, on finding which nodes are short of interfaces."""
 
 
 class Finding(NamedTuple):
@@ -65,6 +68,7 @@ class Examiner:
             margin=settings.controller.margin,
         )
         self._known: dict[object, Finding] = {}
+        self._trials_left = TRIALS
 
     def examine(self, state: State, places: Floats, link_range: float) -> Finding:
         """`places` are the nodes' (x, y, present)."""
@@ -143,31 +147,39 @@ class Examiner:
         if (failed.any() or moment.relays < fleet) and self._meets(self._plan(repaired)):
             return Finding("failure", tuple(np.flatnonzero(failed).tolist()))
         if crowded := self._short_of_interfaces(moment):
-            return Finding("interfaces", crowded)
+            return crowded
         clear = replace(repaired, link_range=self._sight.link_range)
         if moment.link_range < clear.link_range and self._meets(self._plan(clear)):
             return Finding("fog", link_range=moment.link_range)
         return Finding("capacity")
 
-    def _short_of_interfaces(self, moment: _Moment) -> tuple[int, ...]:
-        """Nodes at which more interfaces would let the fleet meet the target, none needlessly."""
-        spare = np.full(len(moment.positions), moment.relays)
+    def _short_of_interfaces(self, moment: _Moment) -> Finding | None:
+        """If more would meet the target: with the nodes that cannot do without them."""
+        nodes = len(moment.positions)
+        spare = np.full(nodes, moment.relays)
         plan = self._plan(moment, spare)
         if not self._meets(plan):
-            return ()
-        spare[~np.isin(np.arange(len(spare)), plan.hops)] = 0
+            return None
+        if self._trials_left <= 0:
+            return Finding("interfaces")
+        spare[~np.isin(np.arange(nodes), plan.hops)] = 0
         for node in np.flatnonzero(spare):
             spare[node] = 0
+            self._trials_left -= 1
             if not self._meets(self._plan(moment, spare)):
                 spare[node] = moment.relays
-        return tuple(np.flatnonzero(spare).tolist())
+        return Finding("interfaces", tuple(np.flatnonzero(spare).tolist()))
 
     def _plan(self, moment: _Moment, spare: Ints | int = 0) -> Plan:
-        """As at a tick, with relays that jump. Only relays may use the `spare` interfaces."""
+        """As at a tick, with relays that jump."""
+        return self._planner.place(self._network(moment, spare), moment.demands, moment.relays)
+
+    def _network(self, moment: _Moment, spare: Ints | int = 0) -> Network:
+        """Only relays may use the `spare` interfaces."""
         now = moment.positions, self._sight.with_range(moment.link_range), moment.working
         links = self._backbone.assign(*now, moment.beams if self._fixed is None else self._fixed)
         roomier = replace(self._backbone, interfaces=self._backbone.interfaces + spare)
-        return self._planner.place(roomier.network(*now, links), moment.demands, moment.relays)
+        return roomier.network(*now, links)
 
     def _meets(self, plan: Plan) -> bool:
         return not plan.unserved and plan.congestion <= self._limit

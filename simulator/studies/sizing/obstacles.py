@@ -72,8 +72,7 @@ def _obstacle(scenario: Scenario, findings: list[Finding], share: float) -> dict
 def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
     settings = scenario.settings
     fleet = headlines.counted(settings.relays.count, "relay")
-    needed = max(finding.relays for finding in findings)
-    more = f"Try --most {needed:.0f} or more, or add" if 0 < needed <= limits.RELAYS.most else "Add"
+    more = _more_or_add(max(finding.relays for finding in findings))
     match findings[0].cause:
         case "interfaces" if any(finding.is_overloaded for finding in findings):
             return (
@@ -82,8 +81,8 @@ def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
             )
         case "interfaces":
             return (
-                f"The interfaces at {names} are all taken, so relays cannot link there. "
-                "Raise interfaces, or keep some free with backbone.reserve."
+                f"The interfaces at {names or 'some nodes'} are all taken, so relays cannot "
+                "link there. Raise interfaces, or keep some free with backbone.reserve."
             )
         case "sight":
             higher = ", a higher mast or relays.altitude," if scenario.terrain else ""
@@ -107,6 +106,13 @@ def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
                 f"The links lack the capacity or the reach that the traffic needs, with {fleet}. "
                 "Raise --most or links.capacity, or try another controller.algorithm."
             )
+
+
+def _more_or_add(needed: float) -> str:
+    """Opens the advice. `needed` is the fewest relays that could help, or 0 if unknown."""
+    if needed > limits.RELAYS.most:
+        return "Add"
+    return f"Try --most {needed:.0f} or more, or add" if needed else "Raise --most, or add"
 
 
 def _waiting(scenario: Scenario) -> str:
