@@ -118,7 +118,10 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
         label = axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize=7)
         label.set_in_layout(False)
-        label.set_path_effects(HALO)
+        if relief:
+            label.set_path_effects(HALO)
+        else:  # a halo would turn an SVG's text into outlines
+            label.set_bbox({"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.4})
         if place[0] + LETTER * span * (len(name) + 1) > box[1, 0]:  # it would run off the map
             label.set(ha="right", x=-4)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x (m)", title=scene.title)

@@ -34,7 +34,7 @@ LOAD_COLORS_ON_TERRAIN = ("#6db3e2", "#1f6fb0", "#1b1650")
 GROUND_COLORS = ("#f7f5e8", "#ebdfc0", "#d3b88f")
 BUILDING, WALL = "#bdb7b2", "#857d77"
 HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]
-"""Sets text off from the ground and the links."""
+"""Sets text off from the ground."""
 DASHES = ("-", "--", "-.", ":")
 
 _STYLE = {
