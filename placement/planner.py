@@ -113,7 +113,10 @@ class Planner:
             return self.place(network, demands, relays)
         links = tuple(network.links), tuple(network.dormant), tuple(network.offline)
         key = network.positions.tobytes(), network.link_range, links, tuple(demands.items()), relays
-        self._plans[key] = self._plans.pop(key, None) or self.place(network, demands, relays)
+        is_known = key in self._plans
+        self._plans[key] = (
+            self._plans.pop(key) if is_known else self.place(network, demands, relays)
+        )
         if len(self._plans) > REMEMBERED:
             del self._plans[next(iter(self._plans))]
         return self._plans[key]

@@ -104,7 +104,7 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "origin": scenario.origin and scenario.origin.model_dump(),
         "start_date": scenario.start_date and scenario.start_date.isoformat(),
         "target": settings.target and settings.target.model_dump(),
-        "fibre": [[ids[link.tail], ids[link.head]] for link in scenario.kept if not link.optical],
+        "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
         "own_capacities": any(link.capacity != settings.links.capacity for link in scenario.kept),
     }
     return {key: value for key, value in facts.items() if value}

@@ -63,7 +63,10 @@ class Replay:
         demands: dict[tuple[int, int], float] = {}
         crews: dict[tuple[int, int], list[int]] = {}
         failed: set[int] = set()
-        cables = [tuple(map(number, pair)) for pair in self.run.record.get("fibre", ())]
+        cables = Counter(
+            (number(tail), number(head), 0, capacity)
+            for tail, head, capacity in self.run.record.get("fibre", ())
+        )
         decision = next(decisions, None)
         for time in times:
             for link in changes.until(time):
@@ -83,28 +86,20 @@ class Replay:
                 decision = next(decisions, None)
             up, yielded = +up, +yielded
             demands = {pair: rate for pair, rate in demands.items() if rate}
-            at_work = sorted((up - yielded).elements())
+            # Fibre is up whenever a beam beside it is, and never yields.
+            laid, beams = sorted((up & cables).elements()), up - cables
+            at_work = laid + sorted((beams - yielded).elements())
             paths = [
                 (t, *crews[t, h], h) if relays and not self.run.is_mesh else (t, h)
                 for t, h, relays, _ in at_work
             ]
-            idle = sorted((t, h) for t, h, *_ in (up & yielded).elements())
+            idle = sorted((t, h) for t, h, *_ in (beams & yielded).elements())
             capacities = [link[-1] for link in at_work]
-            fibre = _which_are(cables, paths)
+            fibre = [index < len(laid) for index in range(len(paths))]
             yield State(time, paths, capacities, dict(demands), frozenset(failed), idle, fibre)
 
     def loads(self, state: State) -> Loads:
         return loads_of(self.nodes, state.links, state.demands, state.capacities)
-
-
-def _which_are(cables: list[tuple[int, ...]], paths: list[tuple[int, ...]]) -> list[bool]:
-    """Fibre is up whenever a beam beside it is, so a pair's first links are its fibre."""
-    left, found = Counter(cables), []
-    for path in paths:
-        found.append(left.get(path, 0) > 0)
-        if found[-1]:
-            left[path] -= 1
-    return found
 
 
 class _Log(Generic[R]):

@@ -62,7 +62,7 @@ class Scenario:
     layers: tuple[tuple[Window, TrafficModel], ...] = field(repr=False)
     fixed_links: tuple[tuple[int, int], ...] | None = field(repr=False)
     traces: tuple[str, ...] = field(repr=False)
-    """A few lines about each trace."""
+    """A few lines about each trace and file of sites."""
     warnings: tuple[str, ...]
     document: Document = field(repr=False)
     code: Code = field(repr=False)

@@ -9,7 +9,7 @@ import numpy as np
 
 from simulator.inputs.errors import InputError
 from simulator.results.exports.orders import orders
-from simulator.results.exports.spells import fibres_among, spells_of
+from simulator.results.exports.spells import spells_of
 from simulator.results.folder import Floats, RunFolder
 from simulator.results.geography import DECIMALS, degrees
 from simulator.results.replay import Replay
@@ -87,12 +87,11 @@ class Features:
         ticks = groupby(orders(self._run), key=lambda order: order[1])
         new_orders = [next(alike)[0] for _, alike in ticks]
         spells = spells_of(replay, new_orders)
-        fibres = fibres_among(spells, replay)
         regular = np.linspace(0, replay.end, REDRAWS + 1)
         with_orders = np.union1d(regular, new_orders)
         for link, times in spells.items():
             relayed = max(link.path) >= replay.nodes
-            medium = "relayed" if relayed else "fibre" if link in fibres else "beam"
+            medium = "relayed" if relayed else "fibre" if link.is_fibre else "beam"
             ids = [replay.ids[number] for number in link.path]
             for spell in times:
                 for drawing in self._drawings(

@@ -8,6 +8,8 @@ import pytest
 
 from placement import ALGORITHMS
 from simulator import load_scenario
+from simulator.results.folder import RunFolder
+from simulator.results.replay import Replay
 from tests.audit import audit
 from tests.audit_mesh import check_yields
 from tests.landscape import town
@@ -147,6 +149,9 @@ def test_random_scenarios_that_mix_all_features(draw, seed, tmp_path):
     scenario = draw(seed, tmp_path)
     logs = play(scenario, tmp_path / "run")
     audit(logs, load_scenario(scenario))
+
+    states = Replay(RunFolder(logs.folder)).states(row["time_s"] for row in logs.congestion)
+    assert [len(state.paths) for state in states] == [row["links"] for row in logs.congestion]
 
     alone = play(scenario, tmp_path / "alone", {"controller.algorithm": "none"})
     direct = [row for row in logs.links if not row["relays"] and row["change"] in ("up", "down")]
