@@ -17,6 +17,7 @@ NAMES = [
     "terrain",
     "mesh",
     "weather",
+    "batteries",
 ]
 
 if __name__ == "__main__":

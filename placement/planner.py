@@ -112,7 +112,8 @@ class Planner:
         if situation.velocities.any() or not self.repeats_itself:
             return self.place(network, demands, relays)
         links = tuple(network.links), tuple(network.dormant), tuple(network.offline)
-        key = network.positions.tobytes(), network.link_range, links, tuple(demands.items()), relays
+        world = network.positions.tobytes(), network.link_range, network.sight.fence
+        key = world, links, tuple(demands.items()), relays
         is_known = key in self._plans
         self._plans[key] = (
             self._plans.pop(key) if is_known else self.place(network, demands, relays)

@@ -15,6 +15,7 @@ from simulator.results.files import claim, write_record, write_text
 from simulator.results.folder import RunFolder, Trace
 from simulator.results.summary import summary_of
 from simulator.results.writer import RunWriter
+from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario, as_yaml
 
 
@@ -105,9 +106,22 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "start_date": scenario.start_date and scenario.start_date.isoformat(),
         "target": settings.target and settings.target.model_dump(),
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
+        "batteries": _batteries(scenario),
         "own_capacities": any(link.capacity != settings.links.capacity for link in scenario.kept),
     }
     return {key: value for key, value in facts.items() if value}
+
+
+def _batteries(scenario: Scenario) -> dict[str, Any] | None:
+    batteries = batteries_of(scenario)
+    if not batteries:
+        return None
+    return {
+        "posts": batteries.posts,
+        "endurance_s": batteries.endurance,
+        "recharge_s": batteries.recharge,
+        "depots": batteries.depots.tolist(),
+    }
 
 
 def _finish(folder: Path, status: str, log: RunWriter, started: float) -> RunFolder:

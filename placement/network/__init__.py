@@ -6,6 +6,7 @@
 
 from placement.network.arrays import Bools, Floats, Ints, Link, directions, distances, ends
 from placement.network.backbone import POLICIES, Backbone, Kept
+from placement.network.fence import Fence
 from placement.network.graph import Graph, Path, trace
 from placement.network.highs import SolverError
 from placement.network.interfaces import PLENTY, Interfaces
@@ -23,6 +24,7 @@ __all__ = [
     "Backbone",
     "Bools",
     "Bridges",
+    "Fence",
     "Floats",
     "Graph",
     "Ground",

@@ -1,13 +1,14 @@
 """The paper's world: a plane on which whatever is within range is in sight."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from placement.network.arrays import Bools, Floats, Ints, Link
-from placement.network.sight import Mover
+from placement.network.fence import Fence
+from placement.network.sight import RELAY, Mover
 
 RANGE_TOLERANCE = 1e-9
 """A distance this much (relative) beyond the range is still within it."""
@@ -34,13 +35,17 @@ class Plane:
     """A `Sight`, whose methods are described there."""
 
     link_range: float
+    fence: Fence | None = None
 
     @property
     def _limit(self) -> float:
         return self.link_range * (1 + RANGE_TOLERANCE)
 
     def with_range(self, link_range: float) -> "Plane":
-        return Plane(link_range)
+        return replace(self, link_range=link_range)
+
+    def within(self, fence: Fence) -> "Plane":
+        return _FencedPlane(self.link_range, fence)
 
     def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
         return _lengths(a, b) <= self._limit
@@ -85,6 +90,29 @@ class Plane:
         gained = -math.inf if starts_in else (nearest - half_chord) / speed
         lost = math.inf if ends_in else (nearest + half_chord) / speed
         return gained, lost
+
+
+@dataclass(frozen=True)
+class _FencedPlane(Plane):
+    fence: Fence
+
+    def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
+        sees = super().sees(a, b, at_a, at_b)
+        for places, terminals in ((a, at_a), (b, at_b)):
+            sees = sees & (self.fence.holds(places) | np.not_equal(terminals, RELAY))
+        return sees
+
+    def bridges(self, positions: Floats, most: int) -> StraightChains:
+        costs = super().bridges(positions, most).costs
+        for relays in range(1, int(min(most, costs.max())) + 1):
+            tails, heads = (costs == relays).nonzero()
+            posts = np.linspace(positions[tails], positions[heads], relays + 2)[1:-1]
+            outside = ~self.fence.holds(posts).all(axis=0)
+            costs[tails[outside], heads[outside]] = np.inf
+        return StraightChains(positions, costs)
+
+    def sites(self, positions: Floats, relays: int) -> Floats:
+        return self.fence.pulled_in(super().sites(positions, relays))
 
 
 def _lengths(a: Floats, b: Floats) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from placement.network.arrays import Bools, Floats, Ints, Link
+from placement.network.fence import Fence
 
 RELAY = -1
 """Stands for any relay, where a terminal is otherwise named by its node's number."""
@@ -41,8 +42,14 @@ class Sight(Protocol):
     @property
     def link_range(self) -> float: ...
 
+    @property
+    def fence(self) -> Fence | None: ...
+
     def with_range(self, link_range: float) -> "Sight":
         """The same world, in other weather."""
+
+    def within(self, fence: Fence) -> "Sight":
+        """The same world for planning, in which a relay sees nothing from outside the fence."""
 
     def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
         """Whether the terminals `at_a` and `at_b` can link from these places. All broadcast."""

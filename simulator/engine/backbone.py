@@ -3,7 +3,7 @@
 import numpy as np
 
 from placement import Network
-from placement.network import Backbone
+from placement.network import Backbone, Fence
 from simulator.engine.state import State
 from simulator.scenario.model import Scenario
 
@@ -22,11 +22,12 @@ class Assigner:
         self._state = state
         self._possible = np.zeros((0, 0), dtype=bool)
 
-    def assign(self) -> Network:
+    def assign(self, fence: Fence | None = None) -> Network:
         """Assign the links for the coming period, and return the network that they make now."""
         state = self._state
         working = np.array([node.works for node in state.nodes])
-        now = state.positions(state.nodes), state.sight, working
+        sight = state.sight.within(fence) if fence else state.sight
+        now = state.positions(state.nodes), sight, working
         possible = self.backbone.possible(*now)
         # Ties keep existing links, so with the same pairs in sight nothing would change.
         if self._links is None or not np.array_equal(possible, self._possible):

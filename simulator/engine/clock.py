@@ -16,9 +16,10 @@ class Phase(IntEnum):
 
     MOVEMENT = 2
     CONDITIONS = 3
-    CONTROLLER = 4
-    LINKS = 5
-    RECORD = 6
+    ROTA = 4
+    CONTROLLER = 5
+    LINKS = 6
+    RECORD = 7
 
 
 class Clock(simpy.Environment):

@@ -11,7 +11,7 @@ from placement.network import Group
 from simulator.engine import decisions
 from simulator.engine.backbone import Assigner
 from simulator.engine.clock import Phase, Process
-from simulator.engine.fleet import Fleet
+from simulator.engine.fleet import Dispatcher
 from simulator.engine.links import Links
 from simulator.engine.state import Body, State
 from simulator.engine.yields import Claim
@@ -19,10 +19,15 @@ from simulator.engine.yields import Claim
 
 class Controller:
     def __init__(
-        self, state: State, planner: Planner, assigner: Assigner, fleet: Fleet, links: Links
+        self,
+        state: State,
+        planner: Planner,
+        assigner: Assigner,
+        dispatcher: Dispatcher,
+        links: Links,
     ) -> None:
         self._state, self._planner = state, planner
-        self._assigner, self._fleet, self._links = assigner, fleet, links
+        self._assigner, self._dispatcher, self._links = assigner, dispatcher, links
 
     def control(self) -> Process:
         state, seen, entry = self._state, None, ""
@@ -48,17 +53,17 @@ class Controller:
         yielded = dict(self._links.yields.until)
         if any(time < math.inf for time in yielded.values()):
             return None
-        return bodies, state.sight.link_range, state.demands(), self._links.turns, yielded
+        world = bodies, state.sight.link_range, state.demands()
+        return world, self._dispatcher.available(), self._links.turns, yielded
 
     def _decide(self) -> str:
         """Returns the entry for the log."""
         state = self._state
-        network = self._assigner.assign()
-        relays = [relay for relay in state.relays if relay.works]
+        network = self._assigner.assign(self._dispatcher.fence())
+        relays = self._dispatcher.available()
         strategy = STRATEGIES[state.settings.controller.strategy]
         plan = strategy(self._planner, self._situation(network, relays))
-        crew = self._crew(plan, relays)
-        self._fleet.command(dict(zip(crew, plan.posts, strict=True)))
+        crew = self._dispatcher.man(plan, relays)
         bodies = state.nodes + crew
         paths = [*network.beams, *network.dormant, *plan.groups]
         self._links.assign(
@@ -67,12 +72,6 @@ class Controller:
         state.is_mesh |= plan.is_mesh
         decisions.warn(state, network, plan, idle=len(relays) - len(crew))
         return decisions.entry(plan, bodies, state.settings.relays.duplex)
-
-    def _crew(self, plan: Plan, relays: list[Body]) -> list[Body]:
-        """A relay for each post."""
-        if plan.crew is None:
-            return self._fleet.match(relays, plan.relay_positions)
-        return [relays[index] for index in plan.crew]
 
     def _situation(self, network: Network, relays: list[Body]) -> Situation:
         state, settings = self._state, self._state.settings
@@ -83,7 +82,7 @@ class Controller:
             demands=state.demands(),
             backbone=self._assigner.backbone,
             relays=state.positions(relays),
-            speed=math.inf if starting else self._fleet.speed,
+            speed=math.inf if starting else settings.relays.speed or math.inf,
             duplex=settings.relays.duplex,
             period=settings.controller.period,
             acquisition_time=settings.links.acquisition_time,
@@ -98,7 +97,9 @@ class Controller:
         numbers = {body: number for number, body in enumerate(state.nodes + relays)}
         waits = {}
         for link in self._links:
-            if link.in_sight_since is not None and all(body.works for body in link.bodies):
+            if link.in_sight_since is not None and all(
+                b.works and b in numbers for b in link.bodies
+            ):
                 resumes = self._links.yields.until.get(link, 0)
                 soonest = min(resumes, state.clock.time + acquisition)
                 ready = max(link.in_sight_since + acquisition, soonest)

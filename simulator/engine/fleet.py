@@ -2,87 +2,134 @@
 
 import math
 from contextlib import suppress
+from typing import Protocol
 
 import numpy as np
 import simpy
 from scipy.optimize import linear_sum_assignment
 
 from placement.lookahead import intercept
-from placement.network import Floats, Post, distances
+from placement.network import Fence, Floats, Plan, Post, distances
 from simulator.engine.clock import Process
 from simulator.engine.motion import travel
 from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
 from simulator.mobility.base import Waypoint
 
+ON_THE_SPOT = 1e-5
+"""In seconds: a flight that is no longer than this is a rounding error."""
 
-class Fleet:
-    def __init__(self, state: State) -> None:
-        self.speed = state.settings.relays.speed or math.inf
-        self._state = state
-        self._orders: dict[Body, Post | None] = {}
-        self._followers: dict[Body, list[Body]] = {}
-        self._flights: dict[Body, simpy.Process] = {}
 
-    def match(self, relays: list[Body], posts: Floats) -> list[Body]:
-        """A relay for each post, by least total distance."""
-        if not self._flights:
-            return relays[: len(posts)]
-        _, chosen = linear_sum_assignment(distances(posts, self._state.positions(relays)))
-        return [relays[index] for index in chosen]
+class Dispatcher(Protocol):
+    """Decides which relay takes a post: the nearest, or a rota with batteries."""
 
-    def command(self, orders: dict[Body, Post]) -> None:
-        """Send these relays to their posts; others stop. At time 0 relays start out in place."""
-        state, self._followers = self._state, {}
-        for relay in state.relays:
-            order = self._orders[relay] = orders.get(relay)
-            if relay not in self._flights:
-                nodes = [node for node in state.nodes if node.present] or state.nodes
-                place = state.positions(nodes).mean(axis=0)
-                x, y = (order.position if order else place).tolist()
-                relay.leg = Waypoint(0.0, x, y), Waypoint(math.inf, x, y)
-            leaders = [state.nodes[number] for number in order.follows] if order else []
-            for body in (relay, *leaders):
-                self._followers.setdefault(body, []).append(relay)
-            self._steer(relay)
+    def available(self) -> list[Body]:
+        """The relays that a plan may count on."""
+
+    def fence(self) -> Fence | None:
+        """Where they may stand."""
+
+    def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
+        """Send a relay to each post of a plan that was made for `relays`, and return those."""
 
     def react(self, body: Body) -> None:
         """To a node's change of course, or to a failure or recovery."""
-        for relay in self._followers.get(body, ()):
-            self._steer(relay)
+
+    def close(self, time: float) -> None:
+        """The run ends."""
+
+
+class Fleet:
+    """It flies the relays. Where they never tire, it is also their `Dispatcher`."""
+
+    def __init__(self, state: State) -> None:
+        self.routes: dict[Body, list[Waypoint]] = {}
+        """As of each relay's last change of course. It stays at the last waypoint."""
+        self.arrivals: dict[Body, float] = {}
+        """When each meets its post, or has met it."""
+        self._speed = state.settings.relays.speed or math.inf
+        self._state = state
+        self._orders: dict[Body, Post | None] = {}
+        self._flights: dict[Body, simpy.Process] = {}
+
+    def available(self) -> list[Body]:
+        return [relay for relay in self._state.relays if relay.works]
+
+    def fence(self) -> None:
+        return None
+
+    def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
+        """By least total distance, unless the plan names its crew. Other relays stop."""
+        if plan.crew is not None:
+            crew = [relays[index] for index in plan.crew]
+        elif self._flights:
+            metres = distances(plan.relay_positions, self._state.positions(relays))
+            crew = [relays[index] for index in linear_sum_assignment(metres)[1]]
+        else:
+            crew = relays[: len(plan.posts)]
+        orders = dict(zip(crew, plan.posts, strict=True))
+        for relay in self._state.relays:
+            self.send(relay, orders.get(relay))
+        return crew
+
+    def react(self, body: Body) -> None:
+        for relay, order in self._orders.items():
+            if relay is body or (order and body.number in order.follows):
+                self._steer(relay)
+
+    def close(self, time: float) -> None:
+        pass
+
+    def send(self, relay: Body, order: Post | None) -> None:
+        """Its first order, at time 0, puts it in place."""
+        state, self._orders[relay] = self._state, order
+        if relay not in self._flights:
+            nodes = [node for node in state.nodes if node.present] or state.nodes
+            x, y = (order.position if order else state.positions(nodes).mean(axis=0)).tolist()
+            relay.leg = Waypoint(0.0, x, y), Waypoint(math.inf, x, y)
+        self._steer(relay)
+
+    def course(self, post: Post) -> tuple[Floats, Floats]:
+        """Its place and velocity now."""
+        leaders = [self._state.nodes[number] for number in post.follows]
+        return post.course(self._state.positions(leaders), np.array([n.velocity for n in leaders]))
 
     def _steer(self, relay: Body) -> None:
         """Set out afresh under the standing order. A failed relay stays where it is."""
-        route = self._route(relay)
-        flight = self._flights.get(relay)
-        if flight and len(route) == 1 and relay.leg[1].time == math.inf:
+        now, flight = self._state.clock.time, self._flights.get(relay)
+        route, seconds = self._route(relay)
+        if seconds > ON_THE_SPOT or self.arrivals.get(relay, math.inf) > now:
+            self.arrivals[relay] = _rounded_up(now + seconds)
+        is_at_rest = flight and relay.leg[1].time == math.inf and self.routes[relay][-1].time <= now
+        self.routes[relay] = route
+        if is_at_rest and len(route) == 1:
             return
         if flight and flight.is_alive:
             flight.interrupt()
-        route.append(route[-1]._replace(time=math.inf))
-        self._flights[relay] = self._state.clock.process(self._fly(relay, route))
+        waypoints = [*route, route[-1]._replace(time=math.inf)]
+        self._flights[relay] = self._state.clock.process(self._fly(relay, waypoints))
 
-    def _route(self, relay: Body) -> list[Waypoint]:
-        """From where it is to where it meets its post, and along with that for a period."""
+    def _route(self, relay: Body) -> tuple[list[Waypoint], float]:
+        """To where it meets its post and along with that for a period; and the time to meet it."""
         state, now, order = self._state, self._state.clock.time, self._orders[relay]
         route = [relay.at(now)]
         if not order or not relay.works:
-            return route
-        leaders = [state.nodes[number] for number in order.follows]
-        post, drift = order.course(
-            state.positions(leaders), np.array([n.velocity for n in leaders])
-        )
-        meeting, drift = intercept(np.array(route[0][1:3]), post, drift, self.speed)
+            return route, math.inf
+        post, drift = self.course(order)
+        meeting, drift = intercept(np.array(route[0][1:3]), post, drift, self._speed)
         for seconds in (float(meeting), float(meeting) + state.settings.controller.period):
-            place = post + seconds * drift
-            # Rounding the time up keeps the relay within its speed.
-            point = Waypoint(instant(now + seconds + 0.49e-9), *place.tolist())
-            if point.time > route[-1].time or (point != route[-1] and self.speed == math.inf):
+            point = Waypoint(_rounded_up(now + seconds), *(post + seconds * drift).tolist())
+            if point.time > route[-1].time or (point != route[-1] and self._speed == math.inf):
                 route.append(point)
         while len(route) > 1 and route[-1][1:] == route[-2][1:]:
             route.pop()
-        return route
+        return route, float(meeting)
 
     def _fly(self, relay: Body, route: list[Waypoint]) -> Process:
         with suppress(simpy.Interrupt):
             yield from travel(self._state, relay, route, lambda _: None)
+
+
+def _rounded_up(time: float) -> float:
+    """This keeps a relay within its speed."""
+    return instant(time + (0.49e-9 if time < 1e6 else 0.49e-6))

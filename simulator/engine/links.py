@@ -50,6 +50,24 @@ class Links:
             self._state.announce("tick")
             self._state.links_alarm.ring()
 
+    def hand_over(self, leaving: Body, arriving: Body) -> None:
+        """The one relay takes the other's place in each of its links, which keep their state."""
+        links, leaving.links = leaving.links, {}
+        for link in links:
+            self._count(link, -link.up)
+            link.lead_through(tuple(arriving if b is leaving else b for b in link.bodies))
+            self._count(link, +link.up)
+        arriving.links |= links
+        assigned, self._by_pair = list(self), {}
+        for link in assigned:
+            self._by_pair.setdefault(link.pair, []).append(link)
+        self.yields.hand_over(leaving.number, arriving.number)
+        self._state.announce("handover", *links)
+
+    def _count(self, link: Link, step: int) -> None:
+        self.up[link.kind] += step
+        self.changes[link.kind] += step
+
     def _beam(self, bodies: tuple[Body, ...]) -> Link:
         link = Link(bodies, self._backbone.capacity)
         if not link.relays:
@@ -91,8 +109,7 @@ class Links:
                 self.acquiring.add(link)
         if up != link.up:
             link.up = up
-            for tally in (self.up, self.changes):
-                tally[link.kind] += 1 if up else -1
+            self._count(link, 1 if up else -1)
         # A new leg brings a new look anyway.
         if due >= min(body.leg[1].time for body in link.bodies):
             link.next_look = math.inf
@@ -107,7 +124,8 @@ class Links:
 
     def _sight_of(self, link: Link) -> tuple[bool, float]:
         """Whether all its hops are in sight now, and until when that holds at least."""
-        if not link.assigned or not all(body.works for body in link.bodies) or self._yields(link):
+        is_manned = all(body.works and not body.landed for body in link.bodies)
+        if not link.assigned or not is_manned or self._yields(link):
             return False, math.inf
         if not link.optical:
             return True, math.inf

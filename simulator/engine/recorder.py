@@ -10,7 +10,7 @@ from simulator.mobility.base import Waypoint
 from simulator.results import rows
 from simulator.results.writer import RunWriter
 
-_CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "tick")
+_CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "handover", "tick")
 
 
 class Recorder:
@@ -21,6 +21,7 @@ class Recorder:
         self._range: float | None = None
         self._failed: set[Body] = set()
         self._placed: dict[Body, Waypoint] = {}
+        self._duties: dict[Body, str] = {}
         self._last: rows.Congestion | rows.MeshCongestion | None = None
 
     def record(self) -> Process:
@@ -31,6 +32,7 @@ class Recorder:
             for decision in state.decisions:
                 self._log.add_decision(state.clock.time, decision)
             self._write_conditions()
+            self._write_rota()
             demands_changed, links_changed = self._write_demands(), self._write_links()
             if demands_changed or links_changed or not self._last:
                 self._last = self._measure()
@@ -45,6 +47,7 @@ class Recorder:
             state = self._state
             state.moves += [(body, body.at(time)) for body in state.bodies]
             self._write_moves()
+            self._write_rota()
             if time > self._last.time_s:
                 self._log.add(self._last._replace(time_s=time, cause="end"))
             self._log.commit()
@@ -69,6 +72,16 @@ class Recorder:
                     self._log.add(
                         rows.Failure(now, "fail" if body.failures else "recover", body.id)
                     )
+
+    def _write_rota(self) -> None:
+        state = self._state
+        entries, state.entries = state.entries, []
+        for row in entries:
+            self._log.add(row)
+        for relay, duty in state.duties.items():
+            if self._duties.get(relay) != duty:
+                self._duties[relay] = duty
+                self._log.add(rows.Duty(state.clock.time, relay.id, duty))
 
     def _write_demands(self) -> bool:
         state = self._state

@@ -12,14 +12,16 @@ from simulator.engine import conditions
 from simulator.engine.backbone import Assigner
 from simulator.engine.clock import Phase
 from simulator.engine.controller import Controller
-from simulator.engine.fleet import Fleet
+from simulator.engine.fleet import Dispatcher, Fleet
 from simulator.engine.links import Links
 from simulator.engine.motion import check_on_the_map, travel
 from simulator.engine.recorder import Recorder
+from simulator.engine.rota import Rota
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
 from simulator.results.writer import RunWriter
+from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 
 
@@ -29,7 +31,9 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     state = State(scenario, settings.duration)
     state.warnings = log.warnings
     assigner = Assigner(scenario, state)
-    clock, fleet, links = state.clock, Fleet(state), Links(state, assigner.backbone)
+    clock, links = state.clock, Links(state, assigner.backbone)
+    batteries = batteries_of(scenario) if state.relays else None
+    dispatcher: Dispatcher = Rota(state, batteries, links) if batteries else Fleet(state)
     meters = Meters(len(state.nodes), len(state.relays))
     planner = Planner(
         scenario.code.algorithm or settings.controller.algorithm,
@@ -41,8 +45,8 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
         margin=settings.controller.margin,
     )
     recorder = Recorder(state, links, meters, log)
-    _start_world(scenario, state, fleet.react)
-    clock.process(Controller(state, planner, assigner, fleet, links).control())
+    _start_world(scenario, state, dispatcher.react)
+    clock.process(Controller(state, planner, assigner, dispatcher, links).control())
     clock.process(links.watch())
     clock.process(recorder.record())
     try:
@@ -51,10 +55,12 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
                 progress(clock.time)
             clock.step()
     except BaseException as error:
+        dispatcher.close(clock.time)
         recorder.close(clock.time)
         if error.__cause__ and type(error.__cause__) is type(error):
             raise error.__cause__ from None  # SimPy's copy of it lacks, say, the file's name
         raise
+    dispatcher.close(instant(settings.duration))
     recorder.close(instant(settings.duration))
 
 
@@ -62,16 +68,18 @@ def snapshot(scenario: Scenario, time: float) -> tuple[Network, dict[Pair, float
     """What a controller tick at this time would see: network, demands, relays, who is present."""
     state = State(scenario, time + 1)
     assigner = Assigner(scenario, state)
+    batteries = batteries_of(scenario)
     _start_world(scenario, state, lambda _: None)
     for tick in count():
         due = min(instant(tick * scenario.settings.controller.period), instant(time))
         state.clock.run(state.clock.at(due, Phase.CONTROLLER))
-        network = assigner.assign()
+        network = assigner.assign(batteries.fence() if batteries else None)
         state.moves.clear()
         if due == instant(time):
             break
     present = np.array([node.present for node in state.nodes])
-    return network, state.demands(), sum(relay.works for relay in state.relays), present
+    relays = sum(relay.works for relay in state.relays)
+    return network, state.demands(), min(relays, batteries.posts) if batteries else relays, present
 
 
 def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from placement.network import RELAY, Floats, Mover
 from simulator.engine.clock import Alarm, Clock, Phase
 from simulator.mobility.base import Waypoint
+from simulator.results import rows
 from simulator.scenario.model import Scenario
 
 Pair = tuple[int, int]
@@ -26,6 +27,7 @@ class Body:
     """Nodes count from 0, and relays on from there."""
     leg: Leg = (Waypoint(0, 0, 0), Waypoint(math.inf, 0, 0))
     failures: int = 0
+    landed: bool = False
     links: dict["Link", None] = field(default_factory=dict)
 
     @property
@@ -73,7 +75,10 @@ class Link:
     relays: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.pair = self.bodies[0].number, self.bodies[-1].number
+        self.lead_through(self.bodies)
+
+    def lead_through(self, bodies: tuple[Body, ...]) -> None:
+        self.bodies, self.pair = bodies, (bodies[0].number, bodies[-1].number)
         self.relays = [body.kind for body in self.bodies].count("relay")
 
     @property
@@ -111,6 +116,10 @@ class State:
         self.moves: list[tuple[Body, Waypoint]] = []
         self.decisions: list[str] = []
         """The recorder takes these, and the moves, at the end of the instant."""
+        self.entries: list[rows.Row] = []
+        """And these."""
+        self.duties: dict[Body, str] = {}
+        """What each relay that has a battery is doing."""
         self.is_mesh = False
         """Whether the plans route traffic at relays."""
         self.warnings: dict[str, str] = {}

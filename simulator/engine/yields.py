@@ -47,6 +47,15 @@ class Yields:
                 del self.until[link]
                 self.changes[link.kind] -= 1
 
+    def hand_over(self, leaving: int, arriving: int) -> None:
+        def end(number: int) -> int:
+            return arriving if number == leaving else number
+
+        self.claims = [
+            Claim(pair, [(end(tail), end(head)) for tail, head in hops])
+            for pair, hops in self.claims
+        ]
+
     def _held(self, assigned: Mapping[Pair, list[Link]]) -> list[Link]:
         """Parallel links are alike, so the first ones yield, whichever hops are in sight."""
         copies = Counter(

@@ -17,6 +17,8 @@ class Limit(NamedTuple):
 
 NODES = Limit(5_000, "nodes")
 RELAYS = Limit(1_000, "relays")
+DEPOTS = Limit(100, "depots")
+SORTIES = Limit(10_000_000, "sorties that the fleet could fly in the run")
 INTERFACES = Limit(5_000, "interfaces")
 PAIRS = Limit(1_000_000, "demand pairs")
 TICKS = Limit(10_000_000, "controller ticks")

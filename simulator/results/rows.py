@@ -93,6 +93,32 @@ class Failure(NamedTuple):
     id: str
 
 
+class Charge(NamedTuple):
+    time_s: float
+    id: str
+    charge_s: float
+
+
+class Handover(NamedTuple):
+    time_s: float
+    leaving: str
+    arriving: str
+
+
+class Duty(NamedTuple):
+    time_s: float
+    id: str
+    duty: str
+
+
+ON_POST, IN_TRANSIT, CHARGING, READY, FAILED = DUTIES = (
+    "on post",
+    "in transit",
+    "charging",
+    "ready",
+    "failed",
+)
+
 Row = (
     Congestion
     | MeshCongestion
@@ -102,6 +128,9 @@ Row = (
     | Position
     | Range
     | Failure
+    | Charge
+    | Handover
+    | Duty
 )
 
 # Written in this order, so that whatever congestion.csv reaches, the other logs do too.
@@ -112,6 +141,9 @@ TABLES: dict[Any, str] = {
     Demand: "demands.csv",
     Range: "range.csv",
     Failure: "failures.csv",
+    Charge: "batteries.csv",
+    Handover: "handovers.csv",
+    Duty: "duties.csv",
     Congestion: "congestion.csv",
     MeshCongestion: "congestion.csv",
 }
@@ -132,6 +164,7 @@ def is_mesh(summary: Mapping[str, Any]) -> bool:
 def columns(summary: Mapping[str, Any]) -> dict[str, tuple[str, ...]]:
     """Of each table that this run has."""
     absent = [
+        *(() if "batteries" in summary else (Charge, Handover, Duty)),
         Congestion if is_mesh(summary) else MeshCongestion,
         LinkChange if summary.get("own_capacities") else LinkCapacityChange,
     ]

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from simulator.inputs import limits
-from simulator.inputs.fields import under
+from simulator.inputs.errors import BadValue
+from simulator.inputs.fields import Point, under
 from simulator.inputs.table.times import counts_from
 from simulator.mobility.sites.table import SiteList
 from simulator.mobility.traces.formats import Loaded, Trace
@@ -62,6 +63,14 @@ class Frame:
         if entry.latitude is not None:
             return self._projected(np.array([[0, entry.longitude, entry.latitude, 1]]))
         return np.array([[0, *entry.position, 1]]) if entry.position else None
+
+    def point(self, place: Place) -> Point:
+        if not self.origin:
+            raise BadValue("degrees need `origin`, or a node that is given in degrees")
+        _, x, y, _ = self._projected(np.array([[0, place.longitude, place.latitude, 1]]))[
+            0
+        ].tolist()
+        return x, y
 
     def site_tracks(self, index: int) -> dict[str, Track]:
         read = self.sites[index]

@@ -17,6 +17,7 @@ from simulator.inputs.errors import BadValue, InputError, Key, quoted, suggestio
 from simulator.inputs.fields import node_number, under
 from simulator.inputs.rates import Rate, RateUnits
 from simulator.mobility.base import MobilityModel
+from simulator.scenario.depots import list_depots
 from simulator.scenario.document import Document
 from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.ground import on_terrain
@@ -87,6 +88,7 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         layers += [(Window(), layer) for layer in code.traffic]
         fixed_links, kept = listed_links(settings, nodes, numbers)
         spell = _spell(settings, cache)
+        depots = list_depots(settings, frame, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
     settings = settings.model_copy(update={"supplied": code.parts()})
@@ -109,6 +111,7 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         origin=frame.origin,
         start_date=(spell.start_date if spell else None) or _date_of_traces(frame),
         spell=spell,
+        depots=depots,
     )
     try:
         scenario = on_terrain(scenario, frame.origin, cache)

@@ -71,6 +71,8 @@ class Scenario:
     still: tuple[bool, ...] = field(repr=False, default=())
     """On terrain: for each node, whether it never moves."""
     kept: tuple[Kept, ...] = field(repr=False, default=())
+    depots: tuple[int | tuple[float, float], ...] = field(repr=False, default=())
+    """Places, or the numbers of still nodes."""
     origin: Place | None = field(repr=False, default=None)
     """As given, or else the first geographic place."""
     start_date: datetime | None = field(repr=False, default=None)

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import (
     BeforeValidator,
+    TypeAdapter,
     WithJsonSchema,
+    WrapValidator,
     model_validator,
 )
 
@@ -157,6 +159,17 @@ class Backbone(Section):
         return self
 
 
+def _depot(value: object, _: object) -> object:
+    if isinstance(value, dict):
+        return Place.model_validate(value)
+    if isinstance(value, list | tuple):
+        return TypeAdapter(Position).validate_python(value)
+    return values.name(value)
+
+
+Depot = Annotated[Name | Position | Place, WrapValidator(_depot)]
+
+
 class Relays(Section):
     """The fleet."""
 
@@ -169,6 +182,23 @@ class Relays(Section):
     """In a mesh, a relay's transmitters, and as many receivers; links.interfaces by default."""
     altitude: Length | None = None
     """On terrain, the height above the ground beneath them; 120 m by default."""
+    endurance: Period | None = None
+    """In the air, hovering or flying, on a full battery. Without it, relays never tire."""
+    recharge: Time | None = None
+    """From empty to full, in proportion; as long as the endurance by default."""
+    depots: tuple[Depot, ...] | None = None
+    """Where relays land and charge: still nodes, places [x, y], or {latitude, longitude}."""
+    posts: Annotated[Count, within(limits.RELAYS)] | None = None
+    """The most relays that the controller uses at once; by default what `count` sustains."""
+
+    @model_validator(mode="after")
+    def _can_land(self) -> Self:
+        if self.endurance and not self.speed:
+            raise BadValue("is required with endurance, as in speed: 15 m/s", "speed")
+        if self.endurance and not self.depots:
+            raise BadValue("is required with endurance, as in depots: [[0, 0]]", "depots")
+        limits.DEPOTS.check(len(self.depots or ()), "depots")
+        return self
 
 
 class Controller(Section):

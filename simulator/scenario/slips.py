@@ -30,6 +30,7 @@ def slips(
     yield from _of_optics(settings)
     yield from _of_heights(settings)
     yield from _of_meshes(settings)
+    yield from _of_batteries(settings)
     if not layers:
         yield ("traffic",), "there is none, so congestion is 0 throughout"
     for index, (layer, (_, model)) in enumerate(zip(settings.traffic, layers, strict=False)):
@@ -134,6 +135,15 @@ def _of_meshes(settings: Settings) -> Iterator[Slip]:
         yield ("controller", "margin"), "has no effect with lookahead, which counts motion itself"
     if settings.relays.duplex and settings.relay_interfaces == 1:
         yield ("relays", "duplex"), "a relay with 1 interface then has one peer, and relays nothing"
+
+
+def _of_batteries(settings: Settings) -> Iterator[Slip]:
+    relays = settings.relays
+    given = [key for key in ("posts", "recharge", "depots") if getattr(relays, key) is not None]
+    if given and not relays.endurance:
+        yield ("relays", given[0]), "has no effect without relays.endurance"
+    if relays.endurance and relays.recharge is None:
+        yield ("relays",), "has no recharge, so charging takes as long as the endurance"
 
 
 def _of_optics(settings: Settings) -> Iterator[Slip]:

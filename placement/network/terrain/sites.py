@@ -33,7 +33,7 @@ class Lattice(NamedTuple):
 def lattice_for(terrain: "Terrain", positions: Floats, relays: int) -> Lattice:
     """For chains of up to so many relays. It is made of whole tiles, so that it seldom changes."""
     side, tiles = _tiles(terrain, positions, reach=math.ceil(relays / 2) * terrain.link_range)
-    key, kept = (terrain.link_range, tiles.tobytes()), terrain.lattices
+    key, kept = (terrain.link_range, terrain.fence, tiles.tobytes()), terrain.lattices
     kept[key] = kept.pop(key) if key in kept else _laid_out(terrain, side, tiles)
     if len(kept) > _MOST_KEPT:
         del kept[next(iter(kept))]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from placement.network.arrays import Bools, Floats, Ints
+from placement.network.fence import Fence
 from placement.network.plane import ALWAYS, NEVER, Plane
 from placement.network.sight import RELAY, Mover
 from placement.network.terrain.buildings import built
@@ -79,6 +80,7 @@ class Terrain:
         if not (clearance >= 0 and (np.isfinite(self._rooms) & (self._rooms > 0)).all()):
             raise ValueError("clearance must be from 0 up, and below every mast and the altitude")
         self.link_range = math.inf
+        self.fence: Fence | None = None
         self.lattices: dict[object, Lattice] = {}
         """The last few that were laid out, in any weather."""
 
@@ -113,6 +115,8 @@ class Terrain:
         base, room = self.ground_at(places), self._rooms[entries]
         if len(self.roofs) and self._on_roof[entries].any():
             base = np.where(self._on_roof[entries], np.maximum(base, self.roof_at(places)), base)
+        if self.fence:  # outside it, a relay is as if off the map
+            base = np.where(self.fence.holds(places) | (entries != RELAY), base, np.nan)
         return np.stack(np.broadcast_arrays(places[..., 0], places[..., 1], base + room, room), -1)
 
     def node_ends(self, positions: Floats) -> Floats:
@@ -147,6 +151,11 @@ class Terrain:
     def with_range(self, link_range: float) -> "Terrain":
         other = copy(self)
         other.link_range = float(link_range)
+        return other
+
+    def within(self, fence: Fence) -> "Terrain":
+        other = copy(self)
+        other.fence = fence
         return other
 
     def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:

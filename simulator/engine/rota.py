@@ -1,0 +1,248 @@
+"""Keeps the plan's posts manned by relays that have batteries, and brings each home in time."""
+
+import math
+from dataclasses import dataclass
+from itertools import compress, cycle
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from placement.network import Bools, Fence, Floats, Plan, Post, distances
+from simulator.engine.airframe import Airframe
+from simulator.engine.clock import Alarm, Phase, Process
+from simulator.engine.fleet import ON_THE_SPOT, Fleet
+from simulator.engine.links import Links
+from simulator.engine.reliefs import Need, next_launch
+from simulator.engine.shortage import Shortage
+from simulator.engine.state import Body, State
+from simulator.inputs.instants import instant
+from simulator.results import rows
+from simulator.scenario.batteries import Batteries
+
+CAUTION = 0.05
+"""The relief for a post that moves comes early, by a period but at most this share of a charge."""
+
+
+@dataclass(eq=False)
+class Watch:
+    """A post, the relay that has its hops, and those that have been sent to relieve it."""
+
+    post: Post
+    holder: Airframe
+    reliefs: list[Airframe]
+    moves: bool = False
+
+    @property
+    def team(self) -> list[Airframe]:
+        """Those that are there or on their way, in their turn."""
+        return [each for each in (self.holder, *self.reliefs) if each.is_out]
+
+
+class Rota:
+    """A `Dispatcher`, whose methods are described there."""
+
+    def __init__(self, state: State, batteries: Batteries, links: Links) -> None:
+        self._state, self._batteries, self._links = state, batteries, links
+        self._fleet, self._shortage = Fleet(state), Shortage(state, batteries)
+        self._airframes: dict[Body, Airframe] = {}
+        self._watches: list[Watch] = []
+        self._alarm, self._next_call = Alarm(state.clock, Phase.ROTA), math.inf
+        state.clock.process(self._keep())
+
+    def available(self) -> list[Body]:
+        if not self._airframes:
+            return self._fleet.available()[: self._batteries.posts]
+        on_duty = [watch.team[0] for watch in self._watches if watch.team]
+        return [each.body for each in on_duty + self._fresh()][: self._batteries.posts]
+
+    def fence(self) -> Fence:
+        working = self._state.positions(self._fleet.available())
+        return self._batteries.fence(working if self._airframes else None)
+
+    def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
+        if self._airframes:
+            self._reassign(plan, self._crew(plan, relays))
+        else:
+            self._start(plan, relays[: len(plan.posts)])
+        self._shortage.see(plan.relay_positions)
+        if len(plan.posts) == len(relays) < self._batteries.posts:
+            self._shortage.note()
+        crew = [watch.holder.body for watch in self._watches]
+        self._alarm.ring()
+        return crew
+
+    def react(self, body: Body) -> None:
+        self._fleet.react(body)
+        if body in self._airframes or any(body.number in w.post.follows for w in self._watches):
+            self._alarm.ring()
+
+    def close(self, time: float) -> None:
+        for airframe in self._airframes.values():
+            airframe.close(time)
+        self._shortage.tell()
+
+    # At a tick
+
+    def _start(self, plan: Plan, crew: list[Body]) -> None:
+        """The crew has flown to its posts. The spares are shared among those posts' depots."""
+        batteries, posts = self._batteries, dict(zip(crew, plan.posts, strict=True))
+        depots = cycle([*map(batteries.nearest_depot, plan.relay_positions)] or batteries.depots)
+        for relay in self._state.relays:
+            post = posts.get(relay) or Post(next(depots))
+            charge = batteries.endurance - batteries.seconds_home(post.position[None]).item()
+            self._airframes[relay] = Airframe(relay, charge, batteries, self._state)
+            self._airframes[relay].homebound = relay.landed = relay not in posts
+            self._fleet.send(relay, post)
+        self._watches = [Watch(post, self._airframes[relay], []) for relay, post in posts.items()]
+
+    def _fresh(self) -> list[Airframe]:
+        """Those that could open a post: on their way home with half a charge, or else full."""
+        full, fresh = self._batteries.endurance, []
+        for each in self._airframes.values():
+            least = full if each.body.landed else full / 2
+            if each.body.works and each.homebound and each.charge >= least:
+                fresh.append(each)
+        return sorted(fresh, key=lambda each: (each.body.landed, -each.charge))
+
+    def _crew(self, plan: Plan, relays: list[Body]) -> list[Airframe]:
+        """Those that can serve; then those that are named or on duty; then the nearest."""
+        on_duty = [watch.team[0] for watch in self._watches if watch.team]
+        reliefs = [each for watch in self._watches for each in watch.team[1:]]
+        airframes = on_duty + reliefs + self._fresh()
+        seconds, can_serve = self._flights(plan.relay_positions, airframes)
+        passed_over = np.tile(np.arange(len(airframes)) >= len(on_duty), (len(seconds), 1))
+        if plan.crew is not None:
+            named = [self._airframes[relays[index]] for index in plan.crew]
+            passed_over = np.not_equal.outer(np.array(named), np.array(airframes))
+        # Of relays at one place, each keeps its own post.
+        seconds -= ON_THE_SPOT * np.eye(*seconds.shape)
+        weight = (seconds.max(initial=0) + 1) * len(seconds)
+        costs = seconds + weight * (passed_over + (len(seconds) + 1) * ~can_serve)
+        return [airframes[index] for index in linear_sum_assignment(costs)[1]]
+
+    def _flights(self, posts: Floats, airframes: list[Airframe]) -> tuple[Floats, Bools]:
+        """For each post and relay: the seconds of flight, and whether it can serve and return."""
+        batteries = self._batteries
+        places = self._state.positions([each.body for each in airframes])
+        seconds = distances(posts, places) / batteries.speed
+        needed = seconds + batteries.seconds_home(posts)[:, None]
+        needed += np.where(seconds > ON_THE_SPOT, batteries.acquisition_time, -ON_THE_SPOT)
+        return seconds, needed < [each.charge for each in airframes]
+
+    def _reassign(self, plan: Plan, crew: list[Airframe]) -> None:
+        """A relay keeps its reliefs, wherever it goes. All others fly home."""
+        before = np.array([self._fleet.course(watch.post)[0] for watch in self._watches])
+        reliefs = {watch.team[0]: watch.team[1:] for watch in self._watches if watch.team}
+        self._watches, sent = [], set()
+        for post, holder in zip(plan.posts, crew, strict=True):
+            team = [holder, *(each for each in reliefs.get(holder, ()) if each not in crew)]
+            team = list(compress(team, self._flights(post.position[None], team)[1][0]))
+            for each in team:
+                self._send(each, post)
+            sent.update(team)
+            is_new = not np.isclose(before.reshape(-1, 2), post.position).all(axis=1).any()
+            moves = is_new or bool(self._fleet.course(post)[1].any())
+            self._watches.append(Watch(post, holder, [e for e in team if e is not holder], moves))
+        for each in self._airframes.values():
+            if each not in sent and not each.homebound:
+                self._send_home(each)
+
+    # Between ticks
+
+    def _keep(self) -> Process:
+        while True:
+            yield from self._alarm.wait()
+            self._take_stock()
+            for watch in self._watches:
+                self._hand_over(watch)
+                self._turn_back(watch)
+            self._take_stock()
+            next_launch = self._launch_reliefs()
+            self._state.announce()
+            due = min(next_launch, self._next_event())
+            if due != self._next_call:
+                self._next_call = due
+                self._state.clock.process(self._remind(due))
+
+    def _remind(self, due: float) -> Process:
+        yield self._state.clock.at(due, Phase.CONDITIONS)
+        if due == self._next_call:
+            self._alarm.ring()
+
+    def _next_event(self) -> float:
+        """An arrival, a full battery, a hand-over, or a relay that must turn back."""
+        times = list(self._fleet.arrivals.values())
+        times += [each.charged_to(self._batteries.endurance) for each in self._airframes.values()]
+        for watch in self._watches:
+            times += [*map(self._ready, watch.reliefs), *map(self._deadline, watch.team)]
+        return min((time for time in times if time > self._state.clock.time), default=math.inf)
+
+    def _take_stock(self) -> None:
+        holders = {watch.holder for watch in self._watches if watch.holder.is_out}
+        for relay, each in self._airframes.items():
+            each.take_stock(self._fleet.arrivals[relay] <= self._state.clock.time, each in holders)
+
+    def _hand_over(self, watch: Watch) -> None:
+        now = self._state.clock.time
+        for relief in [each for each in watch.reliefs if self._ready(each) <= now]:
+            leaving, watch.holder = watch.holder, relief
+            watch.reliefs.remove(relief)
+            self._links.hand_over(leaving.body, relief.body)
+            self._state.entries.append(rows.Handover(now, leaving.body.id, relief.body.id))
+            self._send_home(leaving)
+
+    def _turn_back(self, watch: Watch) -> None:
+        """A safe return outranks the post."""
+        now = self._state.clock.time
+        for relief in [e for e in watch.reliefs if not e.body.works or self._deadline(e) <= now]:
+            watch.reliefs.remove(relief)
+            self._send_home(relief)
+        relieved = min(map(self._ready, watch.reliefs), default=math.inf)
+        if watch.holder.is_out and self._deadline(watch.holder) <= now < relieved - ON_THE_SPOT:
+            self._send_home(watch.holder)
+            if not (watch.moves and watch.reliefs):
+                self._shortage.note()
+
+    def _launch_reliefs(self) -> float:
+        """Those that are due. Returns when the next one is."""
+        now, airframes = self._state.clock.time, len(self._fleet.available())
+        while launch := next_launch(self._needs(), airframes, self._batteries, now):
+            if launch.time > now:
+                return launch.time
+            watch = self._watches[launch.need]
+            if launch.spare is not watch.holder:
+                watch.reliefs.append(launch.spare)
+            self._send(launch.spare, watch.post)
+            self._take_stock()
+            self._alarm.ring()
+        return math.inf
+
+    def _needs(self) -> list[Need]:
+        """A relay that has left its post still has that post's hops, so it can go to no other."""
+        holders, now = {watch.holder for watch in self._watches}, self._state.clock.time
+        landed = [each for each in self._airframes.values() if each.body.landed and each.body.works]
+        caution = min(self._state.settings.controller.period, CAUTION * self._batteries.endurance)
+        return [
+            Need(
+                self._fleet.course(watch.post)[0],
+                max(map(self._deadline, watch.team), default=now) - (caution if watch.moves else 0),
+                [e for e in landed if e not in holders or (e is watch.holder and not watch.team)],
+            )
+            for watch in self._watches
+        ]
+
+    def _ready(self, relief: Airframe) -> float:
+        """When it will have waited at the post for the acquisition time."""
+        return instant(self._fleet.arrivals[relief.body] + self._batteries.acquisition_time)
+
+    def _deadline(self, airframe: Airframe) -> float:
+        return airframe.must_turn_back(self._fleet.routes[airframe.body])
+
+    def _send(self, airframe: Airframe, post: Post) -> None:
+        airframe.homebound = False
+        self._fleet.send(airframe.body, post)
+
+    def _send_home(self, airframe: Airframe) -> None:
+        airframe.homebound = True
+        place = self._state.positions([airframe.body])[0]
+        self._fleet.send(airframe.body, Post(self._batteries.nearest_depot(place)))

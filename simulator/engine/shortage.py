@@ -1,0 +1,48 @@
+"""Tells the user, once, if posts stood empty, and how many airframes would have been enough."""
+
+import numpy as np
+
+from placement.network import Floats
+from simulator.engine.state import State
+from simulator.scenario.batteries import Batteries
+
+
+class Shortage:
+    def __init__(self, state: State, batteries: Batteries) -> None:
+        self._state, self._batteries = state, batteries
+        self._first: float | None = None
+        self._most_posts = self._most_airframes = self._most_failed = 0
+
+    def see(self, posts: Floats) -> None:
+        """Of a plan. One that had fewer relays than an earlier one says less of the need."""
+        batteries, relays = self._batteries, self._state.relays
+        self._most_failed = max(self._most_failed, sum(not relay.works for relay in relays))
+        flights = batteries.seconds_home(posts)
+        flights = flights[batteries.stays(flights) > 0]
+        if len(flights) < max(self._most_posts, 1):
+            return
+        self._most_posts = len(flights)
+        if len(flights) == len(relays):  # it might have used more
+            flights = np.resize(flights, batteries.posts)
+        self._most_airframes = max(self._most_airframes, batteries.airframes_for(flights))
+
+    def note(self) -> None:
+        """A post is empty now, for want of a charged relay."""
+        if self._first is None:
+            self._first = self._state.clock.time
+
+    def tell(self) -> None:
+        if self._first is None or not self._most_airframes:
+            return
+        enough, when = self._most_airframes + self._most_failed, f"first at t = {self._first:g} s"
+        if enough > len(self._state.relays):
+            message = (
+                f"too few relays were charged to keep every post manned ({when}); "
+                f"{enough} airframes would have been enough"
+            )
+        else:
+            message = (
+                f"a relief came late ({when}), although {enough} airframes are enough for still "
+                "posts once under way; more of them, or a depot nearer the posts, may help"
+            )
+        self._state.warn("batteries", message)
