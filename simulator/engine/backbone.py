@@ -3,21 +3,14 @@
 import numpy as np
 
 from placement import Network
-from placement.network import Backbone, Fence
+from placement.network import Fence
 from simulator.engine.state import State
 from simulator.scenario.model import Scenario
 
 
 class Assigner:
     def __init__(self, scenario: Scenario, state: State) -> None:
-        settings = scenario.settings
-        self.backbone = Backbone(
-            settings.backbone.policy,
-            np.array([node.interfaces for node in scenario.nodes]),
-            settings.backbone.reserve,
-            settings.links.capacity,
-            scenario.kept,
-        )
+        self.backbone = scenario.backbone()
         self._links = None if scenario.fixed_links is None else list(scenario.fixed_links)
         self._state = state
         self._possible = np.zeros((0, 0), dtype=bool)

@@ -1,11 +1,12 @@
 """Wires the processes together."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from placement import Network, Planner
+from placement import Network
 from placement.network import Bools
 from placement.routing import Meters
 from simulator.engine import conditions
@@ -35,15 +36,7 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     batteries = batteries_of(scenario) if state.relays else None
     dispatcher: Dispatcher = Rota(state, batteries, links) if batteries else Fleet(state)
     meters = Meters(len(state.nodes), len(state.relays))
-    planner = Planner(
-        scenario.code.algorithm or settings.controller.algorithm,
-        duplex=settings.relays.duplex,
-        time_limit=settings.controller.time_limit,
-        meters=meters,
-        relay_interfaces=settings.relay_interfaces,
-        displace=settings.controller.displace is not False,
-        margin=settings.controller.margin,
-    )
+    planner = replace(scenario.planner(), meters=meters)
     recorder = Recorder(state, links, meters, log)
     _start_world(scenario, state, dispatcher.react)
     clock.process(Controller(state, planner, assigner, dispatcher, links).control())

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from ruamel.yaml import YAML
 
-from placement import Terrain
-from placement.network import Kept, Plane, Sight
+from placement import Planner, Terrain
+from placement.network import Backbone, Kept, Plane, Sight
 from simulator.inputs.rates import RateUnits
 from simulator.mobility.base import MobilityModel, anywhere
 from simulator.mobility.models import Group
@@ -113,6 +113,24 @@ class Scenario:
         """Who can link with whom, in clear weather."""
         link_range = self.settings.links.range
         return Plane(link_range) if self.terrain is None else self.terrain.with_range(link_range)
+
+    def backbone(self) -> Backbone:
+        """The rules for the direct links."""
+        keys, interfaces = self.settings.backbone, np.array([n.interfaces for n in self.nodes])
+        capacity = self.settings.links.capacity
+        return Backbone(keys.policy, interfaces, keys.reserve, capacity, self.kept)
+
+    def planner(self) -> Planner:
+        """A new one, which remembers no plans."""
+        settings = self.settings
+        return Planner(
+            self.code.algorithm or settings.controller.algorithm,
+            duplex=settings.relays.duplex,
+            time_limit=settings.controller.time_limit,
+            relay_interfaces=settings.relay_interfaces,
+            displace=settings.controller.displace is not False,
+            margin=settings.controller.margin,
+        )
 
     def ranges(self) -> Iterable[tuple[float, float]]:
         """(time, range) from time 0, as the weather leaves it."""

@@ -3,12 +3,12 @@
 import logging
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from placement import ALGORITHMS, NAMES, Plan, Planner
+from placement import ALGORITHMS, NAMES, Plan
 from placement.chains import lacks_interfaces
 from placement.network import Link
 from simulator.engine.decisions import idle_advice
@@ -74,16 +74,9 @@ class Comparison:
         plot_scenes([self._scene(algorithm) for algorithm in shown], path, self.title, backdrop)
 
     def _timed(self, algorithm: str) -> Timed:
-        settings, started = self._scenario.settings, time.perf_counter()
-        limit = settings.controller.time_limit
-        planner = Planner(
-            algorithm,
-            time_limit=TIME_LIMIT if limit is None else limit,
-            duplex=settings.relays.duplex,
-            relay_interfaces=settings.relay_interfaces,
-            displace=settings.controller.displace is not False,
-            margin=settings.controller.margin,
-        )
+        planner, started = self._scenario.planner(), time.perf_counter()
+        limit = TIME_LIMIT if planner.time_limit is None else planner.time_limit
+        planner = replace(planner, algorithm=algorithm, time_limit=limit)
         plan = planner.place(self._network, self._demands, self.relays)
         return Timed(plan, time.perf_counter() - started)
 

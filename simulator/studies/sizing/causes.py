@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement import Network, Plan, Planner
-from placement.network import Backbone, Bools, Floats, Graph, Ints, Link, ends
+from placement import Network, Plan
+from placement.network import Bools, Floats, Graph, Ints, Link, ends
 from simulator.results.availability import ROUNDING
 from simulator.results.loads import cut_off
 from simulator.results.replay import State
@@ -51,22 +51,8 @@ class Examiner:
         assert settings.target
         self._settings, self._sight = settings, scenario.sight()
         self._limit = settings.target.congestion * (1 + ROUNDING)
-        self._backbone = Backbone(
-            settings.backbone.policy,
-            np.array([node.interfaces for node in scenario.nodes]),
-            settings.backbone.reserve,
-            settings.links.capacity,
-            scenario.kept,
-        )
+        self._backbone, self._planner = scenario.backbone(), scenario.planner()
         self._fixed = self._fixed_links(scenario) if settings.backbone.policy == "fixed" else None
-        self._planner = Planner(
-            scenario.code.algorithm or settings.controller.algorithm,
-            duplex=settings.relays.duplex,
-            time_limit=settings.controller.time_limit,
-            relay_interfaces=settings.relay_interfaces,
-            displace=settings.controller.displace is not False,
-            margin=settings.controller.margin,
-        )
         self._known: dict[object, Finding] = {}
         self._trials_left = TRIALS
 
