@@ -1,8 +1,8 @@
 """How much of the relief that tireless relays give does a fleet with batteries keep?
 
 `patrol` with relays that fly at 15 m/s: 4 that never tire, against 12 with 30 min of flight, 40 min
-of charging, 4 posts and a central depot. The relief is 1 - congestion / baseline, while the baseline
-serves all demand. Nothing was tuned on these seeds.
+of charging, 4 posts and a central depot. The relief is 1 - congestion / baseline, while the
+baseline serves all demand. Nothing was tuned on these seeds.
 """
 
 from collections.abc import Iterator

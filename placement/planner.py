@@ -1,5 +1,6 @@
 """One snapshot in, one plan out; or, for a simulation, one situation after another."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -109,24 +110,30 @@ class Planner:
     def from_scratch(self, situation: Situation) -> Plan:
         """The paper's controller: the present snapshot alone, wherever the relays are."""
         network, demands, relays = situation.network, situation.demands, len(situation.relays)
-        if situation.velocities.any() or not self.repeats_itself:
-            return self.place(network, demands, relays)
-        links = tuple(network.links), tuple(network.dormant), tuple(network.offline)
-        world = network.positions.tobytes(), network.link_range, network.sight.fence
-        key = world, links, tuple(demands.items()), relays
-        is_known = key in self._plans
-        self._plans[key] = (
-            self._plans.pop(key) if is_known else self.place(network, demands, relays)
-        )
-        if len(self._plans) > REMEMBERED:
-            del self._plans[next(iter(self._plans))]
-        return self._plans[key]
+        return self._remembered(situation, relays, lambda: self.place(network, demands, relays))
 
     def look_ahead(self, situation: Situation) -> Plan:
+        fleet = situation.relays.tobytes(), situation.starting, *situation.waits.items()
+        return self._remembered(situation, fleet, lambda: self._look_ahead(situation))
+
+    def _look_ahead(self, situation: Situation) -> Plan:
         assert isinstance(self.algorithm, str), "a user's own algorithm plans from scratch"
         if self.algorithm == MESH:
             return look_ahead_mesh(situation, self._rules(situation.network))
         return look_ahead(situation, self.algorithm, self.time_limit)
+
+    def _remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:
+        """`fleet` is all that the plan depends on beside the network and the demands."""
+        if situation.velocities.any() or not self.repeats_itself:
+            return plan()
+        network = situation.network
+        world = network.positions.tobytes(), network.link_range, network.sight.fence
+        links = tuple(network.links), tuple(network.dormant), tuple(network.offline)
+        key = world, links, tuple(situation.demands.items()), fleet
+        self._plans[key] = self._plans.pop(key) if key in self._plans else plan()
+        if len(self._plans) > REMEMBERED:
+            del self._plans[next(iter(self._plans))]
+        return self._plans[key]
 
     def _rules(self, network: Network) -> MeshRules:
         usual = int(np.bincount(network.interfaces).argmax())
