@@ -30,6 +30,7 @@ class RunFolder:
         self.record = read_record(path / rows.SUMMARY)
         """summary.json as it stands; a run that was killed has no figures in it."""
         self.is_mesh = rows.is_mesh(self.record)
+        self.has_batteries = "batteries" in self.record
 
     @cached_property
     def origin(self) -> tuple[float, float] | None:
@@ -44,6 +45,18 @@ class RunFolder:
             return self.rows(rows.LinkCapacityChange)
         usual = self.record["capacity"]
         return (rows.LinkCapacityChange(*row, usual) for row in self.rows(rows.LinkChange))
+
+    def handovers(self) -> Iterator[rows.Handover]:
+        return self.rows(rows.Handover) if self.has_batteries else iter(())
+
+    def duties(self) -> Iterator[rows.Duty]:
+        return self.rows(rows.Duty) if self.has_batteries else iter(())
+
+    @property
+    def depots(self) -> Floats:
+        """The (x, y) of each."""
+        places = self.record["batteries"]["depots"] if self.has_batteries else []
+        return np.array(places, dtype=float).reshape(-1, 2)
 
     def rows(self, kind: type[R]) -> Iterator[R]:
         name = rows.TABLES[kind]

@@ -1,6 +1,7 @@
 """A whole run as a list of moments. A network that recurs is kept, and routed, only once."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from placement.network import Bools, Floats, Ints, Link
 from simulator.results import rows
 from simulator.results.availability import available
+from simulator.results.crews import crews_of
 from simulator.results.loads import cut_off, served
 from simulator.results.replay import Replay, State
 
@@ -53,10 +55,12 @@ class History:
         self.replay, run = replay, replay.run
         self.start = min(float(run.record["warmup_s"]), replay.end)
         self.span = replay.end - self.start
-        self.ticks, new_crews = _ticks(run.decisions())
+        self.ticks = _ticks(run.decisions())
         """Rows of (time, the plan's congestion, its unserved demand)."""
         self._presence = _presence(replay)
         failures = [failure.time_s for failure in run.rows(rows.Failure)]
+        alike = groupby(crews_of(run), key=lambda crews: crews.chains)
+        new_crews = [next(crews).time_s for _, crews in alike]
         changes = run.trace.time_s, new_crews, failures, list(self._presence), [self.start]
         times = np.unique(np.concatenate(changes))
         self.times: Floats = times[times <= replay.end]
@@ -128,16 +132,9 @@ class History:
         )
 
 
-def _ticks(decisions: Iterator[dict[str, Any]]) -> tuple[Floats, list[float]]:
-    """All ticks, and the times of those that give a chain other relays."""
-    ticks, changes, last = [], [], None
-    for decision in decisions:
-        ticks.append((decision["time_s"], decision["congestion"], decision["unserved"]))
-        crews = [(chain["tail"], chain["head"], chain["relays"]) for chain in decision["links"]]
-        if crews != last:
-            changes.append(decision["time_s"])
-        last = crews
-    return np.array(ticks, dtype=float).reshape(-1, 3), changes
+def _ticks(decisions: Iterator[dict[str, Any]]) -> Floats:
+    ticks = [(each["time_s"], each["congestion"], each["unserved"]) for each in decisions]
+    return np.array(ticks, dtype=float).reshape(-1, 3)
 
 
 def _presence(replay: Replay) -> dict[float, frozenset[int]]:

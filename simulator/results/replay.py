@@ -7,10 +7,11 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from simulator.results import rows
+from simulator.results.crews import Crews, crews_of
 from simulator.results.folder import Floats, RunFolder
 from simulator.results.loads import Loads, loads_of
 
-R = TypeVar("R", bound=rows.Row)
+R = TypeVar("R", bound=rows.Row | Crews)
 
 
 class State(NamedTuple):
@@ -57,7 +58,7 @@ class Replay:
         """The state at each of these rising times."""
         number = self._numbers.__getitem__
         changes, offers = _Log(self.run.link_changes()), _Log(self.run.rows(rows.Demand))
-        failures, decisions = _Log(self.run.rows(rows.Failure)), self.run.decisions()
+        failures, assigned = _Log(self.run.rows(rows.Failure)), _Log(crews_of(self.run))
         up: Counter[tuple[int, int, int, float]] = Counter()
         yielded: Counter[tuple[int, int, int, float]] = Counter()
         demands: dict[tuple[int, int], float] = {}
@@ -67,7 +68,6 @@ class Replay:
             (number(tail), number(head), 0, capacity)
             for tail, head, capacity in self.run.record.get("fibre", ())
         )
-        decision = next(decisions, None)
         for time in times:
             for link in changes.until(time):
                 counts = up if link.change in ("up", "down") else yielded
@@ -77,13 +77,9 @@ class Replay:
                 demands[number(offer.source), number(offer.target)] = offer.rate
             for failure in failures.until(time):
                 failed ^= {number(failure.id)}
-            while decision and decision["time_s"] <= time:
-                for chain in decision["links"]:
-                    tail, head = number(chain["tail"]), number(chain["head"])
-                    crews[tail, head] = list(map(number, chain["relays"]))
-                    if chain.get("duplex"):
-                        crews[head, tail] = crews[tail, head][::-1]
-                decision = next(decisions, None)
+            for _, chains in assigned.until(time):
+                for (tail, head), crew in chains.items():
+                    crews[number(tail), number(head)] = list(map(number, crew))
             up, yielded = +up, +yielded
             demands = {pair: rate for pair, rate in demands.items() if rate}
             # Fibre is up whenever a beam beside it is, and never yields.
