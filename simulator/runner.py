@@ -51,9 +51,12 @@ def run(
         Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
     saved = _simulate(folder, scenario, progress)
     if plot:
+        from simulator.results.plots.days import plot_days
         from simulator.results.plots.series import plot_runs
 
         plot_runs([saved], folder / "congestion.png")
+        if saved.has_batteries:
+            plot_days(saved, folder / "relays.png")
     return Result(saved.record, saved.trace)
 
 
@@ -120,6 +123,7 @@ def _batteries(scenario: Scenario) -> dict[str, Any] | None:
         "posts": batteries.posts,
         "endurance_s": batteries.endurance,
         "recharge_s": batteries.recharge,
+        "speed_m_s": batteries.speed,
         "depots": batteries.depots.tolist(),
     }
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from simulator.inputs.errors import listed
 from simulator.results.headlines import counted, duration
+from simulator.scenario.batteries import batteries_of
 from simulator.scenario.grid import Grid
 from simulator.scenario.kept import LinkTable
 from simulator.scenario.model import Scenario
@@ -58,6 +59,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         lines.append(("traffic", _brief(layer.model_dump()) + f": {model}" * (model is not layer)))
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
+    lines += _batteries(scenario)
     control = s.controller
     lines.append(
         ("controller", f"{control.algorithm}, {control.strategy}, every {control.period:g} s")
@@ -101,6 +103,23 @@ def _kept(scenario: Scenario) -> list[tuple[str, str]]:
         if links:
             lines.append(f"{counted(len(links), kind)}: {listed(links, 4)}")
     return [("kept", "\n".join(lines))] if lines else []
+
+
+def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
+    batteries, relays = batteries_of(scenario), scenario.settings.relays
+    if not batteries:
+        return []
+    times = f"{duration(batteries.endurance)} of flight, {duration(batteries.recharge)} to recharge"
+    names = [f"{scenario.ids[each]} " if isinstance(each, int) else "" for each in scenario.depots]
+    depots = [
+        f"{name}({x:.0f}, {y:.0f})" for name, (x, y) in zip(names, batteries.depots, strict=True)
+    ]
+    posts = f"at most {batteries.posts} at once"
+    if not relays.posts:
+        posts += f", by default for {counted(relays.count, 'airframe')} and the nodes' mean flight"
+    reach = batteries.speed * max(batteries.endurance - batteries.acquisition_time, 0) / 2
+    posts += f"\nwithin {reach:,.0f} m of a depot, or no relay could return"
+    return [("batteries", times), ("depots", listed(depots, 4)), ("posts", posts)]
 
 
 def _mesh(scenario: Scenario) -> list[tuple[str, str]]:

@@ -64,6 +64,8 @@ def run(
         [("", "with relays", "without"), *headlines.table(summary)], headlines.notes(summary)
     )
     print(f"Results: {folder}" + ("" if no_plot else f"\nPlot:    {folder / 'congestion.png'}"))
+    if "batteries" in summary and not no_plot:
+        print(f"Relays:  {folder / 'relays.png'}")
 
 
 def check(source: Source, sets: Sets = None) -> None:

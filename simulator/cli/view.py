@@ -23,6 +23,7 @@ def plot(
 ) -> None:
     """Draw from saved files. Several runs are overlaid, into comparison.png."""
     from simulator.results.folder import RunFolder
+    from simulator.results.plots.days import plot_days
     from simulator.results.plots.series import plot_runs
     from simulator.results.plots.sweeps import plot_sweep
     from simulator.results.sweeps import SweepFolder
@@ -34,8 +35,13 @@ def plot(
         print(*plot_sweep(SweepFolder(folders[0]), kind), sep="\n")
         return
     default = folders[0] / f"congestion.{kind}" if len(folders) == 1 else Path(f"comparison.{kind}")
-    plot_runs([RunFolder(folder) for folder in folders], out or default)
+    runs = [RunFolder(folder) for folder in folders]
+    plot_runs(runs, out or default)
     print(out or default)
+    if len(runs) == 1 and runs[0].has_batteries:
+        bars = out.with_stem(f"{out.stem}-relays") if out else default.with_stem("relays")
+        plot_days(runs[0], bars)
+        print(bars)
 
 
 def report(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simulator.results.folder import RunFolder
+from simulator.results.rows import Handover
 
 
 class Crews(NamedTuple):
@@ -16,7 +17,8 @@ class Crews(NamedTuple):
 def crews_of(run: RunFolder) -> Iterator[Crews]:
     """After each tick and each hand-over. Within an instant, hand-overs come first."""
     chains: dict[tuple[str, str], list[str]] = {}
-    for event in heapq.merge(run.handovers(), _decided(run), key=lambda event: event.time_s):
+    logs: list[Iterator[Handover | Crews]] = [run.handovers(), _decided(run)]
+    for event in heapq.merge(*logs, key=lambda event: event.time_s):
         if isinstance(event, Crews):
             chains = event.chains
         else:

@@ -49,9 +49,6 @@ class RunFolder:
     def handovers(self) -> Iterator[rows.Handover]:
         return self.rows(rows.Handover) if self.has_batteries else iter(())
 
-    def duties(self) -> Iterator[rows.Duty]:
-        return self.rows(rows.Duty) if self.has_batteries else iter(())
-
     @property
     def depots(self) -> Floats:
         """The (x, y) of each."""

@@ -91,7 +91,26 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         ("Congestion / baseline", number(summary["normalized_congestion"]), ""),
         ("Hops up" if is_mesh(summary) else "Chains up", percent(summary["relay_uptime"]), ""),
         ("Relays moved", "n/a" if distance is None else f"{distance / 1000:,.1f} km", ""),
+        *_battery_rows(summary),
     ]
+
+
+def _battery_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    if summary.get("least_charge_s") is None:
+        return []
+    return [
+        ("Flights", f"{summary['flights']:,}", ""),
+        ("Flight time", f"{summary['flight_time_s'] / 3600:,.1f} h", ""),
+        ("Least charge", duration(round(summary["least_charge_s"])), ""),
+    ]
+
+
+def batteries(summary: Mapping[str, Any]) -> str:
+    facts = summary["batteries"]
+    return (
+        f"At most {counted(facts['posts'], 'post')} at once. A battery lasts "
+        f"{duration(facts['endurance_s'])}, and recharges in {duration(facts['recharge_s'])}."
+    )
 
 
 def _target_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
@@ -139,6 +158,8 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
         )
     if worse := summary.get("worse_share"):
         found.append(f"The mesh is worse than no relays for {percent(worse)} of the time.")
+    if (least := summary.get("least_charge_s")) is not None and least < 0.5:
+        found.append("Relays land empty: take any reserve off relays.endurance.")
     if summary["warmup_s"]:
         found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")
     if cut := summary.get("ticks_cut_short"):

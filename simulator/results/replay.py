@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from simulator.results import rows
 from simulator.results.crews import Crews, crews_of
+from simulator.results.days import Day, days_of
 from simulator.results.folder import Floats, RunFolder
 from simulator.results.loads import Loads, loads_of
 
@@ -43,6 +45,12 @@ class Replay:
         self.nodes = sum(kind == "node" for kind, _ in tracks)
         self.tracks = list(tracks.values())
         self._numbers = {name: number for number, name in enumerate(self.ids)}
+
+    @cached_property
+    def days(self) -> list[Day]:
+        """Of the relays, if they have batteries."""
+        days = days_of(self.run)
+        return [days[relay] for relay in self.ids[self.nodes :]] if days else []
 
     def at(self, time: float) -> Floats:
         """(x, y, present) of the nodes, then the relays."""

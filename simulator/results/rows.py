@@ -152,7 +152,7 @@ SOURCES = (*dict.fromkeys(TABLES.values()), SCENARIO, DECISIONS, TERRAIN)
 """With the summary, what all pictures and exports are made from."""
 OWN_FILES = (
     *(*SOURCES, REPORT, REPLAY, *EXPORTS.values()),
-    *(f"congestion.{kind}" for kind in PICTURE_FORMATS),
+    *(f"{name}.{kind}" for name in ("congestion", "relays") for kind in PICTURE_FORMATS),
     SUMMARY,
 )
 

@@ -10,6 +10,7 @@ import numpy as np
 from placement.network import Bools
 from simulator.results import rows
 from simulator.results.availability import target_figures
+from simulator.results.days import battery_figures
 from simulator.results.folder import Floats, RunFolder, Trace
 
 FIGURES = (
@@ -35,6 +36,8 @@ def summary_of(run: RunFolder) -> dict[str, Any]:
     cut_short = Counter(decision.get("cut_short", False) for decision in run.decisions())
     ticks = {"ticks": cut_short.total(), "ticks_cut_short": cut_short[True]}
     figures = _figures(run) | (target_figures(run) if "target" in run.record else {})
+    if run.has_batteries:
+        figures |= battery_figures(run)
     return run.record | figures | ticks | {"simulated_s": run.end if len(run.trace) else 0.0}
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from simulator.inputs.errors import InputError
 from simulator.results import headlines
 from simulator.results.availability import TARGET_FIGURES
+from simulator.results.days import BATTERY_FIGURES
 from simulator.results.files import csv_text, read_record, write_text
 from simulator.results.intervals import mean_ci95
 from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
@@ -63,7 +64,14 @@ class SweepFolder:
         self.replicated: bool = self.record["replications"] > 1
         self.targets: list[float | None] = self.record.get("targets", [])
         """The availability that each grid point is to reach, if any has a target."""
-        self._last_figures = TARGET_FIGURES if self.targets else ()
+
+    @cached_property
+    def _last_figures(self) -> list[str]:
+        """Those that only some sweeps have."""
+        names = list(TARGET_FIGURES) if self.targets else []
+        if any("flights" in run["figures"] for runs in self.finished for run in runs.values()):
+            names += BATTERY_FIGURES
+        return names
 
     @cached_property
     def finished(self) -> list[dict[int, Any]]:

@@ -18,6 +18,7 @@ from simulator.results.backdrop import Backdrop
 from simulator.results.loads import loads_of, served
 from simulator.results.plots.map import Scene, node_states, plot_scenes
 from simulator.results.timeline import DAY, LONG
+from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 
 MOST_FOR_A_MESH = 100
@@ -118,6 +119,7 @@ class Comparison:
         failed = np.isin(np.arange(nodes), network.offline)
         label = "Without relays" if algorithm == "none" else algorithm
         caveat = " (served demand only)" if plan.unserved else ""
+        batteries, nowhere = batteries_of(self._scenario), np.empty((0, 2))
         return Scene(
             f"{label}\n{self.unserved(plan)} unserved, congestion {plan.congestion:.3g}{caveat}",
             self._scenario.ids,
@@ -129,4 +131,6 @@ class Comparison:
             loads.bottleneck.tolist(),
             [places[list(link)] for link in self._yielded(plan)],
             self._fibre(plan),
+            depots=batteries.depots if batteries else nowhere,
+            landed=nowhere,
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from simulator.results import sweeps
 from simulator.results.availability import TARGET_FIGURES
+from simulator.results.days import BATTERY_FIGURES
 from simulator.results.files import write_record, write_text
 from simulator.results.rows import FORMAT, SCENARIO, SWEEP, is_mesh
 from simulator.results.summary import FIGURES, binned, unserved_share
@@ -94,9 +95,9 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     settings = scenario.settings
     result = run(reseeded(scenario, settings.seed + replication))
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
-    names = (*FIGURES, *TARGET_FIGURES) if settings.target else FIGURES
+    names = *FIGURES, *TARGET_FIGURES, *BATTERY_FIGURES
     return {
-        "figures": {name: result.summary[name] for name in names},
+        "figures": {name: result.summary[name] for name in names if name in result.summary},
         "warnings": result.summary["warnings"],
         "mesh": is_mesh(result.summary),
         "duration_s": settings.duration,

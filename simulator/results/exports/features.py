@@ -32,7 +32,7 @@ class Stretch(NamedTuple):
 class Body(NamedTuple):
     id: str
     kind: str
-    """`site` for a node that never moves, `node` for another, or `relay`."""
+    """`site` for a node that never moves, `node` for another, `relay` or `depot`."""
     stretches: list[Stretch]
 
 
@@ -73,7 +73,7 @@ class Features:
         return text.removesuffix(".000") + "Z"
 
     def bodies(self) -> Iterator[Body]:
-        """The nodes, then the relays; but none that is never present."""
+        """The nodes, the relays and the depots; but none that is never present."""
         replay = self._replay
         for number, (name, track) in enumerate(zip(replay.ids, replay.tracks, strict=True)):
             if parts := list(_while_present(track, replay.end)):
@@ -81,6 +81,8 @@ class Features:
                 kind = "relay" if number >= replay.nodes else "node" if moves else "site"
                 stretches = [Stretch(p[:, 0].tolist(), self._places(p[:, 1:3])) for p in parts]
                 yield Body(name, kind, stretches)
+        for number, place in enumerate(self._places(self._run.depots)):
+            yield Body(f"depot{number}", "depot", [Stretch([0.0, replay.end], [place, place])])
 
     def lines(self) -> Iterator[Line]:
         replay = self._replay

@@ -14,6 +14,7 @@ STYLES = {
     "site": ("ffffffff", 1),
     "node": ("ffe9b456", 2),
     "relay": ("ff009fe6", 2),
+    "depot": ("ff9e9e9e", 1),
     "beam": ("ffffffff", 2),
     "fibre": ("ff739e00", 4),
     "relayed": ("ff005ed5", 3),
@@ -36,6 +37,8 @@ def _document(features: Features, run: RunFolder) -> Iterator[str]:
     yield f"<Document><name>{_text(run.record['name'])}</name>"
     yield f"<description>{features.calendar}</description><styleUrl>#site</styleUrl>"
     for name, (colour, width) in STYLES.items():
+        if name == "depot" and not run.has_batteries:
+            continue
         # The default balloon would show a name as HTML.
         yield (
             f'<Style id="{name}"><IconStyle><color>{colour}</color></IconStyle>'
@@ -44,6 +47,7 @@ def _document(features: Features, run: RunFolder) -> Iterator[str]:
         )
     bodies, unit = list(features.bodies()), run.record.get("rate_unit") or ""
     yield from _folder("Sites", (_site(body) for body in bodies if body.kind == "site"))
+    yield from _folder("Depots", (_site(body) for body in bodies if body.kind == "depot"))
     yield from _folder("Nodes", (_mover(body, features) for body in bodies if body.kind == "node"))
     yield from _folder(
         "Relays", (_mover(body, features) for body in bodies if body.kind == "relay")

@@ -1,5 +1,6 @@
 """Where the controller sent each relay, as a table."""
 
+import heapq
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from simulator.results.files import csv_text, replacing
 from simulator.results.folder import RunFolder
 from simulator.results.geography import DECIMALS, degrees
+from simulator.results.replay import Replay
 
 COLUMNS = ("time_s", "id", "latitude", "longitude", "x", "y")
 Posts = dict[str, list[float]]
@@ -16,7 +18,7 @@ Posts = dict[str, list[float]]
 
 
 def export_orders(run: RunFolder, path: Path) -> None:
-    """A row for each tick and each relay that has a post then."""
+    """A row for each tick and each relay that has a post then, and one for each hand-over."""
     _ = run.end  # refuses a run with no rows
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         file.write(csv_text([COLUMNS]))
@@ -25,7 +27,19 @@ def export_orders(run: RunFolder, path: Path) -> None:
 
 
 def orders(run: RunFolder) -> Iterator[tuple[float, Posts]]:
-    """At each tick."""
+    """Those of the hand-overs and the ticks, in that order within an instant."""
+    return heapq.merge(_of_handovers(run), _of_ticks(run), key=lambda order: order[0])
+
+
+def _of_handovers(run: RunFolder) -> Iterator[tuple[float, Posts]]:
+    """The relief stands at the post, which may have moved since the tick."""
+    if run.has_batteries:
+        replay = Replay(run)
+        for time, _, arriving in run.handovers():
+            yield time, {arriving: replay.at(time)[replay.ids.index(arriving), :2].tolist()}
+
+
+def _of_ticks(run: RunFolder) -> Iterator[tuple[float, Posts]]:
     for decision in run.decisions():
         yield decision["time_s"], decision.get("posts") or _chain_posts(decision["links"])
 

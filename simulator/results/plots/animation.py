@@ -52,10 +52,13 @@ def _pictures(
     series.set(ylabel="Congestion", ylim=(0, None))
     set_time_axis(series, [run], "; shaded while partitioned")
     cursor = series.axvline(0, color="black", linewidth=1)
-    box = frame(np.concatenate([track[:, 1:3] for track in replay.tracks]))
+    box = frame(np.concatenate([run.depots, *(track[:, 1:3] for track in replay.tracks)]))
     top = float(np.quantile(trace.congestion, 0.95)) or 1
     relief = relief_of(run.backdrop, box, width) if run.backdrop else None
-    add_key(drawing, [chart], top, relief, yielding=run.is_mesh, fibre="fibre" in run.record)
+    fibre = "fibre" in run.record
+    add_key(
+        drawing, [chart], top, relief, yielding=run.is_mesh, fibre=fibre, depots=run.has_batteries
+    )
     for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
         row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
         unserved = headlines.percent(row.unserved / (row.offered or 1))
@@ -75,15 +78,20 @@ def _pictures(
 def _scene(replay: Replay, state: State, title: str) -> Scene:
     places, loads, nodes = replay.at(state.time), replay.loads(state), replay.nodes
     failed = np.isin(np.arange(len(places)), list(state.failed))
+    landed = np.zeros_like(failed)
+    for relay, day in enumerate(replay.days, nodes):
+        landed[relay] = day.is_landed(np.array([state.time])).item()
     return Scene(
         title,
         replay.ids[:nodes],
         places[:nodes, :2],
         node_states(loads.cut_off, failed[:nodes], places[:nodes, 2] > 0),
-        places[nodes:, :2][~failed[nodes:]],
+        places[nodes:, :2][~(failed | landed)[nodes:]],
         [places[list(path), :2] for path in state.paths],
         loads.loads,
         loads.bottleneck.tolist(),
         [places[list(link), :2] for link in state.yielded],
         state.fibre,
+        replay.run.depots,
+        places[landed, :2],
     )

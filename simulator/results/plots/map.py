@@ -22,6 +22,7 @@ from simulator.results.plots.relief import Relief, relief_of
 from simulator.results.plots.style import (
     BUILDING,
     GREEN,
+    GREY,
     HALO,
     LOAD_COLORS,
     LOAD_COLORS_ON_TERRAIN,
@@ -53,6 +54,9 @@ class Scene:
     """The ends of each direct link whose interface a mesh has taken."""
     fibre: Sequence[bool]
     """For each link: whether it is not optical."""
+    depots: Floats
+    landed: Floats
+    """The places of the relays that are on the ground. They are not among `relays`."""
 
 
 def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
@@ -64,7 +68,8 @@ def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
 
 def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backdrop | None) -> None:
     """Side by side, on one scale."""
-    points = np.concatenate([part for scene in scenes for part in (scene.nodes, scene.relays)])
+    depots = scenes[0].depots
+    points = np.concatenate([part for s in scenes for part in (s.nodes, s.relays, depots)])
     box, top = frame(points), max(scene.loads.max(initial=0) for scene in scenes) or 1
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
     relief = relief_of(backdrop, box) if backdrop else None
@@ -75,7 +80,10 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
             axes.label_outer()
         add_title(drawing, title)
         yielding = any(scene.yielded for scene in scenes)
-        add_key(drawing, panels, top, relief, yielding=yielding, fibre=any(scenes[0].fibre))
+        fibre = any(scenes[0].fibre)
+        add_key(
+            drawing, panels, top, relief, yielding=yielding, fibre=fibre, depots=depots.size > 0
+        )
 
 
 def frame(points: Floats) -> Floats:
@@ -115,18 +123,28 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     for state, look in _NODES.items():
         axes.plot(*scene.nodes[states == state].T, **look)  # type: ignore[arg-type]
     axes.plot(*scene.relays.T, **RELAY_MARK)  # type: ignore[arg-type]
+    _draw_depots(axes, scene)
     for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
         label = axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize=7)
         label.set_in_layout(False)
         if relief:
             label.set_path_effects(HALO)
         else:  # a halo would turn an SVG's text into outlines
-            label.set_bbox({"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.4})
+            label.set_bbox(_BACKING)
         if place[0] + LETTER * span * (len(name) + 1) > box[1, 0]:  # it would run off the map
             label.set(ha="right", x=-4)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal", xlabel="x (m)", title=scene.title)
     axes.set_ylabel("y (m)")
     axes.grid(False)
+
+
+def _draw_depots(axes: Axes, scene: Scene) -> None:
+    for depot in scene.depots:
+        axes.plot(*depot, **_DEPOT)  # type: ignore[arg-type]
+        if landed := np.isclose(scene.landed, depot).all(axis=1).sum():
+            text = f"{landed} landed"
+            label = axes.annotate(text, depot, (8, -7), textcoords="offset points")
+            label.set(fontsize=7, color=GREY, in_layout=False, bbox=_BACKING)
 
 
 def add_key(
@@ -137,6 +155,7 @@ def add_key(
     *,
     yielding: bool,
     fibre: bool,
+    depots: bool,
 ) -> None:
     scale = ScalarMappable(Normalize(0, top), _load_scale(relief))
     drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity\n(links keep right)")
@@ -148,6 +167,8 @@ def add_key(
         marks.append(
             Line2D([], [], c="white", lw=2.4, path_effects=[casing], label="Fibre or radio")
         )
+    if depots:
+        marks.append(Line2D([], [], **_DEPOT))  # type: ignore[arg-type]
     if yielding:
         marks.append(Line2D([], [], **_YIELDED))  # type: ignore[arg-type]
     if relief and relief.has_buildings:
@@ -210,5 +231,7 @@ _NODES = {
     },
     "failed": {"label": "Failed", "marker": "x", "color": RED, "mew": 2, "ms": 7, "ls": ""},
 }
+_BACKING = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.4}
+_DEPOT = {"label": "Depot", "marker": "s", "color": GREY, "mfc": "none", "ms": 11, "ls": ""}
 _YIELDED = {"label": "Yielded link", "color": PURPLE, "ls": (0, (2, 2)), "lw": 1.1, "zorder": 1.9}
 RELAY_MARK = {"label": "Relay", "marker": "D", "color": GREEN, "mec": "white", "ms": 8, "ls": ""}

@@ -13,7 +13,7 @@ from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from simulator.inputs.errors import InputError
 from simulator.results.files import replacing
-from simulator.results.rows import PICTURE_FORMATS
+from simulator.results.rows import DUTIES, PICTURE_FORMATS
 
 BLUE, ORANGE, GREEN, PINK, SKY, RED = (
     "#0072B2",
@@ -26,6 +26,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
 GREY = "#6b6b6b"
 PURPLE = "#AA3377"
 """What a mesh costs: links that yield, and times at which it is worse than no relays."""
+DUTY_COLORS = dict(zip(DUTIES, (GREEN, SKY, "#F5D98B", "#E3E6EA", RED), strict=True))
 MARKERS = "os^Dv"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
 LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")

@@ -15,10 +15,12 @@ import numpy as np
 from placement.network import Floats, Ints
 from simulator.results import headlines, rows, timeline
 from simulator.results.backdrop import Backdrop
+from simulator.results.days import are_crowded
 from simulator.results.folder import RunFolder
 from simulator.results.history import History, Routing, Routings
 from simulator.results.plots.relief import relief_of
-from simulator.results.plots.style import LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
+from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
+from simulator.results.replay import Replay
 from simulator.results.summary import worse
 from simulator.results.weak.posts import Post
 
@@ -32,7 +34,7 @@ def payload(
 ) -> dict[str, Any]:
     """The figures at the `wanted` times are never left out."""
     replay, run = history.replay, history.replay.run
-    points = np.concatenate([track[:, 1:3] for track in replay.tracks])
+    points = np.concatenate([run.depots, *(track[:, 1:3] for track in replay.tracks)])
     extent = np.ptp(points, axis=0).max()
     places = max(0, 5 - math.floor(math.log10(extent or 1)))
     unit, scale = headlines.time_unit(replay.end)
@@ -65,6 +67,27 @@ def payload(
         "top": float(np.quantile(run.trace.congestion, 0.95)) or 1,
         "colors": LOAD_COLORS_ON_TERRAIN if run.backdrop else LOAD_COLORS,
         "terrain": _terrain(run.backdrop, points) if run.backdrop else None,
+        "depots": run.depots.tolist(),
+        "batteries": _batteries(replay) if replay.days else None,
+    }
+
+
+def _batteries(replay: Replay) -> dict[str, Any]:
+    record = replay.run.record
+    return {
+        "about": headlines.batteries(record),
+        "endurance": record["batteries"]["endurance_s"],
+        "duties": list(DUTY_COLORS),
+        "colors": list(DUTY_COLORS.values()),
+        "crowded": are_crowded(replay.days),
+        "days": [
+            {
+                "times": day.times.tolist(),
+                "duties": day.duties.tolist(),
+                "charges": day.charges.T.round(2).tolist(),
+            }
+            for day in replay.days
+        ],
     }
 
 

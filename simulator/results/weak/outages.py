@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.network import Floats
+from placement.network import Floats, distances
 from simulator.results import rows
 from simulator.results.availability import ROUNDING, Outage, available
 from simulator.results.history import History
 from simulator.results.summary import unserved_share
+from simulator.results.weak.charge import Shortfalls
 
 WAIT, FLIGHT, NO_PLAN = "Waiting for a tick", "Flight and acquisition", "No plan met the target"
+NO_CHARGE = "Waiting for a charged relay"
 MOST_NAMES = 3
+AT_A_DEPOT = 1e-3
+"""In metres."""
 
 
 class Explained(NamedTuple):
@@ -25,7 +29,7 @@ class Explained(NamedTuple):
     congestion: float
     causes: list[str]
     phases: dict[str, float]
-    """Its seconds, split among WAIT, FLIGHT and NO_PLAN."""
+    """Its seconds, split among WAIT, FLIGHT, NO_PLAN and NO_CHARGE."""
 
 
 class Inquiry:
@@ -46,27 +50,43 @@ class Inquiry:
             time: congestion <= most and not unserved
             for time, congestion, unserved in history.ticks.tolist()
         }
-        self._flights = _flights(history.replay.tracks[history.replay.nodes :])
+        self._flights = _flights(history.replay.tracks[history.replay.nodes :], run.depots)
+        self._handovers = list(run.handovers())
+        self._shortfalls = Shortfalls(history.replay, history.ticks[:, 0])
 
     def explain(self, outage: Outage) -> Explained:
         trace, ticks = self._run.trace, self._history.ticks[:, 0]
         during = slice(outage.row, trace.time_s.searchsorted(outage.end))
-        inside = ticks[(outage.start < ticks) & (ticks < outage.end)].tolist()
-        phases: dict[str, float] = defaultdict(float)
-        for start, end in pairwise([outage.start, *inside, outage.end]):
-            for phase, seconds in self._phases(start, end):
-                if seconds > 0:
-                    phases[phase] += seconds
         before = np.flatnonzero(self._available[: outage.row])  # it may begin in the warm-up
         first = int(before[-1]) + 1 if len(before) else 0
+        manned = min(max(self._manned_again(first), outage.start), outage.end)
+        inside = ticks[(manned < ticks) & (ticks < outage.end)].tolist()
+        phases: dict[str, float] = defaultdict(float, {NO_CHARGE: manned - outage.start})
+        for start, end in pairwise([manned, *inside, outage.end]):
+            for phase, seconds in self._phases(start, end):
+                phases[phase] += seconds
         return Explained(
             start=outage.start,
             end=outage.end,
             unserved=float(self._unserved[during].max()),
             congestion=float(trace.congestion[during].max()),
             causes=self._causes(first) + self._setbacks(trace.time_s[first], outage.end),
-            phases=dict(phases),
+            phases={phase: seconds for phase, seconds in phases.items() if seconds > 0},
         )
+
+    def _manned_again(self, row: int) -> float:
+        """When the want of charge ends that began an outage in this row; 0 if none did."""
+        time, history = self._run.trace.time_s.item(row), self._history
+        if not (row and self._turned_back(time)):
+            return 0
+        before = history.layouts[history.times.searchsorted(time) - 1]
+        return self._shortfalls.over(time, len(before.relays))
+
+    def _turned_back(self, time: float) -> list[str]:
+        """The relays that lost a link at this time, on their way home with no charge to spare."""
+        nodes = self._history.replay.nodes
+        relays = {body for path in self._lost_links(time) for body in path if body >= nodes}
+        return self._shortfalls.turned_back(relays, time)
 
     def _causes(self, row: int) -> list[str]:
         """Of the things that happened in an outage's first instant, those that can do harm."""
@@ -77,10 +97,12 @@ class Inquiry:
         if "weather" in happened:
             index = self._ranges[:, 0].searchsorted(now.time_s, side="right") - 1
             old, new = self._ranges[[max(index - 1, 0), index], 1]
-            if new < old and self._lost_a_link(now.time_s):
+            if new < old and self._lost_links(now.time_s):
                 found.append(f"Weather: the range fell from {old:,.0f} to {new:,.0f} m")
         if failed := [f.id for f in self._failures if f[:2] == (now.time_s, "fail")]:
             found.append(f"Failure of {_names(failed)}")
+        if spent := self._turned_back(now.time_s):
+            found.append(f"Low battery: {_names(spent)} left with no relief")
         if "presence" in happened:
             found.append("A node came or left")
         adds_to_overload = not now.unserved and now.offered > before.offered
@@ -88,7 +110,7 @@ class Inquiry:
             found.append("Traffic rose" if now.offered > before.offered else "Traffic shifted")
         if found:
             return found
-        if "tick" in happened or not self._lost_a_link(now.time_s):
+        if "tick" in happened or not self._lost_links(now.time_s):
             return ["The controller moved links or relays"]
         return ["Motion broke a link"]
 
@@ -103,14 +125,16 @@ class Inquiry:
             found.append(f"Later, {_names(list(dict.fromkeys(failed)))} failed")
         return found
 
-    def _lost_a_link(self, time: float) -> bool:
-        """One that only yields to a mesh is not lost."""
-        moment = self._history.times.searchsorted(time)
+    def _lost_links(self, time: float) -> Counter[tuple[int, ...]]:
+        """One that only yields to a mesh, or is handed over, is not lost."""
+        moment, number = self._history.times.searchsorted(time), self._history.replay.ids.index
         before, after = (
-            Counter(layout.paths + layout.yielded)
+            layout.paths + layout.yielded
             for layout in self._history.layouts[moment - 1 : moment + 1]
         )
-        return bool(before - after)
+        heirs = {number(old): number(new) for at, old, new in self._handovers if at == time}
+        handed_over = (tuple(heirs.get(body, body) for body in path) for path in before)
+        return Counter(handed_over) - Counter(after)
 
     def _phases(self, start: float, end: float) -> Iterator[tuple[str, float]]:
         """Of a part of an outage that has no tick inside it."""
@@ -139,11 +163,15 @@ def _names(ids: list[str]) -> str:
     return ", ".join(ids[:MOST_NAMES]) + more
 
 
-def _flights(tracks: list[Floats]) -> Floats:
-    """Rows of (a leg's start, the latest end of any leg so far), from minus infinity on."""
+def _flights(tracks: list[Floats], depots: Floats) -> Floats:
+    """Rows of (a leg's start, the latest end of any leg so far), from minus infinity on.
+
+    No plan waits for a flight home.
+    """
     legs = [np.array([[-np.inf, -np.inf]])]
     for track in tracks:
         moves = np.diff(track[:, 1:3], axis=0).any(axis=1)
+        moves &= distances(track[1:, 1:3], depots).min(axis=1, initial=np.inf) > AT_A_DEPOT
         legs.append(np.column_stack([track[:-1, 0], track[1:, 0]])[moves])
     flights = np.concatenate(legs)
     flights = flights[flights[:, 0].argsort()]

@@ -69,6 +69,9 @@ def _stays(history: History, relay: int, radius: float) -> Stays:
     working = np.array([relay in layout.relays for layout in history.layouts])
     needed = working & ~history.is_available("baseline_")
     turns = history.times[np.flatnonzero(np.diff(working) | np.diff(needed)) + 1]
+    day = history.replay.days[relay - history.replay.nodes] if history.replay.days else None
+    if day:
+        turns = np.union1d(turns, day.times)
     flown = np.concatenate([[0], np.hypot(np.diff(xs), np.diff(ys)).cumsum()])
     step = max(radius / 4, flown[-1] / MOST_CUTS)
     on_the_way = np.interp(np.arange(step, flown[-1], step), flown, times)
@@ -77,7 +80,10 @@ def _stays(history: History, relay: int, radius: float) -> Stays:
     middles = (edges[:-1] + edges[1:]) / 2
     places = np.column_stack([np.interp(middles, times, xs), np.interp(middles, times, ys)])
     moments = history.moments_at(edges[:-1])
-    return Stays(edges[:-1], edges[1:], places, working[moments], needed[moments])
+    stays = Stays(edges[:-1], edges[1:], places, working[moments], needed[moments])
+    if not day:
+        return stays
+    return Stays._make(np.compress(~day.is_landed(middles), column, axis=0) for column in stays)
 
 
 def _labels(points: Floats) -> Ints:

@@ -12,6 +12,7 @@ from simulator.results.folder import RunFolder
 from simulator.results.report import payload
 from simulator.results.report.pages import report_run
 from tests.runs import play, relaysim
+from tests.simulator.results.test_batteries import POST
 from tests.simulator.results.test_meshes import write_by_hand
 
 FLAGS = "gpu quic background-networking component-update sync"
@@ -180,3 +181,14 @@ def test_a_sweeps_page_has_the_table_and_the_plots(visit, tmp_path):
     page = visit(shutil.copytree(Path(__file__).parents[2] / "format-1/sweep", tmp_path / "sweep"))
     assert page.locator("tbody tr").count() == 2
     assert page.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True, True]
+
+
+def test_a_click_on_a_relays_day_shows_it_in_the_replay(visit, tmp_path):
+    play(POST, tmp_path)
+    page = visit(tmp_path)
+    width = page.locator("#days").bounding_box()["width"]
+    page.locator("#days").click(position={"x": 50 + (width - 62) * 1150 / 3000, "y": 10})
+    assert page.evaluate("time") == approx(1150, abs=5)
+    expect(page.locator("#tip")).to_contain_text("relay0, charging, 8.")
+    expect(page.locator("[data-duty]")).to_have_text(["1", "0", "1", "0", "0"])
+    assert page.evaluate("map.bodies().filter((b) => b.landed).map((b) => b.id)") == ["relay0"]

@@ -50,6 +50,10 @@ const chart = (() => {
     for (const tick of data.ticks) context.fillRect(toX(tick), split + 2, 0.7, 4);
     context.fillStyle = PURPLE;
     for (const i of data.worse) context.fillRect(toX(times[i]), 22, Math.max(1, toX(times[i + 1] ?? times[i]) - toX(times[i])), 6);
+    drawTimeAxis(context, toX, width, height);
+  }
+
+  function drawTimeAxis(context, toX, width, height) {
     [context.fillStyle, context.textAlign] = [INK, "center"];
     for (const [t, text] of data.epoch === null ? timeTicks(width) : dateTicks(width)) {
       const half = context.measureText(text).width / 2;
@@ -88,5 +92,5 @@ const chart = (() => {
 
   const timeAt = ({ x }) => Math.max(0, Math.min(1, (x - LEFT) / (canvas.clientWidth - LEFT - RIGHT))) * data.end;
   const describe = (point) => `${clock(timeAt(point))}\n${figuresAt(timeAt(point))}`;
-  return { canvas, draw, timeAt, describe };
+  return { canvas, draw, drawTimeAxis, timeAt, describe };
 })();

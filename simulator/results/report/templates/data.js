@@ -26,6 +26,16 @@ function bodyAt([times, xs, ys, present], time) {
   };
 }
 
+// Of a relay that has a battery.
+function dutyAt(body, time) {
+  const day = data.batteries?.days[body - data.nodes];
+  if (!day) return {};
+  const duty = data.batteries.duties[day.duties[Math.min(indexAt(day.times, time), day.duties.length - 1)]];
+  const [times, charges] = day.charges, i = indexAt(times, time), j = Math.min(i + 1, times.length - 1);
+  const charge = charges[i] + (charges[j] - charges[i]) * (times[j] > times[i] ? (time - times[i]) / (times[j] - times[i]) : 0);
+  return { duty, landed: duty === "charging" || duty === "ready", text: `${duty}, ${(charge / 60).toFixed(1)} min of flight left` };
+}
+
 // Steps list the links that change. Each step is traced back to the last one that has loads,
 // which keeps the whole set of links.
 const stepTimes = data.steps.map((step) => step.t);

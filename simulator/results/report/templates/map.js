@@ -2,12 +2,15 @@
 const map = (() => {
   const canvas = $("map");
   const [left, right, bottom, top] = [[1, -1], [1, 1], [2, -1], [2, 1]].map(([axis, sign]) =>
-    sign * highest(data.tracks.map((track) => highest(track[axis].map((value) => sign * value)))));
+    sign * highest([
+      ...data.tracks.map((track) => highest(track[axis].map((value) => sign * value))),
+      ...data.depots.map((depot) => sign * depot[axis - 1]),
+    ]));
   const stops = data.colors.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
   const rangeTimes = data.ranges.map(([t]) => t);
   const relief = new Image();
   if (data.terrain) [relief.onload, relief.src] = [() => draw(time), data.terrain.image];
-  let bodies = [], links = [], yielded = [], ringed = [];
+  let bodies = [], links = [], yielded = [], depots = [], ringed = [];
 
   function color(share) {
     const place = share * (stops.length - 1), i = Math.min(Math.floor(place), stops.length - 2);
@@ -74,6 +77,16 @@ const map = (() => {
     context.stroke();
   }
 
+  const landedAt = (depot) => bodies.filter((body) => body.landed && gap(depot, body, body) < 0.5);
+
+  function drawDepot(context, depot) {
+    [context.strokeStyle, context.lineWidth] = [GREY, 1.5];
+    context.strokeRect(depot.x - 8, depot.y - 8, 16, 16);
+    context.textAlign = "center";
+    if (landedAt(depot).length) write(context, `${landedAt(depot).length} landed`, depot.x, depot.y + 21);
+    context.textAlign = "left";
+  }
+
   // A label goes above its mark or else below, within the map. One with no room is left to hovering.
   function drawLabels(context, marks) {
     const taken = [];
@@ -99,7 +112,7 @@ const map = (() => {
       const body = bodyAt(track, time);
       return {
         ...body, ...onScreen(body), place: body, goal: onScreen(body.goal), id: data.ids[i],
-        relay: i >= data.nodes, cut: network.cut.has(i), failed: network.failed.has(i),
+        ...dutyAt(i, time), relay: i >= data.nodes, cut: network.cut.has(i), failed: network.failed.has(i),
         flying: i >= data.nodes && body.speed > 0 && !serving.has(i),
       };
     });
@@ -124,7 +137,9 @@ const map = (() => {
       const share = Math.min((link.load ?? 0) / data.top, 1);
       stroke(context, link.points, color(share), (data.terrain ? 1.3 : 0.9) + 1.6 * share);
     }
-    for (const body of bodies) if (body.present) drawBody(context, body);
+    depots = data.depots.map(([x, y]) => onScreen({ x, y }));
+    for (const depot of depots) drawDepot(context, depot);
+    for (const body of bodies) if (body.present && !body.landed) drawBody(context, body);
     for (const i of ringed) circle(context, bodies[i], 14, "transparent", PURPLE, 2.5);
     drawLabels(context, [
       ...ringed.map((i) => bodies[i]), ...(data.nodes <= 40 ? bodies.filter((b) => b.present && !b.relay) : []), ...posts,
@@ -154,9 +169,15 @@ const map = (() => {
 
   // What is under the pointer, in words.
   function describe(point) {
-    const body = nearest(bodies.filter((b) => b.present), (b) => gap(point, b, b), 9);
+    const depot = nearest(depots, (d) => gap(point, d, d), 11);
+    const parked = depot ? ["Depot", ...landedAt(depot).map((b) => `${b.id}, ${b.text}`)] : [];
+    return [describeNetwork(point), ...parked].filter(Boolean).join("\n");
+  }
+
+  function describeNetwork(point) {
+    const body = nearest(bodies.filter((b) => b.present && !b.landed), (b) => gap(point, b, b), 9);
     if (body) {
-      const state = body.failed ? ", failed" : body.cut ? ", cut off" : "";
+      const state = body.text ? `, ${body.text}` : body.failed ? ", failed" : body.cut ? ", cut off" : "";
       return `${body.id}${state}\n(${body.place.x.toFixed(0)}, ${body.place.y.toFixed(0)}) m, ${body.speed.toFixed(1)} m/s`;
     }
     const link = nearest([...yielded, ...links], ({ points }) => Math.min(...points.slice(1).map((p, i) => gap(point, points[i], p))), 5);

@@ -8,6 +8,7 @@ function show(moment) {
   $("now").textContent = figuresAt(time);
   map.draw(time);
   chart.draw(time);
+  days?.draw(time);
   showTip();
 }
 
@@ -47,10 +48,11 @@ $("scrubber").oninput = (event) => {
   map.ring([]);
   show(Number(event.target.value));
 };
-for (const view of [map, chart]) {
+for (const view of [map, chart, days].filter(Boolean)) {
   view.canvas.onpointermove = view.canvas.onpointerdown = (event) => {
     pointer = { view, x: event.offsetX, y: event.offsetY, clientX: event.clientX, clientY: event.clientY };
-    if (view === chart && event.buttons) show(chart.timeAt(pointer));
+    if (view === days && event.buttons) map.ring(days.bodiesAt(pointer));
+    if (view !== map && event.buttons) show(view.timeAt(pointer));
     else showTip();
   };
   view.canvas.onpointerleave = () => {
