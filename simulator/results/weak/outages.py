@@ -65,6 +65,9 @@ class Inquiry:
         for start, end in pairwise([manned, *inside, outage.end]):
             for phase, seconds in self._phases(start, end):
                 phases[phase] += seconds
+        relief = min(phases[WAIT], self._relief_flight(outage.end))
+        phases[WAIT] -= relief
+        phases[FLIGHT] += relief
         return Explained(
             start=outage.start,
             end=outage.end,
@@ -81,6 +84,14 @@ class Inquiry:
             return 0
         before = history.layouts[history.times.searchsorted(time) - 1]
         return self._shortfalls.over(time, len(before.relays))
+
+    def _relief_flight(self, time: float) -> float:
+        """For how long a relay that takes over at this time was on its way. It needed no tick."""
+        replay, seconds = self._history.replay, 0.0
+        for arriving in (each.arriving for each in self._handovers if each.time_s == time):
+            changes = replay.days[replay.ids.index(arriving) - replay.nodes].times
+            seconds = max(seconds, time - changes[changes < time].max(initial=0))
+        return seconds
 
     def _turned_back(self, time: float) -> list[str]:
         """The relays that lost a link at this time, on their way home with no charge to spare."""

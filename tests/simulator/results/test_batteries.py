@@ -13,7 +13,7 @@ from simulator.results.folder import RunFolder
 from simulator.results.history import History
 from simulator.results.replay import Replay
 from simulator.results.summary import summary_of
-from simulator.results.weak.outages import NO_CHARGE, Inquiry
+from simulator.results.weak.outages import FLIGHT, NO_CHARGE, Inquiry
 from simulator.results.weak.posts import busiest_posts
 from tests.runs import play, read_csv, relaysim
 
@@ -101,6 +101,12 @@ def test_an_empty_post_is_blamed_on_the_battery(tmp_path, algorithm, period):
     outage = Inquiry(History(Replay(run))).explain(outages(run)[0])
     assert outage.causes == ["Low battery: relay0 left with no relief"]
     assert outage.phases == approx({NO_CHARGE: outage.end - outage.start})
+
+
+def test_a_spare_that_replaces_a_failed_relay_waits_for_no_tick(tmp_path):
+    run = saved(tmp_path, {"failures": [{"relay": 0, "start": 200}], "duration": 500})
+    outage = Inquiry(History(Replay(run))).explain(outages(run)[0])
+    assert (outage.causes, outage.phases) == (["Failure of relay0"], {FLIGHT: approx(100)})
 
 
 def test_a_relay_on_the_ground_mans_no_post(tmp_path):
