@@ -8,9 +8,11 @@ from itertools import combinations, groupby, pairwise
 from pytest import approx
 
 from tests import audit_mesh, literal
+from tests.audit_batteries import Batteries
 from tests.audit_kept import KeptLinks
 from tests.audit_mesh import links_up, yielded
 from tests.audit_plane import ever_reaches, failed, reaches
+from tests.audit_roles import by_role
 from tests.audit_terrain import DOUBT, Beams
 from tests.runs import along
 
@@ -18,7 +20,6 @@ from tests.runs import along
 def audit(logs, scenario):
     settings, kept, logs = scenario.settings, KeptLinks(logs, scenario), copy(logs)
     logs.kept, logs.links = kept, kept.rows_of_beams()
-    beams = settings.terrain and Beams(logs, scenario)
     times = [row["time_s"] for row in logs.congestion]
     assert times == sorted(set(times))
     assert (times[0], times[-1]) == (0, settings.duration)
@@ -30,6 +31,10 @@ def audit(logs, scenario):
         audit_mesh.check_interfaces(logs, scenario)
     else:
         assert {row["change"] for row in logs.links} <= {"up", "down"}
+    if settings.relays.endurance:
+        Batteries(logs, scenario).check()
+        logs = by_role(logs)
+    beams = settings.terrain and Beams(logs, scenario)
     ticks = [decision["time_s"] for decision in logs.decisions]
     for decision, end in zip(logs.decisions, [*ticks[1:], settings.duration], strict=True):
         _check_period(logs, settings, beams, decision, end)
@@ -154,7 +159,8 @@ def _check_on_the_plane(logs, path, spells, wait):
             continue
         for time in (a + (b - a) * share for share in (0.001, 0.25, 0.5, 0.75, 0.999)):
             since = time - wait if start else max(0, time - wait)
-            if since >= start and reaches(logs, path, since, time, 1 - 1e-6):
+            windows = (since, time), (time, time)
+            if since >= start and all(reaches(logs, path, *when, 1 - 1e-6) for when in windows):
                 yields = path[2:] and ever_reaches(logs, (path[0], path[-1]), since, time)
                 assert yields, (path, time)
 

@@ -20,6 +20,7 @@ from simulator.mobility.legs import from_zero
 
 COMMAND = [sys.executable, "-m", "simulator"]
 TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
+TEXT_COLUMNS |= {"leaving", "arriving", "duty"}
 
 
 def relaysim(*arguments, code=0, **options):
@@ -66,7 +67,10 @@ class Logs:
         self.summary = json.loads((folder / "summary.json").read_bytes())
         lines = (folder / "decisions.jsonl").read_bytes().splitlines()
         self.decisions = [json.loads(line) for line in lines]
-        for name in ("congestion", "links", "demands", "positions", "range", "failures"):
+        names = ["congestion", "links", "demands", "positions", "range", "failures"]
+        if "batteries" in self.summary:
+            names += ["batteries", "handovers", "duties"]
+        for name in names:
             rows = read_csv(folder / f"{name}.csv")
             setattr(self, name, [{k: _value(k, cell) for k, cell in row.items()} for row in rows])
 
@@ -77,6 +81,13 @@ class Logs:
             point = row["time_s"], row["x"], row["y"], row["present"]
             tracks.setdefault(row["id"], []).append(point)
         return tracks
+
+    @cached_property
+    def charges(self):
+        charges = {}
+        for row in self.batteries:
+            charges.setdefault(row["id"], []).append((row["time_s"], row["charge_s"]))
+        return charges
 
     def place(self, body, time):
         return along(self.tracks[body], time)[:2]

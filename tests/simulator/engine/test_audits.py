@@ -13,7 +13,8 @@ from simulator.results.replay import Replay
 from tests.audit import audit
 from tests.audit_mesh import check_yields
 from tests.landscape import town
-from tests.runs import play
+from tests.runs import Logs, play
+from tests.simulator.engine.test_rota import ring
 
 SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 40))
 MODELS = [
@@ -133,12 +134,84 @@ def kept(seed, folder):
     return scenario
 
 
+def batteries(seed, folder):
+    """Any of those, with batteries that last for a part of the run. Now and then all is still."""
+    rng = np.random.default_rng([seed, 4])
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    scenario = (mixed, mesh, kept, mesh, mixed, on_terrain, mesh_on_terrain)[seed % 7](seed, folder)
+    count, speed, endurance = pick(1, 3, 4, 6, 8), *pick((100, 25), (100, 40), (40, 60), (20, 50))
+    scenario["relays"] |= {
+        "count": count,
+        "posts": pick(None, 1, min(2, count), min(3, count)),
+        "speed": speed,
+        "endurance": endurance,
+        "recharge": pick(None, 0, 10, 30),
+        "depots": pick(["hq"], ["hq", [2000, 1500]], [[500, 500], [1500, 1500], [500, 2000]]),
+    }
+    scenario["controller"]["period"] = pick(10, 30, 50)
+    scenario["failures"] = [failure for failure in scenario["failures"] if "node" in failure]
+    for _ in range(pick(0, 0, 1, 3)):
+        start, relay = pick(0, 10, 22, 30, 47), int(rng.integers(count))
+        scenario["failures"].append(
+            {"relay": relay, "start": start, "end": start + pick(2, 20, 99)}
+        )
+    if pick(0, 0, 1):
+        places = (rng.integers(5, size=(4, 2)) * 500 + [[0], [10], [20], [30]]).tolist()
+        scenario["nodes"][:1] = [{"id": f"n{k}", "position": at} for k, at in enumerate(places)]
+    return scenario
+
+
+def still_posts(seed, folder):
+    """Three gaps in a row, needed in turns. Numbers are round, and a depot may be under a post."""
+    rng = np.random.default_rng([seed, 5])
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    count, nodes, traffic = pick(1, 2, 3, 4, 6), [], []
+    ends = ("a", 8), ("b", -8)
+    for gap in range(3):
+        nodes += [{"id": f"{end}{gap}", "position": [100 * gap, y]} for end, y in ends]
+        window = pick({}, {"start": pick(10, 20, 40)}, {"end": pick(20, 40, 60)})
+        traffic.append({"model": "constant", "demands": [[f"a{gap}", f"b{gap}", 1]], **window})
+    starts = [pick(0, 10, 20, 35, 40) for _ in range(pick(0, 0, 1, 3))]
+    return {
+        "duration": 120,
+        "links": {"range": 10, "acquisition_time": pick(0, 0, 5)},
+        "nodes": nodes,
+        "traffic": traffic,
+        "failures": [
+            {"relay": int(rng.integers(count)), "start": start, "end": start + pick(2, 20, 99)}
+            for start in starts
+        ],
+        "relays": {
+            "count": count,
+            "posts": min(count, pick(1, 2, 3)),
+            "speed": 10,
+            "endurance": pick(30, 41, 50, 60),
+            "recharge": pick(0, 10, 40),
+            "depots": pick([[0, 0]], [[100, 0]], [[50, 0]], [[0, 0], [200, 0]]),
+        },
+        "controller": {
+            "algorithm": pick("greedy", "greedy", "mesh"),
+            "strategy": pick("from-scratch", "from-scratch", "lookahead"),
+            "period": pick(20, 40),
+        },
+        "warmup": pick(0, 0, 33),
+    }
+
+
 DRAWS = {
     mixed: SEEDS // 2,
     kept: SEEDS // 2,
     on_terrain: SEEDS // 6,
     mesh: SEEDS // 3,
     mesh_on_terrain: SEEDS // 10,
+    batteries: SEEDS // 8,
+    still_posts: SEEDS // 5,
 }
 
 
@@ -191,6 +264,40 @@ def test_the_audit_notices_faults(fault, tmp_path):
             row["time_s"] += shift * (row["time_s"] == time)
     with pytest.raises(AssertionError):
         audit(logs, load_scenario("convoy"))
+
+
+@pytest.mark.parametrize(
+    ("log", "row", "fault", "complaint"),
+    [
+        ("batteries", (0, "relay0"), {"charge_s": 100}, "not full, less its flight"),
+        ("batteries", (90, "relay0"), {"charge_s": 0.5}, "wrong slope"),
+        ("batteries", (90, "relay0"), {"charge_s": -1}, "out of bounds"),
+        ("batteries", (90, "relay0"), {"time_s": 89}, "cannot get home"),
+        ("positions", (0, "relay1"), {"x": 1e-2}, "not full|away from a depot"),
+        ("duties", (90, "relay0"), {"duty": "failed"}, "wrong duty"),
+        ("handovers", (80, None), {"time_s": 79}, "wrong duty|did not wait"),
+        ("handovers", (80, None), {"arriving": "relay2"}, "wrong duty|did not wait"),
+    ],
+)
+def test_the_audit_notices_faults_of_batteries(log, row, fault, complaint, tmp_path):
+    """relay0 is relieved at 80 s, and lands empty at 90 s."""
+    scenario = ring([10], 100, 50, 3, cycles=1)
+    scenario["links"]["acquisition_time"] = 2
+    audit(play(scenario, tmp_path), load_scenario(scenario))
+    logs = Logs(tmp_path)
+    next(r for r in getattr(logs, log) if (r["time_s"], r.get("id")) == row).update(fault)
+    with pytest.raises(AssertionError, match=complaint):
+        audit(logs, load_scenario(scenario))
+
+
+def test_the_audit_notices_hops_that_stay_with_the_leaving_relay(tmp_path):
+    scenario = ring([10], 100, 50, 2, cycles=1)
+    scenario["controller"] |= {"algorithm": "mesh", "period": 150}
+    logs = play(scenario, tmp_path)
+    audit(logs, load_scenario(scenario))
+    logs.links = [row for row in logs.links if row["time_s"] == 0]
+    with pytest.raises(AssertionError):
+        audit(logs, load_scenario(scenario))
 
 
 @pytest.mark.parametrize("shift", [0.01, -0.01])
