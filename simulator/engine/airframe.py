@@ -91,9 +91,9 @@ class Airframe:
         elif recharge and not self.is_full:
             self._turn_to(rows.CHARGING, full / recharge)
         else:
-            if not recharge and self._rate:  # a swap that takes no time
-                self._mark(now, self.charge)
             if self._rate or self._charge < full:
+                if not recharge:  # a swap that takes no time
+                    self._mark(now, self.charge)
                 self._mark(now, full)
             self._rate = 0
             self._state.duties[body] = rows.READY

@@ -45,7 +45,7 @@ def next_launch(
     last_calls = np.array([need.deadline for need in needs]) - flights
     feasible = np.flatnonzero(batteries.stays(flights) > 0)
     order = feasible[last_calls[feasible].argsort(kind="stable")]
-    if not len(order):
+    if not len(order) or not airframes:
         return None
     advances = _advances(last_calls[order], batteries.stays(flights[order]), airframes, batteries)
     launches: list[Launch] = []

@@ -46,6 +46,7 @@ class Rota:
         self._fleet, self._shortage = Fleet(state), Shortage(state, batteries)
         self._airframes: dict[Body, Airframe] = {}
         self._watches: list[Watch] = []
+        self._decided = 0.0
         self._alarm, self._next_call = Alarm(state.clock, Phase.ROTA), math.inf
         state.clock.process(self._keep())
 
@@ -67,6 +68,7 @@ class Rota:
         self._shortage.see(plan.relay_positions)
         if len(plan.posts) == len(relays) < self._batteries.posts:
             self._shortage.note()
+        self._decided = self._state.clock.time
         crew = [watch.holder.body for watch in self._watches]
         self._alarm.ring()
         return crew
@@ -232,13 +234,19 @@ class Rota:
         ]
 
     def _ready(self, relief: Airframe) -> float:
-        """When it will have waited at the post for the acquisition time."""
-        return instant(self._fleet.arrivals[relief.body] + self._batteries.acquisition_time)
+        """When it will have waited at the post for the acquisition time.
+
+        Within an instant hand-overs come before the decision, so none may follow it.
+        """
+        waited = self._fleet.arrivals[relief.body] + self._batteries.acquisition_time
+        return instant(max(waited, self._decided + ON_THE_SPOT / 10))
 
     def _deadline(self, airframe: Airframe) -> float:
         return airframe.must_turn_back(self._fleet.routes[airframe.body])
 
     def _send(self, airframe: Airframe, post: Post) -> None:
+        if airframe.body.landed:  # even at a post above its depot, its wait starts only now
+            del self._fleet.arrivals[airframe.body]
         airframe.homebound = False
         self._fleet.send(airframe.body, post)
 

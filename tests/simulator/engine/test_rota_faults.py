@@ -1,0 +1,51 @@
+"""The rota's corners: failures, and posts right above a depot."""
+
+from pytest import approx
+
+from simulator import load_scenario
+from tests.audit import audit
+from tests.runs import play
+from tests.simulator.engine.test_rota import ring
+
+
+def audited(scenario, folder):
+    logs = play(scenario, folder)
+    audit(logs, load_scenario(scenario))
+    return logs
+
+
+def test_all_relays_may_fail_at_once(tmp_path):
+    scenario = ring([10], 100, 50, 1, cycles=0.5)
+    scenario["failures"] = [{"relay": 0, "start": 20, "end": 30}]
+    logs = audited(scenario, tmp_path)
+    assert logs.charges["relay0"] == [(0, 90), (20, 70), (30, 70), (75, 25)]
+
+
+def test_a_relief_waits_in_the_air_at_a_post_above_its_depot(tmp_path):
+    scenario = ring([0], 100, 50, 2, cycles=0.8)
+    scenario["links"]["acquisition_time"] = 5
+    logs = audited(scenario, tmp_path)
+    assert logs.charges["relay1"] == [(0, 100), (95, 100), (120, 75)]
+    assert [row["time_s"] for row in logs.handovers] == [100]
+
+
+def test_a_battery_is_swapped_only_once_its_relay_has_recovered(tmp_path):
+    scenario = ring([10], 100, 0, 2, cycles=1.2)
+    scenario["failures"] = [{"relay": 0, "start": 90, "end": 110}]
+    logs = audited(scenario, tmp_path)
+    assert logs.charges["relay0"] == [(0, 90), (90, 0), (110, 0), (110, 100), (120, 100)]
+
+
+def test_no_hand_over_follows_a_decision_within_its_instant(tmp_path):
+    """At 20 s a relief takes off, and the tick moves its post to just where it is."""
+    scenario = ring([10, 0], 50, 0, 2, cycles=0.6)
+    scenario["traffic"] = [
+        {"model": "constant", "demands": [["a0", "b0", 1]], "end": 20},
+        {"model": "constant", "demands": [["a1", "b1", 1]], "start": 20},
+    ]
+    scenario["relays"]["posts"] = 1
+    scenario["controller"]["period"] = 20
+    logs = audited(scenario, tmp_path)
+    assert logs.decisions[1]["links"][0]["relays"] == ["relay0"]
+    (handover,) = logs.handovers
+    assert 20 < handover["time_s"] == approx(20)
