@@ -44,12 +44,12 @@ class Batteries:
             ends, is_flying = [], False
             for (a, before), (b, after) in pairwise(rows):
                 if after < before:
-                    ends += [] if is_flying else [b]
+                    if is_flying:  # it goes on after a failure
+                        ends.pop()
+                    ends.append(b)
                     is_flying, seconds = True, seconds + max(0, b - max(a, start))
                 elif after > before or not all(failed(logs, relay, t) for t in (a, (a + b) / 2)):
                     is_flying = False
-                if is_flying:
-                    ends[-1] = b
             flights += sum(end > start for end in ends)
         later = [row["charge_s"] for row in logs.batteries if row["time_s"] > start]
         least = min(*later, *(self._charge(relay, start) for relay in logs.charges))

@@ -89,11 +89,14 @@ class Rota:
         """The crew has flown to its posts. The spares are shared among those posts' depots."""
         batteries, posts = self._batteries, dict(zip(crew, plan.posts, strict=True))
         depots = cycle([*map(batteries.nearest_depot, plan.relay_positions)] or batteries.depots)
+        # The look-ahead may have one wait at a post that comes within reach only later.
+        in_reach = batteries.stays(batteries.seconds_home(plan.relay_positions)) > 0
+        flown = dict(compress(posts.items(), in_reach))
         for relay in self._state.relays:
-            post = posts.get(relay) or Post(next(depots))
+            post = flown.get(relay) or Post(next(depots))
             charge = batteries.endurance - batteries.seconds_home(post.position[None]).item()
             self._airframes[relay] = Airframe(relay, charge, batteries, self._state)
-            self._airframes[relay].homebound = relay.landed = relay not in posts
+            self._airframes[relay].homebound = relay.landed = relay not in flown
             self._fleet.send(relay, post)
         self._watches = [Watch(post, self._airframes[relay], []) for relay, post in posts.items()]
 

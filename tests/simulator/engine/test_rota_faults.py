@@ -5,6 +5,7 @@ from pytest import approx
 from simulator import load_scenario
 from tests.audit import audit
 from tests.runs import play
+from tests.simulator.engine.test_audits import batteries
 from tests.simulator.engine.test_rota import ring
 
 
@@ -49,3 +50,9 @@ def test_no_hand_over_follows_a_decision_within_its_instant(tmp_path):
     assert logs.decisions[1]["links"][0]["relays"] == ["relay0"]
     (handover,) = logs.handovers
     assert 20 < handover["time_s"] == approx(20)
+
+
+def test_no_relay_starts_at_a_post_that_is_still_out_of_reach(tmp_path):
+    """Here the look-ahead has relay2 wait at a post that is 33 s out, with an endurance of 50 s."""
+    logs = audited(batteries(763, tmp_path) | {"duration": 40}, tmp_path / "run")
+    assert logs.charges["relay2"][0] == (0, 50)
