@@ -1,7 +1,7 @@
 """The command that finds the number of relays."""
 
 import shlex
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -17,18 +17,28 @@ from simulator.cli.simulate import (
     load,
 )
 from simulator.inputs import limits
+from simulator.inputs.errors import InputError
 from simulator.results import headlines
 from simulator.results.rows import SCENARIO
 
+if TYPE_CHECKING:
+    from simulator.scenario.model import Scenario
+
 Most = Annotated[
-    int, Option(min=0, max=limits.RELAYS.most, metavar="N", help="The most relays to try.")
+    int | None,
+    Option(
+        min=0,
+        max=limits.RELAYS.most,
+        metavar="N",
+        help="The most relays to try: by default 20, or with batteries at least 40.",
+    ),
 ]
 
 
 def size(
     source: Source,
     out: Resumable,
-    most: Most = 20,
+    most: Most = None,
     sets: Sets = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -38,24 +48,42 @@ def size(
     from simulator.results.sweeps import SIZE_PLOT, SweepFolder, with_interval
     from simulator.studies import sizing
 
-    # The scenario's own count plays no part, so a failure may name any relay.
-    scenario = load(source, [*(sets or ()), f"relays.count={limits.RELAYS.most}"])
+    scenario = _load(source, sets or [], most)
     with if_interrupted("the same command resumes"), progress_bar("Running") as show:
         result = sizing.size(
             scenario, out, most=most, jobs=jobs, scheduler=scheduler, force=force, progress=show
         )
     print(f"{scenario.settings.name}: {result.answer}")
-    rows = [("Relays", "Availability", "Outages", "Longest outage")]
-    for count, row in enumerate(SweepFolder(out).summary):
+    has_posts = "posts" in result.tried[0]
+    rows = [("Relays", *["Posts"] * has_posts, "Availability", "Outages", "Longest outage")]
+    for row in SweepFolder(out).summary:
+        best = result.tried[row["relays.count"]]
+        if "relays.posts" in row and row["relays.posts"] != best["posts"]:
+            continue
+        fleet = [str(best[key]) for key in ("relays", "posts") if key in best]
         share = with_interval(row, "availability", result.target["availability"])
         longest = headlines.duration(row["longest_outage_s"]) if row["outages"] else ""
-        rows.append((str(count), share, f"{round(row['outages'], 1):,g}", longest))
+        rows.append((*fleet, share, f"{round(row['outages'], 1):,g}", longest))
     means = f"Means of {result.replications} runs each, with 95% intervals."
     print_table(rows, [means] if result.replications > 1 else [])
     if result.obstacles:
-        print(f"What stands in the way, with up to {headlines.counted(most, 'relay')}:")
+        largest = headlines.counted(result.tried[-1]["relays"], "relay")
+        print(f"What stands in the way, with up to {largest}:")
     for obstacle in result.obstacles:
         share = obstacle["share"] and f" (About {obstacle['share']:.0%} of the time in outage.)"
         print(f"  {obstacle['message']}{share or ''}")
     print(f"Results: {out}\nPlot:    {out / SIZE_PLOT}")
     print(f"Next:    relaysim run {shlex.quote(str(out / SCENARIO))}")
+
+
+def _load(source: str, sets: list[str], most: int | None) -> "Scenario":
+    """The scenario's own count plays no part, so a failure may name any relay."""
+    from simulator.studies.sizing.airframes import MOST_AIRFRAMES
+
+    try:
+        return load(source, [*sets, f"relays.count={limits.RELAYS.most}"])
+    except InputError as error:
+        if limits.SORTIES.unit not in str(error):
+            raise
+    # So many would pass the limit on flights, which only those that are tried must keep to.
+    return load(source, [*sets, f"relays.count={MOST_AIRFRAMES if most is None else most}"])

@@ -1,8 +1,10 @@
 """A folder of many jobs' results, each saved as it comes, so that the same command resumes."""
 
+import copy
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,7 @@ def run_batch(
     inputs: Sequence[Path] = (),
     outdated: Mapping[str, str] | None = None,
     enough: Callable[[Mapping[str, Any]], bool] = lambda results: False,
+    twins: Callable[[str, Any], Iterable[str]] = lambda key, result: (),
 ) -> dict[str, Any]:
     """Each job's result, or its exception, by key and in the order given.
 
@@ -37,6 +40,7 @@ def run_batch(
     if its `fingerprint` is the same. Results must be JSON, and keys fit for file names.
     `outdated` says, by fingerprint, what was wrong with the results of earlier versions.
     Jobs start in order, and the rest are dropped once the results so far are `enough`.
+    `twins` names the jobs that are bound to give the same as a finished one, and need not run.
     """
     path, store = folder / own_files[-1], folder / "finished"
     resume = not options.force and is_record(path)
@@ -50,6 +54,13 @@ def run_batch(
     missing = {key: job for key, job in jobs.items() if key not in results}
     if enough(results):
         missing = {}
+
+    def spare_twins(key: str, result: Any) -> None:
+        for twin in missing.keys() & twins(key, result):
+            missing[twin] = partial(copy.copy, result)
+
+    for key, result in results.items():
+        spare_twins(key, result)
     report = options.progress or (lambda done, total: None)
     with outcomes(missing, options.jobs, options.scheduler) as arriving:
         if not resume:
@@ -62,6 +73,7 @@ def run_batch(
                 if not isinstance(outcome, BaseException):
                     write_text(store / f"{key}.json", text := json.dumps(outcome))
                     outcome = json.loads(text)
+                    spare_twins(key, outcome)
                 results[key] = outcome
                 report(len(results), len(jobs))
                 if enough(results):

@@ -3,8 +3,10 @@
 import math
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from simulator.results import headlines
@@ -14,15 +16,22 @@ from simulator.results.sweeps import SweepFolder
 MOST_LABELS = 8
 
 
-def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -> None:
-    """`sweep` has k relays at its grid point k, and `relays` is the count that was chosen."""
+def plot_size(
+    sweep: SweepFolder, tried: list[dict[str, Any]], relays: int | None, answer: str, path: Path
+) -> None:
+    """`tried[k]` is the best fleet of k relays, and `relays` is the count that was chosen."""
     target = sweep.targets[0] or 1
     mean, half = (
-        np.array([row[name] or 0 for row in sweep.summary])
+        np.array([row.get(name, 0) for row in tried])
         for name in ("availability", "availability_ci95")
     )
-    with figure(path, 7.5, 4.4) as drawing:
-        axes = drawing.subplots()
+    has_posts = "posts" in tried[0]
+    with figure(path, 7.5, 5.6 if has_posts else 4.4) as drawing:
+        if has_posts:
+            axes, lowest = drawing.subplots(2, sharex=True, height_ratios=[3, 1])
+            _plot_posts(lowest, [min(row["posts"], row["relays"]) for row in tried], relays)
+        else:
+            axes = lowest = drawing.subplots()
         axes.axhline(target, color=GREY, linestyle="--", label=f"Target, {100 * target:.10g}%")
         bars = [np.minimum(half, mean), np.minimum(half, 1 - mean)] if sweep.replicated else None
         label = "Mean, with its 95% interval" if sweep.replicated else "Availability"
@@ -37,7 +46,8 @@ def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -
             )
         low, high = max(0, min(target, *(mean - half))), min(1, max(target, *(mean + half)))
         margin = 0.1 * (high - low) or 0.001
-        axes.set(xlabel="Relays", ylabel="Availability (share of the time)")
+        axes.set_ylabel("Availability (share of the time)")
+        lowest.set_xlabel("Relays (airframes)" if has_posts else "Relays")
         axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - margin, high + margin))
         ticks = MaxNLocator(steps=[1, 2, 5, 10]).tick_values(*axes.get_ylim())
         top = min(high + margin, 1 + 1e-9)
@@ -48,3 +58,10 @@ def plot_size(sweep: SweepFolder, relays: int | None, answer: str, path: Path) -
         name = textwrap.shorten(sweep.record["name"], 45, placeholder="...")
         drawing.suptitle(f"{name}: how many relays?", x=0.01, ha="left")
         drawing.legend(loc="outside lower center", ncols=3)
+
+
+def _plot_posts(axes: Axes, posts: list[int], relays: int | None) -> None:
+    colours = [GREEN if count == relays else GREY for count in range(len(posts))]
+    axes.bar(range(len(posts)), posts, width=0.5, color=colours)
+    axes.set_ylabel("Posts")
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))

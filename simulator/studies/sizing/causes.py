@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from placement import Network, Plan
-from placement.network import Bools, Floats, Graph, Ints, Link, ends
+from placement.network import Bools, Fence, Floats, Graph, Ints, Link, ends
 from simulator.results.availability import ROUNDING
 from simulator.results.loads import cut_off
 from simulator.results.replay import State
+from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
 
@@ -42,7 +43,8 @@ class _Moment:
     beams: list[Link]
     """The direct ones that are up."""
     relays: int
-    """Those that work."""
+    """Those that work, up to the number of posts."""
+    fence: Fence | None
 
 
 class Examiner:
@@ -53,6 +55,9 @@ class Examiner:
         self._limit = settings.target.congestion * (1 + ROUNDING)
         self._backbone, self._planner = scenario.backbone(), scenario.planner()
         self._fixed = self._fixed_links(scenario) if settings.backbone.policy == "fixed" else None
+        batteries, count = batteries_of(scenario), settings.relays.count
+        self._posts = min(batteries.posts, count) if batteries else count
+        self._fence = batteries.fence() if batteries else None
         self._known: dict[object, Finding] = {}
         self._trials_left = TRIALS
 
@@ -63,6 +68,7 @@ class Examiner:
         beams = direct + Counter(state.yielded) - Counter(link[:2] for link in self._backbone.fibre)
         key = places.tobytes(), link_range, state.failed, *state.demands.items(), *beams.elements()
         if key not in self._known:
+            relays = self._settings.relays.count - sum(body >= nodes for body in state.failed)
             moment = _Moment(
                 positions=places[:, :2],
                 present=present,
@@ -70,7 +76,8 @@ class Examiner:
                 link_range=link_range,
                 demands=state.demands,
                 beams=sorted(beams.elements()),
-                relays=self._settings.relays.count - sum(body >= nodes for body in state.failed),
+                relays=min(relays, self._posts),
+                fence=self._fence,
             )
             self._known[key] = (
                 self._failed_ends(moment)
@@ -108,7 +115,7 @@ class Examiner:
 
     def _out_of_reach(self, moment: _Moment) -> Finding | None:
         """Demand that the whole fleet could not carry, were it the only one."""
-        most = self._settings.relays.count
+        most = self._posts
         for cause, link_range in (("sight", self._sight.link_range), ("fog", moment.link_range)):
             costs = self._sight.with_range(link_range).bridges(moment.positions, most).costs.copy()
             if self._settings.terrain:  # where a cost above the fleet is not a real one
@@ -126,12 +133,16 @@ class Examiner:
         return None
 
     def _by_planning(self, moment: _Moment) -> Finding:
-        if self._meets(self._plan(moment)):
+        if self._meets(plan := self._plan(moment)):
             return Finding("wait")
-        fleet, failed = self._settings.relays.count, moment.present & ~moment.working
+        fleet, failed = self._posts, moment.present & ~moment.working
         repaired = replace(moment, working=moment.present, relays=fleet)
         if (failed.any() or moment.relays < fleet) and self._meets(self._plan(repaired)):
             return Finding("failure", tuple(np.flatnonzero(failed).tolist()))
+        if moment.fence:
+            unfenced = self._plan(replace(moment, fence=None))
+            if self._meets(unfenced) or unfenced.unserved < plan.unserved * (1 - ROUNDING):
+                return Finding("endurance")
         if crowded := self._short_of_interfaces(moment):
             return crowded
         clear = replace(repaired, link_range=self._sight.link_range)
@@ -162,7 +173,12 @@ class Examiner:
 
     def _network(self, moment: _Moment, spare: Ints | int = 0) -> Network:
         """Only relays may use the `spare` interfaces."""
-        now = moment.positions, self._sight.with_range(moment.link_range), moment.working
+        sight = self._sight.with_range(moment.link_range)
+        now = (
+            moment.positions,
+            sight.within(moment.fence) if moment.fence else sight,
+            moment.working,
+        )
         links = self._backbone.assign(*now, moment.beams if self._fixed is None else self._fixed)
         roomier = replace(self._backbone, interfaces=self._backbone.interfaces + spare)
         return roomier.network(*now, links)

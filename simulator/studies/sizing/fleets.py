@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,35 @@ from simulator.traffic.file import Schedule
 from simulator.traffic.gravity import Gravity
 
 
-def with_relays(scenario: Scenario, count: int) -> Scenario:
+class Fleet(NamedTuple):
+    relays: int
+    posts: int | None = None
+    """None without batteries."""
+
+
+def chooses_posts(scenario: Scenario) -> bool:
+    relays = scenario.settings.relays
+    return bool(relays.endurance) and relays.posts is None
+
+
+def varied_keys(scenario: Scenario) -> list[str]:
+    return ["relays.count", "relays.posts"] if chooses_posts(scenario) else ["relays.count"]
+
+
+def up_to(scenario: Scenario, most: int) -> list[Fleet]:
+    """In the order of the search. More posts than relays would change nothing."""
+    relays, counts = scenario.settings.relays, range(most + 1)
+    if not chooses_posts(scenario):
+        return [Fleet(count, relays.posts if relays.endurance else None) for count in counts]
+    return [Fleet(0, 0), *(Fleet(count, k + 1) for count in counts for k in range(count))]
+
+
+def with_fleet(scenario: Scenario, fleet: Fleet) -> Scenario:
     """Without the failures of relays that it then lacks."""
-    settings = scenario.settings
+    settings, count = scenario.settings, fleet.relays
+    keys = {"count": count, "posts": fleet.posts or settings.relays.posts}
     changes = {
-        "relays": settings.relays.model_copy(update={"count": count}),
+        "relays": settings.relays.model_copy(update=keys),
         "failures": tuple(
             each for each in settings.failures if each.relay is None or each.relay < count
         ),
@@ -30,17 +55,20 @@ def with_relays(scenario: Scenario, count: int) -> Scenario:
 
 def fingerprint(scenario: Scenario) -> str:
     """A sweep's, but blind to the count and the availability asked for, which change no run."""
-    document = scenario.document
-    for key, value in {"relays.count": limits.RELAYS.most, "target.availability": 1}.items():
+    document, settings, count = scenario.document, scenario.settings, limits.RELAYS.most
+    if settings.relays.endurance:  # so many might pass the limit on flights
+        count = 1 + max((failure.relay or 0 for failure in settings.failures), default=0)
+    for key, value in {"relays.count": count, "target.availability": 1}.items():
         document = document.set(key, value, document.origin)
-    return "size-" + Grid(replace(with_relays(scenario, 0), document=document)).fingerprint()
+    return "size-" + Grid(replace(with_fleet(scenario, Fleet(0)), document=document)).fingerprint()
 
 
 def replications(scenario: Scenario) -> int:
     """One if the seed changes nothing, and otherwise enough for an interval."""
     sweep, warn = scenario.settings.sweep or Sweep(), logging.getLogger("relaysim").warning
-    if others := [key for key in sweep.vary if key != "relays.count"]:
-        warn(f"sweep.vary: size varies relays.count alone, not {', '.join(others)}")
+    own = varied_keys(scenario)
+    if others := [key for key in sweep.vary if key not in own]:
+        warn(f"sweep.vary: size varies {' and '.join(own)} alone, not {', '.join(others)}")
     if not _is_random(scenario):
         return 1
     if sweep.replications == 1:

@@ -2,6 +2,9 @@
 
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +12,14 @@ import numpy as np
 
 from simulator.inputs import limits
 from simulator.results import headlines, rows
-from simulator.results.availability import outages
+from simulator.results.availability import Outage, outages
 from simulator.results.folder import RunFolder
 from simulator.results.replay import Replay
 from simulator.runner import run
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
 from simulator.studies.sizing.causes import Examiner, Finding
+from simulator.studies.sizing.fleets import Fleet, chooses_posts, with_fleet
 
 SAMPLES = 50
 """Moments to examine. Each can take several plans."""
@@ -23,27 +27,48 @@ NAMED = 3
 """Nodes in one message."""
 
 
-def diagnose(scenario: Scenario, replication: int) -> list[dict[str, Any]]:
+def diagnose(scenario: Scenario, fleet: Fleet, replication: int) -> list[dict[str, Any]]:
     """Each cause with its share of the time in outage, the largest first."""
-    scenario = reseeded(scenario, scenario.settings.seed + replication)
+    fielded = reseeded(with_fleet(scenario, fleet), scenario.settings.seed + replication)
+    with _saved_run(fielded) as saved:
+        findings = _examine(fielded, saved)
+    return [
+        _obstacle(scenario, fleet, [f for f in findings if f.cause == cause], count / SAMPLES)
+        for cause, count in Counter(finding.cause for finding in findings).most_common()
+    ]
+
+
+@contextmanager
+def _saved_run(scenario: Scenario) -> Iterator[RunFolder]:
     with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
         run(scenario, scratch, plot=False)
-        findings = _examine(scenario, RunFolder(Path(scratch)))
-    causes = Counter(finding.cause for finding in findings)
-    return [
-        _obstacle(scenario, [each for each in findings if each.cause == cause], count / SAMPLES)
-        for cause, count in causes.most_common()
-    ]
+        yield RunFolder(Path(scratch))
 
 
 def _examine(scenario: Scenario, saved: RunFolder) -> list[Finding]:
     replay, ranges = Replay(saved), np.array(list(saved.rows(rows.Range)))
     examiner, findings = Examiner(scenario), []
+    ran_short = "batteries" in saved.record["warnings"]
+    anyway = _tireless_outages(scenario) if ran_short else []
     for state in replay.states(_moments(saved)):
         link_range = ranges[ranges[:, 0].searchsorted(state.time, side="right") - 1, 1]
         places = replay.at(state.time)[: replay.nodes]
-        findings.append(examiner.examine(state, places, float(link_range)))
+        finding = examiner.examine(state, places, float(link_range))
+        is_out_anyway = any(outage.start <= state.time < outage.end for outage in anyway)
+        if finding.cause == "wait" and ran_short and not is_out_anyway:
+            finding = Finding("charge")
+        findings.append(finding)
     return findings
+
+
+def _tireless_outages(scenario: Scenario) -> list[Outage]:
+    """With batteries that outlast the run. Relays still wait for ticks, and fly from the depots."""
+    settings = scenario.settings
+    endurance = (settings.relays.endurance or 0) + 2 * settings.duration
+    relays = settings.relays.model_copy(update={"endurance": endurance, "recharge": 0})
+    tireless = replace(scenario, settings=settings.model_copy(update={"relays": relays}))
+    with _saved_run(tireless) as saved:
+        return outages(saved)
 
 
 def _moments(saved: RunFolder) -> list[float]:
@@ -61,18 +86,24 @@ def _moments(saved: RunFolder) -> list[float]:
     return list(map(float, spells[spell, 1] - (lost[spell] - marks)))
 
 
-def _obstacle(scenario: Scenario, findings: list[Finding], share: float) -> dict[str, Any]:
+def _obstacle(
+    scenario: Scenario, fleet: Fleet, findings: list[Finding], share: float
+) -> dict[str, Any]:
     blamed = Counter(node for finding in findings for node in finding.nodes)
     nodes = [scenario.ids[node] for node, _ in blamed.most_common()]
     names = ", ".join(nodes[:NAMED]) + (f" and {len(nodes) - NAMED} more" if nodes[NAMED:] else "")
-    message = _message(scenario, findings, names)
+    message = _message(scenario, fleet, findings, names)
     return {"cause": findings[0].cause, "share": share, "nodes": nodes, "message": message}
 
 
-def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
-    settings = scenario.settings
-    fleet = headlines.counted(settings.relays.count, "relay")
-    more = _more_or_add(max(finding.relays for finding in findings))
+def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: str) -> str:
+    at_once = min(tried.relays, tried.posts or tried.relays)
+    fleet = headlines.counted(at_once, "relay") + (" at once" if tried.posts else "")
+    is_capped = not chooses_posts(scenario) and at_once < tried.relays
+    limit = "relays.posts" if is_capped else "--most"
+    needed = max(finding.relays for finding in findings)
+    # With batteries, the posts that are needed do not tell how many airframes are.
+    more = _more_or_add(limit, needed, is_exact=is_capped or not tried.posts)
     match findings[0].cause:
         case "interfaces" if any(finding.is_overloaded for finding in findings):
             return (
@@ -97,6 +128,16 @@ def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
                 f"Thick fog cuts the range to as little as {least:,.0f} m, too short for "
                 f"{fleet}{where}. {more} fibre or a radio backup with backbone.keep."
             )
+        case "charge":
+            return (
+                f"Too few relays are charged to keep the posts manned, with {tried.relays} in all. "
+                "Raise --most or relays.endurance, shorten relays.recharge, or add a nearer depot."
+            )
+        case "endurance":
+            return (
+                "No relay can reach the post that is needed and return from it on one charge. "
+                "Add a nearer depot to relays.depots, or raise relays.endurance or relays.speed."
+            )
         case "wait":
             return _waiting(scenario)
         case "failure":
@@ -104,15 +145,17 @@ def _message(scenario: Scenario, findings: list[Finding], names: str) -> str:
         case _:
             return (
                 f"The links lack the capacity or the reach that the traffic needs, with {fleet}. "
-                "Raise --most or links.capacity, or try another controller.algorithm."
+                f"Raise {limit} or links.capacity, or try another controller.algorithm."
             )
 
 
-def _more_or_add(needed: float) -> str:
+def _more_or_add(limit: str, needed: float, is_exact: bool) -> str:
     """Opens the advice. `needed` is the fewest relays that could help, or 0 if unknown."""
     if needed > limits.RELAYS.most:
         return "Add"
-    return f"Try --most {needed:.0f} or more, or add" if needed else "Raise --most, or add"
+    if needed and is_exact:
+        return f"Try {limit} {needed:.0f} or more, or add"
+    return f"Raise {limit}, or add"
 
 
 def _waiting(scenario: Scenario) -> str:

@@ -1,42 +1,53 @@
-"""What the runs with one number of relays show, and the answer in words."""
+"""What the runs with one fleet show, and the answer in words."""
 
+from itertools import groupby
 from typing import Any
 
 from simulator.results import headlines
 from simulator.results.availability import reaches
 from simulator.results.intervals import mean_ci95
 from simulator.scenario.schema import Target
+from simulator.studies.sizing.fleets import Fleet
 
 
 class Trial:
     """From each replication's figures."""
 
-    def __init__(self, relays: int, figures: list[dict[str, Any]]) -> None:
+    def __init__(self, fleet: Fleet, figures: list[dict[str, Any]]) -> None:
         shares = [each["availability"] for each in figures]
         mean, self.half = mean_ci95(shares)
-        self.relays, self.mean, self.runs = relays, mean or 0.0, len(shares)
+        self.fleet, (self.relays, self.posts) = fleet, fleet
+        self.mean, self.runs = mean or 0.0, len(shares)
         self.least = self.mean - (self.half or 0)
         """The lower end of the 95% interval."""
         self.worst = shares.index(min(shares))
+        self.flight_time: float = sum(run.get("flight_time_s") or 0 for run in figures) / self.runs
 
     def meets(self, target: float) -> bool:
         return reaches(self.least, target)
 
     def row(self) -> dict[str, Any]:
         interval = {} if self.half is None else {"availability_ci95": self.half}
-        return {"relays": self.relays, "availability": self.mean} | interval
+        posts = {} if self.posts is None else {"posts": self.posts}
+        return {"relays": self.relays} | posts | {"availability": self.mean} | interval
 
 
 def best_of(trials: list[Trial], target: float) -> Trial:
-    """The one that meets the target, or else the least count with the highest availability."""
-    if trials[-1].meets(target):
-        return trials[-1]
+    """The first with the highest availability, of those that meet the target if any do."""
+    trials = [trial for trial in trials if trial.meets(target)] or trials
     highest = max(trial.mean for trial in trials)
     return next(trial for trial in trials if reaches(trial.mean, highest))
 
 
+def best_by_count(trials: list[Trial], target: float) -> list[Trial]:
+    counts = groupby(trials, key=lambda trial: trial.relays)
+    return [best_of(list(same), target) for _, same in counts]
+
+
 def answer(best: Trial, most: int, target: Target) -> str:
     goal, fleet = headlines.goal(target.model_dump()), headlines.counted(best.relays, "relay")
+    if best.relays and best.posts:
+        fleet += f" for {headlines.counted(best.posts, 'post')}"
     share = headlines.availability(best.mean, target.availability)
     if best.half is not None:
         least = headlines.availability(max(best.least, 0), target.availability)

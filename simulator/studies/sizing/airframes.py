@@ -1,0 +1,56 @@
+"""What batteries add to the search: how far to go, which runs to spare, and what will last."""
+
+import math
+from typing import Any
+
+from simulator.inputs import limits
+from simulator.results import headlines
+from simulator.scenario.batteries import batteries_of
+from simulator.scenario.model import Scenario
+from simulator.studies.sizing.trials import Trial
+
+MOST_RELAYS, MOST_AIRFRAMES = 20, 40
+OVERDRAFT = 1.02
+"""The early reliefs at the start may add this much to the flying of a fleet that does last."""
+
+
+def default_most(scenario: Scenario) -> int:
+    """With given posts, at least twice what they would need if they stood at the depot."""
+    batteries = batteries_of(scenario)
+    if batteries is None:
+        return MOST_RELAYS
+    needed = (scenario.settings.relays.posts or 0) * batteries.cycle / batteries.endurance
+    return min(max(MOST_AIRFRAMES, math.ceil(2 * needed)), limits.RELAYS.most)
+
+
+def more_would_idle(scenario: Scenario, count: int, figures: dict[str, Any]) -> bool:
+    """Whether a run with `count` relays is also the run of any more, at the same posts.
+
+    If none ever flew or failed, each tick was offered a full relay for each post. More relays
+    would change that offer only by stocking a depot that had none.
+    """
+    settings = scenario.settings
+    never_flew = figures.get("flight_time_s") == 0 and not settings.warmup
+    can_fail = any(failure.relay is not None for failure in settings.failures)
+    is_stocked = count >= max(len(scenario.depots), settings.relays.posts or 0)
+    return never_flew and is_stocked and not can_fail and not scenario.code.algorithm
+
+
+def doubt(scenario: Scenario, trial: Trial) -> str | None:
+    """Why a fleet that meets the target in this run may not go on doing so."""
+    batteries, settings = batteries_of(scenario), scenario.settings
+    if batteries is None or not (trial.relays and trial.posts):
+        return None
+    first_charges = trial.relays * batteries.endurance / min(trial.posts, trial.relays)
+    sustained = trial.relays * batteries.endurance / batteries.cycle
+    airborne = trial.flight_time / (settings.duration - settings.warmup)
+    if settings.duration <= first_charges:
+        reason = "the run is so short that the first charge covers it"
+    elif settings.duration < 2 * batteries.cycle:
+        reason = "the run is so short that it leans on the first charge"
+    elif airborne > OVERDRAFT * sustained:
+        reason = "the fleet flies more than it can recharge, and lives off its first charge"
+    else:
+        return None
+    longer = headlines.duration(max(10 * batteries.cycle, 2 * settings.duration))
+    return f"This may not last: {reason}. Raise duration to {longer} or more."
