@@ -6,24 +6,26 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from simulator.inputs.errors import InputError as InputError
     from simulator.mobility.base import MobilityModel as MobilityModel
-    from simulator.runner import Result as Result
+    from simulator.run_result import Result as Result
     from simulator.runner import run as run
     from simulator.scenario.load import load_scenario as load_scenario
     from simulator.scenario.model import Scenario as Scenario
+    from simulator.studies.result import SweepResult as SweepResult
     from simulator.studies.sizing import SizeResult as SizeResult
     from simulator.studies.sizing import size as size
-    from simulator.studies.sweep import SweepResult as SweepResult
     from simulator.studies.sweep import sweep as sweep
     from simulator.traffic.base import TrafficModel as TrafficModel
+
+__version__ = "0.2.0"
 
 # Imported on first use, so that the command starts at once.
 _HOMES = {
     "InputError": "inputs.errors",
     "MobilityModel": "mobility.base",
-    "Result": "runner",
+    "Result": "run_result",
     "Scenario": "scenario.model",
     "SizeResult": "studies.sizing",
-    "SweepResult": "studies.sweep",
+    "SweepResult": "studies.result",
     "TrafficModel": "traffic.base",
     "load_scenario": "scenario.load",
     "run": "runner",

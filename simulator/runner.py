@@ -5,26 +5,18 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from simulator.results import rows
 from simulator.results.backdrop import Backdrop
 from simulator.results.files import claim, write_record, write_text
-from simulator.results.folder import RunFolder, Trace
+from simulator.results.folder import RunFolder
 from simulator.results.summary import summary_of
 from simulator.results.writer import RunWriter
+from simulator.run_result import Result
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario, as_yaml
-
-
-@dataclass(frozen=True)
-class Result:
-    """`summary` is summary.json. `trace` is congestion.csv as a NumPy record array."""
-
-    summary: dict[str, Any]
-    trace: Trace
 
 
 def run(
@@ -96,7 +88,7 @@ def _opening_record(scenario: Scenario) -> dict[str, Any]:
         "relays": settings.relays.count,
         "capacity": float(settings.links.capacity),
         "rate_unit": scenario.rates.capacity,
-        "algorithm": "custom" if scenario.code.algorithm else settings.controller.algorithm,
+        "algorithm": scenario.algorithm_name,
         "strategy": settings.controller.strategy,
     } | _optional_facts(scenario)
 
@@ -133,7 +125,7 @@ def _finish(folder: Path, status: str, log: RunWriter, started: float) -> RunFol
     saved.record = summary_of(saved) | {
         "status": status,
         "warnings": log.warnings,
-        "timings": {"wall_s": time.perf_counter() - started},
+        "timings": {"wall_s": time.perf_counter() - started} | log.timings,
     }
     write_record(folder / rows.SUMMARY, saved.record)
     return saved

@@ -1,10 +1,10 @@
 """The table of commands."""
 
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from simulator import __version__
 from simulator.cli import simulate, sizing, view
 
 app = typer.Typer(
@@ -31,5 +31,5 @@ def _main(
     Start with: relaysim run patrol
     """
     if show:
-        print(f"relaysim {version('relaysim')}")
+        print(f"relaysim {__version__}")
         raise typer.Exit

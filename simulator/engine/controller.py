@@ -1,7 +1,9 @@
 """Each tick: assign the direct links, ask for a plan, and carry it out."""
 
 import math
+import time
 from itertools import count
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -28,6 +30,8 @@ class Controller:
     ) -> None:
         self._state, self._planner = state, planner
         self._assigner, self._dispatcher, self._links = assigner, dispatcher, links
+        self._made: WeakValueDictionary[int, Plan] = WeakValueDictionary()
+        state.timings |= {"plans": 0, "planning_s": 0.0}
 
     def control(self) -> Process:
         state, seen, entry = self._state, None, ""
@@ -51,7 +55,7 @@ class Controller:
         if None in bodies:
             return None
         yielded = dict(self._links.yields.until)
-        if any(time < math.inf for time in yielded.values()):
+        if any(due < math.inf for due in yielded.values()):
             return None
         world = bodies, state.sight.link_range, state.demands()
         return world, self._dispatcher.available(), self._links.turns, yielded
@@ -61,8 +65,7 @@ class Controller:
         state = self._state
         network = self._assigner.assign(self._dispatcher.fence())
         relays = self._dispatcher.available()
-        strategy = STRATEGIES[state.settings.controller.strategy]
-        plan = strategy(self._planner, self._situation(network, relays))
+        plan = self._plan(self._situation(network, relays))
         crew = self._dispatcher.man(plan, relays)
         bodies = state.nodes + crew
         paths = [*network.beams, *network.dormant, *plan.groups]
@@ -72,6 +75,16 @@ class Controller:
         state.is_mesh |= plan.is_mesh
         decisions.warn(state, network, plan, idle=len(relays) - len(crew))
         return decisions.entry(plan, bodies, state.settings.relays.duplex)
+
+    def _plan(self, situation: Situation) -> Plan:
+        """One that is only remembered does not count towards the time for each plan."""
+        state, started = self._state, time.thread_time()
+        plan = STRATEGIES[state.settings.controller.strategy](self._planner, situation)
+        if self._made.get(id(plan)) is not plan:
+            self._made[id(plan)] = plan
+            state.timings["plans"] += 1
+            state.timings["planning_s"] += time.thread_time() - started
+        return plan
 
     def _situation(self, network: Network, relays: list[Body]) -> Situation:
         state, settings = self._state, self._state.settings

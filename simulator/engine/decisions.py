@@ -36,7 +36,7 @@ def warn(state: State, network: Network, plan: Plan, idle: int) -> None:
         message = "controller.time_limit cut a tick short, so not every plan is proven optimal"
         state.warn("time limit", f"{message} (first {when})")
     settings = state.settings
-    if "idle" in state.warnings or settings.controller.algorithm == "none":
+    if "idle" in state.warnings or state.algorithm == "none":
         return
     if plan.is_mesh:
         must_spare = settings.controller.displace is False

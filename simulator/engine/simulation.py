@@ -30,7 +30,7 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     """Run to the end. However the run stops, the logs are closed at the time reached."""
     settings = scenario.settings
     state = State(scenario, settings.duration)
-    state.warnings = log.warnings
+    state.warnings, state.timings = log.warnings, log.timings
     assigner = Assigner(scenario, state)
     clock, links = state.clock, Links(state, assigner.backbone)
     batteries = batteries_of(scenario) if state.relays else None
@@ -50,9 +50,16 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     except BaseException as error:
         dispatcher.close(clock.time)
         recorder.close(clock.time)
-        if error.__cause__ and type(error.__cause__) is type(error):
-            raise error.__cause__ from None  # SimPy's copy of it lacks, say, the file's name
-        raise
+        # SimPy raises a copy, which lacks the traceback and, say, the file's name.
+        while (
+            error.__cause__
+            and type(error.__cause__) is type(error)
+            and error.__cause__.args == error.args
+        ):
+            error = error.__cause__
+        if isinstance(error, Exception):
+            error.add_note(f"in the run with seed {settings.seed}, at t = {clock.time:.12g} s")
+        raise error from error.__cause__
     dispatcher.close(instant(settings.duration))
     recorder.close(instant(settings.duration))
 

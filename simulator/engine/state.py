@@ -99,6 +99,7 @@ class Kind(NamedTuple):
 class State:
     def __init__(self, scenario: Scenario, until: float) -> None:
         self.settings = settings = scenario.settings
+        self.algorithm = scenario.algorithm_name
         self.clock = Clock(until)
         self.nodes = [Body(name, "node", index) for index, name in enumerate(scenario.ids)]
         stem, taken = "relay", set(scenario.ids)
@@ -123,6 +124,8 @@ class State:
         self.is_mesh = False
         """Whether the plans route traffic at relays."""
         self.warnings: dict[str, str] = {}
+        self.timings: dict[str, float] = {}
+        """The number of plans, and the processor time that they took."""
         self.stale: dict[Link, None] = {}
         """The links whose state must be looked at again."""
         self.links_alarm = Alarm(self.clock, Phase.LINKS)

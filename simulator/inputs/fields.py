@@ -67,7 +67,7 @@ def within(limit: limits.Limit) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _choice(value: object, options: Iterable[str], kind: str) -> str:
+def chosen(value: object, options: Iterable[str], kind: str) -> str:
     """A word processor's dashes count as hyphens, and full-width letters as plain ones."""
     if isinstance(value, str):
         value = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", value))
@@ -75,7 +75,7 @@ def _choice(value: object, options: Iterable[str], kind: str) -> str:
 
 
 def one_of(options: Iterable[str], kind: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: _choice(value, options, kind))
+    return BeforeValidator(lambda value: chosen(value, options, kind))
 
 
 def items(*names: str) -> BeforeValidator:
@@ -102,7 +102,7 @@ def by_model(table: Iterable[type[Section]]) -> WrapValidator:
                     raise BadValue('unknown key; did you mean "model"?', key)
             raise BadValue(f"expected {{model: NAME, ...}}, with one of {', '.join(models)}")
         with under("model"):
-            name = _choice(data["model"], models, "model")
+            name = chosen(data["model"], models, "model")
         return models[name].model_validate(data | {"model": name}, context=info.context)
 
     return WrapValidator(check)

@@ -19,7 +19,7 @@ PLOTS = ("figures", "over-time")
 SIZE, SIZE_PLOT = "size.json", "size.png"
 """What `size` adds to the folder of its sweep."""
 OWN_FILES = (
-    *("runs.csv", "summary.csv", SCENARIO, REPORT, SIZE, SIZE_PLOT),
+    *("runs.csv", "summary.csv", "table.tex", SCENARIO, REPORT, SIZE, SIZE_PLOT),
     *(f"{name}.{kind}" for name in PLOTS for kind in PICTURE_FORMATS),
     SWEEP,
 )

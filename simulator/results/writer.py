@@ -17,6 +17,7 @@ class RunWriter(ExitStack):
         super().__init__()
         self._columns = rows.columns(summary)
         self.warnings: dict[str, str] = {}
+        self.timings: dict[str, float] = {}
         self._waiting: dict[str, list[tuple[object, ...]]] = defaultdict(list)
         self._decisions = ""
         with ExitStack() as opened:

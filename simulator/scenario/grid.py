@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
 from simulator.inputs.rates import Rate, RateUnits
 from simulator.mobility.manhattan import Manhattan
 from simulator.scenario.document import Document, dotted, split
@@ -42,6 +42,7 @@ class Grid:
 
     def __init__(self, scenario: Scenario) -> None:
         sweep, document = scenario.settings.sweep or Sweep(), scenario.document
+        self._document = document
         self.keys, self.replications = list(sweep.vary), sweep.replications
         try:
             _check(sweep)
@@ -72,7 +73,47 @@ class Grid:
                 raise InputError(document.located(("sweep", "vary", key), "lists a value twice"))
             vary[key] = tuple(map(json.loads, distinct))
         resolved = sweep.model_copy(update={"vary": vary})
-        self.settings = scenario.settings.model_copy(update={"sweep": resolved})
+        supplied = tuple(
+            dict.fromkeys(p for _, each in self.points for p in each.settings.supplied)
+        )
+        self.settings = scenario.settings.model_copy(
+            update={"sweep": resolved, "supplied": supplied}
+        )
+        if scenario.code.algorithm:
+            self._check_one_algorithm(document)
+        self.references = self._references(sweep, documents[0], cache)
+        """For each point, the one that its differences are taken from."""
+
+    def _check_one_algorithm(self, document: Document) -> None:
+        names = {point.scenario.settings.controller.algorithm for point in self.points}
+        if len(names) > 1 or ("controller", "algorithm") in map(split, self.keys):
+            message = (
+                "varies the algorithm, but algorithm=function would run at every grid point; "
+                'pass algorithms={"mine": function} to load_scenario, and list mine here'
+            )
+            raise InputError(document.located(("sweep", "vary"), message))
+
+    def _references(self, sweep: Sweep, first: Document, cache: Cache) -> list[int]:
+        """A reference has the values of `against`, and all other keys equal."""
+        scenario, paths = self.points[0].scenario, [split(key) for key in self.keys]
+        against = {} if sweep.against else dict(enumerate(self.points[0].values[:1]))
+        for key, value in (sweep.against or {}).items():
+            where = "sweep", "against", key
+            if split(key) not in paths:
+                message = f"is not varied; {suggestion(key, self.keys)}"
+                raise InputError(self._document.located(where, message))
+            varied = first.set(key, value, self._document.where(where))
+            settings = build(varied, scenario.code, cache, self.rate_unit).settings
+            index = paths.index(split(key))
+            against[index] = _at(settings.model_dump(mode="json", exclude_none=True), key)
+            if all(point.values[index] != against[index] for point in self.points):
+                message = f"must be one of the values in sweep.vary, got {quoted(value)}"
+                raise InputError(self._document.located(where, message))
+        numbers = {json.dumps(point.values): number for number, point in enumerate(self.points)}
+        return [
+            numbers[json.dumps([against.get(k, value) for k, value in enumerate(point.values)])]
+            for point in self.points
+        ]
 
     def _check_rates(self, scenario: Scenario, capacity_units: set[str]) -> None:
         """A bare number must mean the same at every grid point."""
@@ -130,7 +171,8 @@ class Grid:
             with file.open("rb") as stream:
                 digest.update(hashlib.file_digest(stream, "sha256").digest())
         code = self.points[0].scenario.code
-        for own in filter(None, [*code.mobility.values(), *code.traffic, code.algorithm]):
+        algorithms = dict.fromkeys(point.scenario.own_algorithm for point in self.points)
+        for own in filter(None, [*code.mobility.values(), *code.traffic, *algorithms]):
             with suppress(OSError, TypeError):
                 digest.update(
                     inspect.getsource(own if inspect.isfunction(own) else type(own)).encode()

@@ -24,6 +24,12 @@ from simulator.scenario.ground import on_terrain
 from simulator.scenario.links import listed_links
 from simulator.scenario.model import Code, Scenario
 from simulator.scenario.nodes import list_nodes
+from simulator.scenario.own_code import (
+    check_algorithms,
+    check_controller,
+    check_supplied,
+    parts_in_use,
+)
 from simulator.scenario.review import Review
 from simulator.scenario.schema import Settings
 from simulator.scenario.slips import slips
@@ -49,11 +55,13 @@ def load_scenario(
     mobility: Mapping[str, MobilityModel] | None = None,
     traffic: Sequence[TrafficModel] = (),
     algorithm: "Algorithm | None" = None,
+    algorithms: "Mapping[str, Algorithm] | None" = None,
 ) -> Scenario:
     """Load a YAML file, a bundled scenario by name, or the same keys as a mapping.
 
     `overrides` is like {"relays.count": 2}. The rest is the user's own code: `mobility` replaces
-    the motion of nodes by id, `traffic` adds layers, and `algorithm` places the relays.
+    the motion of nodes by id, `traffic` adds layers, and `algorithms` gives names for
+    `controller.algorithm` to choose from. A single `algorithm` is used whatever that key says.
     Raises `InputError`.
     """
     if isinstance(source, Mapping):
@@ -64,7 +72,9 @@ def load_scenario(
         document.data.setdefault("name", path.stem)
     for key, value in (overrides or {}).items():
         document = document.set(key, value, "override")
-    scenario = build(document, Code(dict(mobility or {}), tuple(traffic), algorithm), Cache())
+    code = Code(dict(mobility or {}), tuple(traffic), algorithm, dict(algorithms or {}))
+    check_algorithms(code)
+    scenario = build(document, code, Cache())
     for warning in scenario.warnings:
         logging.getLogger("relaysim").warning(warning)
     return scenario
@@ -74,9 +84,10 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
     """`rate_unit` takes the place of the capacity's own, so that a sweep has one throughout."""
     rates = RateUnits(rate_unit or capacity_unit(document))
     try:
-        settings = _validated(document, rates)
+        check_supplied(document, code)
+        settings = _validated(document, rates, code)
         typed_unit = rates.assumed
-        _check_code(settings, code)
+        check_controller(settings, code)
         frame = Frame(settings, cache)
         review = Review(settings, frame)
         nodes = list_nodes(settings, code, frame)
@@ -91,7 +102,7 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         depots = list_depots(settings, frame, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
-    settings = settings.model_copy(update={"supplied": code.parts()})
+    settings = settings.model_copy(update={"supplied": parts_in_use(settings, code)})
     warnings = [*review.warnings, *slips(settings, review.dates, nodes, layers)]
     warnings += spell.notices if spell else ()
     if typed_unit:
@@ -141,10 +152,11 @@ def _find(source: str) -> Path:
     return bundled()[source]
 
 
-def _validated(document: Document, rates: RateUnits) -> Settings:
+def _validated(document: Document, rates: RateUnits, code: Code) -> Settings:
     data = {key: value for key, value in document.data.items() if not str(key).startswith("x-")}
+    context = {"folder": document.folder, "rates": rates, "algorithms": list(code.algorithms)}
     try:
-        return Settings.model_validate(data, context={"folder": document.folder, "rates": rates})
+        return Settings.model_validate(data, context=context)
     except ValidationError as errors:
         error = errors.errors()[0]
         key: Key = tuple(part for part in error["loc"] if part != "[key]")
@@ -159,15 +171,6 @@ def _validated(document: Document, rates: RateUnits) -> Settings:
         if message.startswith("unknown key") and len(key) > 1 and key[-1] in Settings.model_fields:
             message += f" ({key[-1]} is a top-level key)"
         raise BadValue(message, *key) from None
-
-
-def _check_code(settings: Settings, code: Code) -> None:
-    for part in settings.supplied:
-        if part not in code.parts():
-            message = f"this run's {part} came from Python; pass it to load_scenario again"
-            raise BadValue(f"{message}, or delete this key to run without it", "supplied")
-    if code.algorithm and settings.controller.strategy == "lookahead":
-        raise BadValue("your own algorithm needs from-scratch", "controller", "strategy")
 
 
 def _check_references(settings: Settings, code: Code, numbers: Mapping[str, int]) -> None:

@@ -29,6 +29,9 @@ from simulator.weather.spell import Spell
 if TYPE_CHECKING:
     from placement import Algorithm
 
+UNNAMED = "custom"
+"""The label of a user's algorithm that has no name."""
+
 
 @dataclass(frozen=True)
 class Code:
@@ -37,6 +40,7 @@ class Code:
     mobility: Mapping[str, MobilityModel] = field(default_factory=dict)
     traffic: Sequence[TrafficModel] = ()
     algorithm: "Algorithm | None" = None
+    algorithms: "Mapping[str, Algorithm]" = field(default_factory=dict)
 
     def parts(self) -> tuple[str, ...]:
         return tuple(name for name, part in vars(self).items() if part)
@@ -86,6 +90,15 @@ class Scenario:
         return (self.spell.description,) if self.spell else ()
 
     @property
+    def own_algorithm(self) -> "Algorithm | None":
+        """The user's function, if that is what places the relays."""
+        return self.code.algorithm or self.code.algorithms.get(self.settings.controller.algorithm)
+
+    @property
+    def algorithm_name(self) -> str:
+        return UNNAMED if self.code.algorithm else self.settings.controller.algorithm
+
+    @property
     def ids(self) -> list[str]:
         return [node.id for node in self.nodes]
 
@@ -124,7 +137,7 @@ class Scenario:
         """A new one, which remembers no plans."""
         settings = self.settings
         return Planner(
-            self.code.algorithm or settings.controller.algorithm,
+            self.own_algorithm or settings.controller.algorithm,
             duplex=settings.relays.duplex,
             time_limit=settings.controller.time_limit,
             relay_interfaces=settings.relay_interfaces,
@@ -157,6 +170,8 @@ class Scenario:
 def as_yaml(settings: Settings) -> str:
     """A file that gives these settings, with the defaults filled in."""
     data = settings.model_dump(mode="json", exclude_none=True)
+    if "algorithm" in settings.supplied:
+        del data["controller"]["algorithm"]
     for layer in data["traffic"]:
         for key in [key for key in layer if key != "model"]:
             layer[key] = layer.pop(key)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import (
     BeforeValidator,
     TypeAdapter,
+    ValidationInfo,
     WithJsonSchema,
     WrapValidator,
     model_validator,
@@ -30,6 +31,7 @@ from simulator.inputs.fields import (
     Section,
     Time,
     Whole,
+    chosen,
     file_keys,
     items,
     one_of,
@@ -45,7 +47,14 @@ from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
 from simulator.weather.keys import Weather
 
-Algorithm = Annotated[str, one_of(NAMES, "algorithm"), WithJsonSchema({"enum": list(NAMES)})]
+
+def _algorithm(value: object, info: ValidationInfo) -> str:
+    """A built-in one, or one of the user's own by the name that they gave it."""
+    own = info.context.get("algorithms", ()) if info.context else ()
+    return str(value) if str(value) in own else chosen(value, [*NAMES, *own], "algorithm")
+
+
+Algorithm = Annotated[str, BeforeValidator(_algorithm), WithJsonSchema({"enum": list(NAMES)})]
 Policy = Annotated[str, one_of(POLICIES, "policy"), WithJsonSchema({"enum": list(POLICIES)})]
 Strategy = Annotated[
     str, one_of(STRATEGIES, "strategy"), WithJsonSchema({"enum": list(STRATEGIES)})
@@ -243,6 +252,8 @@ class Sweep(Section):
     replications: Annotated[Count, within(limits.RUNS)] = 10
     vary: dict[str, tuple[Any, ...]] = {}  # noqa: RUF012 (pydantic copies defaults)
     """Values to try for each key, such as relays.count: [0, 2, 4]."""
+    against: dict[str, Any] | None = None
+    """The varied values that differences are taken from; by default the first key's first."""
 
 
 class Settings(Section):

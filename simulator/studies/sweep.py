@@ -2,35 +2,18 @@
 
 import logging
 import os
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simulator.results import sweeps
-from simulator.results.availability import TARGET_FIGURES
-from simulator.results.days import BATTERY_FIGURES
 from simulator.results.files import write_record, write_text
-from simulator.results.rows import FORMAT, SCENARIO, SWEEP, is_mesh
-from simulator.results.summary import FIGURES, binned, unserved_share
-from simulator.runner import run
+from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.scenario.grid import Grid
-from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.studies.batch import Options, Progress, run_batch
-
-BINS = 60
-
-
-@dataclass(frozen=True)
-class SweepResult:
-    """The rows of runs.csv and summary.csv, and a line for each run that failed."""
-
-    runs: list[dict[str, Any]]
-    summary: list[dict[str, Any]]
-    failures: list[str]
+from simulator.studies.replication import replicate
+from simulator.studies.result import SweepResult
 
 
 def sweep(
@@ -60,8 +43,11 @@ def sweep(
         "rate_unit": grid.rate_unit,
         "seeds": [point.scenario.settings.seed for point in grid.points],
         "replications": grid.replications,
+        "references": grid.references,
         "fingerprint": grid.fingerprint(),
     }
+    if scenario.code.algorithm:
+        record["algorithm"] = scenario.algorithm_name
     targets = [point.scenario.settings.target for point in grid.points]
     if any(targets):
         record["targets"] = [target and target.availability for target in targets]
@@ -76,7 +62,8 @@ def sweep(
         folder, sweeps.OWN_FILES, record, dict(work), options, files, grid.outdated()
     )
     failures = [
-        f"{sweeps.label(grid.keys, point.values)}, replication {replication}: {outcome}"
+        f"{sweeps.label(grid.keys, point.values)}, replication {replication} "
+        f"(seed {point.scenario.settings.seed + replication}): {outcome}"
         for index, point in enumerate(grid.points)
         for replication in range(grid.replications)
         if isinstance(outcome := results[sweeps.run_key(index, replication)], BaseException)
@@ -87,23 +74,7 @@ def sweep(
     saved.write_tables()
     write_record(folder / SWEEP, record | {"status": "complete", "failures": failures})
     plot_sweep(saved, "png")
-    return SweepResult(saved.runs, saved.summary, failures)
-
-
-def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
-    """One run's figures, and its mean congestion and unserved share over time."""
-    settings = scenario.settings
-    result = run(reseeded(scenario, settings.seed + replication))
-    trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
-    names = *FIGURES, *TARGET_FIGURES, *BATTERY_FIGURES
-    return {
-        "figures": {name: result.summary[name] for name in names if name in result.summary},
-        "warnings": result.summary["warnings"],
-        "mesh": is_mesh(result.summary),
-        "duration_s": settings.duration,
-        "congestion": binned(trace, trace.congestion, edges).tolist(),
-        "unserved": binned(trace, unserved_share(trace), edges).tolist(),
-    }
+    return SweepResult.of(saved, failures)
 
 
 def warn_once(outcomes: list[Any]) -> None:

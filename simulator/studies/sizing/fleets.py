@@ -85,4 +85,4 @@ def _is_random(scenario: Scenario) -> bool:
         for _, layer in scenario.layers
     )
     has_hills = terrain is not None and terrain.hills is not None
-    return has_hills or scenario.code.algorithm is not None or not (fixed_motion and fixed_traffic)
+    return has_hills or scenario.own_algorithm is not None or not (fixed_motion and fixed_traffic)

@@ -16,10 +16,11 @@ from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.schema import Target
 from simulator.studies.batch import Options, Progress, run_batch
+from simulator.studies.replication import replicate
 from simulator.studies.sizing import airframes, fleets
 from simulator.studies.sizing.obstacles import diagnose
 from simulator.studies.sizing.trials import Trial, answer, best_by_count, best_of, unproven
-from simulator.studies.sweep import replicate, warn_once
+from simulator.studies.sweep import warn_once
 from simulator.studies.workers import Job
 
 

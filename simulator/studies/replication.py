@@ -1,0 +1,32 @@
+"""One run of a sweep, as a job for a worker."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.results.availability import TARGET_FIGURES
+from simulator.results.days import BATTERY_FIGURES
+from simulator.results.rows import is_mesh
+from simulator.results.summary import FIGURES, binned, unserved_share
+from simulator.runner import run
+from simulator.scenario.ground import reseeded
+from simulator.scenario.model import Scenario
+
+BINS = 60
+
+
+def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
+    """One run's figures, and its mean congestion and unserved share over time."""
+    settings = scenario.settings
+    result = run(reseeded(scenario, settings.seed + replication))
+    trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
+    names = *FIGURES, *TARGET_FIGURES, *BATTERY_FIGURES
+    return {
+        "figures": {name: result.summary[name] for name in names if name in result.summary},
+        "warnings": result.summary["warnings"],
+        "timings": result.summary["timings"],
+        "mesh": is_mesh(result.summary),
+        "duration_s": settings.duration,
+        "congestion": binned(trace, trace.congestion, edges).tolist(),
+        "unserved": binned(trace, unserved_share(trace), edges).tolist(),
+    }
