@@ -10,16 +10,19 @@ from simulator.inputs.errors import InputError
 from simulator.results import headlines
 from simulator.results.availability import TARGET_FIGURES
 from simulator.results.days import BATTERY_FIGURES
+from simulator.results.differences import Runs, default_references, paired
 from simulator.results.files import csv_text, read_record, write_text
 from simulator.results.intervals import mean_ci95
 from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
 from simulator.results.summary import FIGURES
 
+TABLES = ("runs", "summary", "differences", "timings")
 PLOTS = ("figures", "over-time")
 SIZE, SIZE_PLOT = "size.json", "size.png"
 """What `size` adds to the folder of its sweep."""
 OWN_FILES = (
-    *("runs.csv", "summary.csv", "table.tex", SCENARIO, REPORT, SIZE, SIZE_PLOT),
+    *(f"{name}.csv" for name in TABLES),
+    *("table.tex", SCENARIO, REPORT, SIZE, SIZE_PLOT),
     *(f"{name}.{kind}" for name in PLOTS for kind in PICTURE_FORMATS),
     SWEEP,
 )
@@ -64,6 +67,10 @@ class SweepFolder:
         self.replicated: bool = self.record["replications"] > 1
         self.targets: list[float | None] = self.record.get("targets", [])
         """The availability that each grid point is to reach, if any has a target."""
+        self.references: list[int] = self.record.get("references") or default_references(
+            self.points
+        )
+        """For each grid point, the one that its differences are taken from."""
 
     @cached_property
     def _last_figures(self) -> list[str]:
@@ -92,8 +99,7 @@ class SweepFolder:
     def runs(self) -> list[dict[str, Any]]:
         """A row for each run; one that has not finished has no figures."""
         return [
-            self._varied(point)
-            | {"replication": replication, "seed": self.record["seeds"][point] + replication}
+            self._run(point, replication)
             | _figures(runs.get(replication), FIGURES)
             | self._unit()
             | _figures(runs.get(replication), self._last_figures)
@@ -111,6 +117,36 @@ class SweepFolder:
             | _means(runs, self._last_figures)
             for point, runs in enumerate(self.finished)
         ]
+
+    @cached_property
+    def differences(self) -> list[dict[str, Any]]:
+        """A row for each grid point, less its reference. `runs` counts the pairs."""
+        references = [self.finished[point] for point in self.references]
+        return [
+            self._varied(point)
+            | {"runs": len(runs.keys() & reference.keys())}
+            | _mean_differences(runs, reference, FIGURES)
+            | self._unit()
+            | _mean_differences(runs, reference, self._last_figures)
+            for point, (runs, reference) in enumerate(zip(self.finished, references, strict=True))
+        ]
+
+    @cached_property
+    def timings(self) -> list[dict[str, Any]]:
+        """A row for each run. Alone among the tables, it depends on the machine."""
+        return [
+            self._run(point, replication) | _timings(runs.get(replication, {}))
+            for point, runs in enumerate(self.finished)
+            for replication in range(self.record["replications"])
+        ]
+
+    def count(self, point: int, name: str) -> int:
+        """The runs behind a mean: a figure such as a ratio can be missing from some."""
+        return sum(run["figures"].get(name) is not None for run in self.finished[point].values())
+
+    def pairs(self, point: int, name: str) -> int:
+        """The pairs of runs behind a difference."""
+        return len(paired(self.finished[point], self.finished[self.references[point]], name))
 
     @cached_property
     def _meshes(self) -> list[bool]:
@@ -135,11 +171,15 @@ class SweepFolder:
             f"{self.record['name']}: {headlines.counted(len(self.points), 'grid point')} x "
             f"{headlines.counted(self.record['replications'], 'replication')}"
         )
+        if "algorithm" in self.record:
+            text += f", {self.record['algorithm']} algorithm"
         return text if done == count else f"{text} (only {done} of {count} runs finished)"
 
     def write_tables(self) -> None:
-        for name, rows in (("runs.csv", self.runs), ("summary.csv", self.summary)):
-            write_text(self.path / name, csv_text([rows[0], *(row.values() for row in rows)]))
+        tables = self.runs, self.summary, self.differences, self.timings
+        for name, rows in zip(TABLES, tables, strict=True):
+            text = csv_text([rows[0], *(row.values() for row in rows)])
+            write_text(self.path / f"{name}.csv", text)
 
     def table(self) -> tuple[list[list[str]], list[str]]:
         """The main figures in words, and the notes that go with them."""
@@ -166,6 +206,10 @@ class SweepFolder:
         """A column, in a sweep whose capacity has a unit."""
         return {"rate_unit": self.record["rate_unit"]} if self.record.get("rate_unit") else {}
 
+    def _run(self, point: int, replication: int) -> dict[str, Any]:
+        seed = self.record["seeds"][point] + replication
+        return self._varied(point) | {"replication": replication, "seed": seed}
+
     def _varied(self, point: int) -> dict[str, Any]:
         values = (shown(v) if isinstance(v, bool | list | dict) else v for v in self.points[point])
         return dict(zip(self.keys, values, strict=True))
@@ -181,6 +225,19 @@ def _means(runs: dict[int, Any], names: Sequence[str]) -> dict[str, float | None
         values = (run["figures"].get(name) for run in runs.values())
         row[name], row[f"{name}_ci95"] = mean_ci95(values)
     return row
+
+
+def _mean_differences(runs: Runs, reference: Runs, names: Sequence[str]) -> dict[str, float | None]:
+    row = {}
+    for name in names:
+        row[name], row[f"{name}_ci95"] = mean_ci95(paired(runs, reference, name))
+    return row
+
+
+def _timings(run: dict[str, Any]) -> dict[str, float | None]:
+    saved = run.get("timings", {})
+    row = {name: saved.get(name) for name in ("wall_s", "plans", "planning_s")}
+    return row | {"time_per_plan_s": row["planning_s"] / row["plans"] if row["plans"] else None}
 
 
 def with_interval(row: dict[str, Any], name: str, target: float) -> str:

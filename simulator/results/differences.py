@@ -1,0 +1,34 @@
+"""Differences between grid points, replication by replication."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+Runs = Mapping[int, Any]
+"""A grid point's finished runs, by replication."""
+
+
+def default_references(points: list[list[Any]]) -> list[int]:
+    """For each grid point, the one with the first key's first value and all other keys equal."""
+    return [points.index(points[0][:1] + values[1:]) for values in points]
+
+
+def paired(runs: Runs, reference: Runs, name: str) -> list[float]:
+    """A figure less the reference's, for each replication in which both have it."""
+    pairs = (
+        (run["figures"].get(name), reference[replication]["figures"].get(name))
+        for replication, run in runs.items()
+        if replication in reference
+    )
+    return [_less(own, other) for own, other in pairs if own is not None and other is not None]
+
+
+def _less(own: float, other: float) -> float:
+    """Rounding error is no difference: if it recurred in each run, it would pass for clear."""
+    return 0.0 if math.isclose(own, other, rel_tol=1e-9, abs_tol=1e-12) else own - other
+
+
+def is_clear(row: Mapping[str, Any], name: str) -> bool:
+    """Whether the 95% interval of a figure in a row of differences.csv leaves out zero."""
+    half = row[f"{name}_ci95"]
+    return half is not None and abs(row[name]) > half
