@@ -3,14 +3,20 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from simulator.inputs.errors import InputError
 from simulator.inputs.table import protected
 from simulator.results.rows import FORMAT
+
+_PAUSES_S = 0.05, 0.2, 0.5
+"""On Windows, a virus scanner or an indexer holds a new file for a moment."""
 
 
 def claim(folder: Path, own: Sequence[str], force: bool, inputs: Iterable[Path] = ()) -> None:
@@ -28,8 +34,28 @@ def claim(folder: Path, own: Sequence[str], force: bool, inputs: Iterable[Path] 
         raise InputError(f"{doomed[0]}: would be replaced, but is not from this kind of result")
     for path in {path.resolve() for path in doomed} & {path.resolve() for path in inputs}:
         raise InputError(f"{path}: would be replaced, but the scenario reads it")
+    if _open_files_are_locked():
+        for path in doomed:  # fails if the file is open, and so before anything is deleted
+            _once_free(path, partial(path.rename, path))
     for path in doomed[:-1]:
-        path.unlink()
+        _once_free(path, path.unlink)
+
+
+def _open_files_are_locked() -> bool:
+    return sys.platform == "win32"
+
+
+def _once_free(path: Path, change: Callable[[], object]) -> None:
+    for pause in _PAUSES_S if _open_files_are_locked() else ():
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause)
+    try:
+        change()
+    except PermissionError as error:
+        advice = "if another program has it open, close it there and repeat the command"
+        raise PermissionError(error.errno, f"{error.strerror}; {advice}", str(path)) from None
 
 
 def is_record(path: Path) -> bool:
@@ -61,19 +87,19 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"{path}: is not a regular file")
     if not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}")
-    partial = path.with_name(f".partial-{path.name}")
+    draft = path.with_name(f".partial-{path.name}")
     try:
-        yield partial
-        partial.replace(path)
+        yield draft
+        _once_free(path, partial(draft.replace, path))
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
-        partial.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as partial:
-        partial.write_bytes(text.encode())
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode())
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:

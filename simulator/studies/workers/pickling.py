@@ -1,0 +1,205 @@
+"""Pickles that hold the user's code itself, as it is in memory, and open on any system.
+
+cloudpickle does that for a script or notebook. This adds the user's other modules.
+"""
+
+import dis
+import functools
+import importlib
+import importlib.util
+import io
+import marshal
+import pickle
+import site
+import sys
+import sysconfig
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+_OURS = {"simulator", "placement", "scenarios"}
+_CACHED_FUNCTION = type(functools.cache(len))
+_IMPORTS = threading.RLock()
+_IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__", "__path__"}
+
+
+def dumps(thing: object, refer: Callable[[object], object], with_modules: bool) -> bytes:
+    """`refer` gives a reference for an object that is kept elsewhere, and otherwise None."""
+    stream = io.BytesIO()
+    with ExitStack() as registrations:
+        pickler = _Pickler(stream, refer, registrations if with_modules else None)
+        pickler.dump(thing)
+        while pickler.imported:  # which may import others in turn
+            modules, pickler.imported = pickler.imported, {}
+            pickler.dump(modules)
+    return stream.getvalue()
+
+
+def loads(data: bytes, resolve: Callable[[Any], object]) -> tuple[Any, dict[str, ModuleType]]:
+    """The object, and the user's modules that its functions import when they are called."""
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, reference: Any) -> object:
+            return resolve(reference)
+
+    unpickler = Unpickler(io.BytesIO(data))
+    modules: dict[str, ModuleType] = {}
+    thing = unpickler.load()
+    with suppress(EOFError):
+        while True:
+            modules |= unpickler.load()
+    return thing, modules
+
+
+@contextmanager
+def importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
+    """`import` finds these copies. Threads that need such copies take turns."""
+    if not modules:
+        yield
+        return
+    with _IMPORTS:
+        before = {name: sys.modules[name] for name in modules if name in sys.modules}
+        sys.modules.update(modules)
+        try:
+            yield
+        finally:
+            for name in modules:
+                sys.modules.pop(name, None)
+            sys.modules.update(before)
+
+
+class _Call:
+    """Unpickles as what the call returns."""
+
+    def __init__(self, function: Callable[..., object], *arguments: object) -> None:
+        self._call = function, arguments
+
+    def __reduce__(self) -> Any:
+        return self._call
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(
+        self, stream: io.BytesIO, refer: Callable[[object], object], registrations: ExitStack | None
+    ) -> None:
+        super().__init__(stream)
+        self.imported: dict[str, ModuleType] = {}
+        self._refer, self._registrations = refer, registrations
+        self._shells: dict[ModuleType, _Call] = {}
+        self._import_names: set[str] = set()
+
+    def persistent_id(self, thing: object) -> object:
+        return self._refer(thing)
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, Path):  # a WindowsPath cannot be made on Linux, nor the reverse
+            return Path, (thing.as_posix(),)
+        if isinstance(thing, CodeType):  # cloudpickle drops the file name, which tracebacks need
+            return marshal.loads, (marshal.dumps(thing),)
+        if isinstance(thing, ModuleType) and self._include(thing):
+            contents = {k: v for k, v in vars(thing).items() if k not in _IMPORT_RECORDS}
+            return _same, (self._shells[thing],), contents, None, None, _fill
+        if not isinstance(thing, type | FunctionType | _CACHED_FUNCTION):
+            return super().reducer_override(thing)
+        home = getattr(thing, "__module__", "")
+        is_included = self._include(sys.modules.get(home))
+        if isinstance(thing, _CACHED_FUNCTION) and (is_included or home == "__main__"):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        reduced = super().reducer_override(thing)
+        if reduced is NotImplemented:
+            return reduced
+        if isinstance(thing, FunctionType):
+            self._note_imports(thing)
+        elif getattr(reduced[0], "__name__", "").startswith("_make_skeleton"):
+            # Given its tracking id, cloudpickle would overwrite the class, and not make a copy.
+            *arguments, _, extra = reduced[1]
+            return reduced[0], (*arguments, None, extra), *reduced[2:]
+        return reduced
+
+    def _include(self, module: ModuleType | None) -> bool:
+        """Whether it is sent. Its functions' globals are then the copy's own attributes."""
+        if module is None or self._registrations is None or not _is_own(module):
+            return False
+        if module not in self._shells:
+            names = {k: v for k, v in vars(module).items() if k in ("__package__", "__file__")}
+            if "__path__" in vars(module):
+                names["__path__"] = list(module.__path__)
+            self._shells[module] = _Call(_module, module.__name__, names)
+            self.globals_ref[id(vars(module))] = _Call(vars, self._shells[module])
+            is_new = module.__name__ not in cloudpickle.list_registry_pickle_by_value()
+            if is_new and module.__name__ in sys.modules:
+                cloudpickle.register_pickle_by_value(module)
+                self._registrations.callback(cloudpickle.unregister_pickle_by_value, module)
+        return True
+
+    def _note_imports(self, function: FunctionType) -> None:
+        for name in _imports(function.__code__, function.__globals__.get("__package__")):
+            if self._registrations is not None and name not in self._import_names:
+                self._import_names.add(name)
+                if module := _own_module(name):
+                    self.imported[name] = module
+
+
+def _module(name: str, attributes: dict[str, Any]) -> ModuleType:
+    module = ModuleType(name)
+    _fill(module, attributes)
+    return module
+
+
+def _fill(module: ModuleType, attributes: dict[str, Any]) -> None:
+    vars(module).update(attributes)
+
+
+def _same(thing: object) -> object:
+    return thing
+
+
+def _cached(function: Callable[..., object], parameters: dict[str, Any]) -> object:
+    return functools.lru_cache(**parameters)(function)
+
+
+def _imports(code: CodeType, package: str | None) -> Iterator[str]:
+    """The names that may be modules in this code's import statements, parents first."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME" and (package or not level.argval):
+            name = importlib.util.resolve_name("." * level.argval + step.argval, package)
+            parts = name.split(".")
+            yield from (".".join(parts[: size + 1]) for size in range(len(parts)))
+            yield from (f"{name}.{member}" for member in members.argval or ())
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _imports(inner, package)
+
+
+def _own_module(name: str) -> ModuleType | None:
+    """Libraries stay unimported. If an import fails, the run that needs it will say so."""
+    with suppress(Exception):
+        top = name.partition(".")[0]
+        spec = importlib.util.find_spec(top)
+        if spec and _is_own(sys.modules.get(top) or importlib.util.module_from_spec(spec)):
+            module = importlib.import_module(name)
+            return module if _is_own(module) else None
+    return None
+
+
+def _is_own(module: ModuleType) -> bool:
+    """Python source that is neither installed nor relaysim's, nor the script itself."""
+    if module.__name__.partition(".")[0] in _OURS or module.__name__ == "__main__":
+        return False
+    if file := vars(module).get("__file__"):
+        return file.endswith(".py") and not _is_installed(file)
+    return any(not _is_installed(folder) for folder in vars(module).get("__path__", ()))
+
+
+@functools.cache
+def _is_installed(file: str) -> bool:
+    path = Path(file).resolve()
+    libraries = [sysconfig.get_path("stdlib"), *site.getsitepackages()]
+    in_library = any(path.is_relative_to(Path(folder).resolve()) for folder in libraries)
+    return in_library or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
