@@ -4,6 +4,12 @@ import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from simulator.results.tables import aligned, as_text
+
+if TYPE_CHECKING:
+    from simulator.results.sweeps import SweepFolder
 
 
 class Warnings(logging.Handler):
@@ -27,8 +33,13 @@ def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
 
 
 def print_table(rows: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  " + "   ".join(map(str.ljust, row, widths)).rstrip())
+    for line in aligned(rows):
+        print(line)
     for note in notes:
         print(f"  {note}")
+
+
+def print_sweep(sweep: "SweepFolder") -> None:
+    from simulator.results.sweep_tables import sweep_tables
+
+    print(as_text(sweep.title, sweep_tables(sweep)))

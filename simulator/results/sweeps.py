@@ -34,6 +34,7 @@ MAIN_FIGURES = {
     "relay_uptime": "Chains up",
     "relay_distance_m": "Relays moved (km)",
 }
+OF_SERVED_DEMAND = ("mean_congestion", "p95_congestion", "peak_congestion")
 SHARES = ("availability", "unserved_share", "relay_uptime")
 
 
@@ -165,6 +166,21 @@ class SweepFolder:
         return headings
 
     @property
+    def tabled_figures(self) -> dict[str, str]:
+        """Tables give the peak, in place of the plots' 95th percentile."""
+        headings = {}
+        for name, heading in self.main_figures.items():
+            headings[name] = heading
+            if name == "mean_congestion":
+                headings["peak_congestion"] = "Peak congestion"
+        headings.pop("p95_congestion", None)
+        return headings
+
+    def is_partial(self, point: int, name: str) -> bool:
+        """Whether a figure leaves out demand that is not served."""
+        return name in OF_SERVED_DEMAND and bool(self.summary[point]["unserved_share"])
+
+    @property
     def title(self) -> str:
         done, count = sum(map(len, self.finished)), len(self.runs)
         text = (
@@ -183,13 +199,20 @@ class SweepFolder:
 
     def table(self) -> tuple[list[list[str]], list[str]]:
         """The main figures in words, and the notes that go with them."""
-        names = [name for name in self.main_figures if name != "p95_congestion"]
-        rows = [[*self.headings, *(self.main_figures[name] for name in names)]]
+        figures = self.tabled_figures
+        rows = [[*self.headings, *figures.values(), "Runs"]]
         finest = max(filter(None, self.targets), key=lambda share: len(str(share)), default=1)
-        for values, row in zip(self.points, self.summary, strict=True):
-            cells = (with_interval(row, name, finest) for name in names)
-            rows.append([*map(shown, values), *cells])
+        has_gaps = False
+        for point, row in enumerate(self.summary):
+            cells = {name: with_interval(row, name, finest) for name in figures}
+            for name in figures:
+                if 0 < (count := self.count(point, name)) < row["runs"]:
+                    cells[name] += f" (n={count})"
+                    has_gaps = True
+            rows.append([*map(shown, self.points[point]), *cells.values(), str(row["runs"])])
         notes = ["Means over the replications, with 95% intervals."] * self.replicated
+        if has_gaps:
+            notes.append("n: the runs behind a figure that is missing from the others.")
         if any(row["unserved_share"] for row in self.summary):
             notes.append(
                 f"{headlines.DIFFERENT_DEMAND} Covers served demand only, so it can rise as relays "
@@ -256,5 +279,5 @@ def with_interval(row: dict[str, Any], name: str, target: float) -> str:
         text = headlines.number(mean / unit) + (
             f" +/- {half / unit:.2g}" if half is not None else ""
         )
-    partial = name == "mean_congestion" and row["unserved_share"]
+    partial = name in OF_SERVED_DEMAND and row["unserved_share"]
     return text + headlines.DIFFERENT_DEMAND if partial else text

@@ -1,19 +1,60 @@
 """What a sweep gives back to Python."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Self
 
-from simulator.results.sweeps import SweepFolder
+from simulator.inputs.errors import InputError, quoted, suggestion
+from simulator.results.headlines import counted
+from simulator.results.sweep_tables import sweep_tables
+from simulator.results.sweeps import TABLES, SweepFolder
+from simulator.results.tables import Table, as_html, as_text, data_frame
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SweepResult:
-    """The rows of runs.csv and summary.csv, and a line for each run that failed."""
+    """The rows of the folder's four CSV files, and a text for each run that failed.
+
+    Printed, or in a notebook, it shows the tables that the command prints.
+    """
 
     runs: list[dict[str, Any]]
     summary: list[dict[str, Any]]
     failures: list[str]
+    differences: list[dict[str, Any]] = field(default_factory=list)
+    timings: list[dict[str, Any]] = field(default_factory=list, compare=False)
+    folder: Path | None = field(default=None, compare=False)
+    _title: str = field(default="a sweep", compare=False)
+    _tables: list[Table] = field(default_factory=list, compare=False)
 
     @classmethod
     def of(cls, saved: SweepFolder, failures: list[str]) -> Self:
-        return cls(saved.runs, saved.summary, failures)
+        tables = sweep_tables(saved)
+        if failures:
+            note = f"{counted(len(failures), 'run')} failed: see `failures`."
+            tables[0] = tables[0]._replace(notes=[note, *tables[0].notes])
+        return cls(
+            runs=saved.runs,
+            summary=saved.summary,
+            failures=failures,
+            differences=saved.differences,
+            timings=saved.timings,
+            folder=saved.path.resolve(),
+            _title=saved.title,
+            _tables=tables,
+        )
+
+    def to_pandas(self, table: str = "summary") -> Any:
+        """A DataFrame of "summary", "runs", "differences" or "timings"."""
+        if table not in TABLES:
+            raise InputError(f"no table is named {quoted(table)}; {suggestion(table, TABLES)}")
+        return data_frame(getattr(self, table))
+
+    def __repr__(self) -> str:
+        return f"<SweepResult {self._title}>"
+
+    def __str__(self) -> str:
+        return as_text(self._title, self._tables)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._title, self._tables)

@@ -18,6 +18,7 @@ from simulator.results.report import weak_points
 from simulator.results.report.payload import payload
 from simulator.results.rows import SCENARIO
 from simulator.results.summary import summary_of
+from simulator.results.sweep_tables import sweep_tables
 from simulator.results.sweeps import SweepFolder
 from simulator.results.weak.posts import busiest_posts
 
@@ -47,17 +48,16 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
 
 
 def report_sweep(sweep: SweepFolder, path: Path) -> None:
-    table, notes = sweep.table()
     with tempfile.TemporaryDirectory() as scratch:
-        plots = [file.read_bytes() for file in plot_sweep(sweep, "png", Path(scratch))]
+        plots = {file.stem: file.read_bytes() for file in plot_sweep(sweep, "png", Path(scratch))}
     _write(
         path,
         "sweep.html",
         sweep.path,
         title=sweep.title,
-        table=table,
-        notes=notes + [f"Failed: {failure}" for failure in sweep.record.get("failures", ())],
-        plots=[base64.b64encode(plot).decode() for plot in plots],
+        tables=sweep_tables(sweep),
+        failures=sweep.record.get("failures", ()),
+        plots={name: base64.b64encode(plot).decode() for name, plot in plots.items()},
     )
 
 

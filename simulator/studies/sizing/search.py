@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,24 +19,10 @@ from simulator.studies.batch import Options, Progress, run_batch
 from simulator.studies.replication import replicate
 from simulator.studies.sizing import airframes, fleets
 from simulator.studies.sizing.obstacles import diagnose
+from simulator.studies.sizing.result import SizeResult
 from simulator.studies.sizing.trials import Trial, answer, best_by_count, best_of, unproven
 from simulator.studies.sweep import warn_once
 from simulator.studies.workers import Job
-
-
-@dataclass(frozen=True)
-class SizeResult:
-    """What size.json holds."""
-
-    relays: int | None
-    """None if no count that was tried will do."""
-    tried: list[dict[str, Any]]
-    answer: str
-    obstacles: list[dict[str, Any]]
-    target: dict[str, float]
-    replications: int
-    posts: int | None = None
-    """Those of the answer, if relays have batteries."""
 
 
 def size(
