@@ -179,7 +179,7 @@ def test_a_thinned_trace_keeps_its_peak_and_says_what_is_old(browser, tmp_path, 
 
 def test_a_sweeps_page_has_the_table_and_the_plots(visit, tmp_path):
     page = visit(shutil.copytree(Path(__file__).parents[2] / "format-1/sweep", tmp_path / "sweep"))
-    assert page.locator("tbody tr").count() == 2
+    assert [body.locator("tr").count() for body in page.locator("tbody").all()] == [2, 1]
     assert page.evaluate("[...document.images].map((i) => i.naturalWidth > 0)") == [True, True]
 
 
