@@ -1,5 +1,8 @@
 """One run of a sweep, as a job for a worker."""
 
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -18,7 +21,9 @@ BINS = 60
 def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     """One run's figures, and its mean congestion and unserved share over time."""
     settings = scenario.settings
-    result = run(reseeded(scenario, settings.seed + replication))
+    seed = settings.seed + replication
+    with _global_generators(seed):
+        result = run(reseeded(scenario, seed))
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
     names = *FIGURES, *TARGET_FIGURES, *BATTERY_FIGURES
     return {
@@ -30,3 +35,16 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
         "congestion": binned(trace, trace.congestion, edges).tolist(),
         "unserved": binned(trace, unserved_share(trace), edges).tolist(),
     }
+
+
+@contextmanager
+def _global_generators(seed: int) -> Iterator[None]:
+    """The user's code may draw from these, which would otherwise differ from worker to worker."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(random.getrandbits(32))  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)  # noqa: NPY002

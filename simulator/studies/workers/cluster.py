@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -50,29 +50,38 @@ def on_cluster(jobs: Mapping[str, Job], packer: Packer, address: str) -> Iterato
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask's client logs tracebacks about faults that are told here in a line."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    loggers = map(logging.getLogger, ["distributed", "distributed.client", "tornado.application"])
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _connect(address: str) -> Any:
-    connect: Any = distributed.Client
+    """The client is made in two steps, so that one that fails halfway can be asked and closed."""
+    client: Any = object.__new__(distributed.Client)
     try:
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
-            return connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
     except TypeError:  # the scheduler does not know this version's requests
-        raise _mismatch(address, "another version") from None
+        with closing(client):
+            raise _mismatch(address, _version_of(client.sync(client.scheduler.versions))) from None
+    return client
+
+
+def _version_of(machine: dict[str, Any]) -> str:
+    return str(machine["packages"]["distributed"])
 
 
 def _mismatch(address: str, theirs: str) -> InputError:
     return InputError(
-        f"{address}: the cluster has {theirs} of Dask, but this machine has "
+        f"{address}: the cluster has Dask {theirs}, but this machine has "
         f"{_VERSION}; install the same version on every machine"
     )
 
@@ -98,9 +107,8 @@ class _Cluster:
     def check_versions(self) -> None:
         versions = self._client.get_versions()
         for machine in versions["scheduler"], *versions["workers"].values():
-            theirs = machine["packages"]["distributed"]
-            if theirs != _VERSION:
-                raise _mismatch(self._address, f"version {theirs}")
+            if _version_of(machine) != _VERSION:
+                raise _mismatch(self._address, _version_of(machine))
 
     def wait_for_workers(self) -> None:
         deadline = time.monotonic() + WORKER_SECONDS

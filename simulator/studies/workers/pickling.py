@@ -22,7 +22,7 @@ from typing import Any
 
 import cloudpickle
 
-_OURS = {"simulator", "placement", "scenarios"}
+_OURS = {"simulator", "placement"}
 _CACHED_FUNCTION = type(functools.cache(len))
 _IMPORTS = threading.RLock()
 _IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__", "__path__"}

@@ -2,6 +2,7 @@
 
 import errno
 import pickle
+import random
 import subprocess
 import sys
 import threading
@@ -90,6 +91,20 @@ def test_a_failure_shows_the_users_frames_with_point_seed_and_time(tmp_path, cap
     assert [line.split()[-1] for line in lines if "File" in line] == ["<lambda>", "look_up"]
     assert 'return {}["missing"]' in failures[1]
     assert caplog.text.count("KeyError") == 1
+
+
+def test_global_generators_follow_the_runs_seed_and_are_put_back():
+    draws = []
+
+    def draw(problem):
+        draws.append((random.random(), np.random.random()))  # noqa: NPY002
+        return []
+
+    scenario, state = load_scenario(TINY, {"duration": 5}, algorithm=draw), random.getstate()
+    for replication in 0, 1, 0:
+        replicate(scenario, replication)
+    assert draws[0] == draws[2] != draws[1]
+    assert random.getstate() == state
 
 
 def test_code_that_cannot_be_copied_is_refused_but_runs_in_this_process(caplog):
