@@ -27,7 +27,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 def as_text(title: str, tables: Sequence[Table]) -> str:
     """A table that is too wide for the terminal goes on below, with its labels repeated."""
     width = shutil.get_terminal_size(fallback=(100, 24)).columns
-    lines = [title]
+    lines = textwrap.wrap(title, width)
     for table in tables:
         lines += ["", *textwrap.wrap(table.caption, width)]
         lines.append("\n\n".join("\n".join(aligned(part)) for part in _parts(table, width)))
