@@ -1,30 +1,23 @@
 """A sweep's grid points, all validated before the first run."""
 
-import hashlib
-import inspect
 import json
 import logging
 import math
-import pickle
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
 from simulator.inputs.rates import Rate, RateUnits
-from simulator.mobility.manhattan import Manhattan
 from simulator.scenario.document import Document, dotted, split
-from simulator.scenario.files import known_by_bytes
+from simulator.scenario.fingerprint.runs import Fingerprint
 from simulator.scenario.frame import Cache
 from simulator.scenario.load import build, capacity_unit
 from simulator.scenario.model import Scenario
 from simulator.scenario.schema import Sweep
-from simulator.traffic.file import Schedule
 
 _RATE_KEY = re.compile(
     r"(links|backbone\.keep\[\d+])\.capacity|traffic\[\d+]\.(total|rate\[\d]|demands\[\d+]\[2])"
@@ -142,44 +135,20 @@ class Grid:
 
     def fingerprint(self) -> str:
         """Changes with anything that changes a run: settings, the data of files, or user code."""
-        return f"{self._digest()}-steady" if self._uses_manhattan() else self._digest()
+        return self._fingerprint.text
+
+    def identity(self) -> dict[str, Any]:
+        """For a folder's record: the fingerprint, and digests that tell which code has changed."""
+        code = self._fingerprint.code
+        return {"fingerprint": self.fingerprint()} | ({"code": code} if code else {})
 
     def outdated(self) -> dict[str, str]:
         """This grid's fingerprints from before a correction, each with what was wrong then."""
-        if self._uses_manhattan():
-            return {self._digest(): "manhattan nodes did not start in their steady state"}
-        return {}
+        return self._fingerprint.outdated()
 
-    def _uses_manhattan(self) -> bool:
-        motions = (node.motion for _, scenario in self.points for node in scenario.nodes)
-        return any(isinstance(getattr(each, "reference", each), Manhattan) for each in motions)
-
-    def _digest(self) -> str:
-        digest, seen = hashlib.sha256(json.dumps(self.keys).encode()), set()
-        for _, scenario in self.points:
-            digest.update(scenario.settings.model_dump_json(exclude_none=True).encode())
-            for part in [node.motion for node in scenario.nodes] + [m for _, m in scenario.layers]:
-                if isinstance(part, np.ndarray) and (len(part) == 1 or id(part) not in seen):
-                    digest.update(part.tobytes())
-                elif isinstance(part, Schedule) and id(part) not in seen:
-                    digest.update(repr(part).encode())
-                seen.add(id(part))
-            if scenario.land:
-                digest.update(scenario.land.digest)
-        files = (file for _, scenario in self.points for file in known_by_bytes(scenario.settings))
-        for file in dict.fromkeys(files):
-            with file.open("rb") as stream:
-                digest.update(hashlib.file_digest(stream, "sha256").digest())
-        code = self.points[0].scenario.code
-        algorithms = dict.fromkeys(point.scenario.own_algorithm for point in self.points)
-        for own in filter(None, [*code.mobility.values(), *code.traffic, *algorithms]):
-            with suppress(OSError, TypeError):
-                digest.update(
-                    inspect.getsource(own if inspect.isfunction(own) else type(own)).encode()
-                )
-            with suppress(pickle.PicklingError, AttributeError, TypeError):
-                digest.update(pickle.dumps(own))
-        return digest.hexdigest()
+    @cached_property
+    def _fingerprint(self) -> Fingerprint:
+        return Fingerprint(self.keys, [point.scenario for point in self.points])
 
 
 def _varied(document: Document, sweep: Sweep) -> Iterator[Document]:

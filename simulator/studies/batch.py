@@ -10,6 +10,7 @@ from typing import Any
 
 from simulator.inputs.errors import InputError
 from simulator.results.files import claim, is_record, read_record, write_record, write_text
+from simulator.scenario.fingerprint.runs import change_of_code
 from simulator.studies.workers import Job, outcomes
 
 Progress = Callable[[float, float], object]
@@ -46,8 +47,9 @@ def run_batch(
     resume = not options.force and is_record(path)
     if resume and read_record(path).get("fingerprint") != record["fingerprint"]:
         fault = (outdated or {}).get(str(read_record(path).get("fingerprint")))
+        origin = change_of_code(read_record(path), record) or _origin(fault, inputs)
         raise InputError(
-            f"{folder}: holds results {_origin(fault, inputs)}; "
+            f"{folder}: holds results {origin}; "
             "choose another folder, or pass --force to start afresh"
         )
     results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}

@@ -44,7 +44,7 @@ def sweep(
         "seeds": [point.scenario.settings.seed for point in grid.points],
         "replications": grid.replications,
         "references": grid.references,
-        "fingerprint": grid.fingerprint(),
+        **grid.identity(),
     }
     if scenario.code.algorithm:
         record["algorithm"] = scenario.algorithm_name

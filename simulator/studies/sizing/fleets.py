@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,14 +53,15 @@ def with_fleet(scenario: Scenario, fleet: Fleet) -> Scenario:
     return replace(scenario, settings=settings.model_copy(update=changes))
 
 
-def fingerprint(scenario: Scenario) -> str:
+def identity(scenario: Scenario) -> dict[str, Any]:
     """A sweep's, but blind to the count and the availability asked for, which change no run."""
     document, settings, count = scenario.document, scenario.settings, limits.RELAYS.most
     if settings.relays.endurance:  # so many might pass the limit on flights
         count = 1 + max((failure.relay or 0 for failure in settings.failures), default=0)
     for key, value in {"relays.count": count, "target.availability": 1}.items():
         document = document.set(key, value, document.origin)
-    return "size-" + Grid(replace(with_fleet(scenario, Fleet(0)), document=document)).fingerprint()
+    record = Grid(replace(with_fleet(scenario, Fleet(0)), document=document)).identity()
+    return record | {"fingerprint": "size-" + record["fingerprint"]}
 
 
 def replications(scenario: Scenario) -> int:

@@ -114,7 +114,7 @@ class _Study:
                 f"{runs:,} is past the limit of {limits.RUNS.most:,} {limits.RUNS.unit}; "
                 "lower --most or sweep.replications"
             )
-        self._fingerprint = fleets.fingerprint(scenario)
+        self._identity = fleets.identity(scenario)
         self._runs = {
             sweeps.run_key(point, replication): (fleet, replication)
             for point, fleet in enumerate(self._fleets)
@@ -203,6 +203,6 @@ class _Study:
             "rate_unit": self._scenario.rates.capacity,
             "seeds": [settings.seed] * points,
             "replications": self.replications,
-            "fingerprint": self._fingerprint,
+            **self._identity,
             "targets": [self._target] * points,
         }

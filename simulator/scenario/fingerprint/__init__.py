@@ -1,0 +1,1 @@
+"""What a sweep must have in common with the results in a folder, to resume there."""
