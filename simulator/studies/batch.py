@@ -10,7 +10,7 @@ from typing import Any
 
 from simulator.inputs.errors import InputError
 from simulator.results.files import claim, is_record, read_record, write_record, write_text
-from simulator.scenario.fingerprint.runs import change_of_code
+from simulator.scenario.fingerprint.runs import change_of_code, warn_of_unchecked_files
 from simulator.studies.workers import Job, outcomes
 
 Progress = Callable[[float, float], object]
@@ -52,6 +52,8 @@ def run_batch(
             f"{folder}: holds results {origin}; "
             "choose another folder, or pass --force to start afresh"
         )
+    if resume:
+        warn_of_unchecked_files(record)
     results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}
     missing = {key: job for key, job in jobs.items() if key not in results}
     if enough(results):

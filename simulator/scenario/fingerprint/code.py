@@ -4,6 +4,7 @@ import builtins
 import hashlib
 import importlib
 import os
+import re
 import sys
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -21,6 +22,9 @@ from simulator.scenario.fingerprint.references import (
 
 UNKNOWN = "unknown: "
 """Starts what stands in for a digest that cannot be taken. The reason follows."""
+OPENS_FILES = ", opens files"
+"""Ends the digest of code that seems to. What is in those files does not count."""
+_FILE_READER = re.compile(r"open|load|loadtxt|loadmat|genfromtxt|fromfile|read_\w+")
 _UNFORESEEABLE = eval, exec, builtins.__import__, importlib.import_module
 _MODULE_RECORDS = {
     *vars(ModuleType("")),
@@ -60,6 +64,7 @@ class _Reach:
     def _digest(self, value: object) -> str:
         digest, waiting = hashlib.sha256(), deque([value])
         seen: dict[int, tuple[int, object]] = {}  # holds each object, so that no id is used again
+        remark = ""
         while waiting:
             thing = waiting.popleft()
             if type(thing) in ATOMS:
@@ -69,11 +74,13 @@ class _Reach:
             else:
                 if type(thing) not in (tuple, frozenset):  # Python shares equal ones at will
                     seen[id(thing)] = len(seen), thing
+                if isinstance(thing, CodeType) and any(map(_FILE_READER.fullmatch, thing.co_names)):
+                    remark = OPENS_FILES
                 parts = self._parts(thing)
                 waiting += parts
                 text = f"of {len(parts)}"
             digest.update(f"{text}\n".encode())
-        return digest.hexdigest()[:16]
+        return digest.hexdigest()[:16] + remark
 
     def _parts(self, thing: object) -> list[object]:
         try:
@@ -87,7 +94,8 @@ class _Reach:
         except _UnknownError:
             raise
         except Exception as error:
-            raise _UnknownError(f"holds a {type(thing).__name__} that cannot be read") from error
+            kind = type(thing).__name__
+            raise _UnknownError(f"holds a {kind} that cannot be read ({error})") from error
         return parts
 
     def _used(self, code: CodeType, home: Namespace) -> Iterable[object]:

@@ -8,6 +8,7 @@ import copyreg
 import dis
 import functools
 import hashlib
+import inspect
 import sys
 import threading
 import types
@@ -79,7 +80,9 @@ def _library_name(thing: Any) -> str | None:
     home = getattr(thing, "__module__", None) or type(owner).__module__
     if not isinstance(name, str) or home not in sys.modules or is_own(vars(sys.modules[home])):
         return None
-    found = functools.reduce(lambda at, a: getattr(at, a, None), name.split("."), sys.modules[home])
+    found: object = sys.modules[home]
+    for attribute in name.split("."):
+        found = getattr(found, attribute, None)
     is_compiled_type = isinstance(thing, type) and "__module__" not in vars(thing)
     return f"{home}.{name}" if found is thing or is_compiled_type else None
 
@@ -88,6 +91,7 @@ def _code(code: types.CodeType) -> list[object]:
     """Without names of files, line numbers, comments and docstrings."""
     counts = code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount
     parts: list[object] = ["code", *counts, code.co_varnames, code.co_exceptiontable]
+    parts.append(code.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS))
     for step in instructions(code):
         if step.opcode in dis.hasconst:
             parts += [step.opname, code.co_consts[step.arg or 0]]

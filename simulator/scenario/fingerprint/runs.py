@@ -15,7 +15,7 @@ import numpy as np
 
 from simulator.mobility.manhattan import Manhattan
 from simulator.scenario.files import known_by_bytes
-from simulator.scenario.fingerprint.code import UNKNOWN, digests
+from simulator.scenario.fingerprint.code import OPENS_FILES, UNKNOWN, digests
 from simulator.scenario.model import Scenario
 from simulator.traffic.file import Schedule
 
@@ -70,6 +70,15 @@ def change_of_code(saved: Mapping[str, Any], record: Mapping[str, Any]) -> str |
     changed = [name for name in new if name in old and old[name] != new[name]]
     names = ", ".join(changed[:_MOST_NAMED]) + (", ..." if changed[_MOST_NAMED:] else "")
     return f"of your code as it was before a change (changed: {names})"
+
+
+def warn_of_unchecked_files(record: Mapping[str, Any]) -> None:
+    """On resuming."""
+    if names := [name for name, digest in record.get("code", {}).items() if OPENS_FILES in digest]:
+        logging.getLogger("relaysim").warning(
+            f"{names[0]} seems to open files, and resuming does not check them; "
+            "if they have changed, pass --force to start afresh"
+        )
 
 
 def _unknown(code: Mapping[str, str]) -> str | None:

@@ -116,3 +116,14 @@ def test_code_that_cannot_be_checked_never_resumes(cell, tmp_path):
     begun(tmp_path, Grid(study(cell)).identity())
     with pytest.raises(InputError, match=r"cannot be checked: .*(generator|eval)"):
         sweep(study(cell), tmp_path)
+
+
+def test_resuming_says_that_the_files_which_code_opens_are_not_checked(tmp_path, caplog):
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    scenario = study("f = lambda problem: open('weights.txt').read()")
+    begun(tmp_path, Grid(scenario).identity())
+    with pytest.raises(KeyboardInterrupt):
+        sweep(scenario, tmp_path, jobs=1, progress=stop)
+    assert "algorithm mine seems to open files" in caplog.text
