@@ -3,11 +3,13 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
 from simulator.inputs.errors import InputError
+from simulator.scenario.model import Scenario
 from simulator.studies.workers import local
-from simulator.studies.workers.cargo import CannotTravel, Packer, pack
+from simulator.studies.workers.cargo import CannotTravel, pack
 from simulator.studies.workers.jobs import Failure, Job, Outcomes, attempt
 
 
@@ -42,8 +44,10 @@ def _on_cluster(jobs: Mapping[str, Job], address: str) -> Iterator[Outcomes]:
 
 
 def _on_this_machine(jobs: Mapping[str, Job], workers: int) -> Outcomes:
+    if workers <= 1 and all(map(_is_built_in, jobs.values())):
+        return _without_copies(jobs)
     try:
-        packer: Packer = pack(jobs.values())
+        packer = pack(jobs.values())
     except CannotTravel as error:
         if workers > 1:
             raise
@@ -51,10 +55,20 @@ def _on_this_machine(jobs: Mapping[str, Job], workers: int) -> Outcomes:
             f"your code cannot be copied ({error.reason}), "
             "so any state that it keeps passes from one run to the next"
         )
-        return ((key, attempt(job)) for key, job in jobs.items())
+        return _without_copies(jobs)
     if workers > 1:
         return local.in_pool(jobs, packer, workers)
     return ((key, packer.cargo.run(packer.ticket(job))) for key, job in jobs.items())
+
+
+def _without_copies(jobs: Mapping[str, Job]) -> Outcomes:
+    return ((key, attempt(job)) for key, job in jobs.items())
+
+
+def _is_built_in(job: Job) -> bool:
+    """Whether it runs a scenario with none of the user's code, and so keeps no state."""
+    scenario = job.args[0] if isinstance(job, partial) and job.args else None
+    return isinstance(scenario, Scenario) and not scenario.code.parts()
 
 
 def _reported(arriving: Outcomes) -> Outcomes:
