@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from simulator.inputs.errors import InputError as InputError
     from simulator.mobility.base import MobilityModel as MobilityModel
+    from simulator.plotting import plot as plot
     from simulator.run_result import Result as Result
     from simulator.runner import run as run
     from simulator.scenario.load import load_scenario as load_scenario
@@ -28,6 +29,7 @@ _HOMES = {
     "SweepResult": "studies.result",
     "TrafficModel": "traffic.base",
     "load_scenario": "scenario.load",
+    "plot": "plotting",
     "run": "runner",
     "size": "studies.sizing",
     "sweep": "studies.sweep",

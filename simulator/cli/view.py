@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Option
 
@@ -11,6 +11,9 @@ from simulator.cli.console import progress_bar
 from simulator.inputs.errors import InputError
 from simulator.inputs.values import choice
 from simulator.results import rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="A run folder.")]
 File = Annotated[Path | None, Option("--out", "-o", metavar="FILE", help="Write here instead.")]
@@ -20,18 +23,41 @@ def plot(
     folders: Annotated[list[Path], Argument(metavar="DIR...", help="Runs, or one sweep.")],
     out: File = None,
     kind: Annotated[str, Option("--format", metavar="png|svg|pdf", help="Without -o.")] = "png",
+    figure: Annotated[
+        str | None, Option(metavar="NAME", help="One figure for print, such as mean_congestion.")
+    ] = None,
+    x: Annotated[
+        str | None, Option("--x", metavar="KEY", help="The varied key along its axis.")
+    ] = None,
+    differences: Annotated[
+        bool, Option("--differences", help="Draw its paired differences from the reference.")
+    ] = False,
+    width: Annotated[
+        str | None, Option(metavar="3.5in", help="Its width, in in, cm, mm or pt.")
+    ] = None,
 ) -> None:
-    """Draw from saved files. Several runs are overlaid, into comparison.png."""
+    """Draw from saved files. Runs are overlaid; a sweep with -o gives one figure for print."""
+    from simulator import plotting
     from simulator.results.folder import RunFolder
     from simulator.results.plots.days import plot_days
     from simulator.results.plots.series import plot_runs
+    from simulator.results.plots.style import picture
     from simulator.results.plots.sweeps import plot_sweep
     from simulator.results.sweeps import SweepFolder
 
     kind = choice(kind, rows.PICTURE_FORMATS, "format")
-    if (folders[0] / rows.SWEEP).is_file():
-        if out or folders[1:]:
-            raise InputError(f"{folders[0]}: a sweep is plotted alone, into its own folder")
+    is_sweep = (folders[0] / rows.SWEEP).is_file()
+    if is_sweep and folders[1:]:
+        raise InputError(f"{folders[0]}: a sweep is plotted alone")
+    if (is_sweep and out) or differences or (figure, x, width) != (None, None, None):
+        if not out or folders[1:]:
+            raise InputError("a figure for print needs one folder, and a file such as -o plot.pdf")
+        with picture(out) as file:
+            axes = plotting.plot(folders[0], figure, x=x, differences=differences, width=width)
+            cast("Figure", axes.figure).savefig(file)
+        print(out)
+        return
+    if is_sweep:
         print(*plot_sweep(SweepFolder(folders[0]), kind), sep="\n")
         return
     default = folders[0] / f"congestion.{kind}" if len(folders) == 1 else Path(f"comparison.{kind}")
@@ -79,24 +105,34 @@ def animate(
 
 
 def export(
-    folder: Folder,
+    folder: Annotated[Path, Argument(metavar="DIR", help="A run folder; for latex, a sweep's.")],
     out: File = None,
     kind: Annotated[
         str | None,
-        Option("--format", metavar="geojson|kml|csv|ns2", help="By default as -o ends, or ns2."),
+        Option("--format", metavar="geojson|kml|csv|ns2|latex", help="By default as -o ends."),
     ] = None,
     shift: Annotated[bool, Option("--shift", help="ns2: move every coordinate above 0.")] = False,
+    figures: Annotated[
+        list[str] | None, Option("--figure", metavar="NAME", help="latex: a column; repeatable.")
+    ] = None,
 ) -> None:
-    """Write a map for QGIS or Google Earth, the relays' posts, or motion for ns-2 and ns-3."""
+    """Write a map for QGIS or Google Earth, posts, motion for ns-2 and ns-3, or a LaTeX table."""
     from simulator.results.exports import geojson, kml, ns2, orders
     from simulator.results.folder import RunFolder
 
-    if kind is None:
+    if kind is None and (out.suffix.lower() == ".tex" if out else (folder / rows.SWEEP).is_file()):
+        kind = "latex"
+    elif kind is None:
         ending = out.suffix[1:].lower() if out else ""
         kind = ending if ending in rows.EXPORTS else "ns2"
-    kind = choice(kind, list(rows.EXPORTS), "format")
+    kind = choice(kind, [*rows.EXPORTS, "latex"], "format")
     if shift and kind != "ns2":
         raise InputError(f"--shift is only for --format ns2, not {kind}")
+    if kind == "latex":
+        _export_table(folder, out or folder / rows.LATEX, figures or [])
+        return
+    if figures:
+        raise InputError(f"--figure is only for --format latex, not {kind}")
     out = out or folder / rows.EXPORTS[kind]
     if out.resolve() in [(folder / name).resolve() for name in (*rows.SOURCES, rows.SUMMARY)]:
         raise InputError(f"{out}: is one of the run's own records; choose another name with -o")
@@ -107,4 +143,18 @@ def export(
         "ns2": partial(ns2.export_ns2, shift=shift),
     }
     writers[kind](RunFolder(folder), out)
+    print(out)
+
+
+def _export_table(folder: Path, out: Path, figures: list[str]) -> None:
+    from simulator.results.exports.latex import export_latex
+    from simulator.results.sweeps import OWN_FILES, SweepFolder
+
+    if (folder / rows.SUMMARY).is_file() and not (folder / rows.SWEEP).is_file():
+        raise InputError(f"{folder}: holds a single run, but --format latex needs a sweep")
+    sweep, place = SweepFolder(folder), out.resolve()
+    is_own = place.parent == folder.resolve() and place.name in set(OWN_FILES) - {rows.LATEX}
+    if is_own or place.parent == (folder / "finished").resolve():
+        raise InputError(f"{out}: is one of the sweep's own records; choose another name with -o")
+    export_latex(sweep, out, figures)
     print(out)

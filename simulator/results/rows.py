@@ -16,6 +16,8 @@ EXPORTS = {
 TERRAIN = "terrain.npz"
 SWEEP = "sweep.json"
 """What a sweep folder has in place of a summary."""
+LATEX = "table.tex"
+"""A sweep's export."""
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 

@@ -1,1 +1,1 @@
-"""A run, for other tools. `features.py` says what is on a map, and each format has a file."""
+"""Results, for other tools. `features.py` says what is on a map, and each format has a file."""

@@ -70,17 +70,19 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
 
 
 class Lines:
-    """Draws congestion on the first panel, and unserved demand on the second if there is one."""
+    """Draws `first` on the first panel, and unserved demand on the second if there is one."""
 
-    def __init__(self, panels: list[Axes], scale: float, runs: Sequence[RunFolder]) -> None:
-        self._panels, self._scale = panels, scale
+    def __init__(
+        self, panels: list[Axes], scale: float, runs: Sequence[RunFolder], first: str = "congestion"
+    ) -> None:
+        self._panels, self._scale = dict(zip((first, "unserved"), panels, strict=False)), scale
         self.crowded = max(len(run.trace) for run in runs) > CROWDED
 
     def draw(self, run: RunFolder, prefix: str, label: str, **line: Any) -> None:
         trace = run.trace
-        series = trace[prefix + "congestion"], unserved_share(trace, prefix)
-        for axes, values in zip(self._panels, series, strict=False):
+        for name, axes in self._panels.items():
             times = trace.time_s
+            values = unserved_share(trace, prefix) if name == "unserved" else trace[prefix + name]
             if self.crowded and run.end:
                 faint = {"color": line["color"], "linewidth": 0.4, "alpha": 0.25}
                 axes.step(times / self._scale, values, where="post", rasterized=True, **faint)

@@ -3,7 +3,7 @@
 import textwrap
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ GREY = "#6b6b6b"
 PURPLE = "#AA3377"
 """What a mesh costs: links that yield, and times at which it is worse than no relays."""
 DUTY_COLORS = dict(zip(DUTIES, (GREEN, SKY, "#F5D98B", "#E3E6EA", RED), strict=True))
-MARKERS = "os^Dv"
+MARKERS = "os^DvP<X>p*h"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
 LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")
 LOAD_COLORS_ON_TERRAIN = ("#6db3e2", "#1f6fb0", "#1b1650")
@@ -38,7 +38,7 @@ HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]
 """Sets text off from the ground."""
 DASHES = ("-", "--", "-.", ":")
 
-_STYLE = {
+STYLE = {
     "font.size": 9.5,
     "text.parse_math": False,
     "axes.spines.top": False,
@@ -72,7 +72,7 @@ def add_title(drawing: Figure, text: str) -> None:
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
+    with style.context(["default", STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -80,9 +80,14 @@ def styled() -> Iterator[None]:
 @contextmanager
 def figure(path: Path, width: float, height: float) -> Iterator[Figure]:
     """A figure, sized in inches, that is saved in the format of the path's suffix."""
-    if path.suffix[1:].lower() not in PICTURE_FORMATS:
-        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
-    with styled(), replacing(path) as partial:
+    with styled(), picture(path) as partial:
         drawing = Figure((width, height), layout="constrained")
         yield drawing
         drawing.savefig(partial)
+
+
+def picture(path: Path) -> AbstractContextManager[Path]:
+    """A file to save a figure in, which replaces `path` once it is whole."""
+    if path.suffix[1:].lower() not in PICTURE_FORMATS:
+        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
+    return replacing(path)
