@@ -109,7 +109,7 @@ def export(
     out: File = None,
     kind: Annotated[
         str | None,
-        Option("--format", metavar="geojson|kml|csv|ns2|latex", help="By default as -o ends."),
+        Option("--format", metavar="geojson|kml|csv|ns2|latex", help="Else as -o ends, or ns2."),
     ] = None,
     shift: Annotated[bool, Option("--shift", help="ns2: move every coordinate above 0.")] = False,
     figures: Annotated[
@@ -120,7 +120,7 @@ def export(
     from simulator.results.exports import geojson, kml, ns2, orders
     from simulator.results.folder import RunFolder
 
-    if kind is None and (out.suffix.lower() == ".tex" if out else (folder / rows.SWEEP).is_file()):
+    if kind is None and out and out.suffix.lower() == ".tex":
         kind = "latex"
     elif kind is None:
         ending = out.suffix[1:].lower() if out else ""

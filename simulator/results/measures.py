@@ -84,6 +84,8 @@ def reference_of(sweep: SweepFolder) -> str:
             for values, reference in zip(sweep.points, sweep.references, strict=True)
         )
     ]
+    if len(pairs) == 1 and pairs[0][0] == "controller.algorithm":  # its name says enough
+        return str(pairs[0][1])
     return label([heading for heading, _ in pairs], [value for _, value in pairs])
 
 

@@ -72,7 +72,7 @@ def _differences(sweep: SweepFolder, names: list[str]) -> list[str]:
         for point, row in enumerate(sweep.differences)
         if sweep.references[point] != point
     ]
-    caption = f"Differences from {escaped(measures.reference_of(sweep))}, paired by seed"
+    caption = f"Differences from {escaped(measures.reference_of(sweep))}, paired by replication"
     if sweep.replicated:
         caption += r", with 95\% intervals. Those in bold are clear: the interval leaves out zero"
     return _tables(sweep, names, rows, caption + ".", differences=True)

@@ -74,7 +74,7 @@ def column(saved: SweepFolder | RunFolder, choice: Choice, width: str | float | 
         axes = drawing.subplots()
         key, lines = draw(axes, saved, choice)
         axes.set_ylabel(_wrapped(lines, high - 0.2))
-        axes.set_xlabel(_wrapped([axes.get_xlabel()], wide - 0.9))
+        axes.set_xlabel(_wrapped([axes.get_xlabel()], wide - 0.6))
         # Laid out without the x labels, which may not fit until they are turned.
         axes.xaxis.set_in_layout(False)
         axes.tick_params(labelbottom=False)

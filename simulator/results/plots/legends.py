@@ -36,7 +36,7 @@ class Key(NamedTuple):
         handles, labels = axes.get_legend_handles_labels()
         if self.note:
             handles.append(self.note[0])
-            labels.append(literal(textwrap.fill(self.note[1], 32)))
+            labels.append(literal(textwrap.fill(self.note[1], 30, break_on_hyphens=False)))
         if handles:
             axes.legend(handles, labels, title=literal(self.title) or None)
 

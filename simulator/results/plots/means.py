@@ -48,15 +48,17 @@ class Means:
                 np.array([rows[point][column] for point in points], dtype=float) * scale
                 for column in (name, f"{name}_ci95")
             )
-            style = look(index, marker=True) | ({} if self._numeric else {"linestyle": ""})
+            style = look(index, marker=True)
+            unjoined: dict[str, Any] = style | {"linestyle": ""}
+            style = style if self._numeric else unjoined
             aside = (index - (len(kept) - 1) / 2) / len(kept)
             x += 0 if self._numeric else 0.6 * aside
             bars = axes.errorbar(x, mean, half, capsize=2, label=literal(setting), **style)
             hollow = [judged and self._is_unclear(point, name) for point in points]
-            marks = axes.plot(x[hollow], mean[hollow], **style | {"linestyle": ""}, mfc="white")
+            marks = axes.plot(x[hollow], mean[hollow], **unjoined, mfc="white")
             marks[0].set_zorder(bars.lines[0].get_zorder())
             if self._numeric:  # on the page only, so that the lines' data stay true
-                inches = aside * min(0.04 * len(kept), 0.14)
+                inches = aside * min(0.055 * len(kept), 0.2)
                 shift = ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
                 for artist in (*bars.get_children(), *marks):
                     artist.set_transform(axes.transData + shift)
