@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from simulator.inputs.errors import InputError, quoted
 from simulator.inputs.values import NUMBER
@@ -75,6 +76,10 @@ def column(saved: SweepFolder | RunFolder, choice: Choice, width: str | float | 
         key, lines = draw(axes, saved, choice)
         axes.set_ylabel(_wrapped(lines, high - 0.2))
         axes.set_xlabel(_wrapped([axes.get_xlabel()], wide - 0.6))
+        # Ticks that followed the axes' size could appear after the layout, and be clipped.
+        for axis, length in ((axes.xaxis, wide), (axes.yaxis, high + 1)):
+            if isinstance(ticks := axis.get_major_locator(), MaxNLocator):
+                ticks.set_params(nbins=int(1.8 * length))
         # Laid out without the x labels, which may not fit until they are turned.
         axes.xaxis.set_in_layout(False)
         axes.tick_params(labelbottom=False)
