@@ -74,7 +74,7 @@ def column(saved: SweepFolder | RunFolder, choice: Choice, width: str | float | 
         drawing = Column((wide, high), layout="constrained")
         axes = drawing.subplots()
         key, lines = draw(axes, saved, choice)
-        axes.set_ylabel(_wrapped(lines, high - 0.2))
+        axes.set_ylabel(_wrapped(lines, high - 0.45))
         axes.set_xlabel(_wrapped([axes.get_xlabel()], wide - 0.6))
         # Ticks that followed the axes' size could appear after the layout, and be clipped.
         for axis, length in ((axes.xaxis, wide), (axes.yaxis, high + 1)):
@@ -87,6 +87,9 @@ def column(saved: SweepFolder | RunFolder, choice: Choice, width: str | float | 
         axes.xaxis.set_in_layout(True)
         axes.tick_params(labelbottom=True)
         drawing.set_figheight(high + part_ticks(axes) + key.put_outside(drawing))
+        drawing.draw_without_rendering()
+        if axes.xaxis.label.get_window_extent().width > axes.bbox.width:
+            axes.set_xlabel(axes.get_xlabel(), loc="right")
     return axes
 
 

@@ -71,6 +71,7 @@ class Means:
 
     def label(self, axes: Axes) -> None:
         axes.set_xlabel(literal(self._heading))
+        axes.set_xmargin(0.08)  # room for the lines that stand aside
         places = sorted(self._ticks.values())
         if not self._numeric:
             axes.set_xticks(places, [literal(text) for text in shortened(list(self._ticks), 30)])
