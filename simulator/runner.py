@@ -8,15 +8,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from simulator.inputs.errors import InputError
+from simulator.provenance import Provenance
 from simulator.results import rows
 from simulator.results.backdrop import Backdrop
 from simulator.results.files import claim, write_record, write_text
 from simulator.results.folder import RunFolder
 from simulator.results.summary import summary_of
+from simulator.results.versions import versions
 from simulator.results.writer import RunWriter
 from simulator.run_result import Result
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario, as_yaml
+from simulator.scenario.sources import renamed
 
 
 def run(
@@ -25,20 +29,29 @@ def run(
     *,
     force: bool = False,
     plot: bool = True,
+    keep_inputs: bool = False,
     progress: Callable[[float], object] | None = None,
 ) -> Result:
     """Simulate, and write the run folder `out` as the run goes. Without `out`, no file is kept.
 
     `force` replaces an earlier run in the folder. `progress` is told each simulated time.
+    `keep_inputs` copies the input files into the folder, so that it can be moved and run again.
     """
     if out is None:
+        if keep_inputs:
+            raise InputError("keep_inputs: needs a folder to keep them in; give out")
         with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
-            _open(Path(scratch), scenario)
+            record = _opening_record(scenario) | {"versions": dict(versions())}
+            write_record(Path(scratch, rows.SUMMARY), record)
             saved = _simulate(Path(scratch), scenario, progress)
             return Result(saved.record, saved.trace)
     folder = Path(out)
-    claim(folder, rows.OWN_FILES, force, scenario.files)
-    _open(folder, scenario)
+    settings = scenario.settings.model_copy(update={"sweep": None})
+    provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
+    claim(folder, rows.OWN_FILES, force, provenance.files)
+    write_record(folder / rows.SUMMARY, _opening_record(scenario) | provenance.record())
+    provenance.keep()
+    write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
     if scenario.terrain:
         Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
     saved = _simulate(folder, scenario, progress)
@@ -50,13 +63,6 @@ def run(
         if saved.has_batteries:
             plot_days(saved, folder / "relays.png")
     return Result(saved.record, saved.trace)
-
-
-def _open(folder: Path, scenario: Scenario) -> None:
-    write_record(folder / rows.SUMMARY, _opening_record(scenario))
-    write_text(
-        folder / rows.SCENARIO, as_yaml(scenario.settings.model_copy(update={"sweep": None}))
-    )
 
 
 def _simulate(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from simulator.cli.console import print_table, progress_bar
+from simulator.cli.console import print_sweep, print_table, progress_bar
 from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
 from simulator.inputs.values import quantity
 from simulator.results import headlines
@@ -26,6 +26,9 @@ Sets = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Override a key, as in --set relays.count=2."),
 ]
 Force = Annotated[bool, Option("--force", help="Replace earlier results in the folder.")]
+KeepInputs = Annotated[
+    bool, Option("--keep-inputs", help="Copy the input files into the folder, so that it can move.")
+]
 Out = Annotated[
     Path | None, Option("--out", "-o", metavar="DIR", help="By default, a fresh folder in runs/.")
 ]
@@ -48,6 +51,7 @@ def run(
     sets: Sets = None,
     no_plot: Annotated[bool, Option("--no-plot", help="Draw no picture.")] = False,
     force: Force = False,
+    keep_inputs: KeepInputs = False,
 ) -> None:
     """Simulate a scenario, write its run folder and print a summary."""
     from simulator import runner
@@ -56,7 +60,12 @@ def run(
     folder, end = out or _fresh(scenario.settings.name), scenario.settings.duration
     with if_interrupted(f"the rows so far are in {folder}"), progress_bar("Simulating") as show:
         result = runner.run(
-            scenario, folder, force=force, plot=not no_plot, progress=lambda t: show(t, end)
+            scenario,
+            folder,
+            force=force,
+            plot=not no_plot,
+            keep_inputs=keep_inputs,
+            progress=lambda t: show(t, end),
         )
     summary = result.summary
     print(headlines.title(summary))
@@ -144,6 +153,7 @@ def sweep(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    keep_inputs: KeepInputs = False,
 ) -> None:
     """Run the scenario's grid with replications, and give means with 95% intervals."""
     from simulator.results.sweeps import SweepFolder
@@ -152,11 +162,16 @@ def sweep(
     scenario = load(source, sets)
     with if_interrupted("the same command resumes"), progress_bar("Running") as show:
         result = study.sweep(
-            scenario, out, jobs=jobs, scheduler=scheduler, force=force, progress=show
+            scenario,
+            out,
+            jobs=jobs,
+            scheduler=scheduler,
+            force=force,
+            keep_inputs=keep_inputs,
+            progress=show,
         )
     saved = SweepFolder(out)
-    print(saved.title)
-    print_table(*saved.table())
+    print_sweep(saved)
     print(f"Results: {out}")
     for failure in result.failures:
         print(f"error: the run with {failure}", file=sys.stderr)

@@ -1,8 +1,12 @@
 """The files that a scenario reads."""
 
+import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from simulator.inputs.fields import located
+from simulator.inputs.fields import BUNDLED, located
+from simulator.inputs.patterns import matching
 from simulator.scenario.kept import LinkTable
 from simulator.scenario.schema import Settings
 from simulator.traffic.file import FromFile
@@ -10,16 +14,65 @@ from simulator.traffic.file import FromFile
 
 def input_files(settings: Settings) -> list[Path]:
     """As the scenario names them, but for those of the terrain."""
-    traces = [entry.trace.file for entry in settings.nodes if entry.trace]
-    demands = [layer.file for layer in settings.traffic if isinstance(layer, FromFile)]
-    return [*map(located, traces + demands), *known_by_bytes(settings)]
+    return list(map(located, _traces(settings) + _demands(settings) + _tables(settings)))
 
 
 def known_by_bytes(settings: Settings) -> list[Path]:
-    """Those that a sweep knows again by their bytes; the others, by what was read from them."""
+    """Those that a sweep knows again by their bytes; the others, by what was read from them.
+
+    Only a kept copy has a relative name, and that name stands for its bytes already.
+    """
+    names = _tables(settings)
+    return [located(name) for name in names if name.startswith(BUNDLED) or Path(name).is_absolute()]
+
+
+def file_names(settings: Settings) -> list[str]:
+    """Every file, pattern and folder, as the scenario names it."""
+    terrain = settings.terrain
+    land = [terrain.elevation, terrain.buildings] if terrain else []
+    return [*_traces(settings), *_demands(settings), *_tables(settings), *filter(None, land)]
+
+
+def files_behind(name: str, settings: Settings) -> list[Path]:
+    """All that is read for one of `file_names`, with the files that readers look for beside it."""
+    if name in _traces(settings):
+        found = matching(name)
+        beside = list(map(_bonnmotion_params, found))
+    elif settings.terrain and name == settings.terrain.elevation:
+        found = matching(name)
+        beside = [sidecar for tile in found for sidecar in _sidecars(tile)]
+    else:
+        path = located(name)
+        found, beside = _sndlib_matrices(path) if path.is_dir() else [path], []
+    return list(dict.fromkeys([*found, *filter(os.path.isfile, beside)]))
+
+
+def _bonnmotion_params(trace: Path) -> Path:
+    return trace.with_name(re.sub(r"(\.\w+)?(\.gz)?$", ".params", trace.name, count=1))
+
+
+def _sndlib_matrices(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.glob("[!.]*") if p.name.lower().endswith((".xml", ".xml.gz")))
+
+
+def _sidecars(tile: Path) -> Iterator[Path]:
+    for suffix in (".prj", ".tfw", ".tifw", ".wld", f"{tile.suffix}.aux.xml", f"{tile.suffix}.msk"):
+        lower = tile.with_suffix(suffix)
+        yield lower if os.path.isfile(lower) else tile.with_suffix(suffix.upper())  # noqa: PTH113
+
+
+def _traces(settings: Settings) -> list[str]:
+    return [entry.trace.file for entry in settings.nodes if entry.trace]
+
+
+def _demands(settings: Settings) -> list[str]:
+    return [layer.file for layer in settings.traffic if isinstance(layer, FromFile)]
+
+
+def _tables(settings: Settings) -> list[str]:
     files = [entry.sites.file for entry in settings.nodes if entry.sites]
     if isinstance(settings.backbone.keep, LinkTable):
         files.append(settings.backbone.keep.file)
     if settings.weather and settings.weather.file:
         files.append(settings.weather.file)
-    return list(map(located, files))
+    return files

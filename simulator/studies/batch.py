@@ -10,6 +10,7 @@ from typing import Any
 
 from simulator.inputs.errors import InputError
 from simulator.results.files import claim, is_record, read_record, write_record, write_text
+from simulator.results.versions import on_resuming
 from simulator.scenario.fingerprint.runs import change_of_code, warn_of_unchecked_files
 from simulator.studies.workers import Job, outcomes
 
@@ -34,6 +35,7 @@ def run_batch(
     outdated: Mapping[str, str] | None = None,
     enough: Callable[[Mapping[str, Any]], bool] = lambda results: False,
     twins: Callable[[str, Any], Iterable[str]] = lambda key, result: (),
+    prepare: Callable[[], object] = lambda: None,
 ) -> dict[str, Any]:
     """Each job's result, or its exception, by key and in the order given.
 
@@ -42,10 +44,11 @@ def run_batch(
     `outdated` says, by fingerprint, what was wrong with the results of earlier versions.
     Jobs start in order, and the rest are dropped once the results so far are `enough`.
     `twins` names the jobs that are bound to give the same as a finished one, and need not run.
+    `prepare` is called once the folder is ours. On resuming, `record` gains any `earlier_versions`.
     """
     path, store = folder / own_files[-1], folder / "finished"
     resume = not options.force and is_record(path)
-    if resume and read_record(path).get("fingerprint") != record["fingerprint"]:
+    if resume and not _is_same_work(read_record(path), record):
         fault = (outdated or {}).get(str(read_record(path).get("fingerprint")))
         origin = change_of_code(read_record(path), record) or _origin(fault, inputs)
         raise InputError(
@@ -55,6 +58,8 @@ def run_batch(
     if resume:
         warn_of_unchecked_files(record)
     results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}
+    if results and "versions" in record:
+        record |= on_resuming(folder, read_record(path))
     missing = {key: job for key, job in jobs.items() if key not in results}
     if enough(results):
         missing = {}
@@ -72,6 +77,7 @@ def run_batch(
         write_record(path, record | {"status": "running"})
         store.mkdir(exist_ok=True)
         try:
+            prepare()
             report(len(results), len(jobs))
             for key, outcome in arriving:
                 if not isinstance(outcome, BaseException):
@@ -86,6 +92,12 @@ def run_batch(
             write_record(path, record | {"status": "interrupted"})
             raise
     return {key: results[key] for key in jobs if key in results}
+
+
+def _is_same_work(saved: Mapping[str, Any], record: Mapping[str, Any]) -> bool:
+    """A folder that keeps its inputs has a second fingerprint, which holds wherever they are."""
+    keys = "fingerprint", "portable_fingerprint"
+    return any(key in record and saved.get(key) == record[key] for key in keys)
 
 
 def _origin(fault: str | None, inputs: Sequence[Path]) -> str:

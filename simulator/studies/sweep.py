@@ -2,15 +2,22 @@
 
 import logging
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from simulator.provenance import Provenance
 from simulator.results import sweeps
 from simulator.results.files import write_record, write_text
 from simulator.results.rows import FORMAT, SCENARIO, SWEEP
+from simulator.scenario.document import split
+from simulator.scenario.fingerprint.runs import Fingerprint
 from simulator.scenario.grid import Grid
 from simulator.scenario.model import Scenario, as_yaml
+from simulator.scenario.schema import Settings
+from simulator.scenario.sources import renamed
 from simulator.studies.batch import Options, Progress, run_batch
 from simulator.studies.replication import replicate
 from simulator.studies.result import SweepResult
@@ -23,22 +30,26 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
+    keep_inputs: bool = False,
     progress: Progress | None = None,
 ) -> SweepResult:
     """Run the scenario's `sweep` into the folder `out`, or resume it there.
 
     `jobs` is the number of local workers, one per core by default; `scheduler` is the address of
     a Dask scheduler to use instead. `progress` is told (runs finished, runs in all).
+    `keep_inputs` copies the input files into the folder, so that it can be moved and run again.
     """
     from simulator.results.plots.sweeps import plot_sweep
 
     folder, grid = Path(out), Grid(scenario)
+    all_settings = [scenario.settings, *(point.scenario.settings for point in grid.points)]
+    provenance = Provenance(folder / SWEEP, all_settings, keep_inputs, force)
     points, units = grid.axes()
     record = {
         "format": FORMAT,
         "name": scenario.settings.name,
         "keys": grid.keys,
-        "points": points,
+        "points": renamed(points, provenance.names),
         "units": units,
         "rate_unit": grid.rate_unit,
         "seeds": [point.scenario.settings.seed for point in grid.points],
@@ -46,6 +57,9 @@ def sweep(
         "references": grid.references,
         **grid.identity(),
     }
+    record |= provenance.record()
+    if provenance.names:
+        record["portable_fingerprint"] = _portable_fingerprint(grid, provenance.names)
     if scenario.code.algorithm:
         record["algorithm"] = scenario.algorithm_name
     targets = [point.scenario.settings.target for point in grid.points]
@@ -56,10 +70,21 @@ def sweep(
         for replication in range(grid.replications)
         for index, point in enumerate(grid.points)
     }
-    files = [file for point in grid.points for file in point.scenario.files]
+
+    def prepare() -> None:
+        provenance.keep()
+        write_text(folder / SCENARIO, as_yaml(renamed(_saved_settings(grid), provenance.names)))
+
     options = Options(jobs, scheduler, force, progress)
     results = run_batch(
-        folder, sweeps.OWN_FILES, record, dict(work), options, files, grid.outdated()
+        folder,
+        sweeps.OWN_FILES,
+        record,
+        dict(work),
+        options,
+        provenance.files,
+        grid.outdated(),
+        prepare=prepare,
     )
     failures = [
         f"{sweeps.label(grid.keys, point.values)}, replication {replication} "
@@ -69,12 +94,29 @@ def sweep(
         if isinstance(outcome := results[sweeps.run_key(index, replication)], BaseException)
     ]
     warn_once(list(results.values()))
-    write_text(folder / SCENARIO, as_yaml(grid.settings))
     saved = sweeps.SweepFolder(folder)
     saved.write_tables()
     write_record(folder / SWEEP, record | {"status": "complete", "failures": failures})
     plot_sweep(saved, "png")
     return SweepResult.of(saved, failures)
+
+
+def _portable_fingerprint(grid: Grid, names: Mapping[str, str]) -> str:
+    """With the names of the kept copies in place of absolute paths."""
+    scenarios = [replace(each, settings=renamed(each.settings, names)) for _, each in grid.points]
+    return Fingerprint(grid.keys, scenarios).text
+
+
+def _saved_settings(grid: Grid) -> Settings:
+    """With `against` resolved as `vary` is, since it may name a file too."""
+    keys = grid.settings.sweep
+    if not keys or not keys.against:
+        return grid.settings
+    reference = dict(
+        zip(map(split, grid.keys), grid.points[grid.references[0]].values, strict=True)
+    )
+    against = {key: reference[split(key)] for key in keys.against}
+    return grid.settings.model_copy(update={"sweep": keys.model_copy(update={"against": against})})
 
 
 def warn_once(outcomes: list[Any]) -> None:
