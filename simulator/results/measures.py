@@ -41,6 +41,25 @@ MEASURES = {
     TIME_PER_PLAN: Measure("Time per plan", "ms", 1000),
 }
 
+_KEY_UNITS = {
+    "m": "altitude block building_height mast radius range relief visibility wavelength",
+    "s": "acquisition_time duration end endurance mean_off mean_on pause peak period recharge "
+    "shift start step tau time time_limit warmup",
+    "m/s": "speed speed_sd",
+}
+"""By a scenario key's last word. A sweep records the units of rates only, as the rest are SI."""
+
+
+def headings_of(sweep: SweepFolder) -> list[str]:
+    """The varied keys, each with its unit if its values are lengths, times, speeds or rates."""
+    units = {word: unit for unit, words in _KEY_UNITS.items() for word in words.split()}
+    headings = list(sweep.headings)
+    for index, key in enumerate(sweep.keys):
+        unit = units.get(key.rpartition(".")[2])
+        if unit and not any(isinstance(values[index], str | dict) for values in sweep.points):
+            headings[index] = f"{key} ({unit})"
+    return headings
+
 
 def chosen(name: str, options: list[str], kind: str) -> str:
     if name not in options:
@@ -78,7 +97,7 @@ def reference_of(sweep: SweepFolder) -> str:
     """In words: the values that all references share, and other grid points do not."""
     pairs = [
         (heading, sweep.points[sweep.references[0]][key])
-        for key, heading in enumerate(sweep.headings)
+        for key, heading in enumerate(headings_of(sweep))
         if any(
             values[key] != sweep.points[reference][key]
             for values, reference in zip(sweep.points, sweep.references, strict=True)

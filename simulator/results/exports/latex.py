@@ -83,7 +83,7 @@ def _tables(
 ) -> list[str]:
     columns = [measures.measure_of(sweep, name) for name in names]
     units = [column.unit_of(differences) for column in columns]
-    keys = [heading.rpartition(".") for heading in sweep.headings]
+    keys = [heading.rpartition(".") for heading in measures.headings_of(sweep)]
     titles = [column.title.rpartition(" ") for column in columns]
     count = ("", "", "Pairs" if differences else "Runs")
     head = [

@@ -21,8 +21,9 @@ class Means:
     def __init__(self, sweep: SweepFolder, x: str | None = None, differences: bool = False) -> None:
         self._sweep, self._differences = sweep, differences
         key = 0 if x is None else sweep.keys.index(measures.chosen(x, sweep.keys, "key for x"))
-        self._heading = sweep.headings[key] if sweep.keys else ""
-        self._others = sweep.headings[:key] + sweep.headings[key + 1 :]
+        headings = measures.headings_of(sweep)
+        self._heading = headings[key] if sweep.keys else ""
+        self._others = headings[:key] + headings[key + 1 :]
         along = [values[key] if values else "" for values in sweep.points]
         self._numeric = all(type(value) in (int, float) for value in along)
         ticks = {shown(value): value for value in along}

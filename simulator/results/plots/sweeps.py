@@ -89,4 +89,4 @@ def draw_over_time(axes: Axes, sweep: SweepFolder, name: str) -> Key:
             mean, edges, baseline=None, label=literal(setting), linewidth=1.4, **style
         )
     axes.set(xlabel=f"Time ({unit})", xlim=(0, end / scale), ylim=(0, None))
-    return Key.of(lines, sweep.headings, len(lines), len(points))
+    return Key.of(lines, measures.headings_of(sweep), len(lines), len(points))

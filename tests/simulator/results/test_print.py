@@ -116,3 +116,9 @@ def test_latex_has_means_and_differences_and_escapes_names(folder):
 def test_latex_spares_the_sweeps_records(folder):
     with pytest.raises(InputError, match="own records"):
         view.export(folder, folder / "sweep.json", "latex")
+
+
+def test_a_key_is_named_with_its_unit(folder):
+    record = folder / "sweep.json"
+    record.write_text(record.read_text().replace("relays.count", "relays.speed"))
+    assert plot(folder, x="relays.speed").get_xlabel() == "relays.speed (m/s)"
