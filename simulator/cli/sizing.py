@@ -9,6 +9,7 @@ from simulator.cli.console import print_table, progress_bar
 from simulator.cli.simulate import (
     Force,
     Jobs,
+    KeepInputs,
     Resumable,
     Scheduler,
     Sets,
@@ -43,6 +44,7 @@ def size(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    keep_inputs: KeepInputs = False,
 ) -> None:
     """Find the least number of relays that meets the scenario's target."""
     from simulator.results.sweeps import SIZE_PLOT, SweepFolder, with_interval
@@ -51,7 +53,14 @@ def size(
     scenario = _load(source, sets or [], most)
     with if_interrupted("the same command resumes"), progress_bar("Running") as show:
         result = sizing.size(
-            scenario, out, most=most, jobs=jobs, scheduler=scheduler, force=force, progress=show
+            scenario,
+            out,
+            most=most,
+            jobs=jobs,
+            scheduler=scheduler,
+            force=force,
+            keep_inputs=keep_inputs,
+            progress=show,
         )
     print(f"{scenario.settings.name}: {result.answer}")
     has_posts = "posts" in result.tried[0]

@@ -9,8 +9,12 @@ Runs = Mapping[int, Any]
 
 
 def default_references(points: list[list[Any]]) -> list[int]:
-    """For each grid point, the one with the first key's first value and all other keys equal."""
-    return [points.index(points[0][:1] + values[1:]) for values in points]
+    """For each grid point, the one with the first key's first value and all other keys equal.
+
+    The fleets that `size` tries are no full grid. Where that point is missing, the first serves.
+    """
+    wanted = (points[0][:1] + values[1:] for values in points)
+    return [points.index(values) if values in points else 0 for values in wanted]
 
 
 def paired(runs: Runs, reference: Runs, name: str) -> list[float]:

@@ -6,7 +6,7 @@ from importlib import metadata
 import pytest
 
 import simulator
-from simulator import InputError, load_scenario, run, sweep
+from simulator import InputError, load_scenario, run, size, sweep
 
 GEOLIFE = "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,Track\n0\n"
 
@@ -87,12 +87,12 @@ def test_a_moved_sweep_resumes_in_place_unless_a_copy_changed(study, tmp_path):
 
 def test_resuming_under_other_versions_is_a_notice(study, tmp_path, caplog):
     folder = tmp_path / "out"
-    sweep(load_scenario(study), folder, jobs=1, keep_inputs=True)
+    size(load_scenario(study), folder, most=0, jobs=1, keep_inputs=True)
     assert "other versions" not in caplog.text
     old = record(folder / "sweep.json")
     old["versions"]["numpy"] = "1.0"
     write(folder / "sweep.json", json.dumps(old))
-    sweep(load_scenario(study), folder, jobs=1)
+    size(load_scenario(study), folder, most=0, jobs=1)
     assert caplog.text.count("other versions: numpy 1.0 (now") == 1
     assert record(folder / "sweep.json")["earlier_versions"] == [old["versions"]]
     assert load_scenario(moved(study, folder) / "scenario.yaml").ids == ["a", "b"]

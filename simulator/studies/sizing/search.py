@@ -9,12 +9,14 @@ from typing import Any
 
 from simulator.inputs import limits
 from simulator.inputs.errors import InputError
+from simulator.provenance import Provenance
 from simulator.results import sweeps
 from simulator.results.availability import reaches
-from simulator.results.files import write_record, write_text
+from simulator.results.files import read_record, write_record, write_text
 from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.schema import Target
+from simulator.scenario.sources import renamed
 from simulator.studies.batch import Options, Progress, run_batch
 from simulator.studies.replication import replicate
 from simulator.studies.sizing import airframes, fleets
@@ -33,6 +35,7 @@ def size(
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
+    keep_inputs: bool = False,
     progress: Progress | None = None,
 ) -> SizeResult:
     """Find the least `relays.count`, up to `most`, that meets the scenario's `target`.
@@ -45,9 +48,9 @@ def size(
 
     most = airframes.default_most(scenario) if most is None else most
     folder, target = Path(out), _checked_target(scenario, most)
-    study = _Study(
-        scenario, folder, most, target.availability, Options(jobs, scheduler, force, progress)
-    )
+    provenance = Provenance(folder / SWEEP, [scenario.settings], keep_inputs, force)
+    options = Options(jobs, scheduler, force, progress)
+    study = _Study(scenario, folder, most, target.availability, options, provenance)
     trials = study.search()
     best = best_of(trials, target.availability)
     is_met = best.meets(target.availability)
@@ -104,8 +107,15 @@ class _Study:
     """The runs, in a sweep folder with a grid point for each fleet."""
 
     def __init__(
-        self, scenario: Scenario, folder: Path, most: int, target: float, options: Options
+        self,
+        scenario: Scenario,
+        folder: Path,
+        most: int,
+        target: float,
+        options: Options,
+        provenance: Provenance,
     ) -> None:
+        self._provenance = provenance
         self._scenario, self._folder, self._options = scenario, folder, options
         self._fleets, self._target = fleets.up_to(scenario, most), target
         self.replications = fleets.replications(scenario)
@@ -114,7 +124,7 @@ class _Study:
                 f"{runs:,} is past the limit of {limits.RUNS.most:,} {limits.RUNS.unit}; "
                 "lower --most or sweep.replications"
             )
-        self._identity = fleets.identity(scenario)
+        self._facts = fleets.identity(scenario) | provenance.record()
         self._runs = {
             sweeps.run_key(point, replication): (fleet, replication)
             for point, fleet in enumerate(self._fleets)
@@ -135,10 +145,13 @@ class _Study:
             self._record(len(self._fleets)),
             work,
             self._options,
-            self._scenario.files,
+            self._provenance.files,
             enough=self._advance,
             twins=self._twins,
+            prepare=self._provenance.keep,
         )
+        if earlier := read_record(self._folder / SWEEP).get("earlier_versions"):
+            self._facts["earlier_versions"] = earlier
         return self._trials
 
     def _advance(self, results: Mapping[str, Any]) -> bool:
@@ -185,7 +198,7 @@ class _Study:
     def close(self, trials: list[Trial], best: Trial) -> sweeps.SweepFolder:
         """Write the tables of the fleets that were tried, and the scenario with the best."""
         settings = fleets.with_fleet(self._scenario, best.fleet).settings
-        write_text(self._folder / SCENARIO, as_yaml(settings))
+        write_text(self._folder / SCENARIO, as_yaml(renamed(settings, self._provenance.names)))
         record = self._record(len(trials)) | {"status": "complete", "failures": []}
         write_record(self._folder / SWEEP, record)
         saved = sweeps.SweepFolder(self._folder)
@@ -203,6 +216,5 @@ class _Study:
             "rate_unit": self._scenario.rates.capacity,
             "seeds": [settings.seed] * points,
             "replications": self.replications,
-            **self._identity,
             "targets": [self._target] * points,
-        }
+        } | self._facts

@@ -3,13 +3,11 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from functools import partial
 from typing import Any
 
 from simulator.inputs.errors import InputError
-from simulator.scenario.model import Scenario
 from simulator.studies.workers import local
-from simulator.studies.workers.cargo import CannotTravel, pack
+from simulator.studies.workers.cargo import pack
 from simulator.studies.workers.jobs import Failure, Job, Outcomes, attempt
 
 
@@ -27,8 +25,10 @@ def outcomes(
     if scheduler and jobs:
         with _on_cluster(jobs, scheduler) as arriving:
             yield _reported(arriving)
+    elif (count := local.count(workers, len(jobs))) <= 1:
+        yield _reported((key, attempt(job)) for key, job in jobs.items())
     else:
-        with closing(_on_this_machine(jobs, local.count(workers, len(jobs)))) as arriving:
+        with closing(local.in_pool(jobs, pack(jobs.values()), count)) as arriving:
             yield _reported(arriving)
 
 
@@ -41,34 +41,6 @@ def _on_cluster(jobs: Mapping[str, Job], address: str) -> Iterator[Outcomes]:
         raise InputError(message) from None
     with on_cluster(jobs, pack(jobs.values()), address) as arriving:
         yield arriving
-
-
-def _on_this_machine(jobs: Mapping[str, Job], workers: int) -> Outcomes:
-    if workers <= 1 and all(map(_is_built_in, jobs.values())):
-        return _without_copies(jobs)
-    try:
-        packer = pack(jobs.values())
-    except CannotTravel as error:
-        if workers > 1:
-            raise
-        logging.getLogger("relaysim").warning(
-            f"your code cannot be copied ({error.reason}), "
-            "so any state that it keeps passes from one run to the next"
-        )
-        return _without_copies(jobs)
-    if workers > 1:
-        return local.in_pool(jobs, packer, workers)
-    return ((key, packer.cargo.run(packer.ticket(job))) for key, job in jobs.items())
-
-
-def _without_copies(jobs: Mapping[str, Job]) -> Outcomes:
-    return ((key, attempt(job)) for key, job in jobs.items())
-
-
-def _is_built_in(job: Job) -> bool:
-    """Whether it runs a scenario with none of the user's code, and so keeps no state."""
-    scenario = job.args[0] if isinstance(job, partial) and job.args else None
-    return isinstance(scenario, Scenario) and not scenario.code.parts()
 
 
 def _reported(arriving: Outcomes) -> Outcomes:

@@ -3,16 +3,13 @@
 cloudpickle does that for a script or notebook. This adds the user's other modules.
 """
 
-import dis
 import functools
 import importlib
 import importlib.util
 import io
 import marshal
 import pickle
-import site
 import sys
-import sysconfig
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -22,7 +19,8 @@ from typing import Any
 
 import cloudpickle
 
-_OURS = {"simulator", "placement"}
+from simulator.scenario.fingerprint.references import instructions, is_own
+
 _CACHED_FUNCTION = type(functools.cache(len))
 _IMPORTS = threading.RLock()
 _IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__", "__path__"}
@@ -165,7 +163,7 @@ def _cached(function: Callable[..., object], parameters: dict[str, Any]) -> obje
 
 def _imports(code: CodeType, package: str | None) -> Iterator[str]:
     """The names that may be modules in this code's import statements, parents first."""
-    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    steps = instructions(code)
     for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
         if step.opname == "IMPORT_NAME" and (package or not level.argval):
             name = importlib.util.resolve_name("." * level.argval + step.argval, package)
@@ -190,16 +188,8 @@ def _own_module(name: str) -> ModuleType | None:
 
 def _is_own(module: ModuleType) -> bool:
     """Python source that is neither installed nor relaysim's, nor the script itself."""
-    if module.__name__.partition(".")[0] in _OURS or module.__name__ == "__main__":
-        return False
-    if file := vars(module).get("__file__"):
-        return file.endswith(".py") and not _is_installed(file)
-    return any(not _is_installed(folder) for folder in vars(module).get("__path__", ()))
-
-
-@functools.cache
-def _is_installed(file: str) -> bool:
-    path = Path(file).resolve()
-    libraries = [sysconfig.get_path("stdlib"), *site.getsitepackages()]
-    in_library = any(path.is_relative_to(Path(folder).resolve()) for folder in libraries)
-    return in_library or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    is_source = (vars(module).get("__file__") or ".py").endswith(".py")
+    has_a_place = vars(module).get("__file__") or vars(module).get("__path__")
+    return bool(
+        is_source and has_a_place and module.__name__ != "__main__" and is_own(vars(module))
+    )

@@ -54,7 +54,7 @@ class Tally:
 helper.WEIGHT, STEP = 6, 3
 open("helper.py", "w").write("raise ImportError")
 tally, method = Tally(), Tally.__call__
-for workers, scheduler in [(1, None), (2, None)] if len(sys.argv) < 2 else [(1, sys.argv[1])]:
+for workers, scheduler in [(2, None)] if len(sys.argv) < 2 else [(1, sys.argv[1])]:
     with outcomes({key: lambda: tally() for key in "abcde"}, workers, scheduler) as arriving:
         results = [result for _, result in arriving]
     assert results == [(1, 7, 1, 1, 55, 3)] * 5, results
@@ -75,7 +75,7 @@ def run_script(folder, *arguments):
     assert (done.returncode, done.stderr) == (0, "")
 
 
-def test_every_run_starts_from_the_scripts_state_whatever_the_number_of_workers(tmp_path):
+def test_every_run_in_a_worker_starts_from_the_scripts_state(tmp_path):
     run_script(tmp_path)
 
 
@@ -107,14 +107,19 @@ def test_global_generators_follow_the_runs_seed_and_are_put_back():
     assert random.getstate() == state
 
 
-def test_code_that_cannot_be_copied_is_refused_but_runs_in_this_process(caplog):
+def test_code_that_cannot_be_copied_is_refused_but_runs_in_this_process():
     lock = threading.Lock()
     jobs = dict.fromkeys("ab", lambda: lock.locked())
     with pytest.raises(InputError, match=r"_thread\.lock.*jobs=1"), outcomes(jobs, 2, None):
         pass
     with outcomes(jobs, 1, None) as arriving:
         assert dict(arriving) == {"a": False, "b": False}
-    assert "passes from one run to the next" in caplog.text
+
+
+def test_one_job_uses_the_users_own_objects(tmp_path):
+    asked = []
+    sweep(load_scenario(TINY, algorithm=lambda _: asked.append(1) or []), tmp_path, jobs=1)
+    assert len(asked) == 4
 
 
 def test_terrain_is_packed_once_and_no_path_is_tied_to_a_system():
