@@ -1,5 +1,6 @@
 """Shortest paths and reachability over a set of links."""
 
+from collections.abc import Sequence
 from copy import copy
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -19,7 +20,7 @@ class Graph:
     """Directed links whose lengths change from call to call."""
 
     def __init__(self, nodes: int, tails: Ints, heads: Ints) -> None:
-        self._keys = tails * nodes + heads
+        self.nodes, self._keys = nodes, tails * nodes + heads
         self._order = tails.argsort(kind="stable")
         starts = tails[self._order].searchsorted(np.arange(nodes + 1)).astype(np.int32)
         # Filling in a blank matrix skips checks that take as long as a small graph's search.
@@ -27,13 +28,22 @@ class Graph:
         matrix.indptr, matrix.indices = starts, heads[self._order].astype(np.int32)
         matrix.data = np.ones(len(tails))
 
-    def shortest(self, lengths: Floats) -> tuple[Floats, Ints]:
-        """All distances, and each node's predecessor on the path from each source."""
+    def shortest(self, lengths: Floats, sources: Ints | None = None) -> tuple[Floats, Ints]:
+        """From each source, or each node: the distances, and each node's predecessor."""
         from scipy.sparse.csgraph import dijkstra
 
         self._matrix.data = lengths[self._order]
-        distance, before = dijkstra(self._matrix, return_predecessors=True)
+        distance, before = dijkstra(self._matrix, indices=sources, return_predecessors=True)
         return distance, before  # type: ignore[return-value]
+
+    def distances(self, lengths: Floats) -> Floats:
+        """Between each two nodes. Quick if most lengths are 0: what those join acts as one."""
+        nodes, free = self.nodes, lengths == 0
+        tails, heads = np.divmod(self._keys, nodes)
+        group = Graph(nodes, tails[free], heads[free]).groups()
+        between = group[tails] != group[heads]
+        merged = Graph(group.max() + 1, group[tails[between]], group[heads[between]])
+        return merged.shortest(lengths[between])[0][group][:, group]
 
     def reach(self) -> Bools:
         """Whether a directed path leads from each node to each node."""
@@ -60,11 +70,10 @@ def _blank(nodes: int) -> "csr_array[np.float64]":
     return csr_array((nodes, nodes))
 
 
-def trace(before: Ints, source: int, target: int) -> Path:
-    """Follow predecessors back from the target."""
-    step = before[source].item
+def trace(before: Sequence[int], source: int, target: int) -> Path:
+    """Follow the source's predecessors back from the target."""
     path = [target]
     while target != source:
-        target = step(target)
+        target = before[target]
         path.append(target)
     return tuple(path)

@@ -55,13 +55,14 @@ def solve_interruptibly(model: Model) -> str:
 def packed(vectors: Sequence[Sequence[int]]) -> tuple[int, Any, Any]:
     """Sparse rows or columns as HiGHS takes them: entry count, starts and indices."""
     starts = np.array([0, *accumulate(map(len, vectors))], dtype=np.int32)
-    indices = np.array(list(chain.from_iterable(vectors)), dtype=np.int32)
+    indices = np.fromiter(chain.from_iterable(vectors), np.int32, starts[-1])
     return len(indices), starts[:-1], indices
 
 
 def add_empty_rows(model: Model, lower: NDArray[Any], upper: NDArray[Any]) -> None:
     """Rows that later columns will enter."""
-    model.addRows(len(lower), lower, upper, *packed([()] * len(lower)), [])
+    starts = np.zeros(len(lower), dtype=np.int32)
+    model.addRows(len(lower), lower, upper, 0, starts, starts[:0], lower[:0])
 
 
 def add_row(model: Model, coefficients: NDArray[Any], lower: float, upper: float) -> None:

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from placement.network.arrays import Bools, Floats, Ints, Link
+from placement.network.arrays import Bools, Floats, Ints, Link, ends
 from placement.network.plane import Plane
 from placement.network.sight import Bridges, Sight
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_WHOLE = int, np.integer
 
 
 def checked_links(links: Iterable[Link], nodes: float = np.inf) -> list[Link]:
@@ -23,7 +25,8 @@ def checked_links(links: Iterable[Link], nodes: float = np.inf) -> list[Link]:
     checked = []
     for link in links:
         tail, head = link
-        if not all(isinstance(end, int | np.integer) and 0 <= end < nodes for end in link):
+        are_whole = isinstance(tail, _WHOLE) and isinstance(head, _WHOLE)
+        if not (are_whole and 0 <= tail < nodes and 0 <= head < nodes):
             raise ValueError(f"{tail!r} -> {head!r}: both ends must be indices of nodes")
         if tail == head:
             raise ValueError(f"{tail} -> {head}: the ends must be different nodes")
@@ -91,7 +94,7 @@ class Network:
         if np.shape(optical) not in ((), (len(self.links),)):
             raise ValueError("optical must be true or false, or one of those for each link")
         self.optical: Bools = np.full(len(self.links), optical, dtype=bool)
-        tails, heads = np.array(self.beams + self.dormant, dtype=np.intp).reshape(-1, 2).T
+        tails, heads = ends(self.beams + self.dormant)
         self.free_transmitters = self.interfaces - np.bincount(tails, minlength=nodes)
         self.free_receivers = self.interfaces - np.bincount(heads, minlength=nodes)
         overfull = np.minimum(self.free_transmitters, self.free_receivers) < 0

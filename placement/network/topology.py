@@ -59,8 +59,10 @@ def rematch(
     """
     world = sight.with_range(link_range) if sight else Plane(link_range)
     matching = _Matching(positions, world, interfaces, existing, given)
-    within_reach = matching.connected_pairs(np.ones(len(matching.tails), dtype=bool))
     tried = [matching.solve()]
+    if matching.connects_all(tried[0]):
+        return matching.links(tried[0])
+    within_reach = matching.connected_pairs(np.ones(len(matching.tails), dtype=bool))
     while matching.connected_pairs(tried[-1]) < within_reach:
         if len(tried) > CUT_ROUNDS or not matching.demand_ways_out(tried[-1]):
             tried += [matching.solve(matching.spanning_tree()), matching.solve(matching.existing)]
@@ -160,6 +162,9 @@ class _Matching:
                 tree[tail, head] = tree[head, tail] = True
                 free[[tail, head]] -= 1
         return tree[self.tails, self.heads]
+
+    def connects_all(self, up: Bools) -> bool:
+        return not self._groups(up).any()
 
     def connected_pairs(self, up: Bools) -> int:
         return int((np.bincount(self._groups(up)) ** 2).sum())

@@ -10,8 +10,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from placement.network import Bools, Floats, Graph, Link, ends
+from placement.routing.detours import Onward, onward_of, send_round
 from placement.routing.profile import Demands, Profile
-from placement.routing.router import GAP, Router, merged
+from placement.routing.router import GAP, Router
 from placement.routing.score import Score
 from placement.routing.scoring import Proof
 
@@ -30,9 +31,10 @@ class Meters:
         return self._baseline.offered
 
     def offer(self, demands: Demands) -> None:
-        if demands != self._demands:
+        if demands is not self._demands and demands != self._demands:
             self._demands, self._mesh = demands, None
-            self._baseline, self._aided = Meter(self._nodes, demands), Meter(self._nodes, demands)
+            profile = Profile.of(demands, self._nodes)
+            self._baseline, self._aided = Meter(self._nodes, profile), Meter(self._nodes, profile)
 
     def adopt(self, demands: Demands, baseline: Proof, aided: Proof) -> None:
         """Go on from what a planner has solved."""
@@ -47,7 +49,8 @@ class Meters:
         baseline = self._baseline.measure(direct)
         if not added:
             return baseline, baseline
-        score = self._aided.measure(merged([*direct, *added], [*direct.values(), *added.values()]))
+        both = {link: direct.get(link, 0) + capacity for link, capacity in added.items()}
+        score = self._aided.measure({**direct, **both})
         if score.unserved == baseline.unserved and not score.beats(baseline):
             return baseline, baseline  # no rounding error may make relays look harmful, or useful
         return baseline, score
@@ -73,9 +76,9 @@ class Meters:
 class Meter:
     """One profile's score."""
 
-    def __init__(self, nodes: int, demands: Demands) -> None:
+    def __init__(self, nodes: int, demands: Demands | Profile) -> None:
         self._nodes = nodes
-        self._profile = Profile.of(demands, nodes)
+        self._profile = demands if isinstance(demands, Profile) else Profile.of(demands, nodes)
         self.offered = float(self._profile.rates.sum())
         self._router = Router(nodes, self._profile)
         self._links: dict[Link, float] = {}
@@ -123,55 +126,19 @@ class Meter:
         dropped = [link for link in self._links if link not in links]
         if not dropped:
             return True
-        onward: dict[int, list[int]] = {}
-        for tail, head in links:
-            onward.setdefault(tail, []).append(head)
+        onward = onward_of(links)
         return all(self._send_round(link, links, onward) for link in dropped)
 
-    def _send_round(
-        self, link: Link, links: Mapping[Link, float], onward: dict[int, list[int]]
-    ) -> bool:
-        """Move a dropped link's load onto detours with room to spare, shortest first."""
-        loads, (source, target) = self._loads, link
-        flow = loads.pop(link, 0.0)
-        while True:
-            level = self._score.congestion
-            before = self._search(link, links, onward)
-            if target not in before:
-                inside = np.bincount(list(before), minlength=self._nodes) > 0
-                cut = np.outer(inside, ~inside).astype(float)
-                bound = self._bound(cut, links)
-                if bound <= level * (1 + GAP):
-                    return False
-                self._metric, self._score = cut, self._score._replace(congestion=bound)
-                continue
-            path, node = [], target
-            while node != source:
-                path.append((before[node], node))
-                node = before[node]
-            room = min(level * links[hop] - loads.get(hop, 0) for hop in path)
-            for hop in path:
-                loads[hop] = loads.get(hop, 0) + min(flow, room)
-            if flow <= room * (1 + 1e-10):
-                return True
-            flow -= room
-
-    def _search(
-        self, link: Link, links: Mapping[Link, float], onward: dict[int, list[int]]
-    ) -> dict[int, int]:
-        """Breadth first from its tail, over links with room: the step before each node reached."""
-        source, target = link
-        loads, level = self._loads, self._score.congestion
-        before, queue = {source: source}, [source]
-        for tail in queue:
-            for head in onward.get(tail, ()):
-                hop = tail, head
-                if head not in before and loads.get(hop, 0) < level * links[hop] * (1 - 1e-12):
-                    before[head] = tail
-                    queue.append(head)
-            if target in before:
-                break
-        return before
+    def _send_round(self, link: Link, links: Mapping[Link, float], onward: Onward) -> bool:
+        """Where a cut blocks the detours, it may prove that the congestion has to rise."""
+        while side := send_round(link, links, onward, self._loads, self._score.congestion):
+            inside = np.bincount(side, minlength=self._nodes) > 0
+            cut = np.outer(inside, ~inside).astype(float)
+            bound = self._bound(cut, links)
+            if bound <= self._score.congestion * (1 + GAP):
+                return False
+            self._metric, self._score = cut, self._score._replace(congestion=bound)
+        return True
 
     def _reachable(self, links: Mapping[Link, float]) -> Bools:
         graph = Graph(self._nodes, *ends(links))

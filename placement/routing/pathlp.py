@@ -48,8 +48,9 @@ class PathLP:
 
     def set_links(self, links: Mapping[Link, float]) -> None:
         """Make these the links that are up, with their capacities."""
-        dropped = [link for link in self._links if link not in links]
-        changes = [item for item in links.items() if item not in self._links.items()]
+        dropped = sorted(self._links.keys() - links.keys())
+        known = self._links.get
+        changes = [item for item in links.items() if known(item[0]) != item[1]]
         self._links = dict(links)
         first, new = self._first_link, {}
         for link, capacity in changes + [(link, 0.0) for link in dropped]:
@@ -76,16 +77,13 @@ class PathLP:
 
     def add(self, columns: Iterable[Column], hop_cost: bool = False) -> int:
         """Add the paths that are new, and say how many they were."""
-        new = {
-            (demand, path): self._entries(demand, path)
-            for demand, path in columns
-            if (demand, path) not in self.columns
-        }
+        known, entries = self.columns, self._entries
+        new = {column: entries(*column) for column in columns if column not in known}
         if new:
-            self.columns |= new
+            known |= new
             size, starts, rows = highs.packed(list(new.values()))
             rates = self._rates[rows[starts]]
-            values = rates.repeat(np.diff(starts, append=size)) / self._units[rows]
+            values = rates.repeat(list(map(len, new.values()))) / self._units[rows]
             values[starts] = 1
             zeros = np.zeros(len(new))
             costs = self._load(rates, new) if hop_cost else zeros
@@ -103,12 +101,15 @@ class PathLP:
             raise highs.SolverError(f"HiGHS ended with status {status}")
         self._solution = self._model.getSolution()
         self.objective: float = self._model.getObjectiveValue()
+        self._prices: tuple[Floats, Floats] | None = None
+        self._loads: Floats | None = None
 
     def prices(self) -> tuple[Floats, Floats]:
         """The duals, per unit of scaled rate: what each demand pays, and each link's length."""
-        duals = np.array(self._solution.row_dual) / self._units
-        demands = len(self._rates)
-        return duals[:demands] / self._rates, np.maximum(-duals[self._first_link :], 0)
+        if self._prices is None:
+            duals, demands = self._by_row(self._solution.row_dual) / self._units, len(self._rates)
+            self._prices = duals[:demands] / self._rates, np.maximum(-duals[self._first_link :], 0)
+        return self._prices
 
     def supply(self, up: Ints, distance: Floats) -> float:
         """What the links that are `up` can carry, in rate times these distances."""
@@ -116,8 +117,13 @@ class PathLP:
 
     def loads(self) -> Floats:
         """Each link's load while t times the scaled profile is carried."""
-        loads: Floats = np.array(self._solution.row_value) * self._units
-        return loads[self._first_link :]
+        if self._loads is None:
+            self._loads = (self._by_row(self._solution.row_value) * self._units)[self._first_link :]
+        return self._loads
+
+    @staticmethod
+    def _by_row(values: list[float]) -> Floats:
+        return np.fromiter(values, float, len(values))
 
     def links(self, which: Bools) -> list[Link]:
         return list(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
@@ -126,6 +132,12 @@ class PathLP:
         """The paths in use, each with its share times t."""
         values = self._solution.col_value[1:]
         return {c: value for c, value in zip(self.columns, values, strict=False) if value > 1e-12}
+
+    def broken(self) -> Bools:
+        """For each demand, whether the last solution sends some of it over a link that is down."""
+        down = set((self._first_link + np.flatnonzero(self.capacities == 0)).tolist())
+        demands = [c[0] for c in self.shares() if not down.isdisjoint(self.columns[c])]
+        return np.isin(np.arange(len(self._rates)), demands)
 
     def hold_congestion(self) -> float:
         """Keep t and minimise total load instead. Returns what a hop costs per unit of rate."""

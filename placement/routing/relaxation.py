@@ -39,6 +39,7 @@ class Relaxation(Router):
         self, profile: Profile, limits: Ints, capacity: float, counts: Callable[[Link], bool]
     ) -> None:
         super().__init__(limits.shape[1], profile)
+        self.is_large = False  # interfaces have prices too, so few lengths are 0
         self._limits, self._capacity, self._counts = limits, capacity, counts
 
     def priced(self, links: Mapping[Link, float], served: Bools, cutoff: float = np.inf) -> Prices:
@@ -48,7 +49,7 @@ class Relaxation(Router):
         if not isinstance(lp, _InterfaceLP) or self.metric is None:
             return Prices(congestion, np.zeros((self._nodes,) * 2), np.zeros(self._limits.shape))
         # The last prices, which are those of the congestion, and not those of the best bound.
-        distance = self._shortest(lp, lp.prices()[1], lp.loads())[0]
+        distance = self._shortest(lp, lp.prices()[1], lp.loads()).distance
         distance = np.minimum(distance, distance.max(initial=0, where=distance < np.inf))
         unit = self._capacity / lp.supply(self._up, distance)
         return Prices(
@@ -110,14 +111,10 @@ class _InterfaceLP(PathLP):
         sending, receiving = self.interface_prices
         own = np.where(self._counted, sending[self.tails] + receiving[self.heads], 0)
         self._lengths: Floats = self._tolls + own
-        self._loads = super().loads()
 
     def prices(self) -> tuple[Floats, Floats]:
         """A link's length includes the prices of the interfaces that it takes."""
         return self._pays, self._lengths
-
-    def loads(self) -> Floats:
-        return self._loads
 
     def supply(self, up: Ints, distance: Floats) -> float:
         of_interfaces = self._capacity * (self._limits * self.interface_prices).sum()

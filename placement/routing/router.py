@@ -13,13 +13,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from placement.network import Bools, Floats, Graph, Ints, Link, Path, SolverError, ends, trace
+from placement.network import Bools, Floats, Graph, Ints, Link, Path, SolverError, ends
 from placement.routing.pathlp import Column, PathLP
+from placement.routing.pricing import ShortestPaths
 from placement.routing.profile import Profile
 
 GAP = 1e-9
 """The search for paths ends when value and bound are this close, relatively."""
 SEED_ROUNDS = 3
+FEW_NODES = 64
+"""Up to here, a search from every node, and a path for every demand, cost next to nothing."""
+MOST_OFFERED = 100
+"""On a large network, a warm LP is offered new paths for no more demands than this at a time."""
 
 
 def merged(links: Iterable[Link], capacities: Iterable[float]) -> dict[Link, float]:
@@ -39,6 +44,7 @@ class Router:
         self.metric: Floats | None = None
         """The distances that gave the last solve its bound, if it needed a new one."""
         self.proven = True
+        self.is_large = nodes > FEW_NODES
         self._nodes = nodes
         self._profile = profile
         self._lp: PathLP | None = None
@@ -87,8 +93,8 @@ class Router:
         while True:
             lp.solve()
             pays, lengths = lp.prices()
-            distance, before = self._graph.shortest(lengths[self._up] + hop)
-            if not lp.add(self._paths(before, self._underpriced(distance, pays)), hop_cost=True):
+            paths = self._paths(lengths[self._up] + hop)
+            if not lp.add(paths.columns(self._underpriced(paths.distance, pays)), hop_cost=True):
                 break
         shares = lp.shares()
         total = np.bincount([demand for demand, _ in shares], list(shares.values()))
@@ -105,7 +111,7 @@ class Router:
         use = np.zeros(len(links))
         lengths = 1 / capacities
         for _ in range(SEED_ROUNDS):
-            paths = self._paths(self._graph.shortest(lengths)[1], served)
+            paths = self._paths(lengths).columns(np.flatnonzero(served))
             columns += paths
             crossed = [number[link] for _, path in paths for link in pairwise(path)]
             flows = rates[served].repeat([len(path) - 1 for _, path in paths])
@@ -123,7 +129,7 @@ class Router:
 
     def _resume(self, lp: PathLP, links: Mapping[Link, float], served: Bools) -> None:
         """Switch the model to these links, and offer it the paths that the change suggests."""
-        lengths, loads = lp.prices()[1], lp.loads()
+        (pays, lengths), loads, were_served = lp.prices(), lp.loads(), self._served
         lp.set_links(links)
         lp.set_served(served)
         self._up = np.flatnonzero(lp.capacities)
@@ -131,7 +137,12 @@ class Router:
         fresh = np.zeros(len(lp.capacities) - len(loads))
         lengths, loads = np.concatenate([lengths, fresh]), np.concatenate([loads, fresh])
         self._served = served
-        lp.add(self._paths(self._shortest(lp, lengths, loads)[1], served))
+        paths, demands = self._shortest(lp, lengths, loads), np.flatnonzero(served)
+        if self.is_large:
+            wanting = served & (lp.broken() | ~were_served)
+            wanting[self._underpriced(paths.distance, pays, MOST_OFFERED)] = True
+            demands = np.flatnonzero(wanting)
+        lp.add(paths.columns(demands))
 
     def _generate(self, lp: PathLP, floor: float, cutoff: float) -> float:
         """Solve and add paths in turn, until the value meets a lower bound."""
@@ -143,9 +154,10 @@ class Router:
             if abs(value - floor) <= self.gap * floor:
                 return value
             pays, lengths = lp.prices()
-            distance, before = self._shortest(lp, lengths, lp.loads())
+            paths = self._shortest(lp, lengths, lp.loads())
+            distance = paths.distance
             need = profile.rates[served] @ distance[sources, targets]
-            bound = float(need / lp.supply(self._up, distance))
+            bound = float(need / (lp.supply(self._up, distance) or np.inf))
             if bound > floor:
                 # Capping the distances makes them finite and keeps the triangle inequality.
                 floor = bound
@@ -155,29 +167,27 @@ class Router:
             if floor > cutoff:
                 self.proven = False
                 return floor
-            if not lp.add(self._paths(before, self._underpriced(distance, pays))):
+            if not lp.add(paths.columns(self._underpriced(distance, pays))):
                 if abs(value - floor) <= 30 * self.gap * floor:
                     return value
                 raise SolverError(f"HiGHS found congestion {value}, but the bound is {floor}")
 
-    def _shortest(self, lp: PathLP, lengths: Floats, loads: Floats) -> tuple[Floats, Ints]:
+    def _shortest(self, lp: PathLP, lengths: Floats, loads: Floats) -> ShortestPaths:
         """Most duals are 0. Among equally short paths, a tiny extra length picks an idle one."""
         capacities, lengths = lp.capacities[self._up], lengths[self._up]
         nudge = 0.05 + np.minimum(loads[self._up] / capacities, 1) ** 4
         size = 0.1 * GAP * (lengths @ capacities or 1) / len(lengths)
-        return self._graph.shortest(lengths + size * nudge / capacities)
+        nudged = lengths + size * nudge / capacities
+        return ShortestPaths(self._graph, self._profile, nudged, lengths if self.is_large else None)
 
-    def _underpriced(self, distance: Floats, pays: Floats) -> Bools:
-        """The demands that pay more than their shortest path costs."""
-        shortest = distance[self._profile.sources, self._profile.targets]
-        return self._served & (shortest < pays * (1 - GAP))
+    def _paths(self, lengths: Floats) -> ShortestPaths:
+        return ShortestPaths(self._graph, self._profile, lengths)
 
-    def _paths(self, before: Ints, wanted: Bools) -> list[Column]:
-        demands = np.flatnonzero(wanted)
-        sources, targets = self._profile.sources[demands], self._profile.targets[demands]
-        return [
-            (demand, trace(before, source, target))
-            for demand, source, target in zip(
-                demands.tolist(), sources.tolist(), targets.tolist(), strict=True
-            )
-        ]
+    def _underpriced(self, distance: Floats, pays: Floats, most: int | None = None) -> Ints:
+        """The demands that pay more than their shortest path costs; or those that lose `most`."""
+        profile = self._profile
+        shortest = distance[profile.sources, profile.targets]
+        demands = np.flatnonzero(self._served & (shortest < pays * (1 - GAP)))
+        if most is None:
+            return demands
+        return demands[((shortest - pays) * profile.rates)[demands].argsort()[:most]]

@@ -1,15 +1,17 @@
 """Scores many plans on one snapshot, each only as far as a comparison needs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from placement.network import Bools, Floats, Ints, Link, Network, ends
 from placement.routing.additions import Additions, Choice
 from placement.routing.bounds import MetricPool
+from placement.routing.detours import onward_of, send_round
 from placement.routing.profile import Profile
 from placement.routing.reach import Reach
 from placement.routing.router import GAP, Router, merged
@@ -31,6 +33,18 @@ class Proof:
     """Warm, for going on to other links."""
 
 
+class _Routed(NamedTuple):
+    used: frozenset[int]
+    """The candidates that it needs."""
+    score: Score
+    loads: Mapping[Link, float]
+    is_mended: bool = False
+
+    def is_within(self, most: Score) -> bool:
+        serves = self.score.unserved <= most.unserved * (1 + 1e-12)
+        return serves and self.score.congestion <= most.congestion * (1 + 2 * GAP)
+
+
 class Scorer(Generic[C]):
     """Judges plans on one snapshot. Each solve leaves a metric that bounds all other plans."""
 
@@ -40,9 +54,13 @@ class Scorer(Generic[C]):
         self.reach = Reach(network, profile, candidates)
         self.pool = MetricPool(network, profile, candidates, self.reach)
         self._router = Router(len(network.positions), profile)
+        # A large LP takes many pivots from one link to a whole plan and back, so each has its own.
+        is_large = self._router.is_large
+        self._router_of_plans = (
+            Router(len(network.positions), profile) if is_large else self._router
+        )
         self._direct = merged(network.links, network.capacities.tolist())
-        self._solved: list[tuple[frozenset[int], Score, dict[Link, float]]] = []
-        """For each routing found: the candidates that it uses, its score and its loads."""
+        self._routed: list[_Routed] = []
         self.initial = self.score(())
         self._first_metric = self._router.metric
 
@@ -68,17 +86,17 @@ class Scorer(Generic[C]):
         """The plan's congestion and true, or a lower bound above `cutoff` and false."""
         # A routing that fits this plan and meets its bound proves the value with no LP.
         if known := self._routing_within(choice, floor):
-            return known[0], True
-        router = self._router
-        served = self.reach.served_by(choice)
-        congestion = router.solve(self.links(choice), served, floor.congestion, cutoff)
+            return known.score.congestion, True
+        links = self.links(choice)
+        if (loads := self._mended(choice, links, floor)) is not None:
+            return self._keep(choice, floor, loads, is_mended=True), True
+        router = self._router_of_plans if len(choice) > 1 else self._router
+        congestion = router.solve(links, self.reach.served_by(choice), floor.congestion, cutoff)
         if router.metric is not None:
             self.pool.add(router.metric)
-        if router.proven:
-            loads = router.loads()
-            used = frozenset(c for c in choice if loads.keys() & self.candidates.links((c,)))
-            self._solved.append((used, Score(floor.unserved, congestion), loads))
-        return congestion, router.proven
+        if not router.proven:
+            return congestion, False
+        return self._keep(choice, Score(floor.unserved, congestion), router.loads()), True
 
     def through_traffic(self) -> Floats:
         """Equation 4 for each candidate, as a share of the offered demand."""
@@ -104,18 +122,47 @@ class Scorer(Generic[C]):
         assert known, "scoring a plan leaves its routing behind"
         metric = self._first_metric if score == self.initial else None
         return Proof(
-            self.links(choice), self.reach.served_by(choice), known[1], score, metric, self._router
+            self.links(choice),
+            self.reach.served_by(choice),
+            known.loads,
+            score,
+            metric,
+            self._router,
         )
 
-    def _routing_within(
-        self, choice: Choice, most: Score
-    ) -> tuple[float, dict[Link, float]] | None:
+    def _routing_within(self, choice: Choice, most: Score) -> _Routed | None:
         chosen = frozenset(choice)
-        for used, score, loads in self._solved:
-            fits = used <= chosen and score.unserved <= most.unserved * (1 + 1e-12)
-            if fits and score.congestion <= most.congestion * (1 + 2 * GAP):
-                return score.congestion, loads
-        return None
+        return next((r for r in self._routed if r.used <= chosen and r.is_within(most)), None)
+
+    def _mended(
+        self, choice: Choice, links: Mapping[Link, float], most: Score
+    ) -> dict[Link, float] | None:
+        """The loads of the nearest routing that is good enough, sent round the links it lacks."""
+        chosen = frozenset(choice)
+        alike = (r for r in reversed(self._routed) if math.isclose(r.score.unserved, most.unserved))
+        good = [r for r in alike if not r.is_mended and r.is_within(most)]
+        if not good:
+            return None
+        nearest = min(good, key=lambda r: (len(r.used - chosen), r.score.congestion))
+        lacking = self.candidates.links(tuple(nearest.used - chosen))
+        if any(link in links for link in lacking):  # a chain that ran beside another link
+            return None
+        loads, onward = dict(nearest.loads), onward_of(links)
+        level = max(most.congestion, nearest.score.congestion) * (1 + 0.1 * GAP)
+        is_blocked = any(send_round(link, links, onward, loads, level) for link in lacking)
+        return None if is_blocked else loads
+
+    def _keep(
+        self, choice: Choice, score: Score, loads: dict[Link, float], is_mended: bool = False
+    ) -> float:
+        """Returns the congestion. One that is known already, but for rounding, stays as it was."""
+        for known in self._routed:
+            if abs(known.score.congestion - score.congestion) <= GAP * score.congestion:
+                score = score._replace(congestion=known.score.congestion)
+                break
+        used = (c for c in choice if any(link in loads for link in self.candidates.links((c,))))
+        self._routed.append(_Routed(frozenset(used), score, loads, is_mended))
+        return score.congestion
 
 
 def _unitless(values: Floats) -> Floats:

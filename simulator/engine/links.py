@@ -65,8 +65,11 @@ class Links:
         self._state.announce("handover", *links)
 
     def _count(self, link: Link, step: int) -> None:
-        self.up[link.kind] += step
-        self.changes[link.kind] += step
+        kind = link.kind
+        self.changes[kind] += step
+        self.up[kind] += step
+        if not self.up[kind]:
+            del self.up[kind]
 
     def _beam(self, bodies: tuple[Body, ...]) -> Link:
         link = Link(bodies, self._backbone.capacity)

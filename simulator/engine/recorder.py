@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from placement.routing import Meters, merged
+from placement.routing import Meters
 from simulator.engine.clock import Process
 from simulator.engine.links import Links
 from simulator.engine.state import Body, Kind, Pair, State
@@ -115,16 +115,15 @@ class Recorder:
         return any(changes.values())
 
     def _measure(self) -> rows.Congestion | rows.MeshCongestion:
-        state, up = self._state, (+self._links.up).items()
-        direct = Counter({kind: copies for kind, copies in up if not kind.relays})
-        added = Counter({kind: copies for kind, copies in up if kind.relays})
-        at_work = direct - Counter(link.kind for link in self._links.yields.until) + added
+        state, up = self._state, self._links.up
+        direct, added = _capacities(up, relayed=False), _capacities(up, relayed=True)
+        at_work = up
         if state.is_mesh:
-            baseline, score, same_pairs = self._meters.measure_mesh(
-                _capacities(direct), _capacities(at_work)
-            )
+            at_work = up - Counter(link.kind for link in self._links.yields.until)
+            links = _capacities(at_work, relayed=False) | added
+            baseline, score, same_pairs = self._meters.measure_mesh(direct, links)
         else:
-            baseline, score = self._meters.measure(_capacities(direct), _capacities(added))
+            baseline, score = self._meters.measure(direct, added)
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
         row = rows.Congestion(
             state.clock.time,
@@ -134,12 +133,16 @@ class Recorder:
             baseline.unserved,
             self._meters.offered,
             at_work.total(),
-            added.total(),
+            len(added),
             cause if self._last else "start",
         )
         return rows.MeshCongestion(*row, int(same_pairs)) if state.is_mesh else row
 
 
-def _capacities(links: Counter[Kind]) -> dict[Pair, float]:
-    kinds = sorted(links)
-    return merged((kind[:2] for kind in kinds), (links[kind] * kind.capacity for kind in kinds))
+def _capacities(links: Counter[Kind], relayed: bool) -> dict[Pair, float]:
+    """Of the chains and hops, or else of the direct links. Parallel ones act as one."""
+    total: dict[Pair, float] = {}
+    for (tail, head, relays, capacity, _), copies in links.items():
+        if bool(relays) is relayed:
+            total[tail, head] = total.get((tail, head), 0) + copies * capacity
+    return total
