@@ -24,7 +24,7 @@ from placement.mesh import (
     points_of,
     spine_of,
 )
-from placement.network import Floats, Link, Network, Plan, distances, ends
+from placement.network import Floats, Link, Network, Plan, distances, ends, least_total
 from placement.routing import Meter, Profile
 
 NEAR = 0.25
@@ -119,7 +119,5 @@ def _nearby(situation: Situation) -> Floats:
 
 def _crew(relays: Floats, spine: Floats) -> list[int]:
     """The nearest relays for the spine's sites, and then the others."""
-    from scipy.optimize import linear_sum_assignment
-
-    matched: list[int] = linear_sum_assignment(distances(spine, relays))[1].tolist()
+    matched = least_total(distances(spine, relays))
     return matched + [relay for relay in range(len(relays)) if relay not in matched]

@@ -5,6 +5,7 @@
 """
 
 from placement.network.arrays import Bools, Floats, Ints, Link, directions, distances, ends
+from placement.network.assignment import least_total
 from placement.network.backbone import POLICIES, Backbone, Kept
 from placement.network.fence import Fence
 from placement.network.graph import Graph, Path, trace
@@ -50,6 +51,7 @@ __all__ = [
     "directions",
     "distances",
     "ends",
+    "least_total",
     "max_links",
     "rematch",
     "trace",

@@ -151,14 +151,13 @@ class _Matching:
 
     def spanning_tree(self) -> Bools:
         """Kruskal's tree, two-way, passing over links for which an end has no interface left."""
-        from scipy.cluster.hierarchy import DisjointSet
-
         tree = np.zeros((self._nodes, self._nodes), dtype=bool)
-        free, joined = self._free.min(axis=0), DisjointSet(range(self._nodes))
-        group = self._groups(np.zeros(len(self.tails), dtype=bool)).tolist()
+        free = self._free.min(axis=0)
+        group = self._groups(np.zeros(len(self.tails), dtype=bool))
         order = self._lengths.argsort(kind="stable")
         for tail, head in zip(self.tails[order].tolist(), self.heads[order].tolist(), strict=True):
-            if free[tail] and free[head] and joined.merge(group[tail], group[head]):
+            if free[tail] and free[head] and group[tail] != group[head]:
+                group[group == group[head]] = group[tail]
                 tree[tail, head] = tree[head, tail] = True
                 free[[tail, head]] -= 1
         return tree[self.tails, self.heads]

@@ -6,10 +6,9 @@ from typing import Protocol
 
 import numpy as np
 import simpy
-from scipy.optimize import linear_sum_assignment
 
 from placement.lookahead import intercept
-from placement.network import Fence, Floats, Plan, Post, distances
+from placement.network import Fence, Floats, Plan, Post, distances, least_total
 from simulator.engine.clock import Process
 from simulator.engine.motion import travel
 from simulator.engine.state import Body, State
@@ -64,7 +63,7 @@ class Fleet:
             crew = [relays[index] for index in plan.crew]
         elif self._flights:
             metres = distances(plan.relay_positions, self._state.positions(relays))
-            crew = [relays[index] for index in linear_sum_assignment(metres)[1]]
+            crew = [relays[index] for index in least_total(metres)]
         else:
             crew = relays[: len(plan.posts)]
         orders = dict(zip(crew, plan.posts, strict=True))

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import compress, cycle
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from placement.network import Bools, Fence, Floats, Plan, Post, distances
+from placement.network import Bools, Fence, Floats, Plan, Post, distances, least_total
 from simulator.engine.airframe import Airframe
 from simulator.engine.clock import Alarm, Phase, Process
 from simulator.engine.fleet import ON_THE_SPOT, Fleet
@@ -123,7 +122,7 @@ class Rota:
         seconds -= ON_THE_SPOT * np.eye(*seconds.shape)
         weight = (seconds.max(initial=0) + 1) * len(seconds)
         costs = seconds + weight * (passed_over + (len(seconds) + 1) * ~can_serve)
-        return [airframes[index] for index in linear_sum_assignment(costs)[1]]
+        return [airframes[index] for index in least_total(costs)]
 
     def _flights(self, posts: Floats, airframes: list[Airframe]) -> tuple[Floats, Bools]:
         """For each post and relay: the seconds of flight, and whether it can serve and return."""

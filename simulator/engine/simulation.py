@@ -17,7 +17,6 @@ from simulator.engine.fleet import Dispatcher, Fleet
 from simulator.engine.links import Links
 from simulator.engine.motion import check_on_the_map, travel
 from simulator.engine.recorder import Recorder
-from simulator.engine.rota import Rota
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
@@ -33,8 +32,7 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     state.warnings, state.timings = log.warnings, log.timings
     assigner = Assigner(scenario, state)
     clock, links = state.clock, Links(state, assigner.backbone)
-    batteries = batteries_of(scenario) if state.relays else None
-    dispatcher: Dispatcher = Rota(state, batteries, links) if batteries else Fleet(state)
+    dispatcher = _dispatcher(scenario, state, links)
     meters = Meters(len(state.nodes), len(state.relays))
     planner = replace(scenario.planner(), meters=meters)
     recorder = Recorder(state, links, meters, log)
@@ -62,6 +60,14 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
         raise error from error.__cause__
     dispatcher.close(instant(settings.duration))
     recorder.close(instant(settings.duration))
+
+
+def _dispatcher(scenario: Scenario, state: State, links: Links) -> Dispatcher:
+    if not (state.relays and (batteries := batteries_of(scenario))):
+        return Fleet(state)
+    from simulator.engine.rota import Rota
+
+    return Rota(state, batteries, links)
 
 
 def snapshot(scenario: Scenario, time: float) -> tuple[Network, dict[Pair, float], int, Bools]:
