@@ -1,0 +1,39 @@
+"""The ways of large networks, tried on small ones against the literal method."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from pytest import approx
+
+from placement import place
+from placement.network import Graph, least_total
+from placement.routing import router
+from tests import literal
+from tests.networks import small
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_plans_are_the_literal_methods(seed, monkeypatch):
+    monkeypatch.setattr(router, "FEW_NODES", 0)
+    monkeypatch.setattr(router, "MOST_OFFERED", 1)
+    network, demands = small(seed)
+    duplex = seed % 4 == 2
+    plan, problem = (
+        place(network, demands, 2, duplex=duplex),
+        literal.Problem(network, demands, 2, duplex),
+    )
+    assert plan.links == problem.place("rollout-etbga")
+    assert (plan.unserved, plan.congestion) == approx(problem.score(plan.links))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_distances_where_most_lengths_are_zero(seed):
+    rng, graph = np.random.default_rng(seed), nx.gnm_random_graph(30, 70, seed, directed=True)
+    lengths = rng.random(70) * (rng.random(70) < 0.3)
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, lengths, strict=True)), "weight")
+    found = Graph(30, *np.array(graph.edges).T).distances(lengths)
+    assert found == approx(nx.floyd_warshall_numpy(graph))
+
+
+def test_the_assignment_is_not_greedy():
+    assert least_total(np.array([[1.0, 2, 9], [2, 9, 9]])) == [1, 0]
