@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from simulator import InputError, load_scenario
-from simulator.mobility.traces.formats import Trace
+from simulator.mobility.traces.keys import Trace
 
 NOON = datetime(2024, 5, 17, 12, tzinfo=UTC).timestamp()
 

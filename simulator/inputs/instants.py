@@ -15,3 +15,15 @@ def nanoseconds(time: float) -> int:
 
 def instant(time: float) -> float:
     return nanoseconds(time) / PER_SECOND if math.isfinite(time) else time
+
+
+def counts_from(first: float, last: float, own_zero: float | None, asked: float) -> float:
+    """The date that a dated file's `start`, or its `shift` negated, is `asked` to count from.
+
+    That is its earliest time, unless `asked` is plainly one of the file's own numbers.
+    """
+    if own_zero is None:
+        return first
+    own_first = first - own_zero
+    is_own = asked > last - first and asked >= own_first / 2
+    return own_zero if is_own or abs(asked - own_first) < 1e-3 else first

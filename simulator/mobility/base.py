@@ -4,12 +4,16 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Annotated, ClassVar, NamedTuple, Protocol
 
+import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from simulator.inputs.fields import Point, Section, SpeedSpan, rule
 
 Timed = tuple[float, float, float]
 """(t, x, y), in seconds and metres."""
+Track = NDArray[np.float64]
+"""Rows of (t, x, y, present), in order of time."""
 
 
 class Waypoint(NamedTuple):

@@ -1,18 +1,21 @@
 """Puts traces and places into the run's frame: metres on one plane, and seconds from its start."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import Point, under
-from simulator.inputs.table.times import counts_from
-from simulator.mobility.sites.table import SiteList
-from simulator.mobility.traces.formats import Loaded, Trace
-from simulator.mobility.traces.recording import Track
+from simulator.inputs.instants import counts_from
+from simulator.mobility.base import Track
+from simulator.mobility.traces.keys import Trace
 from simulator.scenario.schema import Nodes, Place, Settings
+
+if TYPE_CHECKING:
+    from simulator.mobility.sites.table import SiteList
+    from simulator.mobility.traces.formats import Loaded
 
 T = TypeVar("T")
 
@@ -31,7 +34,7 @@ class Placed(NamedTuple):
     """A trace in the run's frame."""
 
     trace: Trace
-    read: Loaded
+    read: "Loaded"
     tracks: dict[str, Track]
     epoch: float
     """The trace's own time from which `start` counts."""
@@ -78,7 +81,7 @@ class Frame:
         fixes = self._projected(fixes) if read.geographic else fixes
         return dict(zip(read.sites, fixes[:, None], strict=True))
 
-    def _places(self, traces: list[Loaded]) -> Iterator[Place]:
+    def _places(self, traces: list["Loaded"]) -> Iterator[Place]:
         for read in traces:
             if read.recording.geographic:
                 _, longitude, latitude, _ = next(iter(read.tracks.values()))[0].tolist()
@@ -101,7 +104,7 @@ class Frame:
         x, y = plane(track[:, 1].tolist(), track[:, 2].tolist())
         return np.column_stack([track[:, 0], x, y, track[:, 3]])
 
-    def _placed(self, trace: Trace, read: Loaded) -> Placed:
+    def _placed(self, trace: Trace, read: "Loaded") -> Placed:
         limits.NODES.check(len(read.tracks))
         recording, epoch, moved = read.recording, 0.0, {}
         if recording.dated:

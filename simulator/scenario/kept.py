@@ -1,7 +1,7 @@
 """The key `backbone.keep`: a list of links, or a table of them."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import (
     ModelWrapValidatorHandler,
@@ -13,7 +13,7 @@ from pydantic import (
 )
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.errors import BadValue, InputError, Key
 from simulator.inputs.fields import (
     File,
     Flag,
@@ -24,8 +24,38 @@ from simulator.inputs.fields import (
     located,
     rate_units,
 )
+from simulator.inputs.table.keys import ColumnName, UntimedRoles
 from simulator.inputs.text import TextFile
-from simulator.scenario.link_rows import LinkRoles, Row, Rows, read_links
+
+
+class LinkRoles(UntimedRoles):
+    """Which column has which role, by heading or by number from 1."""
+
+    tail: ColumnName | None = None
+    head: ColumnName | None = None
+    capacity: ColumnName | None = None
+    optical: ColumnName | None = None
+
+
+class Row(NamedTuple):
+    """A link as the user listed it."""
+
+    tail: str
+    head: str
+    capacity: float | None = None
+    optical: bool = True
+    key: Key = ()
+    """Its place in a scenario's own list."""
+    where: str = ""
+    """Or its file and line, to put before a message."""
+
+
+class Rows(NamedTuple):
+    links: tuple[Row, ...]
+    roles: str
+    notices: tuple[str, ...]
+    headings: tuple[str, str]
+    """Of the ends. If they are nodes, a link was taken for the header."""
 
 
 class KeptLink(Section):
@@ -63,6 +93,8 @@ class LinkTable(Section):
 
     @model_validator(mode="after")
     def _load(self, info: ValidationInfo) -> Self:
+        from simulator.scenario.link_rows import read_links
+
         try:
             with TextFile(located(self.file), limits.NETWORK_BYTES) as file:
                 roles = self.columns or LinkRoles()

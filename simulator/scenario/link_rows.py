@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, Key
+from simulator.inputs.errors import BadValue
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import numbers
 from simulator.inputs.table.column import Column, rivalry, short_headed
 from simulator.inputs.table.headings import Heading, word_set
-from simulator.inputs.table.keys import ColumnName, UntimedRoles
 from simulator.inputs.table.table import Finder, Table
 from simulator.inputs.text import TextFile
+from simulator.scenario.kept import LinkRoles, Row, Rows
 from simulator.scenario.media import read_media
 from simulator.traffic.cells import heading_unit, node_id, rates_of, unit_in, unit_in_notes
 
@@ -28,36 +27,6 @@ _CAPACITY = word_set("capacity kapazität capacité capacidad")
 _LIKE_CAPACITY = word_set("speed bw rate")
 _NO_CAPACITY = word_set("hz khz mhz ghz error used usage peak mean average cost")
 _OF_TRAFFIC = ("traffic", "load", "demand", "volume")
-
-
-class LinkRoles(UntimedRoles):
-    """Which column has which role, by heading or by number from 1."""
-
-    tail: ColumnName | None = None
-    head: ColumnName | None = None
-    capacity: ColumnName | None = None
-    optical: ColumnName | None = None
-
-
-class Row(NamedTuple):
-    """A link as the user listed it."""
-
-    tail: str
-    head: str
-    capacity: float | None = None
-    optical: bool = True
-    key: Key = ()
-    """Its place in a scenario's own list."""
-    where: str = ""
-    """Or its file and line, to put before a message."""
-
-
-class Rows(NamedTuple):
-    links: tuple[Row, ...]
-    roles: str
-    notices: tuple[str, ...]
-    headings: tuple[str, str]
-    """Of the ends. If they are nodes, a link was taken for the header."""
 
 
 def read_links(file: TextFile, sheet: str | None, given: LinkRoles, units: RateUnits) -> Rows:

@@ -35,11 +35,10 @@ from simulator.scenario.schema import Settings
 from simulator.scenario.slips import slips
 from simulator.traffic.base import TrafficModel, Window
 from simulator.traffic.file import FromFile, Schedule
-from simulator.weather.reports import read_reports
-from simulator.weather.spell import Spell, spell_of
 
 if TYPE_CHECKING:
     from placement import Algorithm
+    from simulator.weather.spell import Spell
 
 _EXPECTED = {"tuple_type": "a list", "dict_type": "a mapping"}
 
@@ -199,10 +198,13 @@ def _check_events(settings: Settings) -> None:
     limits.EVENTS.check(sum(rates.values()) * settings.duration, *busiest)
 
 
-def _spell(settings: Settings, cache: Cache) -> Spell | None:
+def _spell(settings: Settings, cache: Cache) -> "Spell | None":
     keys = settings.weather
     if not keys or not keys.file:
         return None
+    from simulator.weather.reports import read_reports
+    from simulator.weather.spell import spell_of
+
     source = keys.model_copy(update=dict.fromkeys(("start", "station", "contrast", "budget")))
     run = keys, settings.duration, settings.links.range
     with under("weather"):

@@ -15,19 +15,18 @@ from ruamel.yaml import YAML
 from placement import Planner, Terrain
 from placement.network import Backbone, Kept, Plane, Sight
 from simulator.inputs.rates import RateUnits
-from simulator.mobility.base import MobilityModel, anywhere
+from simulator.mobility.base import MobilityModel, Track, anywhere
 from simulator.mobility.models import Group
-from simulator.mobility.traces.recording import Track
 from simulator.scenario.document import Document
 from simulator.scenario.files import input_files
 from simulator.scenario.schema import Place, Settings
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window
-from simulator.weather.spell import Spell
 
 if TYPE_CHECKING:
     from placement import Algorithm
+    from simulator.weather.spell import Spell
 
 UNNAMED = "custom"
 """The label of a user's algorithm that has no name."""
@@ -81,7 +80,7 @@ class Scenario:
     """As given, or else the first geographic place."""
     start_date: datetime | None = field(repr=False, default=None)
     """Of t = 0, where that is known."""
-    spell: Spell | None = field(repr=False, default=None)
+    spell: "Spell | None" = field(repr=False, default=None)
     """The run's part of the weather's record."""
 
     @property

@@ -3,16 +3,19 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import under
-from simulator.mobility.sites.table import Site
-from simulator.mobility.traces.recording import Track
+from simulator.mobility.base import Track
 from simulator.scenario.frame import Frame
 from simulator.scenario.model import Code, Node
 from simulator.scenario.schema import Nodes, Settings
 from simulator.terrain.keys import MAST
+
+if TYPE_CHECKING:
+    from simulator.mobility.sites.table import Site
 
 
 def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]:
@@ -47,7 +50,7 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
     return tuple(nodes.values())
 
 
-def _equipped(node: Node, site: Site, settings: Settings) -> Node:
+def _equipped(node: Node, site: "Site", settings: Settings) -> Node:
     """What the file gives a site goes before the scenario's keys."""
     mast = site.mast or node.mast
     if settings.terrain and mast <= settings.terrain.clearance:

@@ -8,10 +8,9 @@ import numpy as np
 from placement.network import Bools, Floats
 from simulator.inputs import limits
 from simulator.inputs.errors import quoted
-from simulator.mobility.base import Model
+from simulator.mobility.base import Model, Track
 from simulator.mobility.legs import from_zero
 from simulator.mobility.models import Group
-from simulator.mobility.traces.recording import Track
 from simulator.mobility.waypoints import Waypoints
 from simulator.scenario.model import Node, Scenario
 from simulator.terrain.region import Box

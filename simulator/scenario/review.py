@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.inputs.errors import BadValue, Key, listed
 from simulator.inputs.fields import under
-from simulator.mobility.traces.recording import Track
+from simulator.mobility.base import Track
 from simulator.scenario.frame import Frame, Placed
 from simulator.scenario.model import Node
 from simulator.scenario.schema import Settings

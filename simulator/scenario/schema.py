@@ -40,7 +40,7 @@ from simulator.inputs.fields import (
 )
 from simulator.mobility.models import Mobility
 from simulator.mobility.sites.keys import Sites
-from simulator.mobility.traces.formats import Trace
+from simulator.mobility.traces.keys import Trace
 from simulator.scenario.kept import Keep
 from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simulator.inputs.errors import Key, listed, quoted
-from simulator.scenario.kept import LinkTable, kept_rows
-from simulator.scenario.link_rows import Row
+from simulator.scenario.kept import LinkTable, Row, kept_rows
 from simulator.scenario.model import Node
 from simulator.scenario.schema import Settings
 from simulator.traffic.base import TrafficModel, Window

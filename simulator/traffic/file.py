@@ -10,13 +10,11 @@ from numpy.random import Generator
 
 from simulator.inputs.errors import BadValue, InputError, listed, quoted, suggestion
 from simulator.inputs.fields import File, Positive, Seconds, located
+from simulator.inputs.instants import counts_from
 from simulator.inputs.rates import RateUnits
-from simulator.inputs.table.keys import TableKeys
-from simulator.inputs.table.times import counts_from
+from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
 from simulator.inputs.text import TextFile
-from simulator.traffic import sndlib, tables
 from simulator.traffic.base import Change, DemandFile, Layer, Pair
-from simulator.traffic.roles import DemandRoles
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,14 @@ class Schedule:
         times = [time for time, _ in self.updates] or [0]
         summary = f"{len(pairs)} pairs, set at times from {times[0]:g} to {times[-1]:g} s"
         return f"{summary}\n{self.roles}".strip()
+
+
+class DemandRoles(Roles):
+    """Which column has which role, by heading or by number from 1."""
+
+    source: ColumnName | None = None
+    target: ColumnName | None = None
+    rate: ColumnName | None = None
 
 
 class FromFile(TableKeys, Layer):
@@ -89,6 +95,8 @@ class FromFile(TableKeys, Layer):
         return Schedule(updates, self.scale, date, read.roles, notices)
 
     def _read(self, path: Path, nodes: list[str], units: RateUnits) -> DemandFile:
+        from simulator.traffic import sndlib, tables
+
         is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises, unlike Path.is_dir)
         if not is_folder:
             with TextFile(path) as file:

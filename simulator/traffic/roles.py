@@ -7,7 +7,6 @@ from simulator.inputs.errors import BadValue
 from simulator.inputs.table import timing, unprotected
 from simulator.inputs.table.column import Column, rivalry, short_headed
 from simulator.inputs.table.headings import Heading, words_of
-from simulator.inputs.table.keys import ColumnName, Roles
 from simulator.inputs.table.table import Table
 from simulator.traffic.cells import unit_in
 
@@ -24,14 +23,6 @@ _LAST_RESORT = {
 """Whole headings that have the role only if no other heading does."""
 _NO_NODE = frozenset(words_of("source target rate time date latitude longitude x y port type"))
 _NO_RATE = frozenset(words_of("id name type class error loss drop unit number index time date"))
-
-
-class DemandRoles(Roles):
-    """Which column has which role, by heading or by number from 1."""
-
-    source: ColumnName | None = None
-    target: ColumnName | None = None
-    rate: ColumnName | None = None
 
 
 def has_roles(headings: Sequence[Heading]) -> bool:

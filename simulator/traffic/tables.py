@@ -10,17 +10,17 @@ from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import numbers
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.keys import TableKeys
+from simulator.inputs.table.keys import Roles, TableKeys
 from simulator.inputs.table.table import Finder, Table
 from simulator.inputs.text import TextFile
 from simulator.traffic import matrix, periods
 from simulator.traffic.base import Change, DemandFile, Pair
 from simulator.traffic.cells import heading_unit, is_total, node_id, rates_of, texts, unit_in_notes
-from simulator.traffic.roles import SHORT, DemandRoles, column_for, has_roles
+from simulator.traffic.roles import SHORT, column_for, has_roles
 
 
 def read(
-    file: TextFile, nodes: list[str], keys: TableKeys, roles: DemandRoles | None, units: RateUnits
+    file: TextFile, nodes: list[str], keys: TableKeys, roles: Roles | None, units: RateUnits
 ) -> DemandFile:
     named = roles.given() if roles else {}
     finder = Finder(file, keys.sheet)

@@ -13,10 +13,10 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import Amount, File, Length, Name, Positive, Section, Time
 from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
-from simulator.weather.visibility import length_unit
 
 KIM_CONTRAST = 0.02
 INSTRUMENT_CONTRAST = 0.05
+_SPELLINGS = {"sm": "mi", "statutemile": "mi", "statutemiles": "mi", "nauticalmiles": "nmi"}
 
 
 class Budget(Section):
@@ -76,6 +76,13 @@ def _start(value: object) -> str:
     text = str(value).strip()
     moment_or_offset(text)
     return text
+
+
+def length_unit(text: str) -> str | None:
+    """A spelling that `values` knows, if this is a unit of length."""
+    letters = re.sub(r"[\s_.]+", "", text.lower()).removeprefix("in")
+    unit = _SPELLINGS.get(letters, letters)
+    return unit if values.is_unit(unit, "length") else None
 
 
 def _unit(value: object) -> str:

@@ -10,6 +10,7 @@ from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import numbers
 from simulator.inputs.table.column import BLANKS, Column, Floats
 from simulator.inputs.table.headings import Heading
+from simulator.weather.keys import length_unit
 
 MILE = 1609.344
 LEAST = MILE / 16
@@ -23,7 +24,6 @@ _ASIDES = frozenset(
     "unit units".split()
 )
 """Words of a column that is about the visibility, or is another kind of it."""
-_SPELLINGS = {"sm": "mi", "statutemile": "mi", "statutemiles": "mi", "nauticalmiles": "nmi"}
 _MISSING = re.compile(r"M|/+|\*+|(?i:missing)|(-99+|99999+)([.,]0*)?")
 _REPORT = re.compile(r"[<>≤≥MP]?=?\s*(?P<amount>.*[0-9])\s*\+?\s*(?P<unit>[A-Za-z ]*)")
 _FRACTION = re.compile(r"(?:([0-9]{1,2}) +)?([0-9]{1,2})/(2|4|8|16)")
@@ -32,13 +32,6 @@ _FRACTION = re.compile(r"(?:([0-9]{1,2}) +)?([0-9]{1,2})/(2|4|8|16)")
 def is_visibility(heading: Heading) -> bool:
     words = _words(heading.name)
     return any(map(_WORDS.fullmatch, words)) and _ASIDES.isdisjoint(_words(heading.text))
-
-
-def length_unit(text: str) -> str | None:
-    """A spelling that `values` knows, if this is a unit of length."""
-    letters = re.sub(r"[\s_.]+", "", text.lower()).removeprefix("in")
-    unit = _SPELLINGS.get(letters, letters)
-    return unit if values.is_unit(unit, "length") else None
 
 
 def heading_unit(heading: Heading) -> str | None:

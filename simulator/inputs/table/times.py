@@ -247,15 +247,3 @@ def _pattern_like(cell: str) -> str:
     day_first = re.sub("[0-9]+", lambda _: next(directives, ""), re.sub("(?i)[ap]m", "%p", cell))
     month_first = day_first.replace("%m", "%d").replace("%d", "%m", 1)
     return f"{quoted(day_first)} or {quoted(month_first)}"
-
-
-def counts_from(first: float, last: float, own_zero: float | None, asked: float) -> float:
-    """The date that a dated file's `start`, or its `shift` negated, is `asked` to count from.
-
-    That is its earliest time, unless `asked` is plainly one of the file's own numbers.
-    """
-    if own_zero is None:
-        return first
-    own_first = first - own_zero
-    is_own = asked > last - first and asked >= own_first / 2
-    return own_zero if is_own or abs(asked - own_first) < 1e-3 else first

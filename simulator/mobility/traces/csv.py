@@ -10,12 +10,13 @@ from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import places, timing, unprotected
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
+from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.table.table import Finder, NoTable, Table
 from simulator.inputs.table.times import Kind, Times, date_order, is_guess
 from simulator.inputs.table.vocabulary import NEUTRAL
 from simulator.inputs.text import TextFile
 from simulator.mobility.traces.identity import Motion, id_column
+from simulator.mobility.traces.keys import TraceRoles
 from simulator.mobility.traces.pieces import sole_node
 from simulator.mobility.traces.recording import Recording
 
@@ -35,17 +36,6 @@ _NO_LATITUDE = (91, 99, 181, 999, 9999, 99999)
 """What AIS and data loggers write, with either sign, when they have no place."""
 _MOST_UNNAMED = 0.2
 """More blanks than this share are no dropouts: they may mean "as above"."""
-
-
-class TraceRoles(Roles):
-    """Which column has which role, by heading or by number from 1."""
-
-    id: ColumnName | None = None
-    x: ColumnName | None = None
-    y: ColumnName | None = None
-    latitude: ColumnName | None = None
-    longitude: ColumnName | None = None
-    present: ColumnName | None = None
 
 
 def recognises(file: TextFile) -> bool:

@@ -11,8 +11,6 @@ from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.text import TextFile
 
-Track = NDArray[np.float64]
-"""Rows of (t, x, y, present), in order of time."""
 Fixes = NDArray[np.float64]
 """Rows of (t, x, y, present, source). `Recording.where` turns a source into a file and line."""
 SOURCE = 4

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from simulator import InputError
-from simulator.mobility.traces.formats import Trace
+from simulator.mobility.traces.keys import Trace
 from tests.runs import along, traced
 from tests.samples import TRACES, zipped
 

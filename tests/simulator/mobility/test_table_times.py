@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulator.mobility.traces.formats import Trace
+from simulator.mobility.traces.keys import Trace
 from tests.logs import NOON, lines, walk
 from tests.runs import along, track
 

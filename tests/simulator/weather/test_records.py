@@ -8,8 +8,8 @@ from openpyxl import Workbook
 
 from simulator import InputError, load_scenario
 from simulator.inputs import limits
-from simulator.scenario import load
 from simulator.scenario.grid import Grid
+from simulator.weather import reports
 from tests.runs import play
 
 MILE, HOUR = 1609.344, 3600
@@ -183,8 +183,8 @@ def test_a_workbook_with_named_columns(tmp_path):
 def test_a_sweep_reads_the_file_once(read, monkeypatch):
     vary = {"weather.station": ["SEA", "PDX"], "weather.start": ["2013-01-01", "1 h"]}
     scenario = read(TWO, {"sweep": {"vary": vary}}, station="SEA")
-    calls, real = [], load.read_reports
-    monkeypatch.setattr(load, "read_reports", lambda keys: calls.append(keys) or real(keys))
+    calls, real = [], reports.read_reports
+    monkeypatch.setattr(reports, "read_reports", lambda keys: calls.append(keys) or real(keys))
     firsts = sorted(seen(point)[0] for _, point in Grid(scenario).points)
     assert (firsts, len(calls)) == ([MILE, MILE, 2 * MILE, 3 * MILE], 1)
 
