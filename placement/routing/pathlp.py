@@ -133,9 +133,16 @@ class PathLP:
         values = self._solution.col_value[1:]
         return {c: value for c, value in zip(self.columns, values, strict=False) if value > 1e-12}
 
-    def broken(self) -> Bools:
-        """For each demand, whether the last solution sends some of it over a link that is down."""
+    def close_dead_paths(self) -> Bools:
+        """Those over links that are down, which a large LP would spend many pivots on in vain.
+
+        Returns for each demand whether the last solution had some of it on one.
+        """
         down = set((self._first_link + np.flatnonzero(self.capacities == 0)).tolist())
+        is_open = np.fromiter(map(down.isdisjoint, self.columns.values()), bool)
+        paths = np.arange(1, len(is_open) + 1, dtype=np.int32)
+        upper = np.where(is_open, np.inf, 0)
+        self._model.changeColsBounds(len(paths), paths, np.zeros(len(paths)), upper)
         demands = [c[0] for c in self.shares() if not down.isdisjoint(self.columns[c])]
         return np.isin(np.arange(len(self._rates)), demands)
 

@@ -23,7 +23,7 @@ GAP = 1e-9
 SEED_ROUNDS = 3
 FEW_NODES = 64
 """Up to here, a search from every node, and a path for every demand, cost next to nothing."""
-MOST_OFFERED = 100
+MOST_OFFERED = 200
 """On a large network, a warm LP is offered new paths for no more demands than this at a time."""
 
 
@@ -139,7 +139,7 @@ class Router:
         self._served = served
         paths, demands = self._shortest(lp, lengths, loads), np.flatnonzero(served)
         if self.is_large:
-            wanting = served & (lp.broken() | ~were_served)
+            wanting = served & (lp.close_dead_paths() | ~were_served)
             wanting[self._underpriced(paths.distance, pays, MOST_OFFERED)] = True
             demands = np.flatnonzero(wanting)
         lp.add(paths.columns(demands))
