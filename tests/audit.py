@@ -13,6 +13,7 @@ from tests.audit_kept import KeptLinks
 from tests.audit_mesh import links_up, yielded
 from tests.audit_plane import ever_reaches, failed, reaches
 from tests.audit_roles import by_role
+from tests.audit_service import check_availability
 from tests.audit_terrain import DOUBT, Beams
 from tests.runs import along
 
@@ -20,11 +21,14 @@ from tests.runs import along
 def audit(logs, scenario):
     settings, kept, logs = scenario.settings, KeptLinks(logs, scenario), copy(logs)
     logs.kept, logs.links = kept, kept.rows_of_beams()
+    logs.interfaces = {node.id: node.interfaces for node in scenario.nodes}
     times = [row["time_s"] for row in logs.congestion]
     assert times == sorted(set(times))
     assert (times[0], times[-1]) == (0, settings.duration)
     _check_figures(logs, settings)
     _check_relays(logs, settings)
+    if settings.target:
+        check_availability(logs, settings)
     is_mesh = settings.controller.algorithm == "mesh"
     assert ("same_pairs" in logs.congestion[0]) == is_mesh
     if is_mesh:
@@ -111,11 +115,9 @@ def _check_period(logs, settings, beams, decision, end):
 
     pairs = direct | {(chain[0], chain[-1]) for chain in chains}
     for side in (0, 1):
-        for links, most in (
-            (pairs, settings.links.interfaces),
-            (direct, settings.links.interfaces - settings.backbone.reserve),
-        ):
-            assert max(Counter(link[side] for link in links).values(), default=0) <= most
+        for links, reserve in ((pairs, 0), (direct, settings.backbone.reserve)):
+            for node, count in Counter(link[side] for link in links).items():
+                assert count <= logs.interfaces[node] - reserve
     if not wait:
         planned = [link for link in states[0].elements() if not link[2]]
         planned += [(chain[0], chain[-1], len(chain) - 2) for chain in chains]

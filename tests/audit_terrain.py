@@ -8,6 +8,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+import rasterio
 
 from tests.landscape import Landscape
 
@@ -19,11 +20,16 @@ DOUBT = 0.005
 
 class Beams:
     def __init__(self, logs, scenario):
-        """It takes heights and footprints from the scenario, whose grid must be in run metres."""
+        """It takes hills and footprints from the scenario. A file must be in run metres."""
         settings, terrain = scenario.settings, scenario.terrain
         more = {"buildings": scenario.land.buildings, "clearance": settings.terrain.clearance}
         self.stride = 1 if len(more["buildings"]) else math.inf
-        if ground := terrain.ground:
+        if settings.terrain.elevation:
+            with rasterio.open(settings.terrain.elevation) as file:
+                centre, steps = file.xy(0, 0), (file.transform.a, file.transform.e)
+                self.land = Landscape.on_grid(file.read(1), steps, centre, **more)
+            self.stride = min(self.stride, steps[0] / 2)
+        elif ground := terrain.ground:
             origin = np.add(ground.bounds[:2], ground.cell / 2)
             self.land = Landscape.on_grid(ground.heights, ground.cell, origin, **more)
             self.stride = min(self.stride, ground.cell / 2)

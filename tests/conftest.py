@@ -7,7 +7,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite(
-    "tests.audit", "tests.audit_kept", "tests.audit_mesh", "tests.audit_terrain", "tests.runs"
+    "tests.audit",
+    "tests.audit_kept",
+    "tests.audit_mesh",
+    "tests.audit_service",
+    "tests.audit_terrain",
+    "tests.runs",
 )
 from tests.runs import play  # noqa: E402 (after the line above, or it has no effect)
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
+from placement.network import Floats
 from simulator.engine.fleet import ON_THE_SPOT
 from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
@@ -28,6 +29,17 @@ class Airframe:
     def is_out(self) -> bool:
         """Whether it is at a post, or on its way to one."""
         return self.body.works and not self.homebound
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether it could open a post: on its way home with half a charge, or landed and full."""
+        full = self._batteries.endurance
+        least = full if self.body.landed else full / 2
+        return self.body.works and self.homebound and self.charge >= least
+
+    @property
+    def place(self) -> Floats:
+        return np.array(self.body.at(self._state.clock.time)[1:3])
 
     @property
     def charge(self) -> float:

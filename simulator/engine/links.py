@@ -54,9 +54,11 @@ class Links:
         """The one relay takes the other's place in each of its links, which keep their state."""
         links, leaving.links = leaving.links, {}
         for link in links:
-            self._count(link, -link.up)
+            if link.up:
+                self._count(link, -1)
             link.lead_through(tuple(arriving if b is leaving else b for b in link.bodies))
-            self._count(link, +link.up)
+            if link.up:
+                self._count(link, +1)
         arriving.links |= links
         assigned, self._by_pair = list(self), {}
         for link in assigned:

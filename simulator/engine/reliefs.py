@@ -71,7 +71,7 @@ def _options(
     need: Need, index: int, advance: float, way_home: float, batteries: Batteries, now: float
 ) -> Iterator[Launch]:
     """Each spare goes as planned if it is full; if not, it charges for as long as it can."""
-    places = np.array([spare.body.at(now)[1:3] for spare in need.spares]).reshape(-1, 2)
+    places = np.array([spare.place for spare in need.spares]).reshape(-1, 2)
     flights = distances(places, need.place[None])[:, 0] / batteries.speed
     full, acquisition = batteries.endurance, batteries.acquisition_time
     for spare, flight in zip(need.spares, flights.tolist(), strict=True):

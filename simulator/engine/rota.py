@@ -1,12 +1,11 @@
 """Keeps the plan's posts manned by relays that have batteries, and brings each home in time."""
 
 import math
-from dataclasses import dataclass
 from itertools import compress, cycle
 
 import numpy as np
 
-from placement.network import Bools, Fence, Floats, Plan, Post, distances, least_total
+from placement.network import Fence, Plan, Post
 from simulator.engine.airframe import Airframe
 from simulator.engine.clock import Alarm, Phase, Process
 from simulator.engine.fleet import ON_THE_SPOT, Fleet
@@ -14,27 +13,13 @@ from simulator.engine.links import Links
 from simulator.engine.reliefs import Need, next_launch
 from simulator.engine.shortage import Shortage
 from simulator.engine.state import Body, State
+from simulator.engine.watches import Watch, able_to_serve, choose_crew
 from simulator.inputs.instants import instant
 from simulator.results import rows
 from simulator.scenario.batteries import Batteries
 
 CAUTION = 0.05
 """The relief for a post that moves comes early, by a period but at most this share of a charge."""
-
-
-@dataclass(eq=False)
-class Watch:
-    """A post, the relay that has its hops, and those that have been sent to relieve it."""
-
-    post: Post
-    holder: Airframe
-    reliefs: list[Airframe]
-    moves: bool = False
-
-    @property
-    def team(self) -> list[Airframe]:
-        """Those that are there or on their way, in their turn."""
-        return [each for each in (self.holder, *self.reliefs) if each.is_out]
 
 
 class Rota:
@@ -52,8 +37,7 @@ class Rota:
     def available(self) -> list[Body]:
         if not self._airframes:
             return self._fleet.available()[: self._batteries.posts]
-        on_duty = [watch.team[0] for watch in self._watches if watch.team]
-        return [each.body for each in on_duty + self._fresh()][: self._batteries.posts]
+        return [each.body for each in self._on_duty() + self._fresh()][: self._batteries.posts]
 
     def fence(self) -> Fence:
         working = self._state.positions(self._fleet.available())
@@ -99,39 +83,24 @@ class Rota:
             self._fleet.send(relay, post)
         self._watches = [Watch(post, self._airframes[relay], []) for relay, post in posts.items()]
 
+    def _on_duty(self) -> list[Airframe]:
+        return [watch.team[0] for watch in self._watches if watch.team]
+
     def _fresh(self) -> list[Airframe]:
-        """Those that could open a post: on their way home with half a charge, or else full."""
-        full, fresh = self._batteries.endurance, []
-        for each in self._airframes.values():
-            least = full if each.body.landed else full / 2
-            if each.body.works and each.homebound and each.charge >= least:
-                fresh.append(each)
+        """Those in the air first, and then the fullest."""
+        fresh = (each for each in self._airframes.values() if each.is_fresh)
         return sorted(fresh, key=lambda each: (each.body.landed, -each.charge))
 
     def _crew(self, plan: Plan, relays: list[Body]) -> list[Airframe]:
-        """Those that can serve; then those that are named or on duty; then the nearest."""
-        on_duty = [watch.team[0] for watch in self._watches if watch.team]
+        """A post favours the relay that the plan names for it, or else any that is on duty."""
+        on_duty = self._on_duty()
         reliefs = [each for watch in self._watches for each in watch.team[1:]]
+        if plan.crew is None:
+            favoured = [on_duty] * len(plan.posts)
+        else:
+            favoured = [[self._airframes[relays[index]]] for index in plan.crew]
         airframes = on_duty + reliefs + self._fresh()
-        seconds, can_serve = self._flights(plan.relay_positions, airframes)
-        passed_over = np.tile(np.arange(len(airframes)) >= len(on_duty), (len(seconds), 1))
-        if plan.crew is not None:
-            named = [self._airframes[relays[index]] for index in plan.crew]
-            passed_over = np.not_equal.outer(np.array(named), np.array(airframes))
-        # Of relays at one place, each keeps its own post.
-        seconds -= ON_THE_SPOT * np.eye(*seconds.shape)
-        weight = (seconds.max(initial=0) + 1) * len(seconds)
-        costs = seconds + weight * (passed_over + (len(seconds) + 1) * ~can_serve)
-        return [airframes[index] for index in least_total(costs)]
-
-    def _flights(self, posts: Floats, airframes: list[Airframe]) -> tuple[Floats, Bools]:
-        """For each post and relay: the seconds of flight, and whether it can serve and return."""
-        batteries = self._batteries
-        places = self._state.positions([each.body for each in airframes])
-        seconds = distances(posts, places) / batteries.speed
-        needed = seconds + batteries.seconds_home(posts)[:, None]
-        needed += np.where(seconds > ON_THE_SPOT, batteries.acquisition_time, -ON_THE_SPOT)
-        return seconds, needed < [each.charge for each in airframes]
+        return choose_crew(plan.relay_positions, airframes, favoured, self._batteries)
 
     def _reassign(self, plan: Plan, crew: list[Airframe]) -> None:
         """A relay keeps its reliefs, wherever it goes. All others fly home."""
@@ -140,7 +109,7 @@ class Rota:
         self._watches, sent = [], set()
         for post, holder in zip(plan.posts, crew, strict=True):
             team = [holder, *(each for each in reliefs.get(holder, ()) if each not in crew)]
-            team = list(compress(team, self._flights(post.position[None], team)[1][0]))
+            team = able_to_serve(post, team, self._batteries)
             for each in team:
                 self._send(each, post)
             sent.update(team)
@@ -254,5 +223,4 @@ class Rota:
 
     def _send_home(self, airframe: Airframe) -> None:
         airframe.homebound = True
-        place = self._state.positions([airframe.body])[0]
-        self._fleet.send(airframe.body, Post(self._batteries.nearest_depot(place)))
+        self._fleet.send(airframe.body, Post(self._batteries.nearest_depot(airframe.place)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,8 +71,16 @@ def _dispatcher(scenario: Scenario, state: State, links: Links) -> Dispatcher:
     return Rota(state, batteries, links)
 
 
-def snapshot(scenario: Scenario, time: float) -> tuple[Network, dict[Pair, float], int, Bools]:
-    """What a controller tick at this time would see: network, demands, relays, who is present."""
+class Snapshot(NamedTuple):
+    network: Network
+    demands: dict[Pair, float]
+    relays: int
+    """Those that a plan may count on."""
+    present: Bools
+
+
+def snapshot(scenario: Scenario, time: float) -> Snapshot:
+    """What a controller tick at this time would see."""
     state = State(scenario, time + 1)
     assigner = Assigner(scenario, state)
     batteries = batteries_of(scenario)
@@ -85,7 +94,9 @@ def snapshot(scenario: Scenario, time: float) -> tuple[Network, dict[Pair, float
             break
     present = np.array([node.present for node in state.nodes])
     relays = sum(relay.works for relay in state.relays)
-    return network, state.demands(), min(relays, batteries.posts) if batteries else relays, present
+    if batteries:
+        relays = min(relays, batteries.posts)
+    return Snapshot(network, state.demands(), relays, present)
 
 
 def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]) -> None:

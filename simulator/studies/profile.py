@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from placement.network import Floats, bulge
+from placement.network import Fence, Floats, bulge
 from simulator.engine.simulation import snapshot
 from simulator.inputs.errors import InputError, quoted, suggestion
 from simulator.results.backdrop import Backdrop
@@ -45,10 +45,8 @@ class Sightline:
             self.findings = [self._in_sight()]
         else:
             most = max(LONGEST_CHAIN, scenario.settings.relays.count)
-            bridges = terrain.bridges(network.positions, most)
-            if bridges.costs[self._pair] <= most:
-                self._posts = bridges.posts(self._pair)
-            self.findings = [self._out_of_sight(), self._remedy(most)]
+            remedy = self._remedy(network.positions, most, network.sight.fence)
+            self.findings = [self._out_of_sight(), remedy]
         failed = [scenario.ids[number] for number in self._pair if number in network.offline]
         self.findings += [f"{node} has failed, and links with nothing." for node in failed]
 
@@ -109,10 +107,19 @@ class Sightline:
             )
         return f"{self._obstacle} rises {_metres(-gap)} above the beam, {self._where}"
 
-    def _remedy(self, most: int) -> str:
-        flying = f"{_metres(self._terrain.altitude)} above the ground"
-        if len(self._posts):
+    def _remedy(self, nodes: Floats, most: int, fence: Fence | None) -> str:
+        """It keeps the chain's posts for the picture."""
+        terrain = self._terrain
+        flying = f"{_metres(terrain.altitude)} above the ground"
+        bridges = (terrain.within(fence) if fence else terrain).bridges(nodes, most)
+        if bridges.costs[self._pair] <= most:
+            self._posts = bridges.posts(self._pair)
             return f"They could link through {counted(len(self._posts), 'relay')}, {flying}."
+        if fence and terrain.bridges(nodes, most).costs[self._pair] <= most:
+            return (
+                "Relays could bridge them only from posts too far away to return from; "
+                "add a nearer depot to relays.depots, or raise relays.endurance."
+            )
         return f"No chain of up to {most} relays, {flying}, was found to bridge them."
 
     @property

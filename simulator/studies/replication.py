@@ -22,7 +22,7 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     """One run's figures, and its mean congestion and unserved share over time."""
     settings = scenario.settings
     seed = settings.seed + replication
-    with _global_generators(seed):
+    with global_generators(seed):
         result = run(reseeded(scenario, seed))
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
     names = *FIGURES, *TARGET_FIGURES, *BATTERY_FIGURES
@@ -38,7 +38,7 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
 
 
 @contextmanager
-def _global_generators(seed: int) -> Iterator[None]:
+def global_generators(seed: int) -> Iterator[None]:
     """The user's code may draw from these, which would otherwise differ from worker to worker."""
     python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)

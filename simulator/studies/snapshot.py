@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,17 @@ TIME_LIMIT = 30.0
 class Timed:
     plan: Plan
     seconds: float
+
+
+class _AtWork(NamedTuple):
+    path: tuple[int, ...]
+    """Tail, a chain's relays, head. Relay k is numbered n + k."""
+    capacity: float
+    is_fibre: bool = False
+
+    @property
+    def link(self) -> Link:
+        return self.path[0], self.path[-1]
 
 
 class Comparison:
@@ -81,41 +93,32 @@ class Comparison:
         plan = planner.place(self._network, self._demands, self.relays)
         return Timed(plan, time.perf_counter() - started)
 
-    def _direct(self, plan: Plan) -> list[tuple[Link, float]]:
-        """The direct links at work, with their capacities. Beams come before any fibre."""
-        network = self._network
-        direct = list(zip(network.links, network.capacities.tolist(), strict=True))
-        for link in self._yielded(plan):
-            direct.remove(next(each for each in direct if each[0] == link))
-        return direct
-
-    def _paths(self, plan: Plan) -> list[tuple[int, ...]]:
-        """Each link at work: tail, a chain's relays, head. Relay k is numbered n + k."""
-        return [*(link for link, _ in self._direct(plan)), *plan.groups]
-
-    def _links(self, plan: Plan) -> list[Link]:
-        return [(path[0], path[-1]) for path in self._paths(plan)]
-
-    def _capacities(self, plan: Plan) -> list[float]:
-        return [own for _, own in self._direct(plan)] + [self._network.capacity] * len(plan.groups)
-
-    def _fibre(self, plan: Plan) -> list[bool]:
-        """For each of the paths."""
-        beams = len(self._network.beams) - len(self._yielded(plan))
-        direct = len(self._direct(plan))
-        return [beams <= index < direct for index in range(len(self._paths(plan)))]
+    def _at_work(self, plan: Plan) -> list[_AtWork]:
+        """The direct links that have not yielded, and the plan's chains or hops."""
+        network, yielded = self._network, Counter(self._yielded(plan))
+        direct = []
+        for index, link in enumerate(network.links):  # beams come before any fibre
+            if yielded[link]:
+                yielded[link] -= 1
+            else:
+                is_fibre = index >= len(network.beams)
+                direct.append(_AtWork(link, network.capacities.item(index), is_fibre))
+        return direct + [_AtWork(group, network.capacity) for group in plan.groups]
 
     def _yielded(self, plan: Plan) -> list[Link]:
         """The displaced links that would be up."""
         return list((Counter(self._network.beams) & Counter(plan.displaced)).elements())
 
     def _served(self, plan: Plan) -> set[Link]:
-        return served(len(self._network.positions), self._links(plan), self._demands)
+        links = [each.link for each in self._at_work(plan)]
+        return served(len(self._network.positions), links, self._demands)
 
     def _scene(self, algorithm: str) -> Scene:
         network, plan = self._network, self.plans[algorithm].plan
         nodes, places = len(network.positions), np.vstack([network.positions, plan.relay_positions])
-        loads = loads_of(nodes, self._links(plan), self._demands, self._capacities(plan))
+        at_work = self._at_work(plan)
+        links, capacities = [each.link for each in at_work], [each.capacity for each in at_work]
+        loads = loads_of(nodes, links, self._demands, capacities)
         failed = np.isin(np.arange(nodes), network.offline)
         label = "Without relays" if algorithm == "none" else algorithm
         caveat = " (served demand only)" if plan.unserved else ""
@@ -126,11 +129,11 @@ class Comparison:
             network.positions,
             node_states(loads.cut_off, failed, self._present),
             plan.relay_positions,
-            [places[list(path)] for path in self._paths(plan)],
+            [places[list(each.path)] for each in at_work],
             loads.loads,
             loads.bottleneck.tolist(),
             [places[list(link)] for link in self._yielded(plan)],
-            self._fibre(plan),
+            [each.is_fibre for each in at_work],
             depots=batteries.depots if batteries else nowhere,
             landed=nowhere,
         )

@@ -18,6 +18,7 @@ from simulator.results.replay import Replay
 from simulator.runner import run
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
+from simulator.studies.replication import global_generators
 from simulator.studies.sizing.causes import Examiner, Finding
 from simulator.studies.sizing.fleets import Fleet, chooses_posts, with_fleet
 
@@ -41,7 +42,8 @@ def diagnose(scenario: Scenario, fleet: Fleet, replication: int) -> list[dict[st
 @contextmanager
 def _saved_run(scenario: Scenario) -> Iterator[RunFolder]:
     with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
-        run(scenario, scratch, plot=False)
+        with global_generators(scenario.settings.seed):
+            run(scenario, scratch, plot=False)
         yield RunFolder(Path(scratch))
 
 

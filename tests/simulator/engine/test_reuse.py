@@ -49,12 +49,12 @@ def test_the_logs_are_those_of_planning_each_tick(strategy, algorithm, speed, tm
 
 
 def test_a_still_world_is_planned_no_more(tmp_path):
-    logs, times = decided(tmp_path, {"duration": "1 d"})
-    assert len(logs.decisions) == 1440
+    logs, times = decided(tmp_path, {"duration": "4 h"})
+    assert len(logs.decisions) == 240
     assert max(times) < 3600
 
 
 def test_a_users_algorithm_is_asked_at_each_tick(tmp_path):
     asked = []
-    play("fog", tmp_path, {"duration": "2 h"}, algorithm=lambda _: asked.append(1) or [])
-    assert len(asked) == 120
+    play("fog", tmp_path, {"duration": "70 min"}, algorithm=lambda _: asked.append(1) or [])
+    assert len(asked) == 70

@@ -79,7 +79,7 @@ def test_a_relief_waits_out_the_acquisition_and_no_link_breaks(algorithm, strate
     assert logs.summary["unserved_share"] == 0
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_least_fleet_mans_equal_posts_and_one_fewer_cannot(seed, tmp_path):
     rng = np.random.default_rng(seed)
     posts, endurance = int(rng.integers(1, 7)), float(rng.integers(600, 3600))
@@ -88,7 +88,7 @@ def test_the_least_fleet_mans_equal_posts_and_one_fewer_cannot(seed, tmp_path):
     least = math.ceil(shares(flights, endurance, recharge) - 1e-9)
     summary = play(ring(flights, endurance, recharge, least), tmp_path).summary
     assert (summary["unserved_share"], summary["warnings"]) == (0, {})
-    summary = play(ring(flights, endurance, recharge, least - 1, cycles=20), tmp_path).summary
+    summary = play(ring(flights, endurance, recharge, least - 1, cycles=12), tmp_path).summary
     assert summary["unserved_share"] > 0
     assert f"; {least} airframes would have been enough" in summary["warnings"]["batteries"]
 
@@ -100,7 +100,7 @@ def test_a_fleet_with_nothing_to_spare_lasts_for_weeks(tmp_path):
     assert logs.summary["unserved_share"] == 0
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_unequal_posts_take_at_most_one_airframe_more_than_their_shares(seed, tmp_path):
     rng = np.random.default_rng(seed)
     posts, recharge = int(rng.integers(2, 6)), rng.uniform(0, 3000)

@@ -5,7 +5,6 @@ from pytest import approx
 from simulator import load_scenario
 from tests.audit import audit
 from tests.runs import play
-from tests.simulator.engine.test_audits import batteries
 from tests.simulator.engine.test_rota import ring
 
 
@@ -54,5 +53,27 @@ def test_no_hand_over_follows_a_decision_within_its_instant(tmp_path):
 
 def test_no_relay_starts_at_a_post_that_is_still_out_of_reach(tmp_path):
     """Here the look-ahead has relay2 wait at a post that is 33 s out, with an endurance of 50 s."""
-    logs = audited(batteries(763, tmp_path) | {"duration": 40}, tmp_path / "run")
+    moving = {
+        "count": 4,
+        "mobility": {"model": "random-waypoint", "speed": [3, 15], "pause": [0, 20]},
+    }
+    van, bus = [[0, 1500, 500], [50, 1000, 0]], [[0, 1000, 500], [80, 1000, 0]]
+    depots = [[500, 500], [1500, 1500], [500, 2000]]
+    scenario = {
+        "seed": 763,
+        "duration": 40,
+        "area": [2400, 2400],
+        "links": {"interfaces": 2, "acquisition_time": 10},
+        "nodes": [
+            moving,
+            {"id": "hq", "position": [1000, 1000]},
+            {"id": "van", "mobility": {"model": "waypoints", "points": van}},
+            {"id": "bus", "mobility": {"model": "waypoints", "points": bus}},
+        ],
+        "backbone": {"policy": "fixed", "reserve": 1},
+        "traffic": [{"model": "random", "pairs": 6}],
+        "relays": {"count": 8, "posts": 3, "speed": 20, "endurance": 50, "depots": depots},
+        "controller": {"strategy": "lookahead", "period": 50},
+    }
+    logs = audited(scenario, tmp_path)
     assert logs.charges["relay2"][0] == (0, 50)

@@ -22,6 +22,7 @@ WALL = {
     },
 }
 WALKER = {"model": "waypoints", "points": [[0, 1000, 0], [79, 210, 0]]}
+BATTERIES = {"count": 1, "speed": 10, "endurance": 300}
 
 
 @pytest.fixture
@@ -68,6 +69,8 @@ def test_a_ridge_is_named_with_its_place_and_height(findings):
             "range of 400 m, and nothing is in the way. They could link through 2 relays",
         ),
         ("ridge", {"links.range": 90}, 0, "No chain of up to 8 relays"),
+        ("ridge", {"relays": BATTERIES | {"depots": ["a"]}}, 0, "link through 1 relay"),
+        ("ridge", {"relays": BATTERIES | {"depots": [[9000, 0]]}}, 0, "too far away to return"),
         ("wall", {"nodes.1.mast": 20}, 0, "a building rises 18 m above the beam, 200 m from a"),
         ("wall", {}, 90, "b is inside a building"),
         ("wall", {"failures": [{"node": "b", "start": 5}]}, 10, "b has failed"),

@@ -1,0 +1,78 @@
+"""The studies and the outputs, on scenarios that mix all features."""
+
+import json
+import random
+from xml.etree import ElementTree
+
+import pytest
+from pytest import approx
+
+from simulator import load_scenario, run, size
+from simulator.cli.app import app
+from simulator.studies.snapshot import Comparison
+from tests.drawn import OWN, drawn
+from tests.runs import play, read_csv
+from tests.simulator.studies.test_sizing import FAR, world
+
+SEEDS = [24, 14]
+"""On terrain, with batteries and the look-ahead: a mesh, and chains."""
+
+
+@pytest.fixture(params=SEEDS)
+def keys(request, tmp_path):
+    return drawn(request.param, tmp_path) | {
+        "duration": 50,
+        "origin": {"latitude": 46, "longitude": 7},
+        "target": {"availability": 0.9, "congestion": 3},
+        "sweep": {"replications": 2},
+    }
+
+
+@pytest.mark.parametrize("keys", SEEDS[:1], indirect=True)
+def test_size_saves_what_each_fleet_gives_when_run_alone(keys, tmp_path):
+    keys["relays"]["posts"] = None
+    result = size(load_scenario(keys, **OWN), tmp_path / "size", most=2, jobs=1)
+    for row in read_csv(tmp_path / "size" / "runs.csv"):
+        count, posts = int(row["relays.count"]), int(row["relays.posts"] or 0)
+        overrides = {
+            "relays.count": count,
+            "relays.posts": posts or None,
+            "seed": int(row["seed"]),
+            "failures": [each for each in keys["failures"] if each.get("relay", -1) < count],
+        }
+        alone = run(load_scenario(keys, overrides, **OWN)).summary
+        assert float(row["availability"]) == approx(alone["availability"])
+    assert sum(obstacle["share"] for obstacle in result.obstacles) == approx(1)
+
+
+def test_place_plans_the_start_as_a_run_does(keys, tmp_path):
+    keys["controller"]["strategy"] = "from-scratch"
+    plan = Comparison(load_scenario(keys), 0).plans[keys["controller"]["algorithm"]].plan
+    first = play(keys, tmp_path / "run", {"duration": 1, "warmup": 0}).decisions[0]
+    assert (plan.unserved, plan.congestion) == approx((first["unserved"], first["congestion"]))
+
+
+def test_the_report_and_the_exports_name_the_relays_that_served(keys, tmp_path):
+    logs = play(keys, tmp_path / "run")
+    served = {row["id"] for row in logs.duties if row["duty"] == "on post"}
+    assert served
+    commands = {"page.html": ["report"], "moves.tcl": ["export", "--format", "ns2"]}
+    commands |= {f"map.{ending}": ["export"] for ending in ("geojson", "kml", "csv")}
+    for name, command in commands.items():
+        app([*command, str(logs.folder), "-o", str(tmp_path / name)], standalone_mode=False)
+        text = (tmp_path / name).read_text(encoding="utf-8")
+        assert all(relay in text for relay in served), name
+    assert json.loads((tmp_path / "map.geojson").read_bytes())["features"]
+    assert ElementTree.parse(tmp_path / "map.kml").getroot().tag.endswith("kml")
+
+
+def test_size_examines_the_very_run_of_a_users_random_algorithm(tmp_path):
+    draws = []
+
+    def aimless(problem):
+        draws.append(random.random())
+        return []
+
+    keys = world(FAR, duration=1, sweep={"replications": 2})
+    size(load_scenario(keys, algorithm=aimless), tmp_path, most=1, jobs=1)
+    assert (len(draws), len(set(draws))) == (5, 2), "two seeds for each count, and one again"
