@@ -13,6 +13,7 @@ from placement.routing.reach import Reach
 
 POOL_ENTRIES = 1 << 24
 """The pool holds at most this many numbers; past that, new metrics replace the oldest."""
+FEW_ENTRIES = 2000
 
 
 class MetricPool:
@@ -63,9 +64,24 @@ class MetricPool:
     def bounds(self, plans: Ints, reconnected: Floats | None, since: int = 0) -> Floats:
         """A lower bound for each row of `plans`, which also serves its row of `reconnected`."""
         gains, supply, need, other_needs = self.terms(since)
-        for column in plans.T:
-            supply = supply + gains[column]
+        supply = supply + _sums(gains, plans)
         if reconnected is not None:
             need = need + reconnected @ other_needs
         bounds: Floats = (need / (supply + 1e-300)).max(axis=1, initial=0)
         return bounds
+
+
+def _sums(gains: Floats, plans: Ints) -> Floats:
+    """For each plan, the sum of its candidates' rows.
+
+    In rollout's plans most columns hold one candidate or padding. Those take one matrix product.
+    """
+    if plans.size < FEW_ENTRIES:
+        return np.asarray(gains[plans].sum(axis=1))
+    held = plans.max(axis=0)
+    holds = plans == held
+    is_simple = (holds | (plans < 0)).all(axis=0)
+    sums: Floats = holds[:, is_simple].astype(float) @ gains[held[is_simple]]
+    for column in plans.T[~is_simple]:
+        sums += gains[column]
+    return sums

@@ -24,7 +24,7 @@ class PathLP:
 
     def __init__(self, rates: Floats, scale: float) -> None:
         self.scale = scale
-        self.columns: dict[Column, list[int]] = {}
+        self.columns: dict[Column, None] = {}
         self.tails, self.heads = ends([])
         self.capacities: Floats = np.empty(0)
         """Of each link ever seen, 0 while it is down."""
@@ -33,6 +33,8 @@ class PathLP:
         """By (head, tail), since paths run backwards."""
         self._first_link = len(rates)
         self._units: Floats = np.ones(len(rates))
+        self._batches: list[tuple[Ints, Ints]] = []
+        """Of the columns that were added together: how many rows each has, and those rows."""
         self._links: dict[Link, float] = {}
         self._served: Bools = np.ones(len(rates), dtype=bool)
         self._model = highs.new_model(
@@ -80,10 +82,12 @@ class PathLP:
         known, entries = self.columns, self._entries
         new = {column: entries(*column) for column in columns if column not in known}
         if new:
-            known |= new
+            known |= dict.fromkeys(new)
             size, starts, rows = highs.packed(list(new.values()))
             rates = self._rates[rows[starts]]
-            values = rates.repeat(list(map(len, new.values()))) / self._units[rows]
+            lengths = np.fromiter(map(len, new.values()), np.intp, len(new))
+            self._batches.append((lengths, rows))
+            values = rates.repeat(lengths) / self._units[rows]
             values[starts] = 1
             zeros = np.zeros(len(new))
             costs = self._load(rates, new) if hop_cost else zeros
@@ -107,7 +111,7 @@ class PathLP:
     def prices(self) -> tuple[Floats, Floats]:
         """The duals, per unit of scaled rate: what each demand pays, and each link's length."""
         if self._prices is None:
-            duals, demands = self._by_row(self._solution.row_dual) / self._units, len(self._rates)
+            duals, demands = _array(self._solution.row_dual) / self._units, len(self._rates)
             self._prices = duals[:demands] / self._rates, np.maximum(-duals[self._first_link :], 0)
         return self._prices
 
@@ -118,12 +122,8 @@ class PathLP:
     def loads(self) -> Floats:
         """Each link's load while t times the scaled profile is carried."""
         if self._loads is None:
-            self._loads = (self._by_row(self._solution.row_value) * self._units)[self._first_link :]
+            self._loads = (_array(self._solution.row_value) * self._units)[self._first_link :]
         return self._loads
-
-    @staticmethod
-    def _by_row(values: list[float]) -> Floats:
-        return np.fromiter(values, float, len(values))
 
     def links(self, which: Bools) -> list[Link]:
         return list(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
@@ -138,13 +138,15 @@ class PathLP:
 
         Returns for each demand whether the last solution had some of it on one.
         """
-        down = set((self._first_link + np.flatnonzero(self.capacities == 0)).tolist())
-        is_open = np.fromiter(map(down.isdisjoint, self.columns.values()), bool)
-        paths = np.arange(1, len(is_open) + 1, dtype=np.int32)
-        upper = np.where(is_open, np.inf, 0)
+        paths = np.arange(1, len(self.columns) + 1, dtype=np.int32)
+        is_down = np.concatenate([np.zeros(self._first_link, dtype=bool), self.capacities == 0])
+        rows = np.concatenate([rows for _, rows in self._batches])
+        starts = np.concatenate([[0], *(lengths for lengths, _ in self._batches)]).cumsum()[:-1]
+        is_dead = np.logical_or.reduceat(is_down[rows], starts)
+        upper = np.where(is_dead, 0, np.inf)
         self._model.changeColsBounds(len(paths), paths, np.zeros(len(paths)), upper)
-        demands = [c[0] for c in self.shares() if not down.isdisjoint(self.columns[c])]
-        return np.isin(np.arange(len(self._rates)), demands)
+        is_lost = is_dead & (_array(self._solution.col_value)[1:] > 1e-12)
+        return np.isin(np.arange(len(self._rates)), rows[starts[is_lost]])
 
     def hold_congestion(self) -> float:
         """Keep t and minimise total load instead. Returns what a hop costs per unit of rate."""
@@ -158,3 +160,8 @@ class PathLP:
         hops = np.array([len(path) - 1 for _, path in columns])
         load: Floats = rates * hops / self._rates[self._served].max()
         return load
+
+
+def _array(values: list[float]) -> Floats:
+    """Quicker than `np.array`, which has to find out the type."""
+    return np.fromiter(values, float, len(values))

@@ -45,7 +45,10 @@ class Reach:
 
     def reconnected(self, plans: Ints) -> tuple[Bools, Ints]:
         """Which of the cut-off demands each plan serves: distinct cases, and each plan's case."""
-        crossings = np.sort(self._crossings[plans], axis=1)
+        crossings = self._crossings[plans]
+        is_wanted = crossings.any(axis=0)
+        is_wanted[0] = True
+        crossings = np.sort(np.ascontiguousarray(crossings[:, is_wanted]), axis=1)
         rows = crossings.view(f"V{crossings.itemsize * crossings.shape[1]}").ravel()
         _, first, case = np.unique(rows, return_index=True, return_inverse=True)
         step = max(1, BLOCK // self.between.size)

@@ -7,7 +7,7 @@ from pytest import approx
 
 from placement import place
 from placement.network import Graph, least_total
-from placement.routing import router
+from placement.routing import bounds, router
 from tests import literal
 from tests.networks import small
 
@@ -16,6 +16,7 @@ from tests.networks import small
 def test_plans_are_the_literal_methods(seed, monkeypatch):
     monkeypatch.setattr(router, "FEW_NODES", 0)
     monkeypatch.setattr(router, "MOST_OFFERED", 1)
+    monkeypatch.setattr(bounds, "FEW_ENTRIES", 1)
     network, demands = small(seed)
     duplex = seed % 4 == 2
     plan, problem = (
