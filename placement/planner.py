@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from placement import lookahead
 from placement.chains import ALGORITHMS, Algorithm, plan_chains
-from placement.lookahead import Situation, look_ahead, look_ahead_mesh
-from placement.mesh import MeshRules, plan_mesh
+from placement.lookahead import Situation
 from placement.network import Network, Plan, Terrain
 from placement.routing import Demands, Meters
+
+if TYPE_CHECKING:
+    from placement.mesh import MeshRules
 
 MESH = "mesh"
 NAMES = (*ALGORITHMS, MESH)
@@ -95,6 +99,8 @@ class Planner:
 
     def place(self, network: Network, demands: Demands, relays: int) -> Plan:
         if self.algorithm == MESH:
+            from placement.mesh import plan_mesh
+
             margin = MARGIN if self.margin is None else self.margin
             return plan_mesh(network, demands, relays, self._rules(network), margin)
         return plan_chains(
@@ -119,8 +125,8 @@ class Planner:
     def _look_ahead(self, situation: Situation) -> Plan:
         assert isinstance(self.algorithm, str), "a user's own algorithm plans from scratch"
         if self.algorithm == MESH:
-            return look_ahead_mesh(situation, self._rules(situation.network))
-        return look_ahead(situation, self.algorithm, self.time_limit)
+            return lookahead.look_ahead_mesh(situation, self._rules(situation.network))
+        return lookahead.look_ahead(situation, self.algorithm, self.time_limit)
 
     def _remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:
         """`fleet` is all that the plan depends on beside the network and the demands."""
@@ -135,7 +141,9 @@ class Planner:
             del self._plans[next(iter(self._plans))]
         return self._plans[key]
 
-    def _rules(self, network: Network) -> MeshRules:
+    def _rules(self, network: Network) -> "MeshRules":
+        from placement.mesh import MeshRules
+
         usual = int(np.bincount(network.interfaces).argmax())
         interfaces = usual if self.relay_interfaces is None else int(self.relay_interfaces)
         return MeshRules(interfaces, displace=self.displace, duplex=self.duplex)

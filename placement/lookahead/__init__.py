@@ -12,9 +12,23 @@
 `meshes` plans a mesh over the same forecast, and `mesh_judge` scores it.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from placement.lookahead.flight import intercept
-from placement.lookahead.meshes import look_ahead_mesh
-from placement.lookahead.planner import look_ahead
 from placement.lookahead.situation import Situation
 
+if TYPE_CHECKING:
+    from placement.lookahead.meshes import look_ahead_mesh
+    from placement.lookahead.planner import look_ahead
+
 __all__ = ["Situation", "intercept", "look_ahead", "look_ahead_mesh"]
+
+# Imported on first use, since most runs never look ahead.
+_HOMES = {"look_ahead": "planner", "look_ahead_mesh": "meshes"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,5 +1,7 @@
 """The command line: wiring only. Heavy imports wait inside the commands that need them."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -11,6 +13,9 @@ from simulator.inputs.errors import InputError
 def main() -> None:
     """Exit with 0 on success, 2 on bad input, 130 on an interrupt and 1 on any other failure."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports make many objects that are never garbage; looking through them takes a tenth of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # The matrices here are small, and matplotlib only ever writes files.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ["MPLBACKEND"] = "agg"
