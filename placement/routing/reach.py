@@ -46,7 +46,7 @@ class Reach:
     def reconnected(self, plans: Ints) -> tuple[Bools, Ints]:
         """Which of the cut-off demands each plan serves: distinct cases, and each plan's case."""
         crossings = self._crossings[plans]
-        is_wanted = crossings.any(axis=0)
+        is_wanted = np.asarray(crossings.any(axis=0))
         is_wanted[0] = True
         crossings = np.sort(np.ascontiguousarray(crossings[:, is_wanted]), axis=1)
         rows = crossings.view(f"V{crossings.itemsize * crossings.shape[1]}").ravel()
