@@ -9,6 +9,7 @@ NAMES = [
     "plans",
     "scaling",
     "traces",
+    "inputs",
     "duration",
     "still",
     "workers",

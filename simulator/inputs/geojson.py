@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.text import TextFile
 
@@ -13,13 +14,15 @@ def features(file: TextFile, wanted: str) -> tuple[list[Any], str | None]:
     `wanted` names what the file should hold, for messages.
     """
     with file.open() as stream:
-        try:
-            data = json.loads(stream.read().lstrip("\ufeff"))
-        except json.JSONDecodeError as error:
-            file.line = error.lineno
-            raise BadValue(f"is not GeoJSON: {error.msg.lower()}") from None
-        except (RecursionError, ValueError):
-            raise BadValue("is not GeoJSON: it nests too deeply, or has a vast number") from None
+        text = stream.read().lstrip("\ufeff")
+    limits.GEOJSON_VALUES.check(sum(map(text.count, ",[{")))
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        file.line = error.lineno
+        raise BadValue(f"is not GeoJSON: {error.msg.lower()}") from None
+    except (RecursionError, ValueError):
+        raise BadValue("is not GeoJSON: it nests too deeply, or has a vast number") from None
     if not isinstance(data, dict) or "type" not in data or data["type"] == "Topology":
         raise BadValue(f"is JSON, but not GeoJSON; export the {wanted} as GeoJSON")
     listed = data.get("features") if data["type"] == "FeatureCollection" else [data]

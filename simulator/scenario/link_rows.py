@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.rates import RateUnits
-from simulator.inputs.table import numbers
 from simulator.inputs.table.column import Column, rivalry, short_headed
+from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading, word_set
-from simulator.inputs.table.table import Finder, Table
+from simulator.inputs.table.table import Table
 from simulator.inputs.text import TextFile
 from simulator.scenario.kept import LinkRoles, Row, Rows
 from simulator.scenario.media import read_media
@@ -32,8 +32,7 @@ _OF_TRAFFIC = ("traffic", "load", "demand", "volume")
 def read_links(file: TextFile, sheet: str | None, given: LinkRoles, units: RateUnits) -> Rows:
     finder = Finder(file, sheet)
     start = finder.by_headings(given.given(), _has_ends)
-    table = Table(file, start)
-    limits.KEPT_LINKS.check(len(table))
+    table = Table(file, start, limits.KEPT_LINKS)
     notices = table.drop_footnotes()
     roles = table.named(given.given())
 
@@ -49,7 +48,7 @@ def read_links(file: TextFile, sheet: str | None, given: LinkRoles, units: RateU
     capacities: Sequence[float | None] = [None] * len(table)
     if column := roles.get("capacity") or _capacity_column(free()):
         roles["capacity"] = column
-        capacities = _capacities(column, free(), titles, units)
+        capacities = _capacities(column, table.decimal_mark(column), free(), titles, units)
     media = read_media(table, roles.get("optical"), free(), [file.stem, start.sheet.name, *titles])
     if media.column:
         roles["optical"] = media.column
@@ -115,13 +114,17 @@ def _ids(column: Column) -> Iterator[str]:
 
 
 def _capacities(
-    column: Column, others: Sequence[Column], titles: Sequence[str], units: RateUnits
+    column: Column,
+    mark: str | None,
+    others: Sequence[Column],
+    titles: Sequence[str],
+    units: RateUnits,
 ) -> list[float | None]:
     """None for a blank, which stands for links.capacity."""
     # A title about capacities says nothing of demands, but here it gives the unit.
     notes = [title.replace("apacity", "").replace("APACITY", "") for title in titles]
     unit = heading_unit(column, units) or unit_in_notes(notes)
-    rates = rates_of(column, numbers.decimal_mark([column]), units, others, unit)
+    rates = rates_of(column, mark, units, others, unit)
     if (rates == 0).any():
         column.fail(
             int((rates == 0).argmax()),

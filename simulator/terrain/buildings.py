@@ -1,16 +1,17 @@
 """The buildings of a window, as valid footprints in the run's metres, with their heights."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
 import shapely
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, listed
+from simulator.inputs.errors import BadValue, listed, quoted
 from simulator.inputs.fields import located
 from simulator.inputs.text import TextFile
 from simulator.terrain import geojson
-from simulator.terrain.heights import height_of
+from simulator.terrain.heights import height_of, like_heights
 from simulator.terrain.keys import LOCAL, TerrainKeys
 from simulator.terrain.projection import WGS84, OnEarth, Origin, parsed_crs
 from simulator.terrain.region import Box
@@ -25,12 +26,8 @@ def read_buildings(
 ) -> list[tuple[Any, float]]:
     assert keys.buildings
     with TextFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
-        features, stated = geojson.read(file)
-        areas = [feature for feature in features if not feature.footprint.is_empty]
-        if not areas:
-            raise BadValue("holds no polygon")
-        footprints = np.array([feature.footprint for feature in areas])
-        footprints = _in_metres(footprints, keys.crs == LOCAL, stated, origin)
+        areas = geojson.read(file)
+        footprints = _in_metres(areas.footprints, keys.crs == LOCAL, areas.crs, origin)
     near = np.flatnonzero(shapely.intersects(shapely.envelope(footprints), shapely.box(*window)))
     limits.BUILDINGS.check(len(near), "buildings")
     if not len(near):
@@ -38,23 +35,33 @@ def read_buildings(
             f"none is near the nodes: they cover {Box(*shapely.total_bounds(footprints))}; "
             "check origin, and that longitude comes before latitude"
         )
-    buildings, left_out = [], len(features) - len(areas)
+    buildings, left_out = [], areas.others
     unreadable: list[str] = []
+    unread: Counter[str] = Counter()
     for index in near:
-        footprint, tags = _mended(footprints[index]), areas[index].tags
-        if footprint.area and tags.get("building") != "no":
-            buildings.append((footprint, height_of(tags, unreadable) or keys.building_height))
-        else:
+        footprint = _mended(footprints[index])
+        tags = {key.strip().lower(): value for key, value in areas.tags[index].items()}
+        if not footprint.area or tags.get("building") == "no":
             left_out += 1
+            continue
+        height = height_of(tags, unreadable)
+        if height is None:
+            unread.update(like_heights(tags))
+        buildings.append((footprint, height or keys.building_height))
     if left_out:
         notices["buildings", "left out"] = (
-            f"passed over {left_out:,} of {len(features):,} features, "
+            f"passed over {left_out:,} of {len(footprints) + areas.others:,} features, "
             "which have no area or are tagged building=no"
         )
     if unreadable:
         notices["buildings", "heights"] = (
             f"passed over {listed(dict.fromkeys(unreadable), 3)}, which is no height; "
             "building:levels or building_height serves instead"
+        )
+    for name, count in unread.most_common(1):
+        notices["buildings", "unread"] = (
+            f"{quoted(name)} is not read, so {count:,} of the buildings take building_height; "
+            "if it is their height in metres or their storeys, rename it to height or levels"
         )
     return buildings
 

@@ -10,6 +10,10 @@ from simulator.inputs.errors import BadValue, quoted
 LEVEL = 3.0
 TALLEST = 1000.0
 """In metres."""
+_HEIGHTS = ("height", "building:height", "height_m")
+_STOREYS = ("building:levels", "building_levels", "levels", "num_floors")
+_LIKE_HEIGHT = re.compile(r"height|hgt|h[öo]e?he|hauteur|altura|altezza|levels|floors|stor(ey|ie)s")
+_OF_A_PART = re.compile(r"min|maxheight|roof:|underground|source")
 _FEET = re.compile(
     r"""([0-9.]+) ?(?:['\u2019\u2032]|ft\.?|foot|feet) ?"""
     r"""(?:([0-9.]+) ?(?:["\u201d\u2033]|''|in)?)?"""
@@ -18,20 +22,30 @@ _FEET = re.compile(
 
 def height_of(tags: Mapping[str, object], unreadable: list[str]) -> float | None:
     """In metres. A tag that gives no sensible height is passed over, and added to `unreadable`."""
-    for key in ("height", "building:levels", "building_levels"):
+    for key in _HEIGHTS + _STOREYS:
         value = tags.get(key)
         text = str(value).strip().lower().replace(",", ".")
         if text in ("none", "null", "nan", ""):
             continue
         parts = [part.strip() for part in text.split(";")]
         try:
-            height = max(map(_length if key == "height" else _storeys, parts))
+            height = max(map(_length if key in _HEIGHTS else _storeys, parts))
         except BadValue:
             height = math.nan
         if 0 < height <= TALLEST:
             return height
         unreadable.append(f"{key} {quoted(value)}")
     return None
+
+
+def like_heights(tags: Mapping[str, object]) -> list[str]:
+    """The tags that may give the height, under a name that leaves its unit or its base open."""
+    return [
+        key
+        for key, value in tags.items()
+        if key not in _HEIGHTS + _STOREYS and re.match("0*[1-9]", str(value))
+        if _LIKE_HEIGHT.search(key) and not _OF_A_PART.search(key)
+    ]
 
 
 def _length(text: str) -> float:

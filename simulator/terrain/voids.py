@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from placement.network import Bools, Floats
+from simulator.inputs import limits
 
 DEEPEST_CELLS, DEEPEST_METRES = 5, 200.0
 """A void is small if none of its cells is farther than either from a known one."""
@@ -41,6 +42,7 @@ def fill(heights: Floats, reach: Floats, cell_size: float) -> Bools:
         middle = np.linalg.norm(in_the_way - in_the_way.mean(axis=0), axis=1).argmin()
         raise LargeVoid(in_the_way[middle].astype(float), int(own.sum()))
     small: Bools = missing & ~large
+    limits.VOID_CELLS.check(int(small.sum()), "elevation")
     if small.any():
         heights[small] = _membrane(heights, small)
     return small

@@ -11,7 +11,8 @@ from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import numbers, unprotected
 from simulator.inputs.table.column import Column
-from simulator.inputs.table.table import Finder, Start, Table
+from simulator.inputs.table.finder import Finder
+from simulator.inputs.table.table import Start, Table
 from simulator.traffic.base import DemandFile, Pair
 from simulator.traffic.cells import is_total, node_id, rates_of, texts, unit_in_notes
 

@@ -9,9 +9,10 @@ from simulator.inputs.errors import quoted
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import numbers
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats
+from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.keys import Roles, TableKeys
-from simulator.inputs.table.table import Finder, Table
+from simulator.inputs.table.table import Table
 from simulator.inputs.text import TextFile
 from simulator.traffic import matrix, periods
 from simulator.traffic.base import Change, DemandFile, Pair

@@ -9,21 +9,23 @@ import numpy as np
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.fields import located
-from simulator.inputs.table import numbers, zones
+from simulator.inputs.table import counts, numbers, zones
 from simulator.inputs.table.column import Column, Floats, Ints, rivalry, short_headed
+from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.table import Finder, Table
+from simulator.inputs.table.table import Table
 from simulator.inputs.table.times import Kind, Times, date_order
 from simulator.inputs.table.timing import read_times
 from simulator.inputs.text import TextFile
 from simulator.inputs.values import unit_factor
 from simulator.weather.keys import Weather
-from simulator.weather.visibility import heading_unit, in_metres, is_visibility
+from simulator.weather.visibility import heading_unit, in_metres, is_visibility, with_units
 
 _STATIONS = (
     "station stationid stationsid stationcode stationname stid stn icao airport origin "
     "site siteid location"
 )
+_BARE_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])?[0-5][0-9]|[0-9]")
 _MESONET_ZONE = re.compile(r"#DEBUG: Time Zone\s*->\s*(\S+)")
 
 
@@ -57,10 +59,10 @@ def _read(file: TextFile, keys: Weather) -> Reports:
     given = keys.columns.given() if keys.columns else {}
     finder = Finder(file, keys.sheet)
     start = finder.by_headings(given, _is_header)
-    table = Table(file, start)
+    table = Table(file, start, limits.WEATHER_REPORTS)
     if not len(table):
         raise BadValue("has a header but no reports")
-    limits.WEATHER_REPORTS.check(len(table))
+    notices = table.drop_footnotes()
     named = table.named(given)
     free = [column for column in table.columns if column not in named.values()]
     visibility = named.get("visibility") or _visibility(table, free)
@@ -73,7 +75,7 @@ def _read(file: TextFile, keys: Weather) -> Reports:
 
     stated = heading_unit(visibility.heading)
     unit = keys.visibility_unit or stated
-    metres = in_metres(visibility, unit)
+    metres = in_metres(with_units(visibility, free), unit, table.decimal_mark(visibility))
     if (untimed := np.isnan(seconds) & np.isfinite(metres)).any():
         visibility.fail(int(untimed.argmax()), "this report has no time; fill it in, or delete it")
 
@@ -82,7 +84,6 @@ def _read(file: TextFile, keys: Weather) -> Reports:
         if unnamed.any():
             station.fail(int(unnamed.argmax()), "the station is blank; fill it in on each row")
 
-    notices = []
     if not station and not _is_in_order(seconds):
         notices.append(
             "its rows are not in order of time, and are sorted; if they are of several "
@@ -119,6 +120,9 @@ def _visibility(table: Table, free: Sequence[Column]) -> Column:
 
 
 def _times(table: Table, free: list[Column], named: Mapping[str, Column], keys: Weather) -> Times:
+    if not keys.time_unit and any(c.heading.has("date day") for c in table.columns):
+        free = list(map(_with_whole_clock, free))
+        named = {role: _with_whole_clock(column) for role, column in named.items()}
     valid = None if "time" in named else short_headed(free, "valid")
     if valid and valid.mostly(lambda cell: sum(map(str.isdigit, cell)) > 3):  # and not a flag
         named, free = {**named, "time": valid}, []
@@ -127,6 +131,14 @@ def _times(table: Table, free: list[Column], named: Mapping[str, Column], keys: 
     if times is None:
         raise table.lacks("the time", "time")
     return times
+
+
+def _with_whole_clock(column: Column) -> Column:
+    """Beside a date, a report's time of 53 or 153 is 00:53 or 01:53, and no count of seconds."""
+    cells = column.sample
+    is_time = column.heading.words == ("time",) and not counts.heading_unit(column)
+    is_clock = is_time and all(map(_BARE_CLOCK.fullmatch, cells))
+    return column.padded(4) if is_clock and any(len(cell) > 2 for cell in cells) else column
 
 
 def _seconds(times: Times, zone: str | None, station_of: Ints) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +25,13 @@ _ASIDES = frozenset(
     "unit units".split()
 )
 """Words of a column that is about the visibility, or is another kind of it."""
-_MISSING = re.compile(r"M|/+|\*+|(?i:missing)|(-99+|99999+)([.,]0*)?")
+_MISSING = re.compile(r"(MM?|mq|/+|\*+|(?i:missing)|(-99+|99999+)([.,]0*)?)( [A-Za-z ]+)?")
+_MISSING_IN = {"mi": 999.9, "nmi": 99.0}
+"""What NOAA's daily summaries and its buoys write for a missing value."""
+_ISD = re.compile(r"(?P<metres>[0-9]{6}),(?P<quality>\w),[NV9],\w")
+"""NOAA's Integrated Surface Database, in which the qualities 3 and 7 mean erroneous."""
+_FLAGS = re.compile(r"(?<=[0-9])(Vs?|s)$")
+"""Variable and suspect, in NOAA's Local Climatological Data."""
 _REPORT = re.compile(r"[<>≤≥MP]?=?\s*(?P<amount>.*[0-9])\s*\+?\s*(?P<unit>[A-Za-z ]*)")
 _FRACTION = re.compile(r"(?:([0-9]{1,2}) +)?([0-9]{1,2})/(2|4|8|16)")
 
@@ -46,9 +53,18 @@ def heading_unit(heading: Heading) -> str | None:
     return length_unit("".join(words[-2:])) or length_unit(words[-1])
 
 
-def in_metres(column: Column, unit: str | None) -> Floats:
+def with_units(column: Column, free: Sequence[Column]) -> Column:
+    """Joined to a column of its units, if there is one."""
+    for other in free:
+        words = set(_words(other.heading.text))
+        is_own = all(map(_WORDS.fullmatch, words - {"unit", "units"}))
+        if words & {"unit", "units"} and is_own and other.mostly(length_unit):
+            return column.joined(other)
+    return column
+
+
+def in_metres(column: Column, unit: str | None, mark: str | None) -> Floats:
     """NaN where the value is missing. A cell's own unit goes before `unit`."""
-    mark = numbers.decimal_mark([column])
     metres = column.read(lambda cell: _metres(cell, unit, mark, column))
     return np.where(metres == 0, LEAST, metres)
 
@@ -59,13 +75,18 @@ def _metres(cell: str, unit: str | None, mark: str | None, column: Column) -> fl
         return math.nan
     if cell.upper() == "CAVOK":
         return 9999
-    report = _REPORT.fullmatch(cell) if len(cell) < 100 else None
+    if isd := _ISD.fullmatch(cell):
+        is_void = isd["metres"] == "999999" or isd["quality"] in "37"
+        return math.nan if is_void else float(isd["metres"])
+    report = _REPORT.fullmatch(_FLAGS.sub("", cell)) if len(cell) < 100 else None
     if not report or (report["unit"] and not length_unit(report["unit"])):
         raise BadValue(f"expected a visibility, or M for a missing one, got {quoted(cell)}")
     amount = _amount(report["amount"], mark)
     unit = length_unit(report["unit"]) or unit
     if unit is None:
         raise BadValue(f"{column} names no unit; set visibility_unit to mi, km, m or ft")
+    if amount == _MISSING_IN.get(unit):
+        return math.nan
     if amount < 0:
         raise BadValue(f"the visibility {quoted(cell)} is negative; write M for a missing one")
     metres = amount * float(values.unit_factor(unit, "length"))

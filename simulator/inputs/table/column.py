@@ -55,6 +55,18 @@ class Column:
         for chunk in self.chunks():
             yield from chunk
 
+    def __reversed__(self) -> Iterator[str]:
+        for packed in reversed(self._packed):
+            yield from reversed(packed.decode().split(_GAP))
+
+    def drop_last(self, count: int) -> None:
+        while count:
+            cells = self._packed.pop().decode().split(_GAP)
+            if len(cells) > count:
+                self.extend(cells[:-count])
+            count -= min(count, len(cells))
+        self.__dict__.pop("sample", None)
+
     def contains(self, text: str) -> bool:
         return any(text.encode() in packed for packed in self._packed)
 
@@ -113,6 +125,13 @@ class Column:
             self._packed = []
             self.extend(cells)
             self.__dict__.pop("sample", None)
+
+    def padded(self, width: int) -> "Column":
+        """With the leading zeros that a spreadsheet has dropped."""
+        whole = Column(self._file, self._lines, self.number, self.heading)
+        for cells in self.chunks():
+            whole.extend([cell.zfill(width) if cell.isdecimal() else cell for cell in cells])
+        return whole
 
     def joined(self, other: "Column") -> "Column":
         """With the other's cells after its own, as one column."""

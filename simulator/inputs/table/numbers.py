@@ -14,6 +14,7 @@ DIGITS = re.compile(r"[+\-\u2212]?[0-9.,' \u00a0\u202f\u2019]+(?:[eE][+-]?[0-9]+
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[,' \u00a0\u202f\u2019][0-9]{3})+(?:\.[0-9]*)?")
 _DOTTED_DATE = re.compile(r"[0-9]{1,4}\.[0-9]{1,2}\.|[0-9]{8} [0-9]")
+_AMOUNT = re.compile(r"[^0-9.,]*([0-9][0-9.,]*)(?:[^0-9.,][^0-9]*)?")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 
@@ -23,13 +24,44 @@ def is_number(cell: str) -> bool:
 
 def decimal_mark(columns: Iterable[Column]) -> str | None:
     """From the first cell in these columns that can have only one."""
-    for column in columns:
-        # Without a comma anywhere, the first few cells tell all that there is to tell.
-        for cell in column if column.contains(",") else column.sample:
-            last = max(cell.rfind("."), cell.rfind(","))
-            if last >= 0 and is_number(cell) and not _AMBIGUOUS.fullmatch(cell):
-                groups_thousands = cell.count(cell[last]) > 1
-                return cell[last].translate(_SWAP_MARKS) if groups_thousands else cell[last]
+    return _first_mark(cell for column in columns for cell in _telling_cells(column))
+
+
+def mark_beside_units(column: Column) -> str | None:
+    """As `decimal_mark`, for cells that may also be like `0,8 km` or `<0,1`."""
+    amounts = filter(None, map(_AMOUNT.fullmatch, _telling_cells(column)))
+    return decimal_mark([column]) or _first_mark(amount[1] for amount in amounts)
+
+
+def mark_of_fractions(columns: Iterable[Column]) -> str | None:
+    """From columns that may hold anything, such as the address 192.168.0.1."""
+    cells = (cell for column in columns for cell in column.sample)
+    return _first_mark(cell for cell in cells if cell.count(".") + cell.count(",") == 1)
+
+
+def refuse_round_thousands(column: Column) -> None:
+    """For a table in which nothing tells the decimal mark."""
+    for row, cell in enumerate(column if column.contains(".") else ()):
+        amount = _AMOUNT.fullmatch(cell)
+        if amount and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{2}0", amount[1]):
+            column.fail(
+                row,
+                f"{quoted(cell)} is ambiguous: the point could mark decimals or thousands; "
+                "save the file with no thousands separators, or without the closing zeros",
+            )
+
+
+def _telling_cells(column: Column) -> Iterable[str]:
+    """Without a comma anywhere, the first few cells tell all that there is to tell."""
+    return column if column.contains(",") else column.sample
+
+
+def _first_mark(cells: Iterable[str]) -> str | None:
+    for cell in cells:
+        last = max(cell.rfind("."), cell.rfind(","))
+        if last >= 0 and is_number(cell) and not _AMBIGUOUS.fullmatch(cell):
+            groups_thousands = cell.count(cell[last]) > 1
+            return cell[last].translate(_SWAP_MARKS) if groups_thousands else cell[last]
     return None
 
 

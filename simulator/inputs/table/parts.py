@@ -38,7 +38,7 @@ def of_a_timestamp(free: Sequence[Column]) -> dict[str, Column]:
         for unit in UNITS:
             if telling(column) == {unit} and column.mostly(numbers.is_number):
                 spelt[unit] = column
-        if (text := column.heading.text.lower()) in _ABBREVIATIONS:
+        if (text := column.heading.text.lower().lstrip("# ")) in _ABBREVIATIONS:
             follows_hour = "h" in spelt and spelt["h"].number == column.number - 1
             unit = "min" if text == "mm" and follows_hour else _ABBREVIATIONS[text]
             if column.mostly(numbers.is_number):

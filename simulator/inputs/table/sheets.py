@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.text import TextFile
 
@@ -27,6 +28,9 @@ class Sheet(NamedTuple):
         rows: list[list[str]] = []
         try:
             for row in islice(self.filled_rows(), OPENING_ROWS):
+                if self.name == " " and len(row) > limits.COLUMNS.most:
+                    break
+                limits.COLUMNS.check(len(row))
                 rows.append([cell.strip() for cell in row])
         except _NotCSV:
             pass

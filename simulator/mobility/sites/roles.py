@@ -43,7 +43,7 @@ def interfaces_column(free: Sequence[Column]) -> Column | None:
 
 def may_be_mast(column: Column) -> bool:
     """Such as a bare `height`, which could as well be above the sea."""
-    is_of_height = re.search(r"(?i)height|h[öo]he|mast", column.heading.text)
+    is_of_height = re.search(r"(?i)height|h[öo]he|mast|hauteur|altura|altezza", column.heading.text)
     return bool(is_of_height) and column.mostly(lambda cell: cell[0].isdecimal())
 
 

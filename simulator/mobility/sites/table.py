@@ -11,8 +11,9 @@ from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue, listed, quoted
 from simulator.inputs.table import numbers, places, unprotected
 from simulator.inputs.table.column import BLANKS, Column
+from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.table import Finder, Named, Table
+from simulator.inputs.table.table import Named, Table
 from simulator.inputs.text import TextFile
 from simulator.mobility.sites import roles as finding
 
@@ -50,14 +51,14 @@ def find_table(file: TextFile, sheet: str | None, named: Named) -> Table:
     def has_points(headings: list[Heading]) -> bool:
         return len(headings) > 1 and any(heading.has("wkt position") for heading in headings)
 
-    table = Table(file, Finder(file, sheet).by_headings(named, places.has_place, has_points))
+    start = Finder(file, sheet).by_headings(named, places.has_place, has_points)
+    table = Table(file, start, limits.NODES)
     if not table.has_header and not named:
         raise table.lacks("its ids and places", "id", "latitude", "longitude")
     return table
 
 
 def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
-    limits.NODES.check(len(table))
     if not len(table):
         raise BadValue("has a header but no sites")
     notices = table.drop_footnotes()

@@ -116,6 +116,26 @@ def test_workbook_bombs(write, monkeypatch, members, size, message):
         traced(write("t.xlsx", declaring(size, archive) if size else archive))
 
 
+@pytest.mark.parametrize(
+    ("name", "keys", "text"),
+    [
+        ("NODES", lambda file: {"nodes": [{"sites": file}]}, "id,x,y\n" + "a,0,0\n" * 99),
+        ("KEPT_LINKS", lambda file: {"backbone": {"keep": file}}, "from,to\n" + "a,b\n" * 99),
+        ("WEATHER_REPORTS", lambda file: {"weather": {"file": file}}, "t,vis\n" + "0,1\n" * 99),
+        ("COLUMNS", lambda file: {"weather": {"file": file}}, "t,vis" + ",c" * 9),
+        ("MISSING_CELLS", lambda file: {"weather": {"file": file}}, "t,vis,c\n" + "0,1\n" * 99),
+        ("GEOJSON_VALUES", lambda file: {"terrain": {"buildings": file}}, "[0" + ",0" * 10),
+    ],
+    ids=lambda value: value if str(value).isupper() else "",
+)
+def test_a_file_is_refused_as_soon_as_it_passes_a_limit(write, monkeypatch, name, keys, text):
+    limit = getattr(limits, name)._replace(most=10)
+    monkeypatch.setattr(limits, name, limit)
+    base = {"duration": 60, "nodes": [{"position": [0, 0]}]}
+    with pytest.raises(InputError, match=f"11 is past the limit of 10 {limit.unit}"):
+        load_scenario(base | keys(str(write("input", text))))
+
+
 def test_real_use_is_well_within_the_limits():
     large = {"nodes.0.count": 2000, "relays.count": 500, "controller.period": 0.0036}
     assert len(load_scenario("patrol", large).nodes) == 2000

@@ -29,6 +29,7 @@ def load(keep, two_way=True, **keys):
         "tail,head,capacity,optical\na,b,,true\nb,c,0.5,false\n",
         "from,to,capacity,optical\na,b,,\nb,c,500 Mbit/s,No\n",
         "Links\n\nSite A;Site B;Bandwidth (Mbps);Medium\na;b;;FSO\nb;c;500,0;Optical fibre\n",
+        "from;to;km;Capacity (kbit/s);optical\na;b;0,5;;ja\nb;c;4,5;500.000;nein\n",
         "Capacity in Mbit/s\nFrom site,To site,capacity,Fibre?\na,b,,n\nb,c,500,y\n",
         "source,target,Bandwidth (MHz),speed_gbps,Link type\na,b,,10,laser\nb,c,56,.5,microwave\n",
     ],
@@ -43,6 +44,7 @@ def test_every_form_gives_the_same_links(write, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("from;to;Capacity (Mbit/s)\na;b;1.000\n", '"1.000" is ambiguous'),
         ("from,to\na,b\na,cc\n", 'links.csv:3: unknown node "cc"; did you mean "c"'),
         ("from,to\na,a\n", 'links.csv:2: "a" is both ends'),
         ("from,to\na,\n", '"to" is blank'),
