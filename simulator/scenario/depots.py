@@ -10,7 +10,8 @@ from simulator.inputs.fields import Point, node_number, under
 from simulator.mobility.waypoints import Waypoints
 from simulator.scenario.frame import Frame
 from simulator.scenario.model import Node
-from simulator.scenario.schema import Place, Settings
+from simulator.scenario.places import Place
+from simulator.scenario.schema import Settings
 
 
 def list_depots(

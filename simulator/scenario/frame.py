@@ -11,7 +11,8 @@ from simulator.inputs.fields import Point, under
 from simulator.inputs.instants import counts_from
 from simulator.mobility.base import Track
 from simulator.mobility.traces.keys import Trace
-from simulator.scenario.schema import Nodes, Place, Settings
+from simulator.scenario.places import Place
+from simulator.scenario.schema import Nodes, Settings
 
 if TYPE_CHECKING:
     from simulator.mobility.sites.table import SiteList

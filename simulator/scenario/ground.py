@@ -10,8 +10,8 @@ from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import under
 from simulator.scenario.frame import Cache
 from simulator.scenario.model import Scenario
+from simulator.scenario.places import Place
 from simulator.scenario.reach import is_users_own, reach
-from simulator.scenario.schema import Place
 from simulator.terrain.keys import TerrainKeys
 from simulator.terrain.land import Land
 from simulator.terrain.region import Box

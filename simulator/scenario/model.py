@@ -19,7 +19,8 @@ from simulator.mobility.base import MobilityModel, Track, anywhere
 from simulator.mobility.models import Group
 from simulator.scenario.document import Document
 from simulator.scenario.files import input_files
-from simulator.scenario.schema import Place, Settings
+from simulator.scenario.places import Place
+from simulator.scenario.schema import Settings
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window

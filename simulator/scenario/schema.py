@@ -6,10 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import (
     BeforeValidator,
-    TypeAdapter,
     ValidationInfo,
     WithJsonSchema,
-    WrapValidator,
     model_validator,
 )
 
@@ -22,9 +20,7 @@ from simulator.inputs.fields import (
     Count,
     Flag,
     Length,
-    Moving,
     Name,
-    Number,
     Period,
     Position,
     Positive,
@@ -41,7 +37,9 @@ from simulator.inputs.fields import (
 from simulator.mobility.models import Mobility
 from simulator.mobility.sites.keys import Sites
 from simulator.mobility.traces.keys import Trace
+from simulator.scenario.fleet import Relays
 from simulator.scenario.kept import Keep
+from simulator.scenario.places import Latitude, Longitude, Place
 from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
@@ -60,8 +58,6 @@ Strategy = Annotated[
     str, one_of(STRATEGIES, "strategy"), WithJsonSchema({"enum": list(STRATEGIES)})
 ]
 Interfaces = Annotated[Whole, within(limits.INTERFACES)]
-Latitude = Annotated[Number, rule(lambda value: abs(value) <= 90, "must be from -90 to 90")]
-Longitude = Annotated[Number, rule(lambda value: abs(value) <= 180, "must be from -180 to 180")]
 
 
 def _share(value: object) -> float:
@@ -101,13 +97,6 @@ class Links(Section):
     """How long a link must be in range before it carries traffic."""
     mast: Length | None = None
     """On terrain, the height of a node's terminal above the ground; 5 m by default."""
-
-
-class Place(Section):
-    """A point on Earth, in WGS84 degrees."""
-
-    latitude: Latitude
-    longitude: Longitude
 
 
 class Nodes(Section):
@@ -165,48 +154,6 @@ class Backbone(Section):
     def _links_are_fixed(self) -> Self:
         if self.links is not None and self.policy != "fixed":
             raise BadValue(f"needs policy: fixed, but the policy is {self.policy}", "links")
-        return self
-
-
-def _depot(value: object, _: object) -> object:
-    if isinstance(value, dict):
-        return Place.model_validate(value)
-    if isinstance(value, list | tuple):
-        return TypeAdapter(Position).validate_python(value)
-    return values.name(value)
-
-
-Depot = Annotated[Name | Position | Place, WrapValidator(_depot)]
-
-
-class Relays(Section):
-    """The fleet."""
-
-    count: Annotated[Whole, within(limits.RELAYS)] = 0
-    speed: Moving | None = None
-    """Without a speed, relays jump to their posts."""
-    duplex: Flag = False
-    """Whether a chain carries both directions, and a mesh's hops come in pairs."""
-    interfaces: Annotated[Count, within(limits.INTERFACES)] | None = None
-    """In a mesh, a relay's transmitters, and as many receivers; links.interfaces by default."""
-    altitude: Length | None = None
-    """On terrain, the height above the ground beneath them; 120 m by default."""
-    endurance: Period | None = None
-    """In the air, hovering or flying, on a full battery. Without it, relays never tire."""
-    recharge: Time | None = None
-    """From empty to full, in proportion; as long as the endurance by default."""
-    depots: tuple[Depot, ...] | None = None
-    """Where relays land and charge: still nodes, places [x, y], or {latitude, longitude}."""
-    posts: Annotated[Count, within(limits.RELAYS)] | None = None
-    """The most relays that the controller uses at once; by default what `count` sustains."""
-
-    @model_validator(mode="after")
-    def _can_land(self) -> Self:
-        if self.endurance and not self.speed:
-            raise BadValue("is required with endurance, as in speed: 15 m/s", "speed")
-        if self.endurance and not self.depots:
-            raise BadValue("is required with endurance, as in depots: [[0, 0]]", "depots")
-        limits.DEPOTS.check(len(self.depots or ()), "depots")
         return self
 
 

@@ -67,7 +67,7 @@ class _Outlines:
     def footprints(self) -> Any:
         points = np.frombuffer(self._coordinates).reshape(-1, 2)
         rings = shapely.linearrings(points, indices=_owners(self._ring_sizes))
-        polygons = shapely.polygons(rings, indices=_owners(self._polygon_sizes))
+        polygons: Any = shapely.polygons(rings, indices=_owners(self._polygon_sizes))
         return shapely.multipolygons(polygons, indices=_owners(self._footprint_sizes))
 
 

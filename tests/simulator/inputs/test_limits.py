@@ -3,13 +3,15 @@
 import gzip
 import resource
 import struct
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from simulator import InputError, load_scenario
 from simulator.inputs import limits
-from tests.runs import relaysim, traced
+from tests.runs import traced
 from tests.samples import SHEET, TRACES, WORKBOOK, zipped
 
 BASE = "duration: 1 h\narea: [3000, 3000]\n"
@@ -34,7 +36,8 @@ CASES = {
     "0 entities": (TRACED, ENTITIES.encode()),
     "lines in a file": (TRACED, gzip.compress(b"\n" * 2**20) * 1000),
     "characters in a line": (TRACED, b"$node_(0) " + b"x" * 2_000_000),
-    "after decompression": (TRACED, gzip.compress(b"x" * 2**20) * 10_000),
+    "after decompression": (BASE + "nodes: [{sites: trace}]", gzip.compress(b"x" * 2**20) * 10_000),
+    "100 depots": (TWO + f"relays: {{depots: {[[0, 0]] * 101}}}", None),
 }
 
 
@@ -43,12 +46,34 @@ def capped():
     resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 
 
+CHECK_EACH = """
+import runpy, sys
+for path in sys.argv[1:]:
+    sys.argv[1:] = ["check", path]
+    try:
+        runpy.run_module("simulator", run_name="__main__")
+    except SystemExit as end:
+        print("<exit>", end.code, "<next>", file=sys.stderr)
+"""
+
+
+@pytest.fixture(scope="module")
+def refusals(tmp_path_factory):
+    """What `check` says of each case, all in one process."""
+    paths = []
+    for text, trace in CASES.values():
+        folder = tmp_path_factory.mktemp("case")
+        (folder / "trace").write_bytes(trace or b"")
+        (folder / "s.yaml").write_text(text)
+        paths.append(folder / "s.yaml")
+    command = [sys.executable, "-c", CHECK_EACH, *paths]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, preexec_fn=capped)
+    return dict(zip(CASES, done.stderr.split("<next>")[:-1], strict=True))
+
+
 @pytest.mark.parametrize("limit", CASES)
-def test_runaway_input(write, limit):
-    text, trace = CASES[limit]
-    write("trace", trace or b"")
-    message = relaysim("check", write("s.yaml", text), code=2, preexec_fn=capped).stderr
-    assert "limit" in message and limit in message
+def test_runaway_input(refusals, limit):
+    assert all(words in refusals[limit] for words in ("limit", limit, "<exit> 2"))
 
 
 def test_samples_are_counted(write, monkeypatch):

@@ -147,6 +147,14 @@ def test_a_missing_or_misaligned_tile(tmp_path):
         local(pattern)
 
 
+def test_too_many_small_voids_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "VOID_CELLS", limits.VOID_CELLS._replace(most=319))
+    heights = sampled()
+    heights[60:64, 30:110] = np.nan
+    with pytest.raises(InputError, match="320 is past the limit of 319 cells in small voids"):
+        local(tiff(tmp_path / "holes.tif", heights))
+
+
 @pytest.mark.parametrize(
     ("mark", "declared"), [(-32768, None), (-9999, None), (np.nan, None), (-3e38, None), (0, 0)]
 )
