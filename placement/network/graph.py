@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from copy import copy
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from placement.network import tiny
 from placement.network.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -20,16 +21,12 @@ class Graph:
     """Directed links whose lengths change from call to call."""
 
     def __init__(self, nodes: int, tails: Ints, heads: Ints) -> None:
-        self.nodes, self._keys = nodes, tails * nodes + heads
-        self._order = tails.argsort(kind="stable")
-        starts = tails[self._order].searchsorted(np.arange(nodes + 1)).astype(np.int32)
-        # Filling in a blank matrix skips checks that take as long as a small graph's search.
-        self._matrix = matrix = copy(_blank(nodes))
-        matrix.indptr, matrix.indices = starts, heads[self._order].astype(np.int32)
-        matrix.data = np.ones(len(tails))
+        self._nodes, self._tails, self._heads = nodes, tails, heads
 
     def shortest(self, lengths: Floats, sources: Ints | None = None) -> tuple[Floats, Ints]:
         """From each source, or each node: the distances, and each node's predecessor."""
+        if self._nodes <= tiny.MOST_NODES and sources is None:
+            return tiny.shortest(self._onward, lengths.tolist())
         from scipy.sparse.csgraph import dijkstra
 
         self._matrix.data = lengths[self._order]
@@ -38,29 +35,48 @@ class Graph:
 
     def distances(self, lengths: Floats) -> Floats:
         """Between each two nodes. Quick if most lengths are 0: what those join acts as one."""
-        nodes, free = self.nodes, lengths == 0
-        tails, heads = np.divmod(self._keys, nodes)
-        group = Graph(nodes, tails[free], heads[free]).groups()
+        tails, heads, free = self._tails, self._heads, lengths == 0
+        group = Graph(self._nodes, tails[free], heads[free]).groups()
         between = group[tails] != group[heads]
         merged = Graph(group.max() + 1, group[tails[between]], group[heads[between]])
         return merged.shortest(lengths[between])[0][group][:, group]
 
     def reach(self) -> Bools:
         """Whether a directed path leads from each node to each node."""
-        from scipy.sparse.csgraph import dijkstra
-
-        finite: Bools = np.isfinite(dijkstra(self._matrix))
-        return finite
+        return np.isfinite(self.shortest(np.ones(len(self._tails)))[0])
 
     def groups(self) -> Ints:
         """A label for each node, shared by the nodes that all reach each other."""
+        if self._nodes <= tiny.MOST_NODES:
+            return tiny.groups(self._onward)
         from scipy.sparse.csgraph import connected_components
 
-        matrix = self._matrix
-        if len(set(self._keys.tolist())) < len(self._keys):
+        matrix, pairs = self._matrix, self._tails * self._nodes + self._heads
+        if len(set(pairs.tolist())) < len(pairs):
             matrix = matrix.copy()
             matrix.sum_duplicates()  # SciPy's search never ends on parallel links
         return connected_components(matrix, connection="strong")[1].astype(np.intp)
+
+    @cached_property
+    def _onward(self) -> tiny.Onward:
+        onward: tiny.Onward = [[] for _ in range(self._nodes)]
+        for link, tail in enumerate(self._tails.tolist()):
+            onward[tail].append((link, self._heads.item(link)))
+        return onward
+
+    @cached_property
+    def _order(self) -> Ints:
+        return self._tails.argsort(kind="stable")
+
+    @cached_property
+    def _matrix(self) -> "csr_array[np.float64]":
+        """Filling in a blank one skips checks that take as long as a small graph's search."""
+        matrix = copy(_blank(self._nodes))
+        starts = self._tails[self._order].searchsorted(np.arange(self._nodes + 1))
+        matrix.indptr = starts.astype(np.int32)
+        matrix.indices = self._heads[self._order].astype(np.int32)
+        matrix.data = np.ones(len(self._tails))
+        return matrix
 
 
 @lru_cache(maxsize=8)

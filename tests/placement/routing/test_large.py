@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from placement import place
-from placement.network import Graph, least_total
+from placement.network import Graph, ends, least_total, trace
 from placement.routing import bounds, router
 from tests import literal
 from tests.networks import small
@@ -34,6 +34,21 @@ def test_distances_where_most_lengths_are_zero(seed):
     nx.set_edge_attributes(graph, dict(zip(graph.edges, lengths, strict=True)), "weight")
     found = Graph(30, *np.array(graph.edges).T).distances(lengths)
     assert found == approx(nx.floyd_warshall_numpy(graph))
+
+
+@pytest.mark.parametrize("nodes", [1, 5, 12, 13])
+@pytest.mark.parametrize("seed", range(5))
+def test_searches_on_either_side_of_tiny(nodes, seed):
+    graph = nx.gnm_random_graph(nodes, 2 * nodes, seed, directed=True)
+    ours = Graph(nodes, *ends(graph.edges))
+    distance, before = ours.shortest(np.ones(len(graph.edges)))
+    assert distance == approx(nx.floyd_warshall_numpy(graph))
+    for source, target in np.argwhere(np.isfinite(distance)).tolist():
+        path = trace(before[source].tolist(), source, target)[::-1]
+        assert nx.is_path(graph, path) and len(path) - 1 == distance[source, target]
+    labels = ours.groups()
+    found = {frozenset(np.flatnonzero(labels == label).tolist()) for label in labels}
+    assert found == set(map(frozenset, nx.strongly_connected_components(graph)))
 
 
 def test_the_assignment_is_not_greedy():
