@@ -109,13 +109,15 @@ class Table:
         return [notice]
 
     def decimal_mark(self, column: Column) -> str | None:
-        """Also from cells with a unit. Between semicolons, 10.000 may well be ten thousand."""
+        """By its own cells, or else the others. Unless commas part them, 10.000 may be 10000."""
         if mark := numbers.mark_beside_units(column):
             return mark
-        if self._delimiter not in (";", "\t"):
-            return None
-        if mark := numbers.mark_of_fractions(self.columns):
-            return mark
+        elsewhere = numbers.mark_of_fractions(self.columns)
+        if self._delimiter == ",":
+            return "." if elsewhere == "." else None
+        # A workbook's numbers come with points, whatever its text has.
+        if elsewhere == "," or (elsewhere and not self.file.is_workbook):
+            return elsewhere
         numbers.refuse_round_thousands(column)
         return None
 

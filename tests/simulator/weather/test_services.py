@@ -4,6 +4,7 @@ import math
 from datetime import UTC, datetime
 
 import pytest
+from openpyxl import Workbook
 
 from simulator import InputError, load_scenario
 
@@ -64,6 +65,11 @@ SERVICES = {
         ISO + ";4,5;{cell}",
         {"10.000": 10_000, "800": 800, "2.500": 2500, "": MISSING},
     ),
+    "thousands in quotes": (
+        "time,temperature,vis_m",
+        ISO + ',4.5,"{cell}"',
+        {"10,000": 10_000, "800": 800, "2,500": 2500, "": MISSING},
+    ),
     "clock without its leading zeros": (
         "Date,Time,Visibility (km)",
         "20240113,{bare},{cell}",
@@ -89,3 +95,13 @@ def test_each_report_is_read_as_meant(read, name):
 def test_thousands_that_nothing_shows_are_refused(read):
     with pytest.raises(InputError, match=r'record.csv:3: "10.000" is ambiguous'):
         read("Zeit;Sicht (m)", ISO + ";{cell}", ["800", "10.000", "2.500", "500"])
+
+
+def test_a_workbooks_numbers_do_not_tell_what_its_text_means(tmp_path):
+    book = Workbook()
+    for row in [("time", "temperature", "vis_m"), (0, 4.5, "10.000"), (60, 4.5, 800)]:
+        book.active.append(row)
+    book.save(tmp_path / "record.xlsx")
+    weather = {"file": tmp_path / "record.xlsx"}
+    with pytest.raises(InputError, match="is ambiguous"):
+        load_scenario({"duration": 60, "nodes": [{"position": [0, 0]}], "weather": weather})
