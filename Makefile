@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint benchmarks
 
 demo: .venv/has-relaysim
-	$(BIN)/relaysim run patrol
+	$(BIN)/relaysim run demo --report
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto --dist worksteal

@@ -48,8 +48,16 @@ def test_examples(page, tmp_path):
 
 
 def test_the_readme_shows_real_output(tmp_path):
-    *summary, _ = relaysim("run", "patrol", "--no-plot", cwd=tmp_path).stdout.splitlines()
-    assert "\n".join(summary) in PAGES["README.md"]
+    """Of `make demo`: the relays plainly help, and it ends by naming the plot and the report."""
+    makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
+    done = relaysim(*re.search(r"\(BIN\)/relaysim (.*)", makefile)[1].split(), cwd=tmp_path)
+    assert done.stdout in PAGES["README.md"]
+    assert not done.stderr
+    assert float(re.search(r"Congestion / baseline +(\S+)", done.stdout)[1]) <= 0.75
+    (folder,) = (tmp_path / "runs").iterdir()
+    named = [tmp_path / line.split()[-1] for line in done.stdout.splitlines()[-2:]]
+    assert named == [folder / "congestion.png", folder / "report.html"]
+    assert all(file.is_file() for file in named)
 
 
 def test_every_scenario_key_is_in_the_reference():

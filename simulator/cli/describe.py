@@ -1,11 +1,11 @@
-"""What `check` and `place` print."""
+"""What `check` and `paper` print."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simulator.inputs.errors import listed
-from simulator.results.headlines import counted, duration
+from simulator.results.headlines import counted, duration, span
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.grid import Grid
 from simulator.scenario.kept import LinkTable
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 def understood(scenario: Scenario) -> list[tuple[str, str]]:
     s = scenario.settings
     warmup = f", of which {duration(s.warmup)} warm-up" if s.warmup else ""
-    lines = [("duration", f"{s.duration:.10g} s{warmup}, seed {s.seed}")]
+    lines = [("duration", f"{_exactly(s.duration)}{warmup}, seed {s.seed}")]
     lines.append(("nodes", f"{len(scenario.nodes)}: {listed(scenario.ids, 8)}"))
     for entry in s.nodes:
         if entry.mobility:
@@ -62,18 +62,18 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     lines += _batteries(scenario)
     control = s.controller
     lines.append(
-        ("controller", f"{control.algorithm}, {control.strategy}, every {control.period:g} s")
+        ("controller", f"{control.algorithm}, {control.strategy}, every {_exactly(control.period)}")
     )
     lines += _mesh(scenario)
     if s.weather:
         lines += [("weather", record) for record in scenario.records]
         ranges = dict(scenario.ranges()).items()
-        changes = (f"{metres:.0f} m from {time:.10g} s" for time, metres in ranges)
+        changes = (f"{metres:.0f} m from {_exactly(time)}" for time, metres in ranges)
         lines.append(("range", listed(changes, 6)))
     for failure in s.failures:
-        until = "on" if failure.end is None else f"to {failure.end:g} s"
+        until = "on" if failure.end is None else f"to {_exactly(failure.end)}"
         victim = failure.node or f"relay {failure.relay}"
-        lines.append(("failure", f"{victim}, from {failure.start:g} s {until}"))
+        lines.append(("failure", f"{victim}, from {_exactly(failure.start)} {until}"))
     if s.target:
         share, most = s.target.availability * 100, s.target.congestion
         text = f"all demand served, with congestion at most {most:g}, {share:.10g}% of the time"
@@ -150,9 +150,9 @@ def _terrain(scenario: Scenario) -> list[tuple[str, str]]:
     if s.terrain.buildings:
         heights = [height for _, height in land.buildings]
         text = f"{len(heights)} near the nodes"
-        lines.append(("buildings", f"{text}, {_span(heights)} high" if heights else text))
+        lines.append(("buildings", f"{text}, {_lengths(heights)} high" if heights else text))
     text = (
-        f"masts {_span([node.mast for node in scenario.nodes])}, relays at "
+        f"masts {_lengths([node.mast for node in scenario.nodes])}, relays at "
         f"{s.relays.altitude or ALTITUDE:g} m, clearance {s.terrain.clearance:g} m"
     )
     return [*lines, ("heights", text), ("sight", _hidden_pairs(scenario))]
@@ -170,7 +170,12 @@ def _hidden_pairs(scenario: Scenario) -> str:
     return f"{hidden.sum()} of {counted(int(in_range.sum()), 'pair')} in range hidden at t = 0"
 
 
-def _span(lengths: list[float]) -> str:
+def _exactly(seconds: float) -> str:
+    """In seconds, as the logs have it, and beyond an hour also as people say it."""
+    return f"{seconds:.10g} s" + (f" ({span(seconds)})" if seconds > 3600 else "")
+
+
+def _lengths(lengths: list[float]) -> str:
     low, high = min(lengths), max(lengths)
     return f"{low:.4g} m" if low == high else f"{low:.4g} to {high:.4g} m"
 

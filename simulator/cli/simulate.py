@@ -52,6 +52,7 @@ def run(
     no_plot: Annotated[bool, Option("--no-plot", help="Draw no picture.")] = False,
     force: Force = False,
     keep_inputs: KeepInputs = False,
+    report: Annotated[bool, Option("--report", help="Also write report.html.")] = False,
 ) -> None:
     """Simulate a scenario, write its run folder and print a summary."""
     from simulator import runner
@@ -75,6 +76,10 @@ def run(
     print(f"Results: {folder}" + ("" if no_plot else f"\nPlot:    {folder / 'congestion.png'}"))
     if "batteries" in summary and not no_plot:
         print(f"Relays:  {folder / 'relays.png'}")
+    if report:
+        from simulator.cli.view import write_report
+
+        print(f"Report:  {write_report(folder)}")
 
 
 def check(source: Source, sets: Sets = None) -> None:

@@ -71,7 +71,7 @@ def size(
             continue
         fleet = [str(best[key]) for key in ("relays", "posts") if key in best]
         share = with_interval(row, "availability", result.target["availability"])
-        longest = headlines.duration(row["longest_outage_s"]) if row["outages"] else ""
+        longest = headlines.span(row["longest_outage_s"]) if row["outages"] else ""
         rows.append((*fleet, share, f"{round(row['outages'], 1):,g}", longest))
     means = f"Means of {result.replications} runs each, with 95% intervals."
     print_table(rows, [means] if result.replications > 1 else [])

@@ -75,6 +75,10 @@ def report(
     out: File = None,
 ) -> None:
     """Write report.html: one page that works offline, with a replay of the run."""
+    print(write_report(folder, out))
+
+
+def write_report(folder: Path, out: Path | None = None) -> Path:
     from simulator.results.folder import RunFolder
     from simulator.results.report.pages import report_run, report_sweep
     from simulator.results.sweeps import SweepFolder
@@ -85,7 +89,7 @@ def report(
     else:
         with progress_bar("Working out link loads") as show:
             report_run(RunFolder(folder), out, show)
-    print(out)
+    return out
 
 
 def animate(

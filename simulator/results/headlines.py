@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from simulator.results.rows import is_mesh
 
 DIFFERENT_DEMAND = "*"
+CARRIED_TITLE, PER_SERVED_TITLE = "Carried within capacity", "Ratio per unit served"
+CARRIED_NOTE = "Carried: the share of demand that fits, if all demands slow alike under overload."
+PER_SERVED_NOTE = "Per unit served: the ratio of congestion / served demand, while both serve some."
+_SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
 
 
 def percent(share: float | None) -> str:
@@ -40,6 +45,15 @@ def number(value: float | None) -> str:
 def duration(seconds: float) -> str:
     unit, size = time_unit(seconds)
     return f"{seconds / size:.4g} {unit}" if seconds != 3600 else "1 h"
+
+
+def span(seconds: float) -> str:
+    """A measured time, in its two largest units, as in "5 h 2 min"."""
+    if seconds <= 300:
+        return duration(seconds)
+    large, small = next(pair for pair in pairwise(_SECONDS) if seconds >= _SECONDS[pair[0]])
+    whole, rest = divmod(round(seconds / _SECONDS[small]), _SECONDS[large] // _SECONDS[small])
+    return f"{whole:,} {large}" + (f" {rest} {small}" if rest else "")
 
 
 def time_unit(seconds: float) -> tuple[str, float]:
@@ -82,6 +96,7 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
             percent(summary["unserved_share"]),
             percent(summary["baseline_unserved_share"]),
         ),
+        *_carried_rows(summary),
         (
             "Mean congestion",
             number(summary["mean_congestion"]) + own_mark,
@@ -89,10 +104,33 @@ def table(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
         ),
         ("Peak congestion", number(summary["peak_congestion"]) + own_mark, ""),
         ("Congestion / baseline", number(summary["normalized_congestion"]), ""),
+        *([(PER_SERVED_TITLE, number(ratio), "")] if (ratio := per_served(summary)) else []),
         ("Hops up" if is_mesh(summary) else "Chains up", percent(summary["relay_uptime"]), ""),
         ("Relays moved", "n/a" if distance is None else f"{distance / 1000:,.1f} km", ""),
         *_battery_rows(summary),
     ]
+
+
+def _carried_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    if summary.get("carried_share") is None:
+        return []
+    own, baseline = summary["carried_share"], summary["baseline_carried_share"]
+    return [(CARRIED_TITLE, percent(own), percent(baseline))]
+
+
+def per_served(summary: Mapping[str, Any]) -> float | None:
+    """The ratio per unit served, where it says something that the plain ratio does not."""
+    ratio, plain = summary.get("normalized_congestion_per_served"), summary["normalized_congestion"]
+    return None if ratio and plain and math.isclose(ratio, plain) else ratio
+
+
+def _is_slowed(summary: Mapping[str, Any]) -> bool:
+    """Whether less is carried than is served, with relays or without."""
+    return any(
+        summary[f"{prefix}carried_share"] + summary[f"{prefix}unserved_share"] < 1 - 1e-9
+        for prefix in ("", "baseline_")
+        if summary.get(f"{prefix}carried_share") is not None
+    )
 
 
 def _battery_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
@@ -101,7 +139,7 @@ def _battery_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
     return [
         ("Flights", f"{summary['flights']:,}", ""),
         ("Flight time", f"{summary['flight_time_s'] / 3600:,.1f} h", ""),
-        ("Least charge", duration(round(summary["least_charge_s"])), ""),
+        ("Least charge", span(round(summary["least_charge_s"])), ""),
     ]
 
 
@@ -122,7 +160,7 @@ def _target_rows(summary: Mapping[str, Any]) -> list[tuple[str, str, str]]:
     )
     rows = [("Availability", own, baseline), ("Outages", f"{summary['outages']:,}", "")]
     if summary["outages"]:
-        rows.append(("Longest outage", duration(summary["longest_outage_s"]), ""))
+        rows.append(("Longest outage", span(summary["longest_outage_s"]), ""))
     return rows
 
 
@@ -134,7 +172,7 @@ def _verdict(summary: Mapping[str, Any]) -> str:
     if reaches(share, target["availability"]):
         return f"Availability: {goal(target)} is met{so_far}."
     seconds = summary["simulated_s"] - summary["warmup_s"]
-    lost, allowed = (duration((1 - each) * seconds) for each in (share, target["availability"]))
+    lost, allowed = (span((1 - each) * seconds) for each in (share, target["availability"]))
     return (
         f"Availability: {goal(target)} is not met{so_far}. "
         f"Outages last {lost} in all, and it allows {allowed}."
@@ -156,6 +194,12 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
             f"The ratio is over the {percent(share)} of the time "
             "in which both serve the same demand."
         )
+    elif own != baseline and summary["normalized_congestion"] is None:
+        found.append("There is no plain ratio, as the two never serve the same demand.")
+    if per_served(summary):
+        found.append(PER_SERVED_NOTE)
+    if _is_slowed(summary):
+        found.append(CARRIED_NOTE)
     if worse := summary.get("worse_share"):
         found.append(f"The mesh is worse than no relays for {percent(worse)} of the time.")
     if (least := summary.get("least_charge_s")) is not None and least < 0.5:

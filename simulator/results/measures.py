@@ -3,8 +3,10 @@
 from typing import Any, NamedTuple
 
 from simulator.inputs.errors import InputError, quoted, suggestion
+from simulator.results import headlines
 from simulator.results.intervals import mean_ci95
-from simulator.results.sweeps import SweepFolder, label
+from simulator.results.summary import PER_SERVED
+from simulator.results.sweeps import SweepFolder
 
 TIME_PER_PLAN = "time_per_plan_s"
 LOAD = "load / capacity"
@@ -38,27 +40,11 @@ MEASURES = {
     "flights": Measure("Flights"),
     "flight_time_s": Measure("Flight time", "h", 1 / 3600),
     "least_charge_s": Measure("Least charge", "min", 1 / 60),
+    "carried_share": Measure(headlines.CARRIED_TITLE, "%", 100),
+    "baseline_carried_share": Measure("Carried without relays", "%", 100),
+    PER_SERVED: Measure(headlines.PER_SERVED_TITLE),
     TIME_PER_PLAN: Measure("Time per plan", "ms", 1000),
 }
-
-_KEY_UNITS = {
-    "m": "altitude block building_height mast radius range relief visibility wavelength",
-    "s": "acquisition_time duration end endurance mean_off mean_on pause peak period recharge "
-    "shift start step tau time time_limit warmup",
-    "m/s": "speed speed_sd",
-}
-"""By a scenario key's last word. A sweep records the units of rates only, as the rest are SI."""
-
-
-def headings_of(sweep: SweepFolder) -> list[str]:
-    """The varied keys, each with its unit if its values are lengths, times, speeds or rates."""
-    units = {word: unit for unit, words in _KEY_UNITS.items() for word in words.split()}
-    headings = list(sweep.headings)
-    for index, key in enumerate(sweep.keys):
-        unit = units.get(key.rpartition(".")[2])
-        if unit and not any(isinstance(values[index], str | dict) for values in sweep.points):
-            headings[index] = f"{key} ({unit})"
-    return headings
 
 
 def chosen(name: str, options: list[str], kind: str) -> str:
@@ -91,21 +77,6 @@ def means_of(sweep: SweepFolder, name: str) -> list[dict[str, Any]]:
     count, times = sweep.record["replications"], [row[name] for row in sweep.timings]
     means = (mean_ci95(times[start : start + count]) for start in range(0, len(times), count))
     return [{name: mean, f"{name}_ci95": half} for mean, half in means]
-
-
-def reference_of(sweep: SweepFolder) -> str:
-    """In words: the values that all references share, and other grid points do not."""
-    pairs = [
-        (heading, sweep.points[sweep.references[0]][key])
-        for key, heading in enumerate(headings_of(sweep))
-        if any(
-            values[key] != sweep.points[reference][key]
-            for values, reference in zip(sweep.points, sweep.references, strict=True)
-        )
-    ]
-    if len(pairs) == 1 and pairs[0][0] == "controller.algorithm":  # its name says enough
-        return str(pairs[0][1])
-    return label([heading for heading, _ in pairs], [value for _, value in pairs])
 
 
 def has_comparisons(sweep: SweepFolder) -> bool:

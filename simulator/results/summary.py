@@ -13,7 +13,7 @@ from simulator.results.availability import target_figures
 from simulator.results.days import battery_figures
 from simulator.results.folder import Floats, RunFolder, Trace
 
-FIGURES = (
+FIRST_FIGURES = (
     "unserved_share",
     "baseline_unserved_share",
     "mean_congestion",
@@ -25,6 +25,10 @@ FIGURES = (
     "relay_uptime",
     "relay_distance_m",
 )
+PER_SERVED = "normalized_congestion_per_served"
+LAST_FIGURES = ("carried_share", "baseline_carried_share", PER_SERVED)
+"""They compare with the baseline also where it serves other demand, and end a sweep's tables."""
+FIGURES = (*FIRST_FIGURES, *LAST_FIGURES)
 ROUNDING = 1e-6
 """Two scores within this share of each other are equal."""
 
@@ -46,8 +50,7 @@ def _figures(run: RunFolder) -> dict[str, float | None]:
     if not len(trace) or run.end <= warmup:
         return dict.fromkeys((*FIGURES, "worse_share") if run.is_mesh else FIGURES)
     seconds = held(trace, warmup)
-    loaded = np.where(same_pairs(run) & (trace.baseline_congestion > 0), seconds, 0)
-    ratio = trace.congestion / np.where(loaded > 0, trace.baseline_congestion, 1)
+    comparable = np.where(same_pairs(run) & (trace.baseline_congestion > 0), seconds, 0)
     offered = seconds @ trace.offered
     order = trace.congestion.argsort()
     p95 = order[seconds[order].cumsum().searchsorted(0.95 * seconds.sum() * (1 - 1e-12))]
@@ -58,14 +61,46 @@ def _figures(run: RunFolder) -> dict[str, float | None]:
         "p95_congestion": float(trace.congestion[p95]),
         "peak_congestion": float(trace.congestion[seconds > 0].max()),
         "baseline_mean_congestion": _quotient(seconds @ trace.baseline_congestion, seconds.sum()),
-        "normalized_congestion": _quotient((loaded * ratio).sum(), loaded.sum()),
-        "comparable_share": _quotient(loaded.sum(), seconds.sum()),
+        "normalized_congestion": _mean_ratio(
+            trace.congestion, trace.baseline_congestion, comparable
+        ),
+        "comparable_share": _quotient(comparable.sum(), seconds.sum()),
         "relay_uptime": _uptime(seconds @ trace.relay_links, run, warmup),
         "relay_distance_m": _relay_distance(run, warmup),
+        "carried_share": _quotient((seconds * _carried(trace)).sum(), offered),
+        "baseline_carried_share": _quotient(
+            (seconds * _carried(trace, "baseline_")).sum(), offered
+        ),
+        PER_SERVED: _mean_ratio(_per_served(trace), _per_served(trace, "baseline_"), seconds),
     }
     if run.is_mesh:
         figures["worse_share"] = _quotient(seconds[worse(run)].sum(), seconds.sum())
     return figures
+
+
+def _served(trace: Trace, prefix: str) -> Floats:
+    """Without congestion it is 0, whatever rounding leaves of offered less unserved."""
+    served = trace.offered - trace[prefix + "unserved"]
+    return np.where(trace[prefix + "congestion"] > 0, np.maximum(served, 0), 0)
+
+
+def _carried(trace: Trace, prefix: str = "") -> Floats:
+    """Row by row: the served demand, all slowed alike until no link is over its capacity."""
+    carried: Floats = _served(trace, prefix) / np.maximum(trace[prefix + "congestion"], 1)
+    return carried
+
+
+def _per_served(trace: Trace, prefix: str = "") -> Floats:
+    """Row by row: the congestion for each unit of served demand, or 0 if none is served."""
+    served = _served(trace, prefix)
+    return np.where(served > 0, trace[prefix + "congestion"] / np.where(served > 0, served, 1), 0)
+
+
+def _mean_ratio(own: Floats, baseline: Floats, seconds: Floats) -> float | None:
+    """Over the rows in which both are above 0."""
+    both = (own > 0) & (baseline > 0)
+    seconds = np.where(both, seconds, 0)
+    return _quotient((seconds * (own / np.where(both, baseline, 1))).sum(), seconds.sum())
 
 
 def same_pairs(run: RunFolder) -> Bools:

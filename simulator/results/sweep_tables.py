@@ -4,8 +4,9 @@ import math
 
 from simulator.results import headlines
 from simulator.results.differences import is_clear
-from simulator.results.sweeps import SHARES, SweepFolder, label, shown
+from simulator.results.sweeps import SHARES, SweepFolder
 from simulator.results.tables import Table
+from simulator.results.varied import shown
 
 
 def sweep_tables(sweep: SweepFolder) -> list[Table]:
@@ -27,20 +28,10 @@ def _differences(sweep: SweepFolder) -> Table:
         cells = (_difference(sweep, point, name) for name in headings)
         pairs = str(sweep.differences[point]["runs"])
         rows.append([*map(shown, sweep.points[point]), *cells, pairs])
-    caption = f"Differences from {_reference(sweep)}"
+    caption = f"Differences from {sweep.reference}"
+    if len(set(sweep.references)) > 1:
+        caption += ", with all other keys equal"
     return Table(caption, rows, _notes(sweep, points), len(sweep.keys))
-
-
-def _reference(sweep: SweepFolder) -> str:
-    """The values that all references share."""
-    first, *others = (sweep.points[point] for point in sweep.references)
-    fixed = {
-        key: first[index]
-        for index, key in enumerate(sweep.keys)
-        if all(other[index] == first[index] for other in others)
-    }
-    text = label(list(fixed), list(fixed.values()))
-    return text if len(fixed) == len(sweep.keys) else f"{text}, with all other keys equal"
 
 
 def _difference(sweep: SweepFolder, point: int, name: str) -> str:

@@ -14,7 +14,8 @@ from simulator.results.differences import Runs, default_references, paired
 from simulator.results.files import csv_text, read_record, write_text
 from simulator.results.intervals import mean_ci95
 from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
-from simulator.results.summary import FIGURES
+from simulator.results.summary import FIRST_FIGURES, LAST_FIGURES, PER_SERVED
+from simulator.results.varied import heading, shown
 
 TABLES = ("runs", "summary", "differences", "timings")
 PLOTS = ("figures", "over-time")
@@ -35,18 +36,11 @@ MAIN_FIGURES = {
     "relay_distance_m": "Relays moved (km)",
 }
 OF_SERVED_DEMAND = ("mean_congestion", "p95_congestion", "peak_congestion")
-SHARES = ("availability", "unserved_share", "relay_uptime")
+SHARES = ("availability", "unserved_share", "carried_share", "relay_uptime")
 
 
 def run_key(point: int, replication: int) -> str:
     return f"point{point}-replication{replication}"
-
-
-def shown(value: Any) -> str:
-    """A varied key's value in a label."""
-    if isinstance(value, float | str):
-        return value if isinstance(value, str) else f"{value:.12g}"
-    return "none" if value is None else json.dumps(value, ensure_ascii=False)
 
 
 def label(keys: Sequence[str], values: Sequence[Any]) -> str:
@@ -62,9 +56,12 @@ class SweepFolder:
         self.record = read_record(path / SWEEP)
         self.keys: list[str] = self.record["keys"]
         units = self.record.get("units", {})
-        self.headings = [f"{key} ({units[key]})" if key in units else key for key in self.keys]
-        """The keys as tables and plots name them."""
         self.points: list[list[Any]] = self.record["points"]
+        self.headings = [
+            heading(key, [values[index] for values in self.points], units)
+            for index, key in enumerate(self.keys)
+        ]
+        """The keys as tables and plots name them."""
         self.replicated: bool = self.record["replications"] > 1
         self.targets: list[float | None] = self.record.get("targets", [])
         """The availability that each grid point is to reach, if any has a target."""
@@ -77,9 +74,14 @@ class SweepFolder:
     def _last_figures(self) -> list[str]:
         """Those that only some sweeps have."""
         names = list(TARGET_FIGURES) if self.targets else []
-        if any("flights" in run["figures"] for runs in self.finished for run in runs.values()):
-            names += BATTERY_FIGURES
+        for group in (BATTERY_FIGURES, LAST_FIGURES):
+            if any(group[0] in figures for figures in self._all_figures):
+                names += group
         return names
+
+    @property
+    def _all_figures(self) -> list[dict[str, Any]]:
+        return [run["figures"] for runs in self.finished for run in runs.values()]
 
     @cached_property
     def finished(self) -> list[dict[int, Any]]:
@@ -101,7 +103,7 @@ class SweepFolder:
         """A row for each run; one that has not finished has no figures."""
         return [
             self._run(point, replication)
-            | _figures(runs.get(replication), FIGURES)
+            | _figures(runs.get(replication), FIRST_FIGURES)
             | self._unit()
             | _figures(runs.get(replication), self._last_figures)
             for point, runs in enumerate(self.finished)
@@ -113,7 +115,7 @@ class SweepFolder:
         return [
             self._varied(point)
             | {"runs": len(runs)}
-            | _means(runs, FIGURES)
+            | _means(runs, FIRST_FIGURES)
             | self._unit()
             | _means(runs, self._last_figures)
             for point, runs in enumerate(self.finished)
@@ -126,7 +128,7 @@ class SweepFolder:
         return [
             self._varied(point)
             | {"runs": len(runs.keys() & reference.keys())}
-            | _mean_differences(runs, reference, FIGURES)
+            | _mean_differences(runs, reference, FIRST_FIGURES)
             | self._unit()
             | _mean_differences(runs, reference, self._last_figures)
             for point, (runs, reference) in enumerate(zip(self.finished, references, strict=True))
@@ -167,18 +169,41 @@ class SweepFolder:
 
     @property
     def tabled_figures(self) -> dict[str, str]:
-        """Tables give the peak, in place of the plots' 95th percentile."""
+        """Tables give the peak, in place of the plots' 95th percentile.
+
+        Where a ratio misses some of a run, they add the figures that cover the rest.
+        """
         headings = {}
-        for name, heading in self.main_figures.items():
-            headings[name] = heading
+        for name, title in self.main_figures.items():
+            headings[name] = title
             if name == "mean_congestion":
                 headings["peak_congestion"] = "Peak congestion"
         headings.pop("p95_congestion", None)
+        if any(
+            run["unserved_share"] != run["baseline_unserved_share"]
+            for run in self._all_figures
+            if "carried_share" in run
+        ):
+            headings["carried_share"] = headlines.CARRIED_TITLE
+            headings[PER_SERVED] = headlines.PER_SERVED_TITLE
         return headings
 
     def is_partial(self, point: int, name: str) -> bool:
         """Whether a figure leaves out demand that is not served."""
         return name in OF_SERVED_DEMAND and bool(self.summary[point]["unserved_share"])
+
+    @property
+    def reference(self) -> str:
+        """In words: the values that all references share, and other grid points do not."""
+        pairs = [(self.points[point], self.points[to]) for point, to in enumerate(self.references)]
+        fixed = {
+            name: pairs[0][1][key]
+            for key, name in enumerate(self.headings)
+            if any(values[key] != reference[key] for values, reference in pairs)
+        }
+        if list(fixed) == ["controller.algorithm"]:  # its name says enough
+            return str(fixed["controller.algorithm"])
+        return label(list(fixed), list(fixed.values()))
 
     @property
     def title(self) -> str:
@@ -223,6 +248,8 @@ class SweepFolder:
                 f"A ratio covers only times at which relays reconnect nothing{cut}: "
                 "rank by unserved demand first."
             )
+        if PER_SERVED in figures:
+            notes += [headlines.CARRIED_NOTE, headlines.PER_SERVED_NOTE]
         return rows, notes
 
     def _unit(self) -> dict[str, str]:

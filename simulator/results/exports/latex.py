@@ -9,7 +9,8 @@ from typing import Any
 from simulator.results import measures
 from simulator.results.differences import is_clear
 from simulator.results.files import write_text
-from simulator.results.sweeps import SweepFolder, shown
+from simulator.results.sweeps import SweepFolder
+from simulator.results.varied import shown
 
 MOST_ROWS = 36
 """Of one table, since a float cannot run over the page."""
@@ -72,7 +73,7 @@ def _differences(sweep: SweepFolder, names: list[str]) -> list[str]:
         for point, row in enumerate(sweep.differences)
         if sweep.references[point] != point
     ]
-    caption = f"Differences from {escaped(measures.reference_of(sweep))}, paired by replication"
+    caption = f"Differences from {escaped(sweep.reference)}, paired by replication"
     if sweep.replicated:
         caption += r", with 95\% intervals. Those in bold are clear: the interval leaves out zero"
     return _tables(sweep, names, rows, caption + ".", differences=True)
@@ -83,7 +84,7 @@ def _tables(
 ) -> list[str]:
     columns = [measures.measure_of(sweep, name) for name in names]
     units = [column.unit_of(differences) for column in columns]
-    keys = [heading.rpartition(".") for heading in measures.headings_of(sweep)]
+    keys = [heading.rpartition(".") for heading in sweep.headings]
     titles = [column.title.rpartition(" ") for column in columns]
     count = ("", "", "Pairs" if differences else "Runs")
     head = [

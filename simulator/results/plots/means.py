@@ -12,7 +12,8 @@ from simulator.results import measures
 from simulator.results.differences import is_clear
 from simulator.results.plots.legends import Key, literal, shortened, some
 from simulator.results.plots.style import GREY, look
-from simulator.results.sweeps import SweepFolder, shown
+from simulator.results.sweeps import SweepFolder
+from simulator.results.varied import shown
 
 
 class Means:
@@ -21,7 +22,7 @@ class Means:
     def __init__(self, sweep: SweepFolder, x: str | None = None, differences: bool = False) -> None:
         self._sweep, self._differences = sweep, differences
         key = 0 if x is None else sweep.keys.index(measures.chosen(x, sweep.keys, "key for x"))
-        headings = measures.headings_of(sweep)
+        headings = sweep.headings
         self._heading = headings[key] if sweep.keys else ""
         self._others = headings[:key] + headings[key + 1 :]
         along = [values[key] if values else "" for values in sweep.points]
@@ -67,7 +68,7 @@ class Means:
         key = Key.of(handles if self._others else {}, self._others, len(kept), len(self._lines))
         if self._differences:
             zero = axes.axhline(0, color=GREY, linewidth=0.8, zorder=1.8)
-            key = key._replace(note=(zero, measures.reference_of(sweep)))
+            key = key._replace(note=(zero, sweep.reference))
         return key._replace(note=self._note()) if judged else key
 
     def label(self, axes: Axes) -> None:
@@ -89,4 +90,4 @@ class Means:
 
     def _note(self) -> tuple[Line2D, str]:
         mark = Line2D([], [], color="black", marker="o", mfc="white", linestyle="")
-        return mark, f"Hollow: no clear difference from {measures.reference_of(self._sweep)}"
+        return mark, f"Hollow: no clear difference from {self._sweep.reference}"

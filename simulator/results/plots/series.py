@@ -166,6 +166,8 @@ def _subtitle(summary: dict[str, Any]) -> str:
     if summary["normalized_congestion"] is not None:
         ratio = headlines.number(summary["normalized_congestion"])
         text += f" For equal demand served, congestion / baseline is {ratio}."
+    elif per_served := headlines.per_served(summary):
+        text += f" Per unit served, congestion / baseline is {headlines.number(per_served)}."
     return text
 
 

@@ -12,7 +12,8 @@ from simulator.results.intervals import mean_ci95
 from simulator.results.plots.legends import Key, literal, part_ticks, some
 from simulator.results.plots.means import Means
 from simulator.results.plots.style import GREY, figure, look
-from simulator.results.sweeps import PLOTS, SHARES, SweepFolder, shown
+from simulator.results.sweeps import PLOTS, SHARES, SweepFolder
+from simulator.results.varied import shown
 
 
 def plot_sweep(sweep: SweepFolder, kind: str, folder: Path | None = None) -> list[Path]:
@@ -89,4 +90,4 @@ def draw_over_time(axes: Axes, sweep: SweepFolder, name: str) -> Key:
             mean, edges, baseline=None, label=literal(setting), linewidth=1.4, **style
         )
     axes.set(xlabel=f"Time ({unit})", xlim=(0, end / scale), ylim=(0, None))
-    return Key.of(lines, measures.headings_of(sweep), len(lines), len(points))
+    return Key.of(lines, sweep.headings, len(lines), len(points))

@@ -135,7 +135,7 @@ def test_exports_follow_the_hand_overs_and_show_the_depot(tmp_path):
 def test_a_sweep_ends_with_the_batteries_figures(tmp_path):
     scenario = load_scenario(POST | {"sweep": {"vary": {"warmup": [0, 1000]}, "replications": 1}})
     runs = sweep(scenario, tmp_path, jobs=1).runs
-    assert tuple(runs[0])[-3:] == BATTERY_FIGURES
+    assert tuple(runs[0])[-6:-3] == BATTERY_FIGURES
     assert [run["flights"] for run in runs] == [4, 3]
 
 

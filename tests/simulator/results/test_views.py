@@ -10,7 +10,7 @@ from pytest import approx
 
 from simulator.results.folder import RunFolder
 from simulator.results.plots.series import plot_runs
-from simulator.results.summary import FIGURES, summary_of
+from simulator.results.summary import FIRST_FIGURES, summary_of
 from tests.runs import Logs, along, play, read_csv, relaysim, traced
 
 FORMAT_1 = Path(__file__).parents[2] / "format-1"
@@ -90,7 +90,8 @@ def test_a_format_1_run_folder_opens_whole(tmp_path):
         assert Path(relaysim(*command, folder).stdout.strip()).stat().st_size
     run = RunFolder(folder)
     kept, run.record = run.record, run.record | {"status": "running"}
-    assert [summary_of(run)[name] for name in FIGURES] == approx([kept[name] for name in FIGURES])
+    released = {name: kept[name] for name in FIRST_FIGURES}
+    assert {name: summary_of(run)[name] for name in released} == approx(released)
 
 
 def test_a_format_1_sweep_folder_opens_whole(tmp_path):
