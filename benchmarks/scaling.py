@@ -27,8 +27,9 @@ def one_plan(nodes: int, seed: int, all_pairs: bool, connected: bool) -> tuple[f
 
 def rows(sizes: list[int], networks: int) -> Iterator[list[Any]]:
     for nodes, all_pairs in [*((size, False) for size in sizes), (50, True)]:
+        seeds = range(networks if nodes < 1000 else 3)
         whole, split = (
-            [alone(one_plan, nodes, seed, all_pairs, connected) for seed in range(networks)]
+            [alone(one_plan, nodes, seed, all_pairs, connected) for seed in seeds]
             for connected in (True, False)
         )
         mean, half = mean_ci95(ratio for (_, ratio), _ in whole)
@@ -43,4 +44,4 @@ def rows(sizes: list[int], networks: int) -> Iterator[list[Any]]:
 
 def main(quick: bool) -> None:
     header = ["Nodes", "Demands", "Time", "As they come", "Memory", "Congestion / baseline"]
-    table(header, rows([50, 100], 2) if quick else rows([50, 100, 200, 500], 10))
+    table(header, rows([50, 100], 2) if quick else rows([50, 100, 200, 500, 1000], 10))

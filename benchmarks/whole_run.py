@@ -10,14 +10,16 @@ import numpy as np
 from benchmarks.common import table, timed
 from placement import Network, Plan
 from placement.network import Link, Post, chain_groups
-from placement.routing import Score
+from placement.routing import Profile, Score
 from simulator import load_scenario, run
 from tests import literal
 
 
 class LiteralMeter:
-    def __init__(self, nodes: int, demands: Mapping[Link, float]) -> None:
-        self.demands, self.offered = demands, sum(demands.values())
+    def __init__(self, nodes: int, profile: Profile) -> None:
+        pairs = zip(profile.sources.tolist(), profile.targets.tolist(), strict=True)
+        self.demands = dict(zip(pairs, profile.rates.tolist(), strict=True))
+        self.offered = sum(self.demands.values())
 
     def measure(self, links: Mapping[Link, float]) -> Score:
         return Score(*literal.score(list(links), self.demands, list(links.values())))

@@ -41,7 +41,7 @@ _ROUND_ABOUT = np.concatenate([[0], *(share * _RING for share in (0.25, 0.6, 1))
 def look_ahead_mesh(situation: Situation, rules: MeshRules) -> Plan:
     network, relays = situation.network, len(situation.relays)
     profile = Profile.of(situation.demands)
-    meter = Meter(situation.nodes + relays, situation.demands)
+    meter = Meter(situation.nodes + relays, profile)
     if not (relays and rules.interfaces and len(profile.rates)):
         hardware = Hardware(network, relays, rules)
         return plan_of(hardware, hardware.bare(), network, meter)

@@ -14,7 +14,7 @@ from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import Situation
 from placement.lookahead.stations import stations
 from placement.network import Link, Plan, Post, chain_groups
-from placement.routing import Choice, Meter, merged
+from placement.routing import Choice, Meter, Profile, merged
 
 MOST_SWAPS = 6
 
@@ -108,7 +108,8 @@ def _plan(
     groups = chain_groups(situation.nodes, chains.items(), situation.duplex)
     links = network.links + [(group[0], group[-1]) for group in groups]
     capacities = [*network.capacities, *[network.capacity] * len(groups)]
-    score = Meter(situation.nodes, situation.demands).measure(merged(links, capacities))
+    meter = Meter(situation.nodes, Profile.of(situation.demands))
+    score = meter.measure(merged(links, capacities))
     return Plan(
         list(chains),
         [np.array([posts[k].position for k in own]) for own in chains.values()],

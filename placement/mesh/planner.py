@@ -18,7 +18,7 @@ def plan_mesh(
     """Hops keep `margin` of the range to spare, apart from those that reconnect more without."""
     hardware = Hardware(network, relays, rules)
     profile = Profile.of(demands, hardware.nodes)
-    meter = Meter(hardware.vertices, demands)
+    meter = Meter(hardware.vertices, profile)
     if not (relays and rules.interfaces and len(profile.rates)):
         return plan_of(hardware, hardware.bare(), network, meter)
     survey = _survey(hardware, network.sight.with_range((1 - margin) * network.link_range))

@@ -1,8 +1,8 @@
 """Equation 3, the least congestion of a set of links, and all that makes it fast.
 
-`router` solves it over `pathlp`, with a certificate. `scoring` compares many plans while solving
-few, by `bounds` and `reach`; `master` searches all plans by the same bounds. `meter` follows a
-network that changes a little at a time. No shortcut here changes an answer.
+`router` solves it over `pathlp` and `pricing`, with a certificate. `scoring` compares many plans
+while solving few, by `bounds`, `reach` and `detours`; `master` searches all plans by the same
+bounds. `meter` follows a network that changes a little at a time. No shortcut changes an answer.
 `relaxation` adds limits on interfaces, to guide the search for a mesh.
 """
 

@@ -24,7 +24,8 @@ class Meters:
         self._nodes, self._relays = nodes, relays
         self._mesh: Meter | None = None
         self._demands: Demands = {}
-        self._baseline, self._aided = Meter(nodes, {}), Meter(nodes, {})
+        self._profile = Profile.of({})
+        self._baseline, self._aided = Meter(nodes, self._profile), Meter(nodes, self._profile)
 
     @property
     def offered(self) -> float:
@@ -33,7 +34,7 @@ class Meters:
     def offer(self, demands: Demands) -> None:
         if demands is not self._demands and demands != self._demands:
             self._demands, self._mesh = demands, None
-            profile = Profile.of(demands, self._nodes)
+            self._profile = profile = Profile.of(demands, self._nodes)
             self._baseline, self._aided = Meter(self._nodes, profile), Meter(self._nodes, profile)
 
     def adopt(self, demands: Demands, baseline: Proof, aided: Proof) -> None:
@@ -65,7 +66,7 @@ class Meters:
         baseline = self._baseline.measure(direct)
         if at_work == direct:
             return baseline, baseline, True
-        self._mesh = self._mesh or Meter(self._nodes + self._relays, self._demands)
+        self._mesh = self._mesh or Meter(self._nodes + self._relays, self._profile)
         score = self._mesh.measure(at_work)
         same_pairs = np.array_equal(self._mesh.served, self._baseline.served)
         if same_pairs and not score.beats(baseline) and not baseline.beats(score):
@@ -76,9 +77,8 @@ class Meters:
 class Meter:
     """One profile's score."""
 
-    def __init__(self, nodes: int, demands: Demands | Profile) -> None:
-        self._nodes = nodes
-        self._profile = demands if isinstance(demands, Profile) else Profile.of(demands, nodes)
+    def __init__(self, nodes: int, profile: Profile) -> None:
+        self._nodes, self._profile = nodes, profile
         self.offered = float(self._profile.rates.sum())
         self._router = Router(nodes, self._profile)
         self._links: dict[Link, float] = {}

@@ -8,7 +8,9 @@ from placement.routing.profile import Profile
 
 
 class ShortestPaths:
-    """`mostly_zero` are the same lengths before ties were broken. With those, distances need no
+    """The distances between all nodes, and the paths of any demands.
+
+    `mostly_zero` are the same lengths before ties were broken. With those, the distances need no
     search from every node, and paths are searched for only from the sources that want one.
     """
 

@@ -54,11 +54,9 @@ class Scorer(Generic[C]):
         self.reach = Reach(network, profile, candidates)
         self.pool = MetricPool(network, profile, candidates, self.reach)
         self._router = Router(len(network.positions), profile)
-        # A large LP takes many pivots from one link to a whole plan and back, so each has its own.
-        is_large = self._router.is_large
-        self._router_of_plans = (
-            Router(len(network.positions), profile) if is_large else self._router
-        )
+        self._router_of_plans = self._router
+        if self._router.is_large:  # from one link to a whole plan and back takes many pivots
+            self._router_of_plans = Router(len(network.positions), profile)
         self._direct = merged(network.links, network.capacities.tolist())
         self._routed: list[_Routed] = []
         self.initial = self.score(())

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from placement import SolverError, route
-from placement.routing import Meter
+from placement.routing import Meter, Profile
 from placement.routing.pathlp import PathLP
 from tests import literal
 from tests.networks import small
@@ -83,7 +83,7 @@ def test_a_warm_meter_agrees_with_cold_solves_over_many_decades(seed):
     network, demands = small(seed, nodes=10, side=1800, demands=15)
     demands = {pair: rate * 10 ** rng.uniform(0, decades) for pair, rate in demands.items()}
     capacity = {link: 10 ** rng.uniform(0, decades / 2) for link in network.links}
-    meter, up = Meter(10, demands), set(capacity)
+    meter, up = Meter(10, Profile.of(demands)), set(capacity)
     for _ in range(30):
         up ^= {network.links[i] for i in rng.choice(len(capacity), 2)}
         links = {link: capacity[link] for link in sorted(up)}
