@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
+from typer.testing import CliRunner
 
 from simulator import load_scenario
+from simulator.cli.app import app
 from simulator.scenario.schema import json_schema
 from tests.runs import play, relaysim
 
@@ -20,31 +22,55 @@ PAGES = {
 }
 BASE = {"duration": 3600, "area": [3000, 3000], "nodes": [{"count": 5}]}
 """What a YAML fragment is laid over."""
-SHORTER = {
-    "sweep": ["--set", "duration=3 min", "--set", "sweep.replications=2"],
-    "paper": ["--networks", "1"],
+CHEAPER = {
+    "sweep": ["--jobs", "1", "--set", "duration=3 min", "--set", "sweep.replications=2"],
+    "size": ["--jobs", "1"],
+    "paper": ["--jobs", "1", "--networks", "1"],
 }
+"""Workers take seconds to start. The study in python.md has them."""
+
+
+def printed_by(script):
+    """What a shell block's relaysim commands print. They run in this process, to import once."""
+    printed = ""
+    for line in re.findall("^relaysim ([^>\n]*)", script, re.M):
+        words = shlex.split(line, comments=True)
+        if "--scheduler" not in words:  # test_cluster.py has a cluster
+            words += CHEAPER.get(words[0], [])
+            done = CliRunner().invoke(app, words, catch_exceptions=False)
+            assert done.exit_code == 0, done.output
+            printed += done.stdout
+    return printed
 
 
 @pytest.mark.parametrize("page", sorted(PAGES))
-def test_examples(page, tmp_path):
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = ""
     blocks = re.findall(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", PAGES[page], re.M | re.S)
     for language, file, text in blocks:
         if file:
-            (tmp_path / file).write_text(text, encoding="utf-8")
+            Path(file).write_text(text, encoding="utf-8")
         elif language == "yaml":
             assert load_scenario(BASE | YAML(typ="safe").load(text)).nodes
         elif language == "python":
-            (tmp_path / "example.py").write_text(text, encoding="utf-8")
-            subprocess.run([sys.executable, "example.py"], cwd=tmp_path, check=True)
+            Path("example.py").write_text(text, encoding="utf-8")
+            subprocess.run([sys.executable, "example.py"], check=True)
         elif language == "sh":
-            for line in re.findall("^relaysim ([^>\n]*)", text, re.M):
-                words = shlex.split(line, comments=True)
-                if "--scheduler" not in words:  # test_sweep.py has a cluster
-                    relaysim(*words, *SHORTER.get(words[0], ()), cwd=tmp_path)
+            printed = printed_by(text)
+        elif language == "text" and printed:
+            assert text in printed
+
+
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_links_lead_to_a_file_and_a_heading(page):
     folder = ROOT if page == "README.md" else ROOT / "docs"
-    for target in re.findall(r"\]\(([^)#]+)", PAGES[page]):
-        assert (folder / target).exists()
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = folder / (file or page)
+        assert target.exists()
+        if anchor:
+            headings = re.findall("^#+ (.*)", PAGES[target.name].lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
 def test_the_readme_shows_real_output(tmp_path):
