@@ -13,15 +13,15 @@ links:
   capacity: 10 Gbit/s
 
 nodes:
-  - {id: south-west, position: [350, 350]}
-  - {id: west, position: [350, 1250]}
-  - {id: north-west, position: [350, 2150]}
-  - {id: south, position: [1250, 350]}
-  - {id: centre, position: [1250, 1250]}
-  - {id: north, position: [1250, 2150]}
-  - {id: south-east, position: [2150, 350]}
-  - {id: east, position: [2150, 1250]}
-  - {id: north-east, position: [2150, 2150]}
+  - {id: south-west, position: [420, 400]}
+  - {id: west, position: [230, 1270]}
+  - {id: north-west, position: [440, 2110]}
+  - {id: south, position: [1290, 260]}
+  - {id: centre, position: [1180, 1220]}
+  - {id: north, position: [1340, 2190]}
+  - {id: south-east, position: [2190, 380]}
+  - {id: east, position: [2060, 1300]}
+  - {id: north-east, position: [2230, 2080]}
   - id: rover           # rover0 to rover4
     count: 5
     mobility: {model: random-waypoint, speed: [0.5, 1.5], pause: [0, 60]}
