@@ -245,7 +245,7 @@ class SweepFolder:
             )
             cut = " and cut nothing off" if any(self._meshes) else ""
             notes.append(
-                f"A ratio covers only times at which relays reconnect nothing{cut}: "
+                f"Congestion / baseline covers only times at which relays reconnect nothing{cut}: "
                 "rank by unserved demand first."
             )
         if PER_SERVED in figures:
