@@ -21,6 +21,8 @@ from simulator.scenario.reach import starts
 
 TRIALS = 100
 """Plans to spend, over all moments, on finding which nodes are short of interfaces."""
+LONGER = 8
+"""On terrain, chains of so many relays more than the fleet are tried, to see if more would help."""
 
 
 class Finding(NamedTuple):
@@ -117,20 +119,28 @@ class Examiner:
         """Demand that the whole fleet could not carry, were it the only one."""
         most = self._posts
         for cause, link_range in (("sight", self._sight.link_range), ("fog", moment.link_range)):
-            costs = self._sight.with_range(link_range).bridges(moment.positions, most).costs.copy()
-            if self._settings.terrain:  # where a cost above the fleet is not a real one
-                costs[costs > most] = np.inf
-            for link in self._backbone.fibre:
-                costs[link[:2]] = 0
-            tails, heads = (np.isfinite(costs) & np.outer(moment.present, moment.present)).nonzero()
-            fewest, _ = Graph(len(costs), tails, heads).shortest(costs[tails, heads])
+            fewest = self._fewest_relays(moment, link_range, most)
             if lost := [pair for pair in moment.demands if fewest[pair] > most]:
                 joined = [(tail, head) for tail, head in np.argwhere(fewest <= most).tolist()]
-                apart = cut_off(len(costs), [link for link in joined if link[0] != link[1]])
+                apart = cut_off(len(fewest), [link for link in joined if link[0] != link[1]])
                 nodes = sorted({end for pair in lost for end in pair})
                 blamed = tuple(node for node in nodes if apart[node]) or tuple(nodes)
-                return Finding(cause, blamed, link_range, float(fewest[ends(lost)].max()))
+                if self._settings.terrain:
+                    fewest = self._fewest_relays(moment, link_range, most + LONGER)
+                needed = max(float(fewest[ends(lost)].max()), most + 1)
+                return Finding(cause, blamed, link_range, needed)
         return None
+
+    def _fewest_relays(self, moment: _Moment, link_range: float, longest: int) -> Floats:
+        """To join each two nodes, by way of any others."""
+        costs = self._sight.with_range(link_range).bridges(moment.positions, longest).costs.copy()
+        if self._settings.terrain:  # where a cost above the longest chain is not a real one
+            costs[costs > longest] = np.inf
+        for link in self._backbone.fibre:
+            costs[link[:2]] = 0
+        tails, heads = (np.isfinite(costs) & np.outer(moment.present, moment.present)).nonzero()
+        fewest, _ = Graph(len(costs), tails, heads).shortest(costs[tails, heads])
+        return fewest
 
     def _by_planning(self, moment: _Moment) -> Finding:
         if self._meets(plan := self._plan(moment)):

@@ -101,11 +101,10 @@ def _obstacle(
 def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: str) -> str:
     at_once = min(tried.relays, tried.posts or tried.relays)
     fleet = headlines.counted(at_once, "relay") + (" at once" if tried.posts else "")
-    is_capped = not chooses_posts(scenario) and at_once < tried.relays
-    limit = "relays.posts" if is_capped else "--most"
     needed = max(finding.relays for finding in findings)
+    limit = _limit(scenario, tried, needed)
     # With batteries, the posts that are needed do not tell how many airframes are.
-    more = _more_or_add(limit, needed, is_exact=is_capped or not tried.posts)
+    more = _more_or_add(limit, needed, is_exact=limit == "relays.posts" or not tried.posts)
     match findings[0].cause:
         case "interfaces" if any(finding.is_overloaded for finding in findings):
             return (
@@ -149,6 +148,15 @@ def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: s
                 f"The links lack the capacity or the reach that the traffic needs, with {fleet}. "
                 f"Raise {limit} or links.capacity, or try another controller.algorithm."
             )
+
+
+def _limit(scenario: Scenario, tried: Fleet, needed: float) -> str:
+    """What holds down the number of relays at work."""
+    if not tried.posts or chooses_posts(scenario):
+        return "--most"
+    if tried.posts < tried.relays:
+        return "relays.posts"
+    return "--most and relays.posts" if tried.posts < max(needed, tried.relays + 1) else "--most"
 
 
 def _more_or_add(limit: str, needed: float, is_exact: bool) -> str:

@@ -66,6 +66,21 @@ def test_the_report_and_the_exports_name_the_relays_that_served(keys, tmp_path):
     assert ElementTree.parse(tmp_path / "map.kml").getroot().tag.endswith("kml")
 
 
+FLYING = {"speed": 10, "endurance": 9000, "depots": [[1250, 0]], "posts": 1}
+
+
+@pytest.mark.parametrize(
+    ("more", "advice"),
+    [
+        ({"terrain": {"hills": {"relief": 1}}, "sweep": {"replications": 2}}, "Try --most 2 or"),
+        ({"relays": FLYING}, "Raise --most and relays.posts, or"),
+    ],
+)
+def test_size_names_the_limits_that_keep_a_chain_of_two_from_forming(more, advice, tmp_path):
+    result = size(load_scenario(world(FAR, duration=1) | more), tmp_path, most=1, jobs=1)
+    assert advice in result.obstacles[0]["message"]
+
+
 def test_size_examines_the_very_run_of_a_users_random_algorithm(tmp_path):
     draws = []
 
