@@ -155,3 +155,14 @@ def test_the_audit_notices_faults_on_terrain(fault, tmp_path):
                 row["time_s"] += fault
     with pytest.raises(AssertionError, match=r"up but hidden|down but in sight"):
         audit(logs, load_scenario(scenario))
+
+
+def test_the_audit_notices_a_wrong_availability_or_range(tmp_path):
+    scenario = drawn(5, tmp_path) | {"target": {"availability": 0.5}}
+    scenario.pop("weather", None)
+    logs = play(scenario, tmp_path / "run")
+    with pytest.raises(AssertionError, match="wrong range"):
+        check_ranges(logs, {"changes": [{"time": 30, "visibility": 500}]})
+    logs.summary["availability"] += 1e-6
+    with pytest.raises(AssertionError, match="wrong availability"):
+        audit(logs, load_scenario(scenario))
