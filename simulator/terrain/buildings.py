@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from placement.network import Floats
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, listed, quoted
 from simulator.inputs.fields import located
@@ -17,6 +18,7 @@ from simulator.terrain.projection import WGS84, OnEarth, Origin, parsed_crs
 from simulator.terrain.region import Box
 from simulator.terrain.sheet import Notices
 
+_POINTS_AT_ONCE = 100_000
 SPECK = 0.1
 """In metres. If every footprint is narrower, degrees were taken for metres."""
 
@@ -78,7 +80,13 @@ def _in_metres(footprints: Any, local: bool, stated: str | None, origin: Origin 
             "its coordinates are not longitude and latitude; save it in WGS84, "
             "or set crs: local if they are the run's x and y"
         )
-    return shapely.transform(footprints, OnEarth(crs, origin).to_run)
+    to_run = OnEarth(crs, origin).to_run
+
+    def in_batches(points: Floats) -> Floats:
+        starts = range(0, len(points), _POINTS_AT_ONCE)
+        return np.vstack([to_run(points[start : start + _POINTS_AT_ONCE]) for start in starts])
+
+    return shapely.transform(footprints, in_batches)
 
 
 def _mended(footprint: Any) -> Any:

@@ -51,7 +51,7 @@ def fill(heights: Floats, reach: Floats, cell_size: float) -> Bools:
 def _membrane(heights: Floats, unknown: Bools) -> Floats:
     """Heights of which each is the mean of its neighbours', so that a slope carries on."""
     from scipy import sparse
-    from scipy.sparse.linalg import spsolve
+    from scipy.sparse.linalg import cg
 
     cells, width = np.flatnonzero(unknown), heights.shape[1]
     rows, columns = np.divmod(cells, width)
@@ -70,4 +70,7 @@ def _membrane(heights: Floats, unknown: Bools) -> Floats:
         pairs.append([own[void], np.searchsorted(cells, neighbours[void])])
     tails, heads = np.hstack(pairs)
     adjacent = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(len(cells),) * 2)
-    return np.asarray(spsolve((sparse.diags_array(degrees) - adjacent).tocsc(), known))
+    # Known ground is never far, so this converges quickly, where factorising could exhaust memory.
+    solved, unfinished = cg(sparse.diags_array(degrees) - adjacent, known, rtol=1e-14)
+    assert not unfinished
+    return np.asarray(solved.round(6))  # the last digits vary with the number of threads
