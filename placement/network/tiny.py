@@ -27,7 +27,7 @@ def shortest(onward: Onward, lengths: list[float]) -> tuple[Floats, Ints]:
                 if (further := so_far + lengths[link]) < distance[head]:
                     distance[head], before[head] = further, -negated
                     heappush(queue, (further, -head))
-    return np.array(distances), np.array(befores)
+    return np.reshape(distances, (nodes, nodes)), np.reshape(befores, (nodes, nodes))
 
 
 def groups(onward: Onward) -> Ints:
