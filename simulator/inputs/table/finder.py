@@ -80,7 +80,9 @@ class Finder:
     def _only(starts: list[Start]) -> Start | None:
         if len(starts) > 1:
             names = [quoted(start.sheet.name) for start in starts]
-            raise BadValue(f"the sheets {listed(names)} could all be meant; set sheet: {names[0]}")
+            raise BadValue(
+                f"the sheets {listed(names)} could all be meant; set sheet to one of them"
+            )
         return starts[0] if starts else None
 
 

@@ -51,6 +51,13 @@ class Column(Figure):
         return picture.getvalue()
 
 
+class Panel(Axes):
+    """What `plot` returns: as a cell's last value, a notebook shows its figure."""
+
+    def _repr_png_(self) -> bytes | None:
+        return self.figure._repr_png_() if isinstance(self.figure, Column) else None
+
+
 def _printing() -> AbstractContextManager[None]:
     return style.context(["default", STYLE, _PRINT, _SAVING])
 
@@ -72,7 +79,7 @@ def column(saved: SweepFolder | RunFolder, choice: Choice, width: str | float | 
     high = max(1.8, min(0.62 * wide, 1.2 + 0.3 * wide))
     with _printing():
         drawing = Column((wide, high), layout="constrained")
-        axes = drawing.subplots()
+        axes = drawing.add_subplot(axes_class=Panel)
         key, lines = draw(axes, saved, choice)
         axes.set_ylabel(_wrapped(lines, high - 0.45))
         axes.set_xlabel(_wrapped([axes.get_xlabel()], wide - 0.6))

@@ -30,7 +30,10 @@ _STATELESS = (
     types.MemberDescriptorType,
 )
 _BOOKKEEPING = {
+    "__annotate_func__",  # from Python 3.14; it holds the whole class body, line number and all
     "__annotations__",
+    "__annotations_cache__",
+    "__classdictcell__",
     "__doc__",
     "__firstlineno__",
     "__signature__",

@@ -122,3 +122,9 @@ def test_a_key_is_named_with_its_unit(folder):
     record = folder / "sweep.json"
     record.write_text(record.read_text().replace("relays.count", "relays.speed"))
     assert plot(folder, x="relays.speed").get_xlabel() == "relays.speed (m/s)"
+
+
+def test_a_notebook_shows_what_plot_returns(folder):
+    axes = plot(folder, x="relays.count")
+    assert axes._repr_png_().startswith(b"\x89PNG")
+    assert axes._repr_png_() == axes.figure._repr_png_()
