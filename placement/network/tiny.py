@@ -27,7 +27,8 @@ def shortest(onward: Onward, lengths: list[float]) -> tuple[Floats, Ints]:
                 if (further := so_far + lengths[link]) < distance[head]:
                     distance[head], before[head] = further, -negated
                     heappush(queue, (further, -head))
-    return np.reshape(distances, (nodes, nodes)), np.reshape(befores, (nodes, nodes))
+    shape = nodes, nodes  # also with no nodes
+    return np.reshape(distances, shape), np.array(befores, dtype=np.intp).reshape(shape)
 
 
 def groups(onward: Onward) -> Ints:

@@ -54,6 +54,7 @@ class Comparison:
         names = (
             NAMES if is_quick or scenario.settings.controller.algorithm == "mesh" else ALGORITHMS
         )
+        self._timed("greedy")  # so that loading the solvers is not timed
         self.plans = {algorithm: self._timed(algorithm) for algorithm in names}
         settings = scenario.settings
         plan = self.plans["greedy"].plan
