@@ -14,7 +14,7 @@ from tests.drawn import OWN, Draw, drawn
 from tests.runs import Logs, play
 from tests.simulator.engine.test_rota import ring
 
-SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 60))
+SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 100))
 
 
 @pytest.mark.parametrize("seed", range(SEEDS))
