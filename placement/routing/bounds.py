@@ -13,7 +13,7 @@ from placement.routing.reach import Reach
 
 POOL_ENTRIES = 1 << 24
 """The pool holds at most this many numbers; past that, new metrics replace the oldest."""
-FEW_ENTRIES = 2000
+FEW_ENTRIES, PLANS_AT_ONCE = 2000, 4096
 
 
 class MetricPool:
@@ -64,10 +64,12 @@ class MetricPool:
     def bounds(self, plans: Ints, reconnected: Floats | None, since: int = 0) -> Floats:
         """A lower bound for each row of `plans`, which also serves its row of `reconnected`."""
         gains, supply, need, other_needs = self.terms(since)
-        supply = supply + _sums(gains, plans)
-        if reconnected is not None:
-            need = need + reconnected @ other_needs
-        bounds: Floats = (need / (supply + 1e-300)).max(axis=1, initial=0)
+        bounds = np.empty(len(plans))
+        for start in range(0, len(plans), PLANS_AT_ONCE):
+            rows = np.s_[start : start + PLANS_AT_ONCE]
+            needs = need if reconnected is None else need + reconnected[rows] @ other_needs
+            supplies = supply + _sums(gains, plans[rows])
+            bounds[rows] = (needs / (supplies + 1e-300)).max(axis=1, initial=0)
         return bounds
 
 

@@ -9,7 +9,7 @@ dropping a link keeps the basis.
 """
 
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class PathLP:
         self._rates = rates / scale
         self._rows: dict[Link, int] = {}
         """By (head, tail), since paths run backwards."""
+        self._seen: list[Link] = []
         self._first_link = len(rates)
         self._units: Floats = np.ones(len(rates))
         self._batches: list[tuple[Ints, Ints]] = []
@@ -64,6 +65,7 @@ class PathLP:
                 self.capacities[row - first] = capacity
                 self._model.changeRowBounds(row, -np.inf, capacity / self._units[row])
         if new:
+            self._seen += new
             tails, heads = ends(new)
             self.tails = np.concatenate([self.tails, tails])
             self.heads = np.concatenate([self.heads, heads])
@@ -126,7 +128,7 @@ class PathLP:
         return self._loads
 
     def links(self, which: Bools) -> list[Link]:
-        return list(zip(self.tails[which].tolist(), self.heads[which].tolist(), strict=True))
+        return list(compress(self._seen, which.tolist()))
 
     def shares(self) -> dict[Column, float]:
         """The paths in use, each with its share times t."""

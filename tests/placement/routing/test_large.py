@@ -17,6 +17,7 @@ def test_plans_are_the_literal_methods(seed, monkeypatch):
     monkeypatch.setattr(router, "FEW_NODES", 0)
     monkeypatch.setattr(router, "MOST_OFFERED", 1)
     monkeypatch.setattr(bounds, "FEW_ENTRIES", 1)
+    monkeypatch.setattr(bounds, "PLANS_AT_ONCE", 3)
     network, demands = small(seed)
     duplex = seed % 4 == 2
     plan, problem = (
