@@ -20,7 +20,7 @@ from simulator.scenario.load import bundled
 from tests.runs import profiles, traced
 from tests.samples import ARCHIVES, DEMANDS, SHEET, TRACES, WORKBOOK, zipped
 
-CASES = int(os.environ.get("RELAYSIM_FUZZ", 75))
+CASES = int(os.environ.get("RELAYSIM_FUZZ", 150))
 PIECES = [
     *(
         "",
