@@ -126,11 +126,16 @@ class Rota:
         while True:
             yield from self._alarm.wait()
             self._take_stock()
+            deserted = []
             for watch in self._watches:
                 self._hand_over(watch)
-                self._turn_back(watch)
+                if self._turn_back(watch):
+                    deserted.append(watch)
             self._take_stock()
             next_launch = self._launch_reliefs()
+            # From a depot beneath the post, a relief that sets out only now is in time.
+            if any(map(self._must_wait, deserted)):
+                self._shortage.note()
             self._state.announce()
             due = min(next_launch, self._next_event())
             if due != self._next_call:
@@ -164,17 +169,21 @@ class Rota:
             self._state.entries.append(rows.Handover(now, leaving.body.id, relief.body.id))
             self._send_home(leaving)
 
-    def _turn_back(self, watch: Watch) -> None:
-        """A safe return outranks the post."""
+    def _turn_back(self, watch: Watch) -> bool:
+        """A safe return outranks the post. Returns whether that left it short of a relay."""
         now = self._state.clock.time
         for relief in [e for e in watch.reliefs if not e.body.works or self._deadline(e) <= now]:
             watch.reliefs.remove(relief)
             self._send_home(relief)
-        relieved = min(map(self._ready, watch.reliefs), default=math.inf)
-        if watch.holder.is_out and self._deadline(watch.holder) <= now < relieved - ON_THE_SPOT:
+        if watch.holder.is_out and self._deadline(watch.holder) <= now and self._must_wait(watch):
             self._send_home(watch.holder)
-            if not (watch.moves and watch.reliefs):
-                self._shortage.note()
+            return not (watch.moves and watch.reliefs)
+        return False
+
+    def _must_wait(self, watch: Watch) -> bool:
+        """Whether no relief can take over at this instant."""
+        relieved = min(map(self._ready, watch.reliefs), default=math.inf)
+        return self._state.clock.time < relieved - ON_THE_SPOT
 
     def _launch_reliefs(self) -> float:
         """Those that are due. Returns when the next one is."""

@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from simulator import load_scenario
+from simulator import load_scenario, run
 from tests.audit import audit
 from tests.runs import play
 from tests.simulator.engine.test_rota import ring
@@ -77,3 +77,17 @@ def test_no_relay_starts_at_a_post_that_is_still_out_of_reach(tmp_path):
     }
     logs = audited(scenario, tmp_path)
     assert logs.charges["relay2"][0] == (0, 50)
+
+
+def test_a_relief_from_a_depot_beneath_its_post_is_not_called_late(tmp_path):
+    relays = {"speed": 15, "endurance": 1800, "recharge": 2400, "depots": [[750, 0]]}
+    scenario = {
+        "duration": "4 h",
+        "nodes": [{"id": "a", "position": [0, 0]}, {"id": "b", "position": [1500, 0]}],
+        "traffic": [{"model": "constant", "demands": [["a", "b", 0.5]]}],
+    }
+    for count, is_short in ((3, False), (2, True)):  # a post needs 4200 / 1800 airframes
+        fleet = relays | {"count": count, "posts": 1}
+        summary = run(load_scenario(scenario | {"relays": fleet}), tmp_path / str(count)).summary
+        assert (summary["unserved_share"] > 1e-9) == is_short
+        assert bool(summary["warnings"]) == is_short
