@@ -54,6 +54,13 @@ def rate_unit(text: str) -> str | None:
     return _SYMBOLS[match["prefix"].lower()] + ("B/s" if in_bytes else "bit/s")
 
 
+def unknown_unit(value: object, unit: str) -> BadValue:
+    return BadValue(
+        f"in {quoted(value)}, {quoted(unit)} is not a unit of rate; "
+        "use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s, or B/s to TB/s for bytes"
+    )
+
+
 def conversion(unit: str, wanted: str) -> Fraction:
     """How many of `wanted` one `unit` is. Both are canonical."""
     return Fraction(_BITS_PER_SECOND[unit], _BITS_PER_SECOND[wanted])
@@ -78,10 +85,7 @@ class Rate(float):
             return cls(quantity(value))
         if unit := rate_unit(match[2]):
             return cls(quantity(match[1]), unit)
-        raise BadValue(
-            f"in {quoted(value)}, {quoted(match[2])} is not a unit of rate; "
-            "use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s, or B/s to TB/s for bytes"
-        )
+        raise unknown_unit(value, match[2])
 
 
 class RateUnits:

@@ -10,7 +10,7 @@ import numpy as np
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.rates import RateUnits, rate_unit
+from simulator.inputs.rates import RateUnits, rate_unit, unknown_unit
 from simulator.inputs.table import numbers, unprotected
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats
 from simulator.inputs.table.headings import Heading
@@ -79,6 +79,8 @@ def rates_of(
         own = None
         if (found := _WITH_UNIT.fullmatch(cell)) and not numbers.is_number(cell):
             own = rate_unit(found[2])
+            if not own and numbers.is_number(found[1]):
+                raise unknown_unit(cell, found[2])
         digits = found[1] if found and own else cell
         # Numbers beside a unit had no say in the table's decimal mark.
         has_comma = own and _DECIMAL_COMMA.fullmatch(digits)

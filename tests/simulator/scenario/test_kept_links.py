@@ -50,6 +50,7 @@ def test_every_form_gives_the_same_links(write, text):
         ("from,to\na,\n", '"to" is blank'),
         ("one,two\na,b\n", "columns: {tail: HEADING, head: HEADING}"),
         ("from,to,capacity\na,b,0\n", "must be above 0"),
+        ("from,to,capacity\na,b,10G\n", 'links.csv:2: .*"G" is not a unit of rate; use .*Gbit/s'),
         ("from,to,optical\na,b,maybe\n", "write yes or no"),
         ("from,to,optical\na,b,yes\nb,c,\n", "could mean yes or no"),
         ("from,to,optical,type\nb,c,yes,fibre\n", "contradicts"),
