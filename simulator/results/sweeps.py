@@ -1,6 +1,7 @@
 """The sweep folder: its files, and the tables that are made from its finished runs."""
 
 import json
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -298,9 +299,9 @@ def with_interval(row: dict[str, Any], name: str, target: float) -> str:
     if name == "availability":
         text = headlines.availability(mean, target)
         decimals = len(text.partition(".")[2]) - 1
-        text += f" +/- {half:.{decimals}%}" if half is not None else ""
+        text += _share_interval(mean, half, decimals)
     elif name in SHARES:
-        text = f"{mean:.2%}" + (f" +/- {half:.2%}" if half is not None else "")
+        text = f"{mean:.2%}" + _share_interval(mean, half, 2)
     else:
         unit = 1000 if name == "relay_distance_m" else 1
         text = headlines.number(mean / unit) + (
@@ -308,3 +309,13 @@ def with_interval(row: dict[str, Any], name: str, target: float) -> str:
         )
     partial = name in OF_SERVED_DEMAND and row["unserved_share"]
     return text + headlines.DIFFERENT_DEMAND if partial else text
+
+
+def _share_interval(mean: float, half: float | None, decimals: int) -> str:
+    """One that is wider than the whole scale is given by its ends, within the scale."""
+    if half is None:
+        return ""
+    if 2 * half <= 1:
+        return f" +/- {half:.{decimals}%}"
+    low, high = max(0, math.floor(100 * (mean - half))), min(100, math.ceil(100 * (mean + half)))
+    return f" ({low}% to {high}%)"

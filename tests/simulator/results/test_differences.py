@@ -12,7 +12,7 @@ from simulator.cli.console import print_sweep
 from simulator.inputs.errors import InputError
 from simulator.results.differences import is_clear
 from simulator.results.sweep_tables import sweep_tables
-from simulator.results.sweeps import SweepFolder, run_key
+from simulator.results.sweeps import SweepFolder, run_key, with_interval
 
 RATIO = "normalized_congestion"
 
@@ -135,3 +135,16 @@ def test_without_pandas_the_error_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         result.to_pandas()
+
+
+@pytest.mark.parametrize(
+    ("name", "mean", "half", "text"),
+    [
+        ("availability", 0.5, 6.35, "50.00% (0% to 100%)"),
+        ("availability", 0.9, 0.625, "90.00% (27% to 100%)"),
+        ("availability", 0.9, 0.05, "90.00% +/- 5.00%"),
+        ("unserved_share", 0.1, 0.625, "10.00% (0% to 73%)"),
+    ],
+)
+def test_an_interval_wider_than_a_share_can_be_is_given_by_its_ends(name, mean, half, text):
+    assert with_interval({name: mean, f"{name}_ci95": half}, name, 0.9) == text
