@@ -5,6 +5,7 @@ Memory is the peak beyond that for a trace of a few lines.
 
 import tempfile
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,7 @@ def lines_of_one_node(form: str, steps: int) -> Iterator[str]:
 
 
 def load(path: Path) -> float:
+    import_module("simulator.mobility.traces.formats")
     for entry in ({"latitude": 0, "longitude": 0}, {"trace": {"file": path}}):  # imports first
         seconds, _ = timed(load_scenario, {"duration": 60, "nodes": [entry]})
     return seconds
