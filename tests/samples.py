@@ -85,8 +85,8 @@ def zipped(members):
     return packed.getvalue()
 
 
-def workbook_members(**sheets):
-    """The parts of an .xlsx file, from the rows of each sheet."""
+def saved_workbook(**sheets):
+    """An .xlsx file as openpyxl saves it, from the rows of each sheet."""
     book, saved = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for name, rows in sheets.items():
@@ -94,7 +94,12 @@ def workbook_members(**sheets):
         for row in rows:
             sheet.append(row)
     book.save(saved)
-    with zipfile.ZipFile(saved) as archive:
+    return saved.getvalue()
+
+
+def workbook_members(**sheets):
+    """The parts of that file."""
+    with zipfile.ZipFile(io.BytesIO(saved_workbook(**sheets))) as archive:
         members = {name: archive.read(name).decode() for name in archive.namelist()}
     # Without the time of saving, the bytes are the same each time.
     return members | {"docProps/core.xml": "<coreProperties/>"}

@@ -1,6 +1,6 @@
 """Shortest paths and reachability over a set of links."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
@@ -86,7 +86,7 @@ def _blank(nodes: int) -> "csr_array[np.float64]":
     return csr_array((nodes, nodes))
 
 
-def trace(before: Sequence[int], source: int, target: int) -> Path:
+def trace(before: Sequence[int] | Mapping[int, int], source: int, target: int) -> Path:
     """Follow the source's predecessors back from the target."""
     path = [target]
     while target != source:

@@ -1,8 +1,9 @@
 """Mends a routing without an LP: what a lost link carried is sent round it."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
-from placement.network import Link
+from placement.network import Link, trace
 
 Onward = dict[int, list[int]]
 """The heads of each node's links."""
@@ -29,10 +30,7 @@ def send_round(
         if target not in before:
             loads[link] = flow
             return list(before)
-        path, node = [], target
-        while node != source:
-            path.append((before[node], node))
-            node = before[node]
+        path = [(tail, head) for head, tail in pairwise(trace(before, source, target))]
         room = min([level * links[hop] - loads.get(hop, 0) for hop in path])
         for hop in path:
             loads[hop] = loads.get(hop, 0) + min(flow, room)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
 
 from placement.network import Floats
 from simulator.engine.fleet import ON_THE_SPOT
@@ -76,6 +75,8 @@ class Airframe:
             return charge - (point.time - now) - way_home
 
         def turning_point(start: Waypoint, end: Waypoint) -> float:
+            from scipy.optimize import brentq
+
             def on_the_leg(time: float) -> float:
                 return reserve(start.toward(end, time))
 

@@ -74,6 +74,14 @@ def quantity(value: object, dimension: str | None = None) -> float:
     return float(exact)
 
 
+def share(value: object) -> float:
+    """As in 0.1 or 10%."""
+    text = str(value).strip()
+    if re.fullmatch(rf"{NUMBER}\s*%", text):
+        return round(quantity(text[:-1]) / 100, 15)
+    return quantity(value)
+
+
 def number(text: str) -> float:
     """A plain number from a data file."""
     try:

@@ -1,16 +1,12 @@
 """From a run's metres back to degrees."""
 
-from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from placement.network import Floats
 from simulator.inputs.errors import InputError
-
-if TYPE_CHECKING:
-    from pyproj import Proj
+from simulator.inputs.local_plane import local_plane
 
 DECIMALS = 8
 """Of a degree, in what is written: about a millimetre."""
@@ -18,16 +14,9 @@ DECIMALS = 8
 
 def degrees(origin: tuple[float, float], places: Floats) -> Floats:
     """A (latitude, longitude) for each (x, y), given the (latitude, longitude) of (0, 0)."""
-    plane = _plane(*origin)
+    plane = local_plane(*origin)
     longitudes, latitudes = plane(places[:, 0].tolist(), places[:, 1].tolist(), inverse=True)
     return np.column_stack([latitudes, longitudes])
-
-
-@lru_cache(maxsize=1)
-def _plane(latitude: float, longitude: float) -> "Proj":
-    from pyproj import Proj
-
-    return Proj(proj="aeqd", ellps="WGS84", lat_0=latitude, lon_0=longitude)
 
 
 def stated_origin(scenario: Path) -> tuple[float, float] | None:

@@ -9,6 +9,7 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import Point, under
 from simulator.inputs.instants import counts_from
+from simulator.inputs.local_plane import local_plane
 from simulator.mobility.base import Track
 from simulator.mobility.traces.keys import Trace
 from simulator.scenario.places import Place
@@ -96,12 +97,8 @@ class Frame:
 
     def _projected(self, track: Track) -> Track:
         """A copy in metres east and north of the origin."""
-        from pyproj import Proj
-
         assert self.origin
-        plane = Proj(
-            proj="aeqd", ellps="WGS84", lat_0=self.origin.latitude, lon_0=self.origin.longitude
-        )
+        plane = local_plane(self.origin.latitude, self.origin.longitude)
         x, y = plane(track[:, 1].tolist(), track[:, 2].tolist())
         return np.column_stack([track[:, 0], x, y, track[:, 3]])
 

@@ -1,7 +1,6 @@
 """The keys of a scenario file. Values are in metres and seconds once validated."""
 
 import math
-import re
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -60,16 +59,8 @@ Strategy = Annotated[
 Interfaces = Annotated[Whole, within(limits.INTERFACES)]
 
 
-def _share(value: object) -> float:
-    """As in 0.1 or 10%."""
-    text = str(value).strip()
-    if re.fullmatch(rf"{values.NUMBER}\s*%", text):
-        return round(values.quantity(text[:-1]) / 100, 15)
-    return values.quantity(value)
-
-
 _SHARE = (
-    BeforeValidator(_share),
+    BeforeValidator(values.share),
     WithJsonSchema({"type": ["number", "string"], "pattern": rf"^{values.NUMBER}\s*%?$"}),
 )
 Margin = Annotated[

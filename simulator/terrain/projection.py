@@ -3,11 +3,12 @@
 from functools import lru_cache
 
 import numpy as np
-from pyproj import CRS, Proj, Transformer
+from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from placement.network import Floats
 from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.local_plane import local_plane
 
 WGS84 = "EPSG:4326"
 Origin = tuple[float, float]
@@ -51,7 +52,7 @@ class OnEarth:
         if origin is None:
             raise NoOrigin
         self.geographic = crs.is_geographic
-        self._plane = Proj(proj="aeqd", ellps="WGS84", lon_0=origin[0], lat_0=origin[1])
+        self._plane = local_plane(origin[1], origin[0])
         try:
             self._file = Transformer.from_crs(WGS84, crs.to_2d(), always_xy=True)
         except ProjError:

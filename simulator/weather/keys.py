@@ -92,8 +92,7 @@ def _unit(value: object) -> str:
 
 
 def _contrast(value: object) -> float:
-    text = str(value).strip()
-    share = values.quantity(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    share = values.share(value)
     if not 0 < share < 1:
         raise BadValue(f"expected a share such as 5% or 0.05, got {quoted(value)}")
     return share

@@ -61,21 +61,28 @@ def global_names(code: CodeType) -> Iterator[list[str]]:
             yield [step.argval, *(each.argval for each in attributes)]
 
 
-def own_imports(code: CodeType, package: str | None) -> Iterator[tuple[Namespace, list[str]]]:
-    """What the code's import statements take from the user's modules. No names is all of one."""
+def imports(code: CodeType, package: str | None) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """For each of the code's import statements: the module, and the names taken from it."""
     steps = instructions(code)
     for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
-        if step.opname != "IMPORT_NAME":
-            continue
-        try:
-            name = importlib.util.resolve_name("." * level.argval + step.argval, package)
-            top = name.partition(".")[0]
-            if not _is_own_package(top):
+        if step.opname == "IMPORT_NAME":
+            try:
+                name = importlib.util.resolve_name("." * level.argval + step.argval, package)
+            except ImportError:  # a relative import that leads nowhere; its run will say so
                 continue
-            module = importlib.__import__(name, fromlist=members.argval or ())
+            yield name, members.argval or ()
+
+
+def own_imports(code: CodeType, package: str | None) -> Iterator[tuple[Namespace, list[str]]]:
+    """What the code's import statements take from the user's modules. No names is all of one."""
+    for name, members in imports(code, package):
+        try:
+            if not _is_own_package(name.partition(".")[0]):
+                continue
+            module = importlib.__import__(name, fromlist=members)
         except ImportError:  # the code may have a way round it, and if not its run will say so
             continue
-        for names in [[member] for member in members.argval or ()] or [[]]:
+        for names in [[member] for member in members] or [[]]:
             yield vars(module), names
 
 

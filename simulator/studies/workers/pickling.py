@@ -19,7 +19,7 @@ from typing import Any
 
 import cloudpickle
 
-from simulator.scenario.fingerprint.references import instructions, is_own
+from simulator.scenario.fingerprint.references import imports, is_own, nested
 
 _CACHED_FUNCTION = type(functools.cache(len))
 _IMPORTS = threading.RLock()
@@ -163,16 +163,11 @@ def _cached(function: Callable[..., object], parameters: dict[str, Any]) -> obje
 
 def _imports(code: CodeType, package: str | None) -> Iterator[str]:
     """The names that may be modules in this code's import statements, parents first."""
-    steps = instructions(code)
-    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
-        if step.opname == "IMPORT_NAME" and (package or not level.argval):
-            name = importlib.util.resolve_name("." * level.argval + step.argval, package)
+    for inner in nested(code):
+        for name, members in imports(inner, package):
             parts = name.split(".")
             yield from (".".join(parts[: size + 1]) for size in range(len(parts)))
-            yield from (f"{name}.{member}" for member in members.argval or ())
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _imports(inner, package)
+            yield from (f"{name}.{member}" for member in members)
 
 
 def _own_module(name: str) -> ModuleType | None:

@@ -5,13 +5,13 @@ import json
 import zipfile
 
 import pytest
-from openpyxl import Workbook
 from pyproj import Geod
 
 from simulator import InputError, load_scenario
 from simulator.cli.describe import understood
 from simulator.scenario.grid import Grid
 from simulator.scenario.model import as_yaml
+from tests.samples import saved_workbook
 
 TRAFFIC = [{"model": "random", "pairs": 1}]
 TOWERS = "id,lat,lon,mast,interfaces\nPier,47.6,-122.34,30.48,3\nMill,47.61,-122.33,,\n"
@@ -29,17 +29,6 @@ def point(x, y, **properties):
 
 def geojson(*features, **members):
     return json.dumps({"type": "FeatureCollection", "features": features, **members})
-
-
-def workbook(**sheets):
-    book, saved = Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
 
 
 def zipped(text):
@@ -67,7 +56,7 @@ SAME_TOWERS = {
     "Pier,47.6,-122.34,100,ft,3\nMill,47.61,-122.33,5,,\n",
     "wkt.csv": "WKT,site_id,name,mast_m,interfaces\n"
     "POINT (-122.34 47.6),Pier,a,30.48,3\nPOINT (-122.33 47.61),Mill,b,,\n",
-    "book.xlsx": workbook(
+    "book.xlsx": saved_workbook(
         Links=[["from", "to"], ["Pier", "Mill"]],
         Sites=[
             ["Site", "Lat", "Long", "Height AGL [m]", "Interfaces"],
