@@ -1,8 +1,10 @@
-"""Writing without loss: claiming a folder, replacing a file whole, and CSV that stays text."""
+"""Writing without loss: holding a folder, replacing a file whole, and CSV that stays text."""
 
 import csv
+import errno
 import io
 import json
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,19 +17,66 @@ from simulator.inputs.errors import InputError
 from simulator.inputs.table import protected
 from simulator.results.rows import FORMAT
 
+LOCK = ".relaysim-lock"
 _PAUSES_S = 0.05, 0.2, 0.5
 """On Windows, a virus scanner or an indexer holds a new file for a moment."""
 
 
-def claim(folder: Path, own: Sequence[str], force: bool, inputs: Iterable[Path] = ()) -> None:
-    """Make `folder` ready for the files that match the patterns `own`.
+@contextmanager
+def sole_writer(folder: Path) -> Iterator[None]:
+    """Hold `folder` for one writer, and refuse any other, also in this process.
 
-    The last of these is the record that shows such files there to be relaysim's.
+    The system drops the lock when the process ends, so the file that a killed writer leaves
+    blocks nothing. Folders that were made for the lock are removed if nothing was written.
     """
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, not a folder")
+    made = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(parents=True, exist_ok=True)
-    if any(folder.iterdir()) and not force:
+    try:
+        with _locked(folder):
+            yield
+    finally:
+        with suppress(OSError):  # at the first folder that is not empty
+            for path in made:
+                path.rmdir()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    path = folder.absolute() / LOCK
+    lock = FileLock(path, blocking=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder}: another command is writing there; wait for it, or choose another folder"
+        ) from None
+    except OSError as error:
+        if error.errno not in (errno.ENOLCK, errno.ENOTSUP):
+            raise OSError(error.errno, error.strerror, str(folder)) from None
+        logging.getLogger("relaysim").warning(
+            f"{folder}: its file system has no locks, so a second writer would not be refused"
+        )
+    try:
+        yield
+    finally:
+        # Removed while it is held, since it may be the next writer's a moment later.
+        # Windows refuses that, and there filelock removes it.
+        with suppress(OSError):
+            path.unlink()
+        lock.release()
+
+
+def claim(folder: Path, own: Sequence[str], force: bool, inputs: Iterable[Path] = ()) -> None:
+    """Make `folder`, held by `sole_writer`, ready for the files that match the patterns `own`.
+
+    The last of these is the record that shows such files there to be relaysim's.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    if any(path.name != LOCK for path in folder.iterdir()) and not force:
         raise InputError(f"{folder}: is not empty; choose another folder, or pass --force")
     doomed = [path for pattern in own for path in sorted(folder.glob(pattern))]
     if doomed and not is_record(folder / own[-1]):
