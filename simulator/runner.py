@@ -12,7 +12,7 @@ from simulator.inputs.errors import InputError
 from simulator.provenance import Provenance
 from simulator.results import rows
 from simulator.results.backdrop import Backdrop
-from simulator.results.files import claim, write_record, write_text
+from simulator.results.files import claim, sole_writer, write_record, write_text
 from simulator.results.folder import RunFolder
 from simulator.results.summary import summary_of
 from simulator.results.versions import versions
@@ -45,7 +45,22 @@ def run(
             write_record(Path(scratch, rows.SUMMARY), record)
             saved = _simulate(Path(scratch), scenario, progress)
             return Result(saved.record, saved.trace)
-    folder = Path(out)
+    with sole_writer(Path(out)):
+        return run_into(
+            Path(out), scenario, force=force, plot=plot, keep_inputs=keep_inputs, progress=progress
+        )
+
+
+def run_into(
+    folder: Path,
+    scenario: Scenario,
+    *,
+    force: bool,
+    plot: bool,
+    keep_inputs: bool,
+    progress: Callable[[float], object] | None,
+) -> Result:
+    """Write a run into a folder that the caller holds with `sole_writer`."""
     settings = scenario.settings.model_copy(update={"sweep": None})
     provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
     claim(folder, rows.OWN_FILES, force, provenance.files)

@@ -16,6 +16,7 @@ from simulator.cli.console import print_sweep, print_table, progress_bar
 from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
 from simulator.inputs.values import quantity
 from simulator.results import headlines
+from simulator.results.files import sole_writer
 
 if TYPE_CHECKING:
     from simulator.scenario.model import Scenario
@@ -55,31 +56,32 @@ def run(
     report: Annotated[bool, Option("--report", help="Also write report.html.")] = False,
 ) -> None:
     """Simulate a scenario, write its run folder and print a summary."""
-    from simulator import runner
+    from simulator.cli.view import write_report
+    from simulator.runner import run_into
 
     scenario = load(source, sets)
     folder, end = out or _fresh(scenario.settings.name), scenario.settings.duration
-    with if_interrupted(f"the rows so far are in {folder}"), progress_bar("Simulating") as show:
-        result = runner.run(
-            scenario,
-            folder,
-            force=force,
-            plot=not no_plot,
-            keep_inputs=keep_inputs,
-            progress=lambda t: show(t, end),
+    with sole_writer(folder):
+        with if_interrupted(f"the rows so far are in {folder}"), progress_bar("Simulating") as show:
+            summary = run_into(
+                folder,
+                scenario,
+                force=force,
+                plot=not no_plot,
+                keep_inputs=keep_inputs,
+                progress=lambda t: show(t, end),
+            ).summary
+        print(headlines.title(summary))
+        print_table(
+            [("", "with relays", "without"), *headlines.table(summary)], headlines.notes(summary)
         )
-    summary = result.summary
-    print(headlines.title(summary))
-    print_table(
-        [("", "with relays", "without"), *headlines.table(summary)], headlines.notes(summary)
-    )
-    print(f"Results: {folder}" + ("" if no_plot else f"\nPlot:    {folder / 'congestion.png'}"))
-    if "batteries" in summary and not no_plot:
-        print(f"Relays:  {folder / 'relays.png'}")
-    if report:
-        from simulator.cli.view import write_report
-
-        print(f"Report:  {write_report(folder)}")
+        print(f"Results: {folder}")
+        if not no_plot:
+            print(f"Plot:    {folder / 'congestion.png'}")
+        if "batteries" in summary and not no_plot:
+            print(f"Relays:  {folder / 'relays.png'}")
+        if report:
+            print(f"Report:  {write_report(folder)}")
 
 
 def check(source: Source, sets: Sets = None) -> None:
@@ -162,21 +164,14 @@ def sweep(
 ) -> None:
     """Run the scenario's grid with replications, and give means with 95% intervals."""
     from simulator.results.sweeps import SweepFolder
-    from simulator.studies import sweep as study
+    from simulator.studies.batch import Options
+    from simulator.studies.sweep import sweep_into
 
     scenario = load(source, sets)
-    with if_interrupted("the same command resumes"), progress_bar("Running") as show:
-        result = study.sweep(
-            scenario,
-            out,
-            jobs=jobs,
-            scheduler=scheduler,
-            force=force,
-            keep_inputs=keep_inputs,
-            progress=show,
-        )
-    saved = SweepFolder(out)
-    print_sweep(saved)
+    with sole_writer(out):
+        with if_interrupted("the same command resumes"), progress_bar("Running") as show:
+            result = sweep_into(out, scenario, Options(jobs, scheduler, force, show), keep_inputs)
+        print_sweep(SweepFolder(out))
     print(f"Results: {out}")
     for failure in result.failures:
         print(f"error: the run with {failure}", file=sys.stderr)

@@ -10,7 +10,7 @@ import numpy as np
 from placement import Network, max_links, place
 from placement.network import Graph, Link, ends
 from simulator.inputs import limits
-from simulator.results.files import csv_text, write_record, write_text
+from simulator.results.files import csv_text, sole_writer, write_record, write_text
 from simulator.results.intervals import mean_ci95
 from simulator.results.plots.paper import plot_curves
 from simulator.results.rows import FORMAT
@@ -57,6 +57,11 @@ def draw_demands(rng: np.random.Generator, nodes: int, count: int) -> dict[Link,
 def reproduce(folder: Path, networks: int, seed: int, options: Options) -> list[Cell]:
     """Write Table II, each algorithm's distance from the optimum, and both figures."""
     limits.RUNS.check(networks)
+    with sole_writer(folder):
+        return _reproduce_into(folder, networks, seed, options)
+
+
+def _reproduce_into(folder: Path, networks: int, seed: int, options: Options) -> list[Cell]:
     record = {"format": FORMAT, "fingerprint": f"seed {seed}", "networks": networks}
     jobs = {f"network{index}": partial(_experiment, seed, index) for index in range(networks)}
     results = run_batch(folder, OWN_FILES, record, dict(jobs), options)

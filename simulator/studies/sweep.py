@@ -10,7 +10,7 @@ from typing import Any
 
 from simulator.provenance import Provenance
 from simulator.results import sweeps
-from simulator.results.files import write_record, write_text
+from simulator.results.files import sole_writer, write_record, write_text
 from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.scenario.document import split
 from simulator.scenario.fingerprint.runs import Fingerprint
@@ -39,11 +39,20 @@ def sweep(
     a Dask scheduler to use instead. `progress` is told (runs finished, runs in all).
     `keep_inputs` copies the input files into the folder, so that it can be moved and run again.
     """
+    options = Options(jobs, scheduler, force, progress)
+    with sole_writer(Path(out)):
+        return sweep_into(Path(out), scenario, options, keep_inputs)
+
+
+def sweep_into(
+    folder: Path, scenario: Scenario, options: Options, keep_inputs: bool
+) -> SweepResult:
+    """Write a sweep into a folder that the caller holds with `sole_writer`."""
     from simulator.results.plots.sweeps import plot_sweep
 
-    folder, grid = Path(out), Grid(scenario)
+    grid = Grid(scenario)
     all_settings = [scenario.settings, *(point.scenario.settings for point in grid.points)]
-    provenance = Provenance(folder / SWEEP, all_settings, keep_inputs, force)
+    provenance = Provenance(folder / SWEEP, all_settings, keep_inputs, options.force)
     points, units = grid.axes()
     record = {
         "format": FORMAT,
@@ -75,7 +84,6 @@ def sweep(
         provenance.keep()
         write_text(folder / SCENARIO, as_yaml(renamed(_saved_settings(grid), provenance.names)))
 
-    options = Options(jobs, scheduler, force, progress)
     results = run_batch(
         folder,
         sweeps.OWN_FILES,
