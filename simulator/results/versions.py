@@ -1,5 +1,6 @@
 """The versions of the code that bears on the numbers."""
 
+import hashlib
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
@@ -27,16 +28,32 @@ def versions() -> Mapping[str, str]:
     return found
 
 
+@cache
+def source_digest() -> str:
+    """A short digest of relaysim's source, which tells apart checkouts of one version number."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    files = [file for name in ("placement", "simulator") for file in (root / name).rglob("*.py")]
+    for file in sorted(files, key=Path.as_posix):
+        if file.stem.isidentifier():  # and so not an editor's or a file manager's leftover
+            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+def differences(theirs: Mapping[str, str], here: str) -> str:
+    """The versions that differ from this machine's, as in "numpy 2.1 (`here` 2.2)"."""
+    ours = versions()
+    return ", ".join(
+        f"{name} {theirs.get(name, 'absent')} ({here} {ours.get(name, 'absent')})"
+        for name in sorted({*theirs, *ours})
+        if theirs.get(name) != ours.get(name)
+    )
+
+
 def on_resuming(folder: Path, saved: Mapping[str, Any]) -> dict[str, Any]:
     """What the record must say of other versions that had a part. Gives notice of a change."""
-    before, now = saved.get("versions") or {}, versions()
+    before = saved.get("versions") or {}
     earlier = saved.get("earlier_versions", [])
-    if before != now:
-        changes = ", ".join(
-            f"{name} {before.get(name, 'absent')} (now {now.get(name, 'absent')})"
-            for name in sorted({*before, *now})
-            if before.get(name) != now.get(name)
-        )
+    if changes := differences(before, "now"):
         logging.getLogger("relaysim").warning(
             f"{folder}: resumes results from other versions: "
             f"{changes if before else 'an earlier relaysim, which did not record them'}; "

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Any
 
 from simulator.inputs.errors import InputError
 from simulator.results.files import claim, is_record, read_record, write_record, write_text
-from simulator.results.versions import on_resuming
+from simulator.results.versions import differences, on_resuming
 from simulator.scenario.fingerprint.runs import change_of_code, warn_of_unchecked_files
 from simulator.studies.workers import Job, outcomes
 
@@ -44,7 +45,8 @@ def run_batch(
     `outdated` says, by fingerprint, what was wrong with the results of earlier versions.
     Jobs start in order, and the rest are dropped once the results so far are `enough`.
     `twins` names the jobs that are bound to give the same as a finished one, and need not run.
-    `prepare` is called once the folder is ours. On resuming, `record` gains any `earlier_versions`.
+    `prepare` is called once the folder is ready. The caller holds the folder with `sole_writer`.
+    `record` gains any `earlier_versions` on resuming, and the `worker_versions` of a cluster.
     """
     path, store = folder / own_files[-1], folder / "finished"
     resume = not options.force and is_record(path)
@@ -60,6 +62,8 @@ def run_batch(
     results = {key: saved for key in jobs if resume and (saved := _saved(store / f"{key}.json"))}
     if results and "versions" in record:
         record |= on_resuming(folder, read_record(path))
+    if resume and (workers := read_record(path).get("worker_versions")):
+        record["worker_versions"] = workers
     missing = {key: job for key, job in jobs.items() if key not in results}
     if enough(results):
         missing = {}
@@ -68,10 +72,17 @@ def run_batch(
         for twin in missing.keys() & twins(key, result):
             missing[twin] = partial(copy.copy, result)
 
+    def note_versions(theirs: dict[str, str]) -> None:
+        if theirs not in record.setdefault("worker_versions", []):
+            record["worker_versions"].append(theirs)
+            write_record(path, record | {"status": "running"})
+            if changes := differences(theirs, "here"):
+                logging.getLogger("relaysim").warning(f"a worker has other versions: {changes}")
+
     for key, result in results.items():
         spare_twins(key, result)
     report = options.progress or (lambda done, total: None)
-    with outcomes(missing, options.jobs, options.scheduler) as arriving:
+    with outcomes(missing, options.jobs, options.scheduler, note_versions) as arriving:
         if not resume:
             claim(folder, ["finished/*.json", *own_files], options.force, inputs)
         write_record(path, record | {"status": "running"})

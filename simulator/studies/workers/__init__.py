@@ -1,6 +1,7 @@
 """Runs jobs on this machine's cores or on a Dask cluster, and yields each outcome as it comes."""
 
+from simulator.studies.workers.cargo import fresh_copy
 from simulator.studies.workers.dispatch import outcomes
 from simulator.studies.workers.jobs import Job
 
-__all__ = ["Job", "outcomes"]
+__all__ = ["Job", "fresh_copy", "outcomes"]

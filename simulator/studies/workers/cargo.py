@@ -5,6 +5,7 @@ Every job unpacks a copy of its own, so what the user's code remembers cannot re
 
 import logging
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any
@@ -102,6 +103,15 @@ def _is_data(thing: Any) -> bool:
     return type(thing) in (Land, Spell, Schedule)
 
 
+def fresh_copy(scenario: Scenario) -> Scenario:
+    """A scenario with its own copy of the user's code, for a job that makes several runs."""
+    for with_modules in (True, False) if scenario.code.parts() else ():
+        with suppress(Exception):  # `outcomes` has warned of code that cannot be copied
+            copy: Scenario = _Unpacker([]).load(dumps(scenario, lambda _: None, with_modules))
+            return copy
+    return scenario
+
+
 def pack(jobs: Collection[Job]) -> Packer:
     """With the user's modules in the cargo, or else left for the workers to import."""
     try:
@@ -109,8 +119,8 @@ def pack(jobs: Collection[Job]) -> Packer:
     except CannotTravel as error:
         packer = _packed(jobs, with_modules=False)
         logging.getLogger("relaysim").warning(
-            f"your modules cannot be copied ({error.reason}), so each worker imports them, "
-            "and any state that they keep passes from one run to the next"
+            f"your modules cannot be copied ({error.reason}), "
+            "so any state that they keep passes from one run to the next"
         )
         return packer
 

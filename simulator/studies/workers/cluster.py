@@ -1,11 +1,13 @@
 """Workers on a Dask cluster."""
 
 import logging
+import sys
 import time
 import warnings
-from collections.abc import Iterator, Mapping
-from concurrent.futures import CancelledError
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError, Future
+from contextlib import closing, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
@@ -13,36 +15,73 @@ import distributed
 from distributed.versions import VersionMismatchWarning
 
 from simulator.inputs.errors import InputError
+from simulator.results.versions import source_digest, versions
 from simulator.studies.workers.cargo import Cargo, Packer
-from simulator.studies.workers.jobs import Job, Outcomes, drain
+from simulator.studies.workers.jobs import Job, Outcomes, surviving_crashes
 
 CONNECT_SECONDS, WORKER_SECONDS = 5, 30
 _PREFIX = "relaysim-"
 _VERSION = version("distributed")
+_UNKNOWN_RELAYSIM = {"relaysim": "of an earlier version, or none"}
+
+
+def _software() -> dict[str, str]:
+    """What every worker must share with this machine. Bytecode crashes another Python."""
+    return {
+        "Python": f"{sys.version_info.major}.{sys.version_info.minor}",
+        "Dask": _VERSION,
+        "relaysim": f"{versions()['relaysim']} (source {source_digest()})",
+    }
 
 
 class _Delivery(distributed.WorkerPlugin):
     """The scheduler hands a plugin to each worker once, also to those that join later."""
 
     def __init__(self, cargo: Cargo) -> None:
-        self.cargo = cargo
+        self.cargo, self.software = cargo, _software()
 
 
-def _run(delivery: str, ticket: bytes) -> Any:
+@dataclass(frozen=True)
+class _Reply:
+    """A job's outcome, with what its worker has installed."""
+
+    software: dict[str, str]
+    versions: dict[str, str]
+    outcome: Any
+
+
+def _run(delivery: str, ticket: bytes) -> _Reply:
+    """A worker with other software opens nothing.
+
+    This and `_Delivery` travel by name. They keep their names, so that a worker of any release
+    gets far enough to be refused.
+    """
     plugin: Any = distributed.get_worker().plugins[delivery]
-    return plugin.cargo.run(ticket)
+    is_alike = getattr(plugin, "software", None) == _software()
+    return _Reply(_software(), dict(versions()), plugin.cargo.run(ticket) if is_alike else None)
+
+
+def _deliveries(dask_worker: Any) -> list[str]:
+    return [name for name in dask_worker.plugins if name.startswith(_PREFIX)]
 
 
 @contextmanager
-def on_cluster(jobs: Mapping[str, Job], packer: Packer, address: str) -> Iterator[Outcomes]:
+def on_cluster(
+    jobs: Mapping[str, Job],
+    packer: Packer,
+    address: str,
+    note_versions: Callable[[dict[str, str]], object],
+) -> Iterator[Outcomes]:
     with _quiet(), _connect(address) as client:
         cluster = _Cluster(client, address)
         try:
             with cluster.watched():
                 cluster.check_versions()
                 cluster.wait_for_workers()
+                cluster.check_workers()
+                cluster.drop_abandoned()
                 cluster.deliver(packer.cargo)
-            yield cluster.outcomes(jobs, packer)
+            yield cluster.outcomes(jobs, packer, note_versions)
         finally:
             cluster.clear()
 
@@ -71,19 +110,25 @@ def _connect(address: str) -> Any:
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
     except TypeError:  # the scheduler does not know this version's requests
         with closing(client):
-            raise _mismatch(address, _version_of(client.sync(client.scheduler.versions))) from None
+            theirs = _python_and_dask(client.sync(client.scheduler.versions))
+        _require_same(address, "the scheduler", theirs)
+        raise
     return client
 
 
-def _version_of(machine: dict[str, Any]) -> str:
-    return str(machine["packages"]["distributed"])
+def _python_and_dask(machine: dict[str, Any]) -> dict[str, str]:
+    """The versions in Dask's own account of a machine, which takes no code of ours to get."""
+    python = ".".join(machine["host"]["python"].split(".")[:2])
+    return {"Python": python, "Dask": str(machine["packages"]["distributed"])}
 
 
-def _mismatch(address: str, theirs: str) -> InputError:
-    return InputError(
-        f"{address}: the cluster has Dask {theirs}, but this machine has "
-        f"{_VERSION}; install the same version on every machine"
-    )
+def _require_same(address: str, who: str, theirs: Mapping[str, str]) -> None:
+    for name, ours in _software().items():
+        if theirs.get(name, ours) != ours:
+            raise InputError(
+                f"{address}: {who} has {name} {theirs[name]}, but this machine has {ours}; "
+                "install the same version on every machine"
+            )
 
 
 class _Cluster:
@@ -105,10 +150,17 @@ class _Cluster:
             raise
 
     def check_versions(self) -> None:
-        versions = self._client.get_versions()
-        for machine in versions["scheduler"], *versions["workers"].values():
-            if _version_of(machine) != _VERSION:
-                raise _mismatch(self._address, _version_of(machine))
+        machines = self._client.get_versions()
+        _require_same(self._address, "the scheduler", _python_and_dask(machines["scheduler"]))
+        for worker in machines["workers"].values():
+            _require_same(self._address, "a worker", _python_and_dask(worker))
+
+    def check_workers(self) -> None:
+        """Refuse other software before the folder is touched. A late worker's reply shows its."""
+        for theirs in self._client.run(_software, on_error="return").values():
+            if not isinstance(theirs, OSError):  # that worker has just left
+                is_known = isinstance(theirs, dict)
+                _require_same(self._address, "a worker", theirs if is_known else _UNKNOWN_RELAYSIM)
 
     def wait_for_workers(self) -> None:
         deadline = time.monotonic() + WORKER_SECONDS
@@ -127,18 +179,18 @@ class _Cluster:
         self._has_workers = threads > 0
         return threads
 
-    def deliver(self, cargo: Cargo) -> None:
-        """First drops what killed sweeps have left on the cluster."""
+    def drop_abandoned(self) -> None:
+        """Remove what killed sweeps have left on the cluster.
 
-        def abandoned(dask_scheduler: Any, prefix: str = _PREFIX) -> list[str]:
-            in_use = {prefix + client for client in dask_scheduler.clients}
-            return [
-                n for n in dask_scheduler.worker_plugins.keys() - in_use if n.startswith(prefix)
-            ]
-
+        The scheduler keeps a client's events until a while after the client has gone.
+        """
         with suppress(Exception):  # only tidying, which another sweep may have just done
-            for name in self._client.run_on_scheduler(abandoned):
-                self._client.unregister_worker_plugin(name)
+            for name in set().union(*self._client.run(_deliveries).values()):
+                events = self._client.get_events(name.removeprefix(_PREFIX))
+                if not events or events[-1][1].get("action") == "remove-client":
+                    self._client.unregister_worker_plugin(name)
+
+    def deliver(self, cargo: Cargo) -> None:
         try:
             self._client.register_plugin(_Delivery(cargo), name=self._delivery)
         except (ImportError, AttributeError) as error:
@@ -147,17 +199,38 @@ class _Cluster:
                 "install the same relaysim on every machine"
             ) from None
 
-    def outcomes(self, jobs: Mapping[str, Job], packer: Packer) -> Outcomes:
+    def outcomes(
+        self,
+        jobs: Mapping[str, Job],
+        packer: Packer,
+        note_versions: Callable[[dict[str, str]], object],
+    ) -> Outcomes:
+        for key, reply in self._replies(jobs, packer):
+            if isinstance(reply, BaseException):
+                yield key, reply
+                continue
+            theirs = reply.software if isinstance(reply, _Reply) else _UNKNOWN_RELAYSIM
+            _require_same(self._address, "a worker that joined late", theirs)
+            note_versions(reply.versions)
+            yield key, reply.outcome
+
+    def _replies(self, jobs: Mapping[str, Job], packer: Packer) -> Outcomes:
         executor = self._client.get_executor(pure=False)
+
+        def submit(job: Job) -> Future[Any]:
+            future: Future[Any] = executor.submit(_run, self._delivery, packer.ticket(job))
+            return future
+
         with self.watched():
-            for key, outcome in drain(
-                lambda job: executor.submit(_run, self._delivery, packer.ticket(job)),
-                iter(jobs.items()),
+            for key, reply in surviving_crashes(
+                jobs,
+                lambda left: nullcontext(submit),
                 lambda: max(1, 2 * self._threads("until one joins; Ctrl-C keeps finished runs")),
+                distributed.KilledWorker,
             ):
-                if isinstance(outcome, CancelledError):
-                    raise outcome
-                yield key, outcome
+                if isinstance(reply, CancelledError):
+                    raise reply
+                yield key, reply
 
     def clear(self) -> None:
         if not self._is_lost:

@@ -2,8 +2,9 @@
 
 import logging
 import threading
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import dropwhile, islice
 from traceback import format_exception_only, format_list, walk_tb
@@ -15,6 +16,7 @@ from simulator.inputs.errors import InputError
 Job = Callable[[], Any]
 """It carries all its data: workers may share no files with this process."""
 Outcomes = Generator[tuple[str, Any], None, None]
+Submit = Callable[[Job], Future[Any]]
 
 _MACHINERY = {"simulator", "placement", "simpy"}
 
@@ -70,9 +72,45 @@ def attempt(job: Job) -> Any:
         logger.removeFilter(from_elsewhere)
 
 
-def drain(
-    submit: Callable[[Job], Future[Any]], jobs: Iterator[tuple[str, Job]], slots: Callable[[], int]
+def surviving_crashes(
+    jobs: Mapping[str, Job],
+    pool: Callable[[int], AbstractContextManager[Submit]],
+    slots: Callable[[], int],
+    crash: type[Exception],
 ) -> Outcomes:
+    """Each job's outcome, where only a job that also crashes alone counts as failed.
+
+    A worker that dies takes sound jobs along, which all end in `crash`. `pool` opens
+    workers for so many jobs, and `slots` says how many jobs they may hold at the moment.
+    """
+    queue = iter(jobs.items())
+    left = len(jobs)
+    suspects: list[str] = []
+
+    def slots_until_a_crash() -> int:
+        free = slots()  # asked even so, since it is also how a cluster is watched
+        return 0 if suspects else free
+
+    while left:
+        suspects.clear()
+        with pool(left) as submit:
+            for key, outcome in _drain(submit, queue, slots_until_a_crash):
+                left -= 1
+                if isinstance(outcome, crash):
+                    suspects.append(key)
+                else:
+                    yield key, outcome
+        for key in suspects:
+            with pool(1) as submit:
+                [(_, outcome)] = _drain(submit, iter([(key, jobs[key])]), slots)
+            if isinstance(outcome, crash):
+                outcome = RuntimeError(
+                    "its worker crashed or was killed, perhaps for lack of memory"
+                )
+            yield key, outcome
+
+
+def _drain(submit: Submit, jobs: Iterator[tuple[str, Job]], slots: Callable[[], int]) -> Outcomes:
     """Only a few jobs are handed over at a time, since later ones may yet be spared."""
     running: dict[Future[Any], str] = {}
     while True:

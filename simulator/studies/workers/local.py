@@ -4,14 +4,14 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
 from simulator.studies.workers.cargo import Cargo, Packer
-from simulator.studies.workers.jobs import Job, Outcomes, drain
+from simulator.studies.workers.jobs import Job, Outcomes, Submit, surviving_crashes
 
 MOST_ON_WINDOWS = 60
 """Windows waits on 63 handles at most, and loky keeps some for itself."""
@@ -21,36 +21,21 @@ _cargo: Cargo
 
 
 def count(asked: int | None, jobs: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(asked or cores or 1, jobs)
+    """The number of workers: by default one for each core that a container's quota allows."""
+    from loky import cpu_count
+
+    workers: int = min(asked or cpu_count(), jobs)
     return min(workers, MOST_ON_WINDOWS) if sys.platform == "win32" else workers
 
 
 def in_pool(jobs: Mapping[str, Job], packer: Packer, workers: int) -> Outcomes:
-    """A worker that dies takes its pool along. The jobs caught in that get a pool each."""
-    queue = iter(jobs.items())
-    left = len(jobs)
-    while left:
-        suspects: list[str] = []
-        with _pool(workers, packer) as submit:
-            for key, outcome in drain(submit, queue, lambda: 0 if suspects else workers + 1):  # noqa: B023
-                left -= 1
-                if isinstance(outcome, BrokenProcessPool):
-                    suspects.append(key)
-                else:
-                    yield key, outcome
-        for key in suspects:
-            with _pool(1, packer) as submit:
-                [(_, outcome)] = drain(submit, iter([(key, jobs[key])]), lambda: 1)
-            if isinstance(outcome, BrokenProcessPool):
-                outcome = RuntimeError(
-                    "its worker crashed or was killed, perhaps for lack of memory"
-                )
-            yield key, outcome
+    return surviving_crashes(
+        jobs, lambda left: _pool(min(workers, left), packer), lambda: workers + 1, BrokenProcessPool
+    )
 
 
 @contextmanager
-def _pool(workers: int, packer: Packer) -> Iterator[Callable[[Job], Future[Any]]]:
+def _pool(workers: int, packer: Packer) -> Iterator[Submit]:
     """Workers ignore Ctrl-C, and end as soon as this process closes the lifeline or dies."""
     from loky import ProcessPoolExecutor
     from loky.backend import get_context

@@ -15,7 +15,7 @@ import pytest
 from simulator import InputError, load_scenario, sweep
 from simulator.results import files
 from simulator.studies.replication import replicate
-from simulator.studies.workers import local, outcomes
+from simulator.studies.workers import fresh_copy, local, outcomes
 from simulator.studies.workers.cargo import pack
 
 TINY = {
@@ -54,7 +54,7 @@ class Tally:
 helper.WEIGHT, STEP = 6, 3
 open("helper.py", "w").write("raise ImportError")
 tally, method = Tally(), Tally.__call__
-for workers, scheduler in [(2, None)] if len(sys.argv) < 2 else [(1, sys.argv[1])]:
+for workers, scheduler in [(2, None), (1, None)] if len(sys.argv) < 2 else [(1, sys.argv[1])]:
     with outcomes({key: lambda: tally() for key in "abcde"}, workers, scheduler) as arriving:
         results = [result for _, result in arriving]
     assert results == [(1, 7, 1, 1, 55, 3)] * 5, results
@@ -75,7 +75,7 @@ def run_script(folder, *arguments):
     assert (done.returncode, done.stderr) == (0, "")
 
 
-def test_every_run_in_a_worker_starts_from_the_scripts_state(tmp_path):
+def test_every_run_starts_from_the_scripts_state(tmp_path):
     run_script(tmp_path)
 
 
@@ -107,19 +107,49 @@ def test_global_generators_follow_the_runs_seed_and_are_put_back():
     assert random.getstate() == state
 
 
-def test_code_that_cannot_be_copied_is_refused_but_runs_in_this_process():
+def test_code_that_cannot_be_copied_is_refused_but_runs_in_this_process(caplog):
     lock = threading.Lock()
     jobs = dict.fromkeys("ab", lambda: lock.locked())
     with pytest.raises(InputError, match=r"_thread\.lock.*jobs=1"), outcomes(jobs, 2, None):
         pass
     with outcomes(jobs, 1, None) as arriving:
         assert dict(arriving) == {"a": False, "b": False}
+    assert "passes from one run to the next" in caplog.text
 
 
-def test_one_job_uses_the_users_own_objects(tmp_path):
-    asked = []
-    sweep(load_scenario(TINY, algorithm=lambda _: asked.append(1) or []), tmp_path, jobs=1)
-    assert len(asked) == 4
+class Tiring:
+    """An algorithm that fails once it has been asked for more plans than one run needs."""
+
+    asked = 0
+
+    def __call__(self, problem):
+        self.asked += 1
+        assert self.asked <= 2
+        return []
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_algorithm_object_starts_every_run_as_it_was_handed_over(tmp_path, jobs):
+    algorithm = Tiring()
+    scenario = load_scenario(TINY, {"sweep.replications": 4}, algorithm=algorithm)
+    assert sweep(scenario, tmp_path, jobs=jobs).failures == []
+    assert algorithm.asked == 0
+
+
+def test_a_job_can_give_each_of_its_runs_a_fresh_copy():
+    def twice(scenario):
+        for _ in range(2):
+            replicate(fresh_copy(scenario), 0)
+        return scenario.own_algorithm.asked
+
+    with outcomes({"a": partial(twice, load_scenario(TINY, algorithm=Tiring()))}, 1, None) as done:
+        assert dict(done) == {"a": 0}
+
+
+def test_the_default_number_of_workers_follows_loky(monkeypatch):
+    """Loky reads a container's quota, and this variable beside it."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    assert (local.count(None, 100), local.count(3, 100)) == (1, 3)
 
 
 def test_terrain_is_packed_once_and_no_path_is_tied_to_a_system():
