@@ -56,8 +56,12 @@ def outage_table(history: History, outages: list[Outage]) -> Table:
     if outages:
         total = sum(outage.end - outage.start for outage in outages)
         note += f"In all, {counted(len(outages), 'outage')} took {_time(history, total)}."
+        note += (
+            " Causes, and why each lasted, are inferred from the logs;"
+            " the run was not tried again without them."
+        )
     else:
-        note += "There was none."
+        note += f"There was none{_after_warm_up(history)}."
     headings = ["Length", "Cause", "Why it lasted", "Most unserved", "Peak congestion", "From"]
     return Table("outages", "Worst outages", note + _shown(len(outages)), headings, rows)
 
@@ -78,7 +82,7 @@ def node_table(history: History) -> Table:
         for node, cut in nodes[:MOST_ROWS]
     ]
     note = "Outside the largest group of nodes that all reach each other, both ways."
-    note = note + _shown(len(nodes)) if nodes else "No node was cut off."
+    note = note + _shown(len(nodes)) if nodes else f"No node was cut off{_after_warm_up(history)}."
     headings = ["Node", "Cut off", "With demand unserved", "Failed", "Longest spell", "From"]
     return Table("nodes", "Nodes cut off longest", note, headings, rows)
 
@@ -99,8 +103,12 @@ def link_table(history: History, routings: Routings) -> Table:
         )
         for link, tight in links[:MOST_ROWS]
     ]
-    note = "The fullest links, which fix the congestion; several can do so at once."
-    note = note + _shown(len(links)) if links else "No link carried traffic."
+    note = (
+        "The fullest links, which fix the congestion. Others may be just as full,"
+        " so more capacity on one alone need not help."
+    )
+    none = f"No link carried traffic{_after_warm_up(history)}."
+    note = note + _shown(len(links)) if links else none
     if routings.samples:
         note += f" Estimated from a sample of {routings.samples:,} moments."
     headings = ["Link", "Bottleneck", "During outages", "Peak load / capacity", "Peak at"]
@@ -114,20 +122,30 @@ def post_table(history: History, posts: list[Post]) -> Table:
         if run.origin:
             place[:0] = (f"{angle:.5f}" for angle in degrees(run.origin, np.array([post[:2]]))[0])
         times = [_time(history, seconds) for seconds in (post.manned, post.at_work, post.needed)]
+        times[-1] = "≈ " * post.need_is_estimate + times[-1]
         rows.append(Row([f"P{rank}", *place, *times, clock(run, post.visit)], post.visit))
     note = (
         f"Places within {post_radius(history):,.0f} m are one post. It is at work while a link"
-        " through it is up, and needed if there would then be an outage without relays."
-        " A post that is nearly always at work could be a tower."
+        " through it is up, and needed while its loss alone would begin an outage or worsen one,"
+        " with the other relays left where they are. Posts that are not needed may be standing in"
+        " for each other, and fewer relays elsewhere may do the work of those that are."
     )
+    if len(posts) == MOST_ROWS:
+        note += f" At most {MOST_ROWS} are listed."
+    if any(post.need_is_estimate for post in posts):
+        note += " A need marked ≈ is estimated from a sample of moments."
     angles = ["Latitude (°)", "Longitude (°)"] if run.origin else []
     headings = ["Post", *angles, "x (m)", "y (m)", "Manned", "At work", "Needed", "See"]
-    note = note if posts else "No relay was ever part of a link."
+    note = note if posts else f"No relay was part of a link{_after_warm_up(history)}."
     return Table("posts", "Where relays spend their time", note, headings, rows)
 
 
 def _time(history: History, seconds: float) -> str:
     return f"{length(seconds)} ({percent(min(seconds / history.span, 1))})"
+
+
+def _after_warm_up(history: History) -> str:
+    return " after the warm-up" if history.start else ""
 
 
 def _shown(count: int) -> str:

@@ -14,7 +14,7 @@ from simulator.results.history import History
 from simulator.results.summary import unserved_share
 from simulator.results.weak.charge import Shortfalls
 
-WAIT, FLIGHT, NO_PLAN = "Waiting for a tick", "Flight and acquisition", "No plan met the target"
+WAIT, FLIGHT, NO_PLAN = "Waiting for a tick", "Flight and acquisition", "The plan missed the target"
 NO_CHARGE = "Waiting for a charged relay"
 MOST_NAMES = 3
 AT_A_DEPOT = 1e-3

@@ -1,11 +1,13 @@
-"""Where relays spend their time. A post that is always manned could be a tower."""
+"""Where relays spend their time, and for how long each post is needed."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from placement.network import Bools, Floats, Ints
 from simulator.results.history import History
+from simulator.results.weak.need import Trial, needs
 
 MOST_CUTS = 50_000
 """A relay's flights are cut into about this many pieces at most."""
@@ -18,10 +20,11 @@ class Post(NamedTuple):
     """The seconds in which some relay here is part of a link that is up."""
     manned: float
     """Those in which some relay is here, at work or not."""
-    needed: float
-    """Those at work in which the network would be in an outage without relays."""
     visit: float
     """A time at which one is at work here."""
+    needed: float = 0
+    """The seconds in which the loss of this post alone would begin an outage, or worsen one."""
+    need_is_estimate: bool = False
 
 
 class Stays(NamedTuple):
@@ -31,7 +34,7 @@ class Stays(NamedTuple):
     ends: Floats
     places: Floats
     at_work: Bools
-    needed: Bools
+    relays: Ints
 
 
 def post_radius(history: History) -> float:
@@ -51,6 +54,7 @@ def busiest_posts(history: History, most: int) -> list[Post]:
     cells, spots = _labels(stays.places // radius), _labels(stays.places.round(2))
     free = np.ones(len(work), dtype=bool)
     posts: list[Post] = []
+    trials = []
     while len(posts) < most and (work := work * free).any():
         # The very spot that is held longest, since a mean of spots may have no line of sight.
         in_cell = work * (cells == np.bincount(cells, work).argmax())
@@ -58,17 +62,37 @@ def busiest_posts(history: History, most: int) -> list[Post]:
         near = free & (np.hypot(*(stays.places - stays.places[longest]).T) <= radius)
         x, y = stays.places[longest].tolist()
         at_work, manned = _covered(stays, near & stays.at_work), _covered(stays, near)
-        needed = _covered(stays, near & stays.needed)
-        posts.append(Post(x, y, at_work, manned, needed, stays.starts.item(longest)))
+        posts.append(Post(x, y, at_work, manned, stays.starts.item(longest)))
+        trials.append(_trials(history, stays, near & stays.at_work))
         free &= ~near
+    posts = [
+        post._replace(needed=need.seconds, need_is_estimate=need.is_estimate)
+        for post, need in zip(posts, needs(history, trials), strict=True)
+    ]
     return sorted(posts, key=lambda post: -post.at_work)
+
+
+def _trials(history: History, stays: Stays, chosen: Bools) -> dict[Trial, float]:
+    """The seconds of each moment for which each set of relays is in the chosen stays."""
+    starts, ends, relays = stays.starts[chosen], stays.ends[chosen], stays.relays[chosen]
+    edges = np.unique(np.concatenate([starts, ends, history.times]))
+    here: dict[int, set[int]] = defaultdict(set)
+    for first, after, relay in zip(
+        *edges.searchsorted([starts, ends]), relays.tolist(), strict=True
+    ):
+        for piece in range(first, after):
+            here[piece].add(relay)
+    moments, lengths = history.moments_at(edges).tolist(), np.diff(edges).tolist()
+    seconds: dict[Trial, float] = defaultdict(float)
+    for piece in sorted(here):
+        seconds[Trial(moments[piece], frozenset(here[piece]))] += lengths[piece]
+    return seconds
 
 
 def _stays(history: History, relay: int, radius: float) -> Stays:
     times, xs, ys, _ = history.replay.tracks[relay].T
     working = np.array([relay in layout.relays for layout in history.layouts])
-    needed = working & ~history.is_available("baseline_")
-    turns = history.times[np.flatnonzero(np.diff(working) | np.diff(needed)) + 1]
+    turns = history.times[np.flatnonzero(np.diff(working)) + 1]
     day = history.replay.days[relay - history.replay.nodes] if history.replay.days else None
     if day:
         turns = np.union1d(turns, day.times)
@@ -80,7 +104,7 @@ def _stays(history: History, relay: int, radius: float) -> Stays:
     middles = (edges[:-1] + edges[1:]) / 2
     places = np.column_stack([np.interp(middles, times, xs), np.interp(middles, times, ys)])
     moments = history.moments_at(edges[:-1])
-    stays = Stays(edges[:-1], edges[1:], places, working[moments], needed[moments])
+    stays = Stays(edges[:-1], edges[1:], places, working[moments], np.full(len(moments), relay))
     if not day:
         return stays
     return Stays._make(np.compress(~day.is_landed(middles), column, axis=0) for column in stays)

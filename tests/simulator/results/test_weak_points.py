@@ -12,7 +12,9 @@ from simulator.results.availability import outages
 from simulator.results.folder import RunFolder
 from simulator.results.history import History
 from simulator.results.replay import Replay
+from simulator.results.report.weak_points import post_table
 from simulator.results.rows import Range
+from simulator.results.weak import need
 from simulator.results.weak.outages import FLIGHT, NO_PLAN, WAIT, Inquiry
 from simulator.results.weak.posts import busiest_posts
 from simulator.results.weak.ranks import bottleneck_longest, cut_off_longest
@@ -115,7 +117,7 @@ def test_two_relays_at_one_post_do_not_man_it_twice(history):
     assert post[:4] == approx((800, 0, 300, 300))
 
 
-def test_a_post_is_needed_only_while_the_network_would_fail_without_relays(history):
+def test_a_post_is_needed_only_while_the_network_would_fail_without_it(history):
     """Each way round from a to b carries 1, and the relay adds a second way."""
     ring = [["a", "c"], ["c", "b"]]
     scenario = {
@@ -125,6 +127,54 @@ def test_a_post_is_needed_only_while_the_network_would_fail_without_relays(histo
     }
     (post,) = busiest_posts(history(TURN | scenario), 8)
     assert (post.at_work, post.needed) == approx((300, 30))
+
+
+def two_gaps(rate):
+    """A relay carries `rate` from a to b, and another adds a second way from c to d."""
+    return TURN | {
+        "nodes": still(a=[0, 0], b=[1600, 0], c=[0, 5000], d=[1600, 5000], e=[800, 5300]),
+        "backbone": {"policy": "fixed", "links": [["c", "e"], ["e", "d"]]},
+        "traffic": [flow("a", "b", 0.1), flow("c", "d", rate)],
+        "relays": {"count": 2},
+    }
+
+
+@pytest.mark.parametrize(("rate", "needed"), [(0.9, 0), (1.5, 300), (3, 300)])
+def test_a_post_is_judged_by_its_own_loss(history, rate, needed):
+    """Without any relay, a is always cut off. At a rate of 3, the loss worsens an outage."""
+    past = history(two_gaps(rate))
+    posts = busiest_posts(past, 8)
+    assert {post.y: (post.at_work, post.needed) for post in posts} == {
+        0: (300, 300),
+        5000: (300, needed),
+    }
+    assert "tower" not in post_table(past, posts).note
+
+
+def test_a_need_that_is_sampled_says_so(history, monkeypatch):
+    """The second way is needed for the first 7 s of every 10, at rates that never recur."""
+    scenario = two_gaps(0.9)
+    bursts = [flow("c", "d", 0.2 + k / 100, start=10 * k, end=10 * k + 7) for k in range(30)]
+    past = history(scenario | {"traffic": scenario["traffic"] + bursts})
+    exact = max(busiest_posts(past, 8), key=lambda post: post.y)
+    assert (exact.needed, exact.need_is_estimate) == (approx(210), False)
+    monkeypatch.setattr(need, "TRIAL_BUDGET", 100)
+    sampled = max(busiest_posts(past, 8), key=lambda post: post.y)
+    assert sampled.needed == approx(210, abs=15)
+    assert post_table(past, [sampled]).rows[0].cells[-2].startswith("≈")
+
+
+def test_links_that_yielded_to_a_post_resume_without_it(history):
+    """The loss of a lone relay leaves the baseline, which the run has measured by itself."""
+    mesh = {"controller.algorithm": "mesh", "relays.count": 1, "links.acquisition_time": 0}
+    past = history("demo", mesh | {"target": {"availability": 0.9, "congestion": 1.2}})
+    trace = past.replay.run.trace
+    assert any(layout.yielded for layout in past.layouts)
+    assert not trace.unserved.any() and not trace.baseline_unserved.any()
+    is_worse = trace.baseline_congestion > np.maximum(trace.congestion, 1.2) + 1e-6
+    expected = np.diff(trace.time_s) @ is_worse[:-1]
+    assert 0 < expected < past.span
+    assert sum(post.needed for post in busiest_posts(past, 1000)) == approx(expected)
 
 
 def test_fibre_is_told_from_a_beam_between_the_same_ends(history):
