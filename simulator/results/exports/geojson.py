@@ -27,16 +27,15 @@ def export_geojson(run: RunFolder, path: Path) -> None:
 
 
 def _features(features: Features, rate_unit: str | None) -> Iterator[Json]:
-    def feature(properties: Json, start: float, end: float, lines: list[list[Place]]) -> Json:
+    def feature(properties: Json, start: float, end: float, places: list[Place]) -> Json:
         times = {"start_s": start, "end_s": end}
         dates = {"start": features.date(start), "end": features.date(end)}
         properties = properties | times | dates
-        return {"type": "Feature", "properties": properties, "geometry": _geometry(lines)}
+        return {"type": "Feature", "properties": properties, "geometry": _geometry(places)}
 
     for name, kind, stretches in features.bodies():
-        start, end = stretches[0].times[0], stretches[-1].times[-1]
-        places = [stretch.places for stretch in stretches]
-        yield feature({"kind": kind, "name": name, "id": name}, start, end, places)
+        for times, places in stretches:
+            yield feature({"kind": kind, "name": name, "id": name}, times[0], times[-1], places)
     for line in features.lines():
         tail, *relays, head = line.ids
         properties = {
@@ -49,21 +48,18 @@ def _features(features: Features, rate_unit: str | None) -> Iterator[Json]:
             "capacity": line.capacity,
             "rate_unit": rate_unit,
         }
-        yield feature(properties, line.start, line.end, [line.places])
+        yield feature(properties, line.start, line.end, line.places)
 
 
-def _geometry(lines: list[list[Place]]) -> Json:
-    """A line needs two different places, so what stays at one is a point."""
-    parts = [[place for place, _ in groupby(part)] for line in lines for part in _cut(line)]
-    if drawn := [part for part in parts if len(part) > 1]:
-        return _one_or_many("LineString", drawn)
-    return _one_or_many("Point", [place for place, _ in groupby(line[0] for line in lines)])
-
-
-def _one_or_many(kind: str, parts: list[Any]) -> Json:
-    if len(parts) == 1:
-        return {"type": kind, "coordinates": parts[0]}
-    return {"type": f"Multi{kind}", "coordinates": parts}
+def _geometry(line: list[Place]) -> Json:
+    """A line's geometry. It needs two different places, so what stays at one is a point."""
+    parts = [[place for place, _ in groupby(part)] for part in _cut(line)]
+    drawn = [part for part in parts if len(part) > 1]
+    if not drawn:
+        return {"type": "Point", "coordinates": line[0]}
+    if len(drawn) == 1:
+        return {"type": "LineString", "coordinates": drawn[0]}
+    return {"type": "MultiLineString", "coordinates": drawn}
 
 
 def _cut(line: list[Place]) -> list[list[Place]]:

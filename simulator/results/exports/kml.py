@@ -46,8 +46,9 @@ def _document(features: Features, run: RunFolder) -> Iterator[str]:
             "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
         )
     bodies, unit = list(features.bodies()), run.record.get("rate_unit") or ""
-    yield from _folder("Sites", (_site(body) for body in bodies if body.kind == "site"))
-    yield from _folder("Depots", (_site(body) for body in bodies if body.kind == "depot"))
+    for folder, kind in ("Sites", "site"), ("Depots", "depot"):
+        still = (body for body in bodies if body.kind == kind)
+        yield from _folder(folder, (m for body in still for m in _site(body, features, run.end)))
     yield from _folder("Nodes", (_mover(body, features) for body in bodies if body.kind == "node"))
     yield from _folder(
         "Relays", (_mover(body, features) for body in bodies if body.kind == "relay")
@@ -64,9 +65,12 @@ def _folder(name: str, placemarks: Iterator[str]) -> Iterator[str]:
         yield "</Folder>"
 
 
-def _site(body: Body) -> str:
-    point = f"<Point>{_coordinates(body.stretches[0].places[:1])}</Point>"
-    return _placemark(body.id, body.id, body.kind, point)
+def _site(body: Body, features: Features, end: float) -> Iterator[str]:
+    """A placemark for each stretch. One that lasts the whole run has no time, and always shows."""
+    for times, places in body.stretches:
+        span = _span(times[0], times[-1], features) if times[0] > 0 or times[-1] < end else ""
+        point = f"<Point>{_coordinates(places[:1])}</Point>"
+        yield _placemark(body.id, body.id, body.kind, point, span)
 
 
 def _mover(body: Body, features: Features) -> str:
@@ -90,10 +94,14 @@ def _track(stretch: Stretch, features: Features) -> str:
 
 def _link(line: Line, unit: str, features: Features) -> str:
     about = f"{' → '.join(line.ids)}: {line.medium}, capacity {line.capacity:g} {unit}".rstrip()
-    begin, end = features.date(line.start), features.date(line.end)
-    span = f"<TimeSpan><begin>{begin}</begin><end>{end}</end></TimeSpan>"
+    span = _span(line.start, line.end, features)
     drawn = f"<LineString><tessellate>1</tessellate>{_coordinates(line.places)}</LineString>"
     return _placemark(line.name, about, line.medium, drawn, span)
+
+
+def _span(start: float, end: float, features: Features) -> str:
+    first, last = features.date(start), features.date(end)
+    return f"<TimeSpan><begin>{first}</begin><end>{last}</end></TimeSpan>"
 
 
 def _placemark(name: str, about: str, style: str, geometry: str, span: str = "") -> str:

@@ -1,7 +1,8 @@
-"""A sweep's means and paired differences as LaTeX tables. They need the booktabs package."""
+"""A sweep's means and paired differences as LaTeX tables. The first line names their needs."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,15 @@ from simulator.results.varied import shown
 
 MOST_ROWS = 36
 """Of one table, since a float cannot run over the page."""
+MOST_FIGURES = 4
+"""The columns of figures in one table. More would have to shrink too far to be read."""
+MOST_FLOATS = 16
+"""LaTeX can hold back only so many tables, so the page is cleared after this many."""
+NOISE = 1e-10
+_BEYOND_PDFLATEX = re.compile(
+    "[^ -~\xa1-\u017e\u0218-\u021b\u2013\u2014\u2018-\u201a\u201c-\u201e…€→\n]|[ĦħĸĿŀŉŦŧ]"
+)
+"""The characters that pdfLaTeX lacks with the T1 encoding."""
 _ESCAPES = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -30,8 +40,10 @@ _ESCAPES = {sign: "\\" + sign for sign in "&%$#_{}"} | {
 
 
 def escaped(text: str) -> str:
-    signs = "".join(_ESCAPES.get(sign, sign) for sign in " ".join(text.split()))
-    return re.sub("-(?=-)", "-{}", signs)
+    """Text that LaTeX prints as it is, with no commands, and no ligatures of punctuation."""
+    line = unicodedata.normalize("NFC", " ".join(text.split()))
+    signs = "".join(_ESCAPES.get(sign, sign) if sign.isprintable() else "?" for sign in line)
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", signs)
 
 
 def export_latex(sweep: SweepFolder, path: Path, figures: Sequence[str] = ()) -> None:
@@ -39,11 +51,27 @@ def export_latex(sweep: SweepFolder, path: Path, figures: Sequence[str] = ()) ->
         *["availability"] * bool(sweep.targets),
         *("unserved_share", "mean_congestion", "peak_congestion"),
     ]
-    tables = _means(sweep, names)
-    paired = [name for name in names if name != measures.TIME_PER_PLAN]
-    if paired and measures.has_comparisons(sweep):
-        tables += _differences(sweep, paired)
-    write_text(path, "\n".join(["% Needs \\usepackage{booktabs}", *tables]))
+    tables = [table for some in _few_at_a_time(names) for table in _means(sweep, some)]
+    if measures.has_comparisons(sweep):
+        for some in _few_at_a_time([name for name in names if name != measures.TIME_PER_PLAN]):
+            tables += _differences(sweep, some)
+    for index in range(MOST_FLOATS, len(tables), MOST_FLOATS):
+        tables[index] = "\\clearpage\n" + tables[index]
+    text = "\n".join(tables)
+    write_text(path, f"% Needs {_preamble(text)}\n{text}")
+
+
+def _few_at_a_time(names: list[str]) -> list[list[str]]:
+    return [names[start : start + MOST_FIGURES] for start in range(0, len(names), MOST_FIGURES)]
+
+
+def _preamble(text: str) -> str:
+    """What a document needs in order to print this text."""
+    packages = r"\usepackage{booktabs,graphicx}"
+    if lacking := " ".join(sorted(set(_BEYOND_PDFLATEX.findall(text)))):
+        engine = "LuaLaTeX or XeLaTeX, and a font that has"
+        return rf"\usepackage{{fontspec}} {packages} % with {engine} {lacking}"
+    return rf"\usepackage[T1]{{fontenc}} {packages}"
 
 
 def _means(sweep: SweepFolder, names: list[str]) -> list[str]:
@@ -94,21 +122,27 @@ def _tables(
     ]
     if any(measures.leaves_demand_out(sweep, name) for name in names):
         caption += " Congestion covers served demand only."
-    if any(cell.endswith(")") for row in rows for cell in row[-len(names) :]):
-        caption += " In brackets: the number of values, where some runs lack the figure."
+    cells = [cell for row in rows for cell in row[-len(names) :]]
+    if any(cell.endswith(")") for cell in cells):
+        caption += " In round brackets: the number of values, where some runs lack the figure."
+    if any("[" in cell for cell in cells):
+        caption += " In square brackets: an interval that is cut at the end of the scale."
+    if sweep.replicated and any(re.fullmatch(r"\$[-+.\d]+\$.*", cell) for cell in cells):
+        caption += " A figure with no interval did not vary in these runs, but may on other seeds."
     return [
         "\n".join(
             [
                 r"\begin{table}",
                 r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
                 rf"\caption{{{'Continued.' if start else caption}}}",
+                r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
                 rf"\begin{{tabular}}{{{'l' * len(keys)}{'r' * (len(names) + 1)}}}",
                 r"\toprule",
                 *(_row([escaped(cell) for cell in line]) for line in head if any(line)),
                 r"\midrule",
                 *map(_row, rows[start : start + MOST_ROWS]),
                 r"\bottomrule",
-                r"\end{tabular}",
+                r"\end{tabular}}",
                 "\\end{table}\n",
             ]
         )
@@ -129,21 +163,34 @@ def _fewer(count: int, runs: int) -> str:
 
 
 def _cell(row: Mapping[str, Any], name: str, difference: bool = False) -> str:
-    """To two digits of the interval, or with no interval to three of the mean."""
+    """A mean, to two digits of its interval, or to three of its own if the runs had no spread."""
     if row[name] is None:
         return "n/a"
-    measure, half = measures.MEASURES[name], row[f"{name}_ci95"]
-    mean = row[name] * measure.scale
+    measure = measures.MEASURES[name]
+    mean, half = row[name] * measure.scale, (row[f"{name}_ci95"] or 0) * measure.scale
+    is_share = measure.unit == "%"
     # A share that is nearly whole must not read as 100%.
-    size = min(abs(mean), abs(100 - mean)) if measure.unit == "%" else abs(mean)
+    size = min(abs(mean), abs(100 - mean)) if is_share else abs(mean)
     decimals = _decimals(size, 3)
-    if half:
-        decimals = min(_decimals(half * measure.scale, 2), decimals + 3 if size else 12)
+    finest = decimals + 3 if size > NOISE else 10
+    has_spread = round(half, finest) > 0
+    if has_spread:
+        decimals = min(_decimals(half, 2), finest)
     text = f"{mean:{'+' if difference and mean else ''}z.{decimals}f}"
-    if half is not None:
-        text += rf" \pm {half * measure.scale:.{decimals}f}"
+    if not has_spread:
+        return f"${text}$"
+    least, most = (-100 if difference else 0, 100) if is_share else (-math.inf, math.inf)
+    text += _interval(round(mean, decimals), round(half, decimals), decimals, least, most)
     return rf"{{\boldmath${text}$}}" if difference and is_clear(row, name) else f"${text}$"
 
 
+def _interval(mean: float, half: float, decimals: int, least: float, most: float) -> str:
+    """An interval by its half-width, or by its ends where it would pass the end of the scale."""
+    if least <= mean - half and mean + half <= most:
+        return rf" \pm {half:.{decimals}f}"
+    low, high = max(least, mean - half), min(most, mean + half)
+    return rf"\ [{low:z.{decimals}f}, {high:z.{decimals}f}]"
+
+
 def _decimals(size: float, digits: int) -> int:
-    return max(0, digits - 1 - math.floor(math.log10(size))) if size > 1e-10 else 0
+    return max(0, digits - 1 - math.floor(math.log10(size))) if size > NOISE else 0

@@ -1,5 +1,6 @@
 """The motion of a run's nodes and relays, as an ns-2 movement file, which ns-3 also reads."""
 
+import json
 import logging
 import math
 from collections.abc import Iterator
@@ -46,9 +47,14 @@ def export_ns2(run: RunFolder, path: Path, shift: bool = False) -> None:
         if shift:
             file.write(f"# Shifted by adding {move}, for {topography}\n")
         for number, ((kind, name), track) in enumerate(tracks.items()):
-            file.write(f"# {number}: {kind} {name}\n")
+            file.write(f"# {number}: {kind} {_in_comment(name)}\n")
             commands = _commands(f"$node_({number})", _without_jumps(track + offset))
             file.writelines(f"{line}\n" for line in commands)
+
+
+def _in_comment(name: str) -> str:
+    """A name that stays on its line: in Tcl, a last backslash carries a comment on to the next."""
+    return name if name.isprintable() and not name.endswith("\\") else json.dumps(name)
 
 
 def _without_jumps(track: Floats) -> list[Waypoint]:

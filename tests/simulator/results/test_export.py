@@ -28,3 +28,10 @@ def test_shift_moves_every_coordinate_above_0(tmp_path):
     rows = traced(tmp_path / "run.ns_movements")["0"]
     for time, place in {0: (1, 1.5), 10: (101, 1001.5), 25: (301, 1001.5)}.items():
         assert along(rows, time)[:2] == approx(place)
+
+
+def test_a_name_does_not_comment_out_the_next_line(tmp_path):
+    play({"duration": 1, "nodes": [{"id": "a\\", "position": [5, 6]}]}, tmp_path)
+    relaysim("export", tmp_path)
+    lines = (tmp_path / "run.ns_movements").read_text().splitlines()
+    assert lines[:2] == [r'# 0: node "a\\"', "$node_(0) set X_ 5.0"]

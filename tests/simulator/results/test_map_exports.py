@@ -111,10 +111,25 @@ def test_a_track_leaves_out_an_absence(tmp_path):
     play(scenario, folder := tmp_path / "run")
     log = folder / "positions.csv"
     log.write_text(log.read_text().replace("10.0,w,50.0,0.0,node,1", "10.0,w,50.0,0.0,node,0"))
-    assert [len(part) for part in features(folder, id="w")[0]["coordinates"]] == [2, 2]
+    assert [(f["start_s"], f["end_s"]) for f in features(folder, id="w")] == [(0, 10), (20, 30)]
     tracks = placemarks(folder)["w"].find("{*}MultiTrack")
     seconds = [[when[-3:-1] for when in texts(track, "when")] for track in tracks]
     assert seconds == [["00", "10"], ["20", "30"]]
+
+
+def test_a_site_that_comes_and_goes_has_a_feature_for_each_stretch(tmp_path):
+    (tmp_path / "t.csv").write_text("time,id,x,y\n0,w,9,0\n30,w,9,0\n")
+    nodes = [{"trace": {"file": tmp_path / "t.csv"}}, {"id": "s", "position": [0, 0]}]
+    play(walker([]) | {"nodes": nodes}, folder := tmp_path / "run")
+    log, first = folder / "positions.csv", "0.0,w,9.0,0.0,node,1\n"
+    away = "10.0,w,9.0,0.0,node,0\n20.0,w,9.0,0.0,node,1\n"
+    log.write_text(log.read_text().replace(f"\n{first}", f"\n{first}{away}"))
+    sites = [(f["id"], f["start_s"], f["end_s"]) for f in features(folder, kind="site")]
+    assert sites == [("w", 0, 10), ("w", 20, 30), ("s", 0, 30)]
+    export(folder, kind="kml")
+    marks = ElementTree.parse(folder / "run.kml").find(".//{*}Folder").iterfind("{*}Placemark")
+    spans = [[date[-3:-1] for date in texts(m, "begin") + texts(m, "end")] for m in marks]
+    assert spans == [["00", "10"], ["20", "30"], []]
 
 
 def test_kml_times_count_from_the_start_date_and_rise_through_a_jump(tmp_path):

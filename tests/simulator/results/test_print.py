@@ -108,7 +108,7 @@ def test_latex_has_means_and_differences_and_escapes_names(folder):
     view.export(folder, kind="latex", figures=["mean_congestion", "normalized_congestion"])
     text, name = (folder / "table.tex").read_text(), r"\_a\$\textbackslash{}b\$ \& 5\%"
     assert r"base & 1 & 3 & $2.0 \pm 2.5$ & $1.5 \pm 6.4$ (2) \\" in text
-    assert name + r" & 1 & 3 & {\boldmath$+0.50 \pm 0.25$} & $0 \pm 0$ (2) \\" in text
+    assert name + r" & 1 & 3 & {\boldmath$+0.50 \pm 0.25$} & $0$ (2) \\" in text
     assert r"noisy & 1 & 3 & $0.0 \pm 2.5$ &" in text
     assert r"a\_b" in text and "served demand only" in text
 
