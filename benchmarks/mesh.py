@@ -19,6 +19,7 @@ from placement import Network, Plan, place, rematch
 from placement.network import RELAY, Link
 from simulator import load_scenario
 from simulator.engine.simulation import snapshot
+from simulator.results.intervals import mean_ci95
 
 FIRST_SEED = 101
 Snapshot = tuple[Network, dict[Link, float]]
@@ -51,6 +52,7 @@ ROWS = [
         for count in (2, 3, 5)
     ),
 ]
+HEADLINE = [*ROWS[:2], *(row for row in ROWS if row.interfaces == 5)]
 
 
 def floor(network: Network, demands: dict[Link, float]) -> float:
@@ -123,6 +125,19 @@ def like_for_like(count: int) -> Iterator[list[object]]:
     yield ["Greedy hubs, any interfaces", "", "", "", "", percent_unserved(lake, lost)]
 
 
+def headline(seeds: range) -> Iterator[list[object]]:
+    """Congestion / baseline with 4 relays, as means over the networks with 95% intervals."""
+    cases = [case(20, seed)[:2] for seed in seeds]
+    baselines = np.array([place(*each, 0).congestion for each in cases])
+
+    def cells(congestions: list[float]) -> list[object]:
+        return [len(seeds), "{:.3f} ± {:.3f}".format(*mean_ci95(congestions / baselines))]
+
+    for row in HEADLINE:
+        yield [row.label, *cells([row.plan(*each, 4).congestion for each in cases])]
+    yield ["The floor", *cells([floor(*each) for each in cases])]
+
+
 def by_size(sizes: tuple[int, ...], count: int) -> Iterator[list[object]]:
     for nodes in sizes:
         cases = [case(nodes, seed) for seed in range(FIRST_SEED, FIRST_SEED + count)]
@@ -151,6 +166,10 @@ def in_motion(seeds: int) -> Iterator[list[object]]:
 
 
 def main(quick: bool) -> None:
+    table(
+        ["Plan", "Networks", "Congestion / baseline"],
+        headline(range(1001, 1005 if quick else 1301)),
+    )
     header = ["Plan", "1 relay", "2 relays", "4 relays", "Time", "Storm Lake: unserved %"]
     table(header, like_for_like(4 if quick else 32))
     table(["Nodes", "Relays", "Chains", "Mesh"], by_size((100,) if quick else (100, 200), 2))
