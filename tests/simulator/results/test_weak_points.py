@@ -11,7 +11,7 @@ from simulator.results import history as histories
 from simulator.results.availability import outages
 from simulator.results.folder import RunFolder
 from simulator.results.history import History
-from simulator.results.replay import Replay
+from simulator.results.replay import Replay, State
 from simulator.results.report.weak_points import post_table
 from simulator.results.rows import Range
 from simulator.results.weak import need
@@ -164,7 +164,7 @@ def test_a_need_that_is_sampled_says_so(history, monkeypatch):
     assert post_table(past, [sampled]).rows[0].cells[-2].startswith("≈")
 
 
-def test_links_that_yielded_to_a_post_resume_without_it(history):
+def test_the_need_for_a_lone_mesh_relay_agrees_with_the_baseline(history):
     """The loss of a lone relay leaves the baseline, which the run has measured by itself."""
     mesh = {"controller.algorithm": "mesh", "relays.count": 1, "links.acquisition_time": 0}
     past = history("demo", mesh | {"target": {"availability": 0.9, "congestion": 1.2}})
@@ -175,6 +175,15 @@ def test_links_that_yielded_to_a_post_resume_without_it(history):
     expected = np.diff(trace.time_s) @ is_worse[:-1]
     assert 0 < expected < past.span
     assert sum(post.needed for post in busiest_posts(past, 1000)) == approx(expected)
+
+
+def test_only_links_that_yielded_to_the_lost_relay_resume():
+    """Relays 4 and 5 each hold a transmitter of node 0, and 5 holds that of node 2."""
+    hops, yielded = [(0, 4), (4, 1), (0, 5), (2, 5)], [(0, 2), (0, 3), (2, 3)]
+    state = State(0, hops, [1] * 4, {}, frozenset(), yielded, [False] * 4)
+    capacities = dict.fromkeys(yielded, 7)
+    assert need._links_without(state, {4}, 4, capacities) == {(0, 5): 1, (2, 5): 1, (0, 2): 7}
+    assert need._links_without(state, {4, 5}, 4, capacities) == capacities
 
 
 def test_fibre_is_told_from_a_beam_between_the_same_ends(history):
