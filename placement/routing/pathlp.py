@@ -127,6 +127,23 @@ class PathLP:
             self._loads = (_array(self._solution.row_value) * self._units)[self._first_link :]
         return self._loads
 
+    def routed(self) -> Floats | None:
+        """Each link's load when the served demands follow the solution's paths that are up.
+
+        It is None if a demand has no such path. The loads are summed afresh, since HiGHS drops
+        tiny coefficients and lets a tiny load pass any bound, even that of a link that is down.
+        """
+        lengths, starts, rows = self._paths()
+        demands = rows[starts]
+        shares = _array(self._solution.col_value)[1:]
+        shares[(shares <= 1e-12) | self._is_dead(starts, rows) | ~self._served[demands]] = 0
+        totals = np.bincount(demands, shares, len(self._rates))
+        if not totals[self._served].all():
+            return None
+        flows = shares * (self._rates * self.scale / np.where(self._served, totals, 1))[demands]
+        loads = np.bincount(rows, flows.repeat(lengths), len(self._units))
+        return np.asarray(loads[self._first_link :], dtype=float)
+
     def links(self, which: Bools) -> list[Link]:
         return list(compress(self._seen, which.tolist()))
 
@@ -141,14 +158,23 @@ class PathLP:
         Returns for each demand whether the last solution had some of it on one.
         """
         paths = np.arange(1, len(self.columns) + 1, dtype=np.int32)
-        is_down = np.concatenate([np.zeros(self._first_link, dtype=bool), self.capacities == 0])
-        rows = np.concatenate([rows for _, rows in self._batches])
-        starts = np.concatenate([[0], *(lengths for lengths, _ in self._batches)]).cumsum()[:-1]
-        is_dead = np.logical_or.reduceat(is_down[rows], starts)
+        _, starts, rows = self._paths()
+        is_dead = self._is_dead(starts, rows)
         upper = np.where(is_dead, 0, np.inf)
         self._model.changeColsBounds(len(paths), paths, np.zeros(len(paths)), upper)
         is_lost = is_dead & (_array(self._solution.col_value)[1:] > 1e-12)
         return np.isin(np.arange(len(self._rates)), rows[starts[is_lost]])
+
+    def _paths(self) -> tuple[Ints, Ints, Ints]:
+        """The columns of all paths: how many rows each has, where those start, and the rows."""
+        lengths, rows = map(np.concatenate, zip(*self._batches, strict=True))
+        self._batches = [(lengths, rows)]
+        return lengths, lengths.cumsum() - lengths, rows
+
+    def _is_dead(self, starts: Ints, rows: Ints) -> Bools:
+        """Whether each path crosses a link that is down."""
+        is_down = np.concatenate([np.zeros(self._first_link, dtype=bool), self.capacities == 0])
+        return np.logical_or.reduceat(is_down[rows], starts)
 
     def hold_congestion(self) -> float:
         """Keep t and minimise total load instead. Returns what a hop costs per unit of rate."""

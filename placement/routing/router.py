@@ -5,7 +5,8 @@ Any lengths on the links give a distance d between nodes, and every routing has
     congestion >= sum(rate x d(source, target)) / sum(capacity x d(tail, head)).
 
 The LP's duals are such lengths. One shortest-path pass under them finds the paths that the LP
-lacks, or else shows that the bound meets the LP's value, which proves it.
+lacks, or else shows that the bound meets the LP's value. That proves the value, once the LP's
+paths are shown to carry every demand within it.
 """
 
 from collections.abc import Iterable, Mapping
@@ -20,6 +21,8 @@ from placement.routing.profile import Profile
 
 GAP = 1e-9
 """The search for paths ends when value and bound are this close, relatively."""
+OVERLOAD = 1e-7
+"""The loads may pass the value by this share, which is a rounding error."""
 SEED_ROUNDS = 3
 FEW_NODES = 64
 """Up to here, a search from every node, and a path for every demand, cost next to nothing."""
@@ -48,6 +51,7 @@ class Router:
         self._nodes = nodes
         self._profile = profile
         self._lp: PathLP | None = None
+        self._routed: Floats | None = None
         self._served: Bools = np.zeros(len(profile.rates), dtype=bool)
 
     def solve(
@@ -58,7 +62,7 @@ class Router:
         `floor` is a known lower bound. Once the congestion is known to exceed `cutoff`, the
         search may end early: `proven` is then false and the result is a lower bound.
         """
-        self.metric, self.proven = None, True
+        self.metric, self.proven, self._routed = None, True, None
         if not served.any():
             self._lp = None
             return 0.0
@@ -76,6 +80,8 @@ class Router:
         if not (lp := self._lp):
             return {}
         loads = lp.loads() * (lp.scale / -lp.objective)
+        if self._routed is not None:  # HiGHS leaves out what is tiny beside a link's capacity
+            loads = np.where(self._routed > loads * (1 + OVERLOAD), self._routed, loads)
         busy = (loads > 0) & (lp.capacities > 0)
         return dict(zip(lp.links(busy), loads[busy].tolist(), strict=True))
 
@@ -152,7 +158,7 @@ class Router:
             lp.solve()
             value = lp.scale / -lp.objective if lp.objective < 0 else np.inf
             if abs(value - floor) <= self.gap * floor:
-                return value
+                return self._attained(lp, value)
             pays, lengths = lp.prices()
             paths = self._shortest(lp, lengths, lp.loads())
             distance = paths.distance
@@ -163,14 +169,22 @@ class Router:
                 floor = bound
                 self.metric = np.minimum(distance, distance.max(initial=0, where=distance < np.inf))
             if abs(value - floor) <= self.gap * floor:
-                return value
+                return self._attained(lp, value)
             if floor > cutoff:
                 self.proven = False
                 return floor
             if not lp.add(paths.columns(self._underpriced(distance, pays))):
                 if abs(value - floor) <= 30 * self.gap * floor:
-                    return value
+                    return self._attained(lp, value)
                 raise SolverError(f"HiGHS found congestion {value}, but the bound is {floor}")
+
+    def _attained(self, lp: PathLP, value: float) -> float:
+        """The value, once the solution's paths are shown to have no greater congestion."""
+        loads = lp.routed()
+        if loads is None or (loads > lp.capacities * value * (1 + max(OVERLOAD, self.gap))).any():
+            raise SolverError(f"HiGHS found congestion {value}, but its paths have more")
+        self._routed = loads
+        return value
 
     def _shortest(self, lp: PathLP, lengths: Floats, loads: Floats) -> ShortestPaths:
         """Most duals are 0. Among equally short paths, a tiny extra length picks an idle one."""
