@@ -1,5 +1,6 @@
 """The one place that sets HiGHS up and hands it rows."""
 
+import inspect
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, chain
@@ -32,12 +33,26 @@ def new_model(**options: bool | float | str) -> Model:
 
 
 def solve(model: Model) -> str:
-    if model.run().name == "kError":
-        # The thread count is global. If the calling program has fixed another, go along with it.
+    """The status of a solve that leaves the calling program free to choose its own threads.
+
+    HiGHS fixes the number for each calling thread at its first solve, until it is reset.
+    """
+    if model.run().name == "kError":  # the program has fixed another number, so go along with it
         model.setOptionValue("threads", 0)
         model.run()
+        model.setOptionValue("threads", 1)
+    elif not _is_in_a_callback():
+        model.resetGlobalScheduler(False)
     status: str = model.getModelStatus().name
     return status
+
+
+def _is_in_a_callback() -> bool:
+    """Whether a solve of the calling program is under way, which a reset would crash."""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__package__") != "highspy":
+        frame = frame.f_back
+    return frame is not None
 
 
 def solve_interruptibly(model: Model) -> str:

@@ -6,29 +6,19 @@ the lesser of that and the unused share of the range. It is in sight if its spar
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from placement.network.arrays import Floats
 from placement.network.plane import RANGE_TOLERANCE
 from placement.network.terrain.buildings import Town
+from placement.network.terrain.compiling import compiled
 from placement.network.terrain.earth import RADIUS
 from placement.network.terrain.ground import Grid
 
-F = TypeVar("F", bound=Callable[..., Any])
 TOUCH = 1e-9
 """A beam that sinks this many metres into what it must clear still clears it."""
-
-
-def compiled(function: F) -> F:
-    jit: Any = numba.njit
-    try:
-        return cast(F, jit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # there is no folder to keep the result in
-        return cast(F, jit(error_model="numpy")(function))
 
 
 class End(NamedTuple):

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from placement.network.arrays import Bools, Floats, Ints, Link
 from placement.network.plane import StraightChains
 from placement.network.sight import chains_in_sight
-from placement.network.terrain.beams import compiled
+from placement.network.terrain.compiling import compiled
 from placement.network.terrain.sites import lattice_for, sight_between
 
 if TYPE_CHECKING:
