@@ -1,6 +1,7 @@
 """Last in each instant: measure congestion, with and without relay links, and write the logs."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from placement.routing import Meters
 from simulator.engine.clock import Process
@@ -11,10 +12,15 @@ from simulator.results import rows
 from simulator.results.writer import RunWriter
 
 _CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "handover", "tick")
+Flown = Callable[[Body, Waypoint, Waypoint], None]
+"""Is told of each leg that a relay has flown, as far as it really went."""
 
 
 class Recorder:
-    def __init__(self, state: State, links: Links, meters: Meters, log: RunWriter) -> None:
+    def __init__(
+        self, state: State, links: Links, meters: Meters, log: RunWriter, flown: Flown | None
+    ) -> None:
+        self._flown = flown
         self._state, self._links, self._log = state, links, log
         self._demands: dict[Pair, float] = {}
         self._meters = meters
@@ -55,7 +61,9 @@ class Recorder:
     def _write_moves(self) -> None:
         moves, self._state.moves = self._state.moves, []
         for body, point in moves:
-            if self._placed.get(body) != point:
+            if (last := self._placed.get(body)) != point:
+                if self._flown and last and body.kind == "relay":
+                    self._flown(body, last, point)
                 self._placed[body] = point
                 time, x, y, present = point
                 self._log.add(rows.Position(time, body.id, x, y, body.kind, int(present)))

@@ -17,7 +17,7 @@ from simulator.engine.controller import Controller
 from simulator.engine.fleet import Dispatcher, Fleet
 from simulator.engine.links import Links
 from simulator.engine.motion import check_on_the_map, travel
-from simulator.engine.recorder import Recorder
+from simulator.engine.recorder import Flown, Recorder
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
@@ -36,7 +36,7 @@ def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], obj
     dispatcher = _dispatcher(scenario, state, links)
     meters = Meters(len(state.nodes), len(state.relays))
     planner = replace(scenario.planner(), meters=meters)
-    recorder = Recorder(state, links, meters, log)
+    recorder = Recorder(state, links, meters, log, _collision_check(scenario, state))
     _start_world(scenario, state, dispatcher.react)
     clock.process(Controller(state, planner, assigner, dispatcher, links).control())
     clock.process(links.watch())
@@ -69,6 +69,14 @@ def _dispatcher(scenario: Scenario, state: State, links: Links) -> Dispatcher:
     from simulator.engine.rota import Rota
 
     return Rota(state, batteries, links)
+
+
+def _collision_check(scenario: Scenario, state: State) -> Flown | None:
+    if not (scenario.terrain and len(scenario.terrain.roofs)):
+        return None
+    from simulator.engine.collisions import Collisions
+
+    return Collisions(state, scenario.terrain).check
 
 
 class Snapshot(NamedTuple):

@@ -144,3 +144,49 @@ def test_the_look_ahead_keeps_a_bent_chain_on_its_site(simulate, walls):
     assert logs.changes("a", "b") == [(0, "up", 1)]
     for start in range(0, 300, 60):
         assert logs.place("relay0", start + 20) == approx(logs.place("relay0", start + 59))
+
+
+CROSSING = """
+    duration: 200
+    nodes:
+      - {id: hq, position: [0, 0]}
+      - {id: east, position: [1600, 0]}
+      - {id: north, position: [0, 1600]}
+    traffic:
+      - {model: constant, demands: [[hq, east, 0.5]], end: 60}
+      - {model: constant, demands: [[hq, north, 0.5]], start: 60}
+    relays: {count: 1, speed: 15, altitude: 60}
+"""
+"""At 60 s the relay leaves (800, 0) for (0, 800), and it passes x = 550 at 83.6 s."""
+
+
+@pytest.mark.parametrize(
+    ("building", "keys", "warns"),
+    [
+        ((250, 200, 550, 550, 300), {}, True),
+        ((549.9, 200, 550, 550, 300), {}, True),
+        ((250, 200, 550, 550, 300), {"duration": 84}, True),
+        ((250, 200, 550, 550, 300), {"duration": 83}, False),
+        ((250, 200, 550, 550, 300), {"failures": [{"relay": 0, "start": 80}]}, False),
+        ((250, 200, 550, 550, 300), {"relays.altitude": 301}, False),
+        ((250, 200, 550, 550, 300), {"relays": {"count": 1, "altitude": 60}}, False),
+        ((250, 200, 550, 550, 59), {}, False),
+        ((450, 450, 550, 550, 300), {}, False),
+    ],
+)
+def test_a_flight_through_a_building_gets_a_warning(simulate, walls, building, keys, warns):
+    warning = simulate(CROSSING, walls(building) | keys).summary["warnings"].get("buildings")
+    assert bool(warning) == warns
+    if warns:
+        assert "relay0 flies through a building at t = 83.6 s, at (550, 250)" in warning
+        assert "relays.altitude is 60 m, and this flight needs more than 300 m" in warning
+
+
+def test_a_relay_that_follows_a_slope_meets_a_lower_building(simulate, walls, ground):
+    """The roof is 50 m over the ground at x = 400, and so 60 m over the ground at x = 300."""
+    town = walls((250, 200, 550, 600, 50))["terrain"]["buildings"]
+    slope = ground(lambda x, y: 0.1 * x + 100, buildings=town)
+    nearer = {"nodes.1.position": [1400, 0], "nodes.2.position": [0, 1400]}
+    warning = simulate(CROSSING, slope | nearer).summary["warnings"]["buildings"]
+    x = float(warning.split("at (")[1].split(",")[0])
+    assert x == approx(300, abs=1.5)
