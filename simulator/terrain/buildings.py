@@ -29,7 +29,7 @@ def read_buildings(
     assert keys.buildings
     with TextFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
         areas = geojson.read(file)
-        footprints = _in_metres(areas.footprints, keys.crs == LOCAL, areas.crs, origin)
+        footprints = _in_metres(areas.footprints, keys.crs == LOCAL, areas.crs, origin, notices)
     near = np.flatnonzero(shapely.intersects(shapely.envelope(footprints), shapely.box(*window)))
     limits.BUILDINGS.check(len(near), "buildings")
     if not len(near):
@@ -68,7 +68,9 @@ def read_buildings(
     return buildings
 
 
-def _in_metres(footprints: Any, local: bool, stated: str | None, origin: Origin | None) -> Any:
+def _in_metres(
+    footprints: Any, local: bool, stated: str | None, origin: Origin | None, notices: Notices
+) -> Any:
     if local:
         bounds = shapely.bounds(footprints)
         if (bounds[:, 2:] - bounds[:, :2]).max() < SPECK:
@@ -80,11 +82,15 @@ def _in_metres(footprints: Any, local: bool, stated: str | None, origin: Origin 
             "its coordinates are not longitude and latitude; save it in WGS84, "
             "or set crs: local if they are the run's x and y"
         )
-    to_run = OnEarth(crs, origin).to_run
+    projection = OnEarth(crs, origin)
+    if projection.notice:
+        notices["buildings", "datum"] = projection.notice
 
     def in_batches(points: Floats) -> Floats:
         starts = range(0, len(points), _POINTS_AT_ONCE)
-        return np.vstack([to_run(points[start : start + _POINTS_AT_ONCE]) for start in starts])
+        return np.vstack(
+            [projection.to_run(points[start : start + _POINTS_AT_ONCE]) for start in starts]
+        )
 
     return shapely.transform(footprints, in_batches)
 

@@ -102,7 +102,8 @@ class Mosaic:
         heights = np.full((high - low)[::-1], np.nan)
         for sheet, start in starts.items():
             first, last = np.maximum(low, start), np.minimum(high, start + sheet.size)
-            own = sheet.heights(*_slices(first - start, last - start))
+            window = _slices(first - start, last - start)
+            own = sheet.heights(*window)
             part = heights[_slices(first - low, last - low)]
             if (np.abs(part - own) > DISAGREEMENT).any():
                 self._notices["elevation", "overlap"] = (
@@ -112,6 +113,12 @@ class Mosaic:
             np.copyto(part, own, where=np.isnan(part))
             if sheet.tile.notice:
                 self._notices["elevation", "sidecar"] = sheet.tile.notice
+            if (
+                sheet.tile.why_void
+                and np.isnan(own).any()
+                and (why := sheet.tile.why_void(*window))
+            ):
+                self._notices["elevation", "voids"] = why
         return heights
 
     def _extent(self) -> str:
@@ -126,6 +133,8 @@ class Mosaic:
         return text
 
     def _hint(self, heights: Floats) -> str:
+        if why := self._notices.get(("elevation", "voids")):
+            return f"; {why}"
         if (heights > 8000).any() or np.isnan(heights).all():
             return "; heights above 9,000 m count as voids, so if these are feet, set height_unit"
         return ""

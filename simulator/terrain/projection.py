@@ -7,6 +7,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from placement.network import Floats
+from simulator.inputs.datums import ballpark_notice
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.local_plane import local_plane
 
@@ -34,6 +35,7 @@ class Local:
     """The file's coordinates are the run's."""
 
     geographic = False
+    notice = None
 
     def to_file(self, points: Floats) -> Floats:
         return points
@@ -57,6 +59,7 @@ class OnEarth:
             self._file = Transformer.from_crs(WGS84, crs.to_2d(), always_xy=True)
         except ProjError:
             raise BadValue(f"{quoted(crs.name)} cannot be converted from WGS84") from None
+        self.notice = ballpark_notice(self._file, *origin)
 
     def to_file(self, points: Floats) -> Floats:
         return np.column_stack(self._file.transform(*self.degrees(points).T.tolist()))

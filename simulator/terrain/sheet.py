@@ -39,6 +39,8 @@ class Sheet:
         if self.crs and self.crs.is_geographic and (np.abs(self._middle) > (360, 90)).any():
             raise BadValue(f"{tile.path}: its coordinates are not degrees, as its crs says", "crs")
         self.projection = project(self.crs) if self.crs else Local()
+        if self.projection.notice:
+            notices["elevation", "datum"] = f"{tile.path.name}: {self.projection.notice}"
 
     def cells(self, points: Floats) -> Floats:
         """Not finite for points that lie half a world away."""

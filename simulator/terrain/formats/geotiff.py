@@ -1,6 +1,5 @@
 """GeoTIFF, through GDAL's driver for it and no other."""
 
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,7 +43,7 @@ def open_tile(path: Path, head: bytes) -> Tile:
             unit=file.units[0] or None,
             scale=file.scales[0],
             offset=file.offsets[0],
-            notice=_ignored_metadata(path),
+            why_void=partial(_why_void, path),
         )
 
 
@@ -55,11 +54,28 @@ def _read(path: Path, rows: slice, columns: slice) -> Floats:
             raise BadValue(f"has blocks of {width:,} x {height:,} cells; save it tiled")
         window = (rows.start, rows.stop), (columns.start, columns.stop)
         stored: Floats = file.read(1, window=window, masked=True).astype(float).filled(np.nan)
-        # GDAL gives 0 for a block that a sparse file leaves out.
-        for row, column in product(_blocks(rows, height), _blocks(columns, width)):
-            if not file.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", bidx=1):
-                stored[_part(rows, row, height), _part(columns, column, width)] = np.nan
+        for row, column in _left_out(file, rows, columns):
+            stored[_part(rows, row, height), _part(columns, column, width)] = np.nan
         return stored
+
+
+def _why_void(path: Path, rows: slice, columns: slice) -> str | None:
+    with _opened(path) as file:
+        if file.nodata is not None or not any(_left_out(file, rows, columns)):
+            return None
+    return (
+        f"{path.name} is sparse and has no nodata value, so the blocks that it leaves out may be "
+        "unknown or at 0, and are taken as unknown; if they are at 0, "
+        "`gdal_translate -co SPARSE_OK=FALSE IN.tif OUT.tif` writes them out"
+    )
+
+
+def _left_out(file: Any, rows: slice, columns: slice) -> Iterator[tuple[int, int]]:
+    """The blocks of this window that a sparse file lacks. GDAL gives nodata for them, or 0."""
+    height, width = file.block_shapes[0]
+    for row, column in product(_blocks(rows, height), _blocks(columns, width)):
+        if not file.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", bidx=1):
+            yield row, column
 
 
 def _blocks(cells: slice, size: int) -> range:
@@ -91,12 +107,3 @@ def _world_file(path: Path) -> Transform:
         raise BadValue("does not say where its cells lie, and has no .tfw file that does")
     a, d, b, e, x, y = map(values.number, terms)
     return (a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
-
-
-def _ignored_metadata(path: Path) -> str | None:
-    text = beside(path, f"{path.suffix}.aux.xml") or ""
-    found = re.findall(r"<(SRS|GeoTransform|NoDataValue|Scale|Offset|UnitType)\b", text)
-    if found or path.with_name(f"{path.name}.msk").exists():
-        what = f"{', '.join(found)} in {path.name}.aux.xml" if found else f"mask {path.name}.msk"
-        return f"the {what} is not read; gdal_translate puts it into the GeoTIFF itself"
-    return None

@@ -30,6 +30,8 @@ class Tile:
     offset: float = 0.0
     """A height is the stored number times `scale`, plus this."""
     notice: str | None = None
+    why_void: Callable[[slice, slice], str | None] | None = None
+    """A notice if these rows and columns have voids that the file's writer may not have meant."""
 
 
 @contextmanager
