@@ -135,7 +135,7 @@ class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._delivery = _PREFIX + client.id
-        self._has_workers, self._is_lost = True, False
+        self._has_workers, self._is_lost, self._is_sent = True, False, False
 
     @contextmanager
     def watched(self) -> Iterator[None]:
@@ -191,6 +191,7 @@ class _Cluster:
                     self._client.unregister_worker_plugin(name)
 
     def deliver(self, cargo: Cargo) -> None:
+        self._is_sent = True
         try:
             self._client.register_plugin(_Delivery(cargo), name=self._delivery)
         except (ImportError, AttributeError) as error:
@@ -233,6 +234,6 @@ class _Cluster:
                 yield key, reply
 
     def clear(self) -> None:
-        if not self._is_lost:
-            with suppress(Exception):  # it may never have been delivered
+        if self._is_sent and not self._is_lost:
+            with suppress(Exception):  # it may never have arrived
                 self._client.unregister_worker_plugin(self._delivery)

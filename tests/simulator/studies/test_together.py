@@ -82,12 +82,14 @@ def test_size_names_the_limits_that_keep_a_chain_of_two_from_forming(more, advic
 
 
 def test_size_examines_the_very_run_of_a_users_random_algorithm(tmp_path):
-    draws = []
+    log = tmp_path / "draws"
 
     def aimless(problem):
-        draws.append(random.random())
+        with log.open("a") as file:
+            print(random.random(), file=file)
         return []
 
     keys = world(FAR, duration=1, sweep={"replications": 2})
-    size(load_scenario(keys, algorithm=aimless), tmp_path, most=1, jobs=1)
+    size(load_scenario(keys, algorithm=aimless), tmp_path / "size", most=1, jobs=1)
+    draws = log.read_text().split()
     assert (len(draws), len(set(draws))) == (5, 2), "two seeds for each count, and one again"
