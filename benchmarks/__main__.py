@@ -19,6 +19,7 @@ NAMES = [
     "mesh",
     "weather",
     "batteries",
+    "verdicts",
 ]
 
 if __name__ == "__main__":

@@ -3,12 +3,11 @@
 seed: 1
 duration: 40 min
 
-links: {range: 1 km, interfaces: 5, capacity: 10}
-backbone: {reserve: 1}  # a tight team would otherwise use up all its interfaces on itself
+links: {range: 1 km, interfaces: 10, capacity: 10}   # with fewer, a team uses them all on itself
 
 nodes:
-  - {id: command, position: [0, 0], interfaces: 8}
-  - {id: mast, position: [850, 250], interfaces: 8}
+  - {id: command, position: [0, 0]}
+  - {id: mast, position: [850, 250]}
   - {id: hospital, position: [-600, -500]}
   - id: north           # with a count, the ids are north0, north1, ...
     count: 4

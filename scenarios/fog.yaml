@@ -5,11 +5,9 @@ duration: 1 h
 
 links:
   range: 1.5 km         # in clear air; the weather can only shorten it
-  interfaces: 5
+  interfaces: 8
   capacity: 10
   acquisition_time: 3 s # a link carries nothing until it has been in range this long
-
-backbone: {reserve: 1}  # keep an interface free for relays at each node
 
 nodes:
   - {id: exchange, position: [0, 0]}

@@ -11,7 +11,6 @@ links: {range: 2 km, capacity: 10 Gbit/s}
 backbone:
   keep: "bundled:harbour-fibre.csv"         # beams are assigned around these, across the water
   two_way: true
-  reserve: 1                                # keep an interface free for relays at each site
 
 weather: {file: "bundled:harbour-weather.csv", start: "2024-11-01"}
 

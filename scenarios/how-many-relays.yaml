@@ -6,8 +6,7 @@ seed: 1
 duration: 20 min
 warmup: 2 min           # relays start in place, so leave the opening out of the figures
 area: [3 km, 3 km]
-links: {range: 1 km, interfaces: 5}
-backbone: {reserve: 1}  # keep an interface free at each node, so that relays can always attach
+links: {range: 1 km, interfaces: 8}   # with fewer, direct links leave none for the relays
 nodes:
   - {count: 20, mobility: {model: random-waypoint, speed: [1, 3], pause: [0, 60]}}
 traffic:

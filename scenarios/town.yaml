@@ -11,7 +11,6 @@ terrain:                # without `elevation`, the ground is level
   clearance: 1 m        # what a beam keeps from roofs and the ground
 
 links: {range: 1 km, interfaces: 5, capacity: 10, mast: 3 m}
-backbone: {reserve: 2}  # keep interfaces free for relays at each node
 
 nodes:
   - {id: hall, position: [75, 75]}        # a still node inside a footprint stands on the roof

@@ -14,8 +14,6 @@ links:
   capacity: 10
   mast: 10 m            # each terminal's height above the ground
 
-backbone: {reserve: 1}  # keep an interface free for relays at each node
-
 nodes:                  # `relaysim profile valley clinic dam` shows what stands between two
   - {id: clinic, position: [200, 1130], mast: 25 m}
   - {id: farm, position: [850, 1750]}

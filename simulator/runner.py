@@ -18,6 +18,7 @@ from simulator.results.summary import summary_of
 from simulator.results.versions import versions
 from simulator.results.writer import RunWriter
 from simulator.run_result import Result
+from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
@@ -121,6 +122,8 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "origin": scenario.origin and scenario.origin.model_dump(),
         "start_date": scenario.start_date and scenario.start_date.isoformat(),
         "target": settings.target and settings.target.model_dump(),
+        "assumes": settings.target and assumptions(scenario),
+        "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
         "batteries": _batteries(scenario),
         "own_capacities": any(link.capacity != settings.links.capacity for link in scenario.kept),

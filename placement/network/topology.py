@@ -124,7 +124,11 @@ class _Matching:
             self._model.changeColsBounds(
                 count, np.arange(count, dtype=np.int32), lower, np.ones(count)
             )
-            if (status := highs.solve(self._model)) != highs.OPTIMAL:
+            if (status := highs.solve(self._model)) != highs.OPTIMAL:  # it can stall on near ties
+                self._model.clearSolver()
+                self._model.setOptionValue("presolve", "on")
+                status = highs.solve(self._model)
+            if status != highs.OPTIMAL:
                 raise highs.SolverError(f"HiGHS ended the matching with status {status}")
             values = np.array(self._model.getSolution().col_value[:count])
             fractions = np.where(values < 1 - 1e-5, values, 0)

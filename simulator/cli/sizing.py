@@ -47,34 +47,30 @@ def size(
     keep_inputs: KeepInputs = False,
 ) -> None:
     """Find the least number of relays that meets the scenario's target."""
-    from simulator.results.sweeps import SIZE_PLOT, SweepFolder, with_interval
+    from simulator.results.sweeps import SIZE_PLOT
     from simulator.studies import sizing
+    from simulator.studies.sizing.result import fleet_table
 
     scenario = _load(source, sets or [], most)
-    with if_interrupted("the same command resumes"), progress_bar("Running") as show:
-        result = sizing.size(
-            scenario,
-            out,
-            most=most,
-            jobs=jobs,
-            scheduler=scheduler,
-            force=force,
-            keep_inputs=keep_inputs,
-            progress=show,
-        )
+    try:
+        with if_interrupted("the same command resumes"), progress_bar("Running") as show:
+            result = sizing.size(
+                scenario,
+                out,
+                most=most,
+                jobs=jobs,
+                scheduler=scheduler,
+                force=force,
+                keep_inputs=keep_inputs,
+                progress=show,
+            )
+    except KeyboardInterrupt as interrupt:
+        print_table([], getattr(interrupt, "__notes__", []))
+        raise
     print(f"{scenario.settings.name}: {result.answer}")
-    has_posts = "posts" in result.tried[0]
-    rows = [("Relays", *["Posts"] * has_posts, "Availability", "Outages", "Longest outage")]
-    for row in SweepFolder(out).summary:
-        best = result.tried[row["relays.count"]]
-        if "relays.posts" in row and row["relays.posts"] != best["posts"]:
-            continue
-        fleet = [str(best[key]) for key in ("relays", "posts") if key in best]
-        share = with_interval(row, "availability", result.target["availability"])
-        longest = headlines.span(row["longest_outage_s"]) if row["outages"] else ""
-        rows.append((*fleet, share, f"{round(row['outages'], 1):,g}", longest))
-    means = f"Means of {result.replications} runs each, with 95% intervals."
-    print_table(rows, [means] if result.replications > 1 else [])
+    print_table([], result.assumes)
+    table = fleet_table(result.tried, result.outages, result.target["availability"])
+    print_table(table.rows, table.notes)
     if result.obstacles:
         largest = headlines.counted(result.tried[-1]["relays"], "relay")
         print(f"What stands in the way, with up to {largest}:")

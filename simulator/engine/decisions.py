@@ -68,6 +68,6 @@ def _mesh_lacks_interfaces(network: Network, plan: Plan, idle: int, duplex: bool
 def idle_advice(idle: int, reserve: int) -> str:
     return (
         f"{idle} of the relays stood idle for want of free interfaces; "
-        f"backbone.reserve: {reserve + 1} keeps one more free at each node, "
-        "at the cost of direct links"
+        f"raise interfaces, or keep one free with backbone.reserve: {reserve + 1}, "
+        "which costs direct links, in the baseline too"
     )

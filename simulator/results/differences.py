@@ -33,6 +33,9 @@ def _less(own: float, other: float) -> float:
 
 
 def is_clear(row: Mapping[str, Any], name: str) -> bool:
-    """Whether the 95% interval of a figure in a row of differences.csv leaves out zero."""
+    """Whether the 95% interval of a figure in a row of differences.csv leaves out zero.
+
+    Differences without spread have no interval, and are never clear.
+    """
     half = row[f"{name}_ci95"]
-    return half is not None and abs(row[name]) > half
+    return bool(half) and abs(row[name]) > half

@@ -11,6 +11,10 @@ DIFFERENT_DEMAND = "*"
 CARRIED_TITLE, PER_SERVED_TITLE = "Carried within capacity", "Ratio per unit served"
 CARRIED_NOTE = "Carried: the share of demand that fits, if all demands slow alike under overload."
 PER_SERVED_NOTE = "Per unit served: the ratio of congestion / served demand, while both serve some."
+RESERVE_NOTE = (
+    "backbone.reserve holds interfaces back without relays too, which can flatter them: "
+    "compare with reserve 0."
+)
 _SECONDS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
 
 
@@ -40,6 +44,11 @@ def goal(target: Mapping[str, float]) -> str:
 
 def number(value: float | None) -> str:
     return "n/a" if value is None else f"{value:#.3g}".removesuffix(".")
+
+
+def mean_count(value: float) -> str:
+    """A mean of whole numbers, which never reads as 0 unless it is."""
+    return f"{value:.1g}" if value < 0.1 else f"{round(value, 1):,g}"
 
 
 def duration(seconds: float) -> str:
@@ -170,11 +179,11 @@ def _verdict(summary: Mapping[str, Any]) -> str:
     target, share = summary["target"], summary["availability"]
     so_far = "" if summary["status"] == "complete" else " so far"
     if reaches(share, target["availability"]):
-        return f"Availability: {goal(target)} is met{so_far}."
+        return f"Availability: in this run, {goal(target)} is met{so_far}."
     seconds = summary["simulated_s"] - summary["warmup_s"]
     lost, allowed = (span((1 - each) * seconds) for each in (share, target["availability"]))
     return (
-        f"Availability: {goal(target)} is not met{so_far}. "
+        f"Availability: in this run, {goal(target)} is not met{so_far}. "
         f"Outages last {lost} in all, and it allows {allowed}."
     )
 
@@ -204,10 +213,12 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
         found.append(f"The mesh is worse than no relays for {percent(worse)} of the time.")
     if (least := summary.get("least_charge_s")) is not None and least < 0.5:
         found.append("Relays land empty: take any reserve off relays.endurance.")
+    if summary.get("reserve"):
+        found.append(RESERVE_NOTE)
     if summary["warmup_s"]:
         found.append(f"The first {duration(summary['warmup_s'])} is left out as warm-up.")
     if cut := summary.get("ticks_cut_short"):
         found.append(f"The time limit cut {cut} of {counted(summary['ticks'], 'tick')} short.")
     if summary.get("availability") is not None:
-        found.append(_verdict(summary))
+        found += [_verdict(summary), *summary.get("assumes", ())]
     return found

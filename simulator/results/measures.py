@@ -1,5 +1,6 @@
 """A sweep's figures as a paper names them, with their units."""
 
+from itertools import islice
 from typing import Any, NamedTuple
 
 from simulator.inputs.errors import InputError, quoted, suggestion
@@ -74,8 +75,8 @@ def means_of(sweep: SweepFolder, name: str) -> list[dict[str, Any]]:
     """For each grid point, a row with the figure's mean and interval."""
     if name != TIME_PER_PLAN:
         return sweep.summary
-    count, times = sweep.record["replications"], [row[name] for row in sweep.timings]
-    means = (mean_ci95(times[start : start + count]) for start in range(0, len(times), count))
+    times = (row[name] for row in sweep.timings)
+    means = (mean_ci95(islice(times, runs)) for runs in sweep.planned)
     return [{name: mean, f"{name}_ci95": half} for mean, half in means]
 
 

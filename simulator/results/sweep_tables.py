@@ -40,11 +40,13 @@ def _difference(sweep: SweepFolder, point: int, name: str) -> str:
     if mean is None:
         return "n/a"
     scale = 100 if name in SHARES else 0.001 if name == "relay_distance_m" else 1
-    text = _signed(scale * mean, None if half is None else scale * half) if mean or half else "same"
+    text = _signed(scale * mean, scale * half if half else None) if mean or half else "same"
     if sweep.is_partial(point, name) or sweep.is_partial(sweep.references[point], name):
         text += headlines.DIFFERENT_DEMAND
-    if half is not None and (mean or half):
+    if half:
         text += " clear" if is_clear(row, name) else " unclear"
+    elif mean and half == 0:
+        text += " in each"
     return text if pairs == row["runs"] else f"{text} (n={pairs})"
 
 
@@ -60,7 +62,8 @@ def _notes(sweep: SweepFolder, points: list[int]) -> list[str]:
         "Clear: the paired 95% interval leaves out zero. Unclear: it does not."
         if sweep.replicated
         else "One replication cannot show whether a difference is clear: raise sweep.replications.",
-        "Same: equal in every pair of runs. pp: percentage points.",
+        "Same: equal in these pairs of runs. In each: they all differ by this, so there is no "
+        "interval. pp: percentage points.",
     ]
     seeds = sweep.record["seeds"]
     if any(seeds[point] != seeds[sweep.references[point]] for point in points):

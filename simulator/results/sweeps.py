@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from simulator.results.availability import TARGET_FIGURES
 from simulator.results.days import BATTERY_FIGURES
 from simulator.results.differences import Runs, default_references, paired
 from simulator.results.files import csv_text, read_record, write_text
-from simulator.results.intervals import mean_ci95
+from simulator.results.intervals import mean_ci95, unseen_share
 from simulator.results.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
 from simulator.results.summary import FIRST_FIGURES, LAST_FIGURES, PER_SERVED
 from simulator.results.varied import heading, shown
@@ -40,7 +40,7 @@ OF_SERVED_DEMAND = ("mean_congestion", "p95_congestion", "peak_congestion")
 SHARES = ("availability", "unserved_share", "carried_share", "relay_uptime")
 
 
-def run_key(point: int, replication: int) -> str:
+def run_key(point: int | str, replication: int) -> str:
     return f"point{point}-replication{replication}"
 
 
@@ -64,6 +64,10 @@ class SweepFolder:
         ]
         """The keys as tables and plots name them."""
         self.replicated: bool = self.record["replications"] > 1
+        self.planned: list[int] = self.record.get(
+            "runs", [self.record["replications"]] * len(self.points)
+        )
+        """The number of runs at each grid point. Only a sizing's differ."""
         self.targets: list[float | None] = self.record.get("targets", [])
         """The availability that each grid point is to reach, if any has a target."""
         self.references: list[int] = self.record.get("references") or default_references(
@@ -89,7 +93,7 @@ class SweepFolder:
         """For each grid point, its runs by replication."""
         found: list[dict[int, Any]] = [{} for _ in self.points]
         for point, runs in enumerate(found):
-            for replication in range(self.record["replications"]):
+            for replication in range(self.planned[point]):
                 file = self.path / "finished" / f"{run_key(point, replication)}.json"
                 try:
                     runs[replication] = json.loads(file.read_bytes())
@@ -108,7 +112,7 @@ class SweepFolder:
             | self._unit()
             | _figures(runs.get(replication), self._last_figures)
             for point, runs in enumerate(self.finished)
-            for replication in range(self.record["replications"])
+            for replication in range(self.planned[point])
         ]
 
     @cached_property
@@ -141,7 +145,7 @@ class SweepFolder:
         return [
             self._run(point, replication) | _timings(runs.get(replication, {}))
             for point, runs in enumerate(self.finished)
-            for replication in range(self.record["replications"])
+            for replication in range(self.planned[point])
         ]
 
     def count(self, point: int, name: str) -> int:
@@ -211,6 +215,7 @@ class SweepFolder:
         done, count = sum(map(len, self.finished)), len(self.runs)
         text = (
             f"{self.record['name']}: {headlines.counted(len(self.points), 'grid point')} x "
+            f"{'up to ' if len(set(self.planned)) > 1 else ''}"
             f"{headlines.counted(self.record['replications'], 'replication')}"
         )
         if "algorithm" in self.record:
@@ -236,7 +241,7 @@ class SweepFolder:
                     cells[name] += f" (n={count})"
                     has_gaps = True
             rows.append([*map(shown, self.points[point]), *cells.values(), str(row["runs"])])
-        notes = ["Means over the replications, with 95% intervals."] * self.replicated
+        notes = self._notes_on_intervals(figures) if self.replicated else []
         if has_gaps:
             notes.append("n: the runs behind a figure that is missing from the others.")
         if any(row["unserved_share"] for row in self.summary):
@@ -251,7 +256,26 @@ class SweepFolder:
             )
         if PER_SERVED in figures:
             notes += [headlines.CARRIED_NOTE, headlines.PER_SERVED_NOTE]
+        if any(run.get("reserve") for runs in self.finished for run in runs.values()):
+            notes.append(headlines.RESERVE_NOTE)
         return rows, notes
+
+    def _notes_on_intervals(self, names: Iterable[str]) -> list[str]:
+        notes = ["Means over the replications, with 95% intervals."]
+        without_spread = [
+            self.count(point, name)
+            for name in names
+            for point, row in enumerate(self.summary)
+            if row[f"{name}_ci95"] == 0
+        ]
+        if runs := min(without_spread, default=0):
+            notes.append(
+                f"No interval: equal in all runs. If anything is random, {runs} equal runs leave "
+                f"up to {unseen_share(runs)} of seeds that could differ."
+            )
+        if self.targets:
+            notes.append("Availability's interval is too narrow if outages are rare: use size.")
+        return notes
 
     def _unit(self) -> dict[str, str]:
         """A column, in a sweep whose capacity has a unit."""
@@ -304,18 +328,17 @@ def with_interval(row: dict[str, Any], name: str, target: float) -> str:
         text = f"{mean:.2%}" + _share_interval(mean, half, 2)
     else:
         unit = 1000 if name == "relay_distance_m" else 1
-        text = headlines.number(mean / unit) + (
-            f" +/- {half / unit:.2g}" if half is not None else ""
-        )
+        text = headlines.number(mean / unit) + (f" +/- {half / unit:.2g}" if half else "")
     partial = name in OF_SERVED_DEMAND and row["unserved_share"]
     return text + headlines.DIFFERENT_DEMAND if partial else text
 
 
 def _share_interval(mean: float, half: float | None, decimals: int) -> str:
-    """One that is wider than the whole scale is given by its ends, within the scale."""
-    if half is None:
+    """A share's interval in words. One that leaves the scale is given by its ends within it."""
+    if not half:
         return ""
-    if 2 * half <= 1:
-        return f" +/- {half:.{decimals}%}"
-    low, high = max(0, math.floor(100 * (mean - half))), min(100, math.ceil(100 * (mean + half)))
-    return f" ({low}% to {high}%)"
+    if half <= mean <= 1 - half:
+        return f" +/- {max(half, 0.01 / 10**decimals):.{decimals}%}"
+    steps = 100 * 10**decimals
+    low, high = math.floor(steps * (mean - half)) / steps, math.ceil(steps * (mean + half)) / steps
+    return f" ({100 * max(0, low):g}% to {100 * min(1, high):g}%)"

@@ -10,11 +10,11 @@ import numpy as np
 from placement import Network, max_links, place
 from placement.network import Graph, Link, ends
 from simulator.inputs import limits
-from simulator.results.files import csv_text, sole_writer, write_record, write_text
+from simulator.results.files import csv_text, sole_writer, write_text
 from simulator.results.intervals import mean_ci95
 from simulator.results.plots.paper import plot_curves
 from simulator.results.rows import FORMAT
-from simulator.studies.batch import Options, run_batch
+from simulator.studies.batch import Batch, Options
 from simulator.traffic.base import draw_pairs
 
 NODES, SIDE, RANGE, INTERFACES = 20, 3000.0, 1000.0, 5
@@ -64,7 +64,8 @@ def reproduce(folder: Path, networks: int, seed: int, options: Options) -> list[
 def _reproduce_into(folder: Path, networks: int, seed: int, options: Options) -> list[Cell]:
     record = {"format": FORMAT, "fingerprint": f"seed {seed}", "networks": networks}
     jobs = {f"network{index}": partial(_experiment, seed, index) for index in range(networks)}
-    results = run_batch(folder, OWN_FILES, record, dict(jobs), options)
+    batch = Batch(folder, OWN_FILES, record, options)
+    results = batch.run(jobs)
     for key, outcome in results.items():
         if isinstance(outcome, BaseException):
             raise ChildProcessError(f"{key} failed: {outcome}; the same command resumes")
@@ -96,7 +97,7 @@ def _reproduce_into(folder: Path, networks: int, seed: int, options: Options) ->
     plot_curves(
         folder / "figure2.png", "Demands", LOADS, names, ratios[:, :, RELAYS.index(4)], "4 relays"
     )
-    write_record(folder / OWN_FILES[-1], record | {"status": "complete"})
+    batch.mark("complete")
     return table
 
 

@@ -31,6 +31,7 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
         "warnings": result.summary["warnings"],
         "timings": result.summary["timings"],
         "mesh": is_mesh(result.summary),
+        "reserve": settings.backbone.reserve,
         "duration_s": settings.duration,
         "congestion": binned(trace, trace.congestion, edges).tolist(),
         "unserved": binned(trace, unserved_share(trace), edges).tolist(),

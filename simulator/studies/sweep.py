@@ -10,7 +10,7 @@ from typing import Any
 
 from simulator.provenance import Provenance
 from simulator.results import sweeps
-from simulator.results.files import sole_writer, write_record, write_text
+from simulator.results.files import sole_writer, write_text
 from simulator.results.rows import FORMAT, SCENARIO, SWEEP
 from simulator.scenario.document import split
 from simulator.scenario.fingerprint.runs import Fingerprint
@@ -18,7 +18,7 @@ from simulator.scenario.grid import Grid
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.schema import Settings
 from simulator.scenario.sources import renamed
-from simulator.studies.batch import Options, Progress, run_batch
+from simulator.studies.batch import Batch, Options, Progress
 from simulator.studies.replication import replicate
 from simulator.studies.result import SweepResult
 
@@ -84,16 +84,9 @@ def sweep_into(
         provenance.keep()
         write_text(folder / SCENARIO, as_yaml(renamed(_saved_settings(grid), provenance.names)))
 
-    results = run_batch(
-        folder,
-        sweeps.OWN_FILES,
-        record,
-        dict(work),
-        options,
-        provenance.files,
-        grid.outdated(),
-        prepare=prepare,
-    )
+    files, outdated = provenance.files, grid.outdated()
+    batch = Batch(folder, sweeps.OWN_FILES, record, options, files, outdated, prepare)
+    results = batch.run(work)
     failures = [
         f"{sweeps.label(grid.keys, point.values)}, replication {replication} "
         f"(seed {point.scenario.settings.seed + replication}): {outcome}"
@@ -104,7 +97,7 @@ def sweep_into(
     warn_once(list(results.values()))
     saved = sweeps.SweepFolder(folder)
     saved.write_tables()
-    write_record(folder / SWEEP, record | {"status": "complete", "failures": failures})
+    batch.mark("complete", failures=failures)
     plot_sweep(saved, "png")
     return SweepResult.of(saved, failures)
 

@@ -33,6 +33,8 @@ class Points:
     """The names of the features that are not points."""
     id: str | None = None
     """The property that names the points, if the format says so."""
+    datum: str | None = None
+    """A notice if the points' datum could not be converted."""
 
     def add(self, name: str, own: list[_Point]) -> None:
         """One feature's points."""
@@ -45,7 +47,7 @@ class Points:
 
     def notices(self) -> list[str]:
         notice = f"what is not a point is passed over: {listed(self.others, 3)}"
-        return [notice] if self.others else []
+        return [notice] * bool(self.others) + ([self.datum] if self.datum else [])
 
     def places(self, geographic: bool) -> Places:
         x, y = np.array([point[:2] for point in self.points]).T
@@ -82,7 +84,7 @@ def from_geojson(file: TextFile) -> Points:
             raise BadValue(f"feature {count} is malformed: a point is [x, y]") from None
         found.add(f"feature {count}", own)
     if crs and found.points:
-        found.points = _in_degrees(found.points, crs)
+        _to_degrees(found, crs)
     return found
 
 
@@ -101,15 +103,18 @@ def _places(geometry: Any) -> list[Any]:
     return list(geometry["coordinates"]) if geometry["type"] == "MultiPoint" else []
 
 
-def _in_degrees(points: list[_Point], crs: str) -> list[_Point]:
+def _to_degrees(found: Points, crs: str) -> None:
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
+    from simulator.inputs.datums import ballpark_notice
+
     try:
-        transform = Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
+        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except ProjError:
         raise BadValue(f"its crs, {quoted(crs)}, is not known; export it in WGS84") from None
-    return [_Point(*transform(x, y), properties) for x, y, properties, _ in points]
+    found.datum = ballpark_notice(transformer, *found.points[0][:2])
+    found.points = [_Point(*transformer.transform(x, y), own) for x, y, own, _ in found.points]
 
 
 def from_kml(file: TextFile) -> Points:

@@ -25,6 +25,8 @@ def plot_size(
         np.array([row.get(name, 0) for row in tried])
         for name in ("availability", "availability_ci95")
     )
+    least = np.array([row.get("availability_least") for row in tried], dtype=float)
+    below = np.nan_to_num(mean - least)
     has_posts = "posts" in tried[0]
     with figure(path, 7.5, 5.6 if has_posts else 4.4) as drawing:
         if has_posts:
@@ -33,7 +35,7 @@ def plot_size(
         else:
             axes = lowest = drawing.subplots()
         axes.axhline(target, color=GREY, linestyle="--", label=f"Target, {100 * target:.10g}%")
-        bars = [np.minimum(half, mean), np.minimum(half, 1 - mean)] if sweep.replicated else None
+        bars = [below, np.minimum(half, 1 - mean)] if sweep.replicated else None
         label = "Mean, with its 95% interval" if sweep.replicated else "Availability"
         axes.errorbar(range(len(mean)), mean, bars, color=BLUE, marker="o", capsize=3, label=label)
         if relays is not None:
@@ -44,7 +46,7 @@ def plot_size(
             axes.annotate(
                 text, place, offset, textcoords="offset points", ha="center", path_effects=HALO
             )
-        low, high = max(0, min(target, *(mean - half))), min(1, max(target, *(mean + half)))
+        low, high = max(0, min(target, *(mean - below))), min(1, max(target, *(mean + half)))
         margin = 0.1 * (high - low) or 0.001
         axes.set_ylabel("Availability (share of the time)")
         lowest.set_xlabel("Relays (airframes)" if has_posts else "Relays")

@@ -39,11 +39,12 @@ def more_would_idle(scenario: Scenario, count: int, figures: dict[str, Any]) -> 
 def doubt(scenario: Scenario, trial: Trial) -> str | None:
     """Why a fleet that meets the target in this run may not go on doing so."""
     batteries, settings = batteries_of(scenario), scenario.settings
-    if batteries is None or not (trial.relays and trial.posts):
+    relays, posts = trial.fleet
+    if batteries is None or not (relays and posts):
         return None
-    first_charges = trial.relays * batteries.endurance / min(trial.posts, trial.relays)
-    sustained = trial.relays * batteries.endurance / batteries.cycle
-    airborne = trial.flight_time / (settings.duration - settings.warmup)
+    first_charges = relays * batteries.endurance / min(posts, relays)
+    sustained = relays * batteries.endurance / batteries.cycle
+    airborne = trial.mean_of("flight_time_s") / (settings.duration - settings.warmup)
     if settings.duration <= first_charges:
         reason = "the run is so short that the first charge covers it"
     elif settings.duration < 2 * batteries.cycle:

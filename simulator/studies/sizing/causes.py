@@ -1,12 +1,14 @@
 """Why the network is out at one moment.
 
 First come the bounds that no plan can beat. Then the moment is planned afresh, as it is and with
-one hindrance at a time taken away, and the first plan that meets the target names the cause.
+ever more hindrances taken away, and the first plan that meets the target names the causes.
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +49,12 @@ class _Moment:
     relays: int
     """Those that work, up to the number of posts."""
     fence: Fence | None
+    spare: Ints | int = 0
+    """Further interfaces at each node, which only relays may use."""
+
+    @property
+    def failed(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(self.present & ~self.working).tolist())
 
 
 class Examiner:
@@ -60,11 +68,11 @@ class Examiner:
         batteries, count = batteries_of(scenario), settings.relays.count
         self._posts = min(batteries.posts, count) if batteries else count
         self._fence = batteries.fence() if batteries else None
-        self._known: dict[object, Finding] = {}
+        self._known: dict[object, list[Finding]] = {}
         self._trials_left = TRIALS
 
-    def examine(self, state: State, places: Floats, link_range: float) -> Finding:
-        """`places` are the nodes' (x, y, present)."""
+    def examine(self, state: State, places: Floats, link_range: float) -> list[Finding]:
+        """The causes of an outage at one moment. `places` are the nodes' (x, y, present)."""
         nodes, present = len(places), places[:, 2] > 0
         direct = Counter((path[0], path[1]) for path in state.paths if max(path) < nodes)
         beams = direct + Counter(state.yielded) - Counter(link[:2] for link in self._backbone.fibre)
@@ -81,12 +89,8 @@ class Examiner:
                 relays=min(relays, self._posts),
                 fence=self._fence,
             )
-            self._known[key] = (
-                self._failed_ends(moment)
-                or self._overloaded(moment)
-                or self._out_of_reach(moment)
-                or self._by_planning(moment)
-            )
+            bounds = self._failed_ends(moment), self._overloaded(moment), self._out_of_reach(moment)
+            self._known[key] = [each for each in bounds if each] or self._by_planning(moment)
         return self._known[key]
 
     def _fixed_links(self, scenario: Scenario) -> list[Link]:
@@ -142,47 +146,66 @@ class Examiner:
         fewest, _ = Graph(len(costs), tails, heads).shortest(costs[tails, heads])
         return fewest
 
-    def _by_planning(self, moment: _Moment) -> Finding:
-        if self._meets(plan := self._plan(moment)):
-            return Finding("wait")
-        fleet, failed = self._posts, moment.present & ~moment.working
-        repaired = replace(moment, working=moment.present, relays=fleet)
-        if (failed.any() or moment.relays < fleet) and self._meets(self._plan(repaired)):
-            return Finding("failure", tuple(np.flatnonzero(failed).tolist()))
-        if moment.fence:
-            unfenced = self._plan(replace(moment, fence=None))
-            if self._meets(unfenced) or unfenced.unserved < plan.unserved * (1 - ROUNDING):
-                return Finding("endurance")
-        if crowded := self._short_of_interfaces(moment):
-            return crowded
-        clear = replace(repaired, link_range=self._sight.link_range)
-        if moment.link_range < clear.link_range and self._meets(self._plan(clear)):
-            return Finding("fog", link_range=moment.link_range)
-        return Finding("capacity")
+    def _by_planning(self, moment: _Moment) -> list[Finding]:
+        """The fewest hindrances whose lifting does the most good, and what is left after that."""
+        plans = {}
+        for lifted in _subsets(self._hindrances(moment)):
+            plans[lifted] = self._plan(self._without(moment, lifted))
+            if self._meets(plans[lifted]):
+                return self._named(moment, lifted, plans[lifted]) or [Finding("wait")]
+        least = min(plan.unserved for plan in plans.values())
+        lifted = next(key for key in plans if plans[key].unserved <= least * (1 + ROUNDING))
+        return [
+            *self._named(moment, lifted, plans[lifted]),
+            Finding("few" if least else "capacity"),
+        ]
 
-    def _short_of_interfaces(self, moment: _Moment) -> Finding | None:
-        """If more would meet the target: with the nodes that cannot do without them."""
-        nodes = len(moment.positions)
-        spare = np.full(nodes, moment.relays)
-        plan = self._plan(moment, spare)
-        if not self._meets(plan):
-            return None
-        if self._trials_left <= 0:
-            return Finding("interfaces")
-        spare[~np.isin(np.arange(nodes), plan.hops)] = 0
+    def _hindrances(self, moment: _Moment) -> list[str]:
+        """The causes that could be lifted at a moment."""
+        applies = {
+            "failure": moment.failed or moment.relays < self._posts,
+            "endurance": moment.fence,
+            "interfaces": self._posts,
+            "fog": moment.link_range < self._sight.link_range,
+        }
+        return [cause for cause, holds in applies.items() if holds]
+
+    def _without(self, moment: _Moment, causes: tuple[str, ...]) -> _Moment:
+        """The moment as it would be with these hindrances lifted."""
+        changes: dict[str, dict[str, Any]] = {
+            "failure": {"working": moment.present, "relays": self._posts},
+            "endurance": {"fence": None},
+            "interfaces": {"spare": self._posts},
+            "fog": {"link_range": self._sight.link_range},
+        }
+        for cause in causes:
+            moment = replace(moment, **changes[cause])
+        return moment
+
+    def _named(self, moment: _Moment, lifted: tuple[str, ...], plan: Plan) -> list[Finding]:
+        """A finding for each hindrance that was lifted to get `plan`."""
+        nodes = {"failure": moment.failed}
+        if "interfaces" in lifted:
+            nodes["interfaces"] = self._short_of_interfaces(self._without(moment, lifted), plan)
+        return [Finding(cause, nodes.get(cause, ()), moment.link_range) for cause in lifted]
+
+    def _short_of_interfaces(self, moment: _Moment, plan: Plan) -> tuple[int, ...]:
+        """The nodes that need the spare interfaces with which `plan` meets the target."""
+        if self._trials_left <= 0 or not self._meets(plan):
+            return ()
+        spare = np.where(np.isin(np.arange(len(moment.positions)), plan.hops), moment.spare, 0)
         for node in np.flatnonzero(spare):
             spare[node] = 0
             self._trials_left -= 1
-            if not self._meets(self._plan(moment, spare)):
-                spare[node] = moment.relays
-        return Finding("interfaces", tuple(np.flatnonzero(spare).tolist()))
+            if not self._meets(self._plan(replace(moment, spare=spare))):
+                spare[node] = moment.spare
+        return tuple(np.flatnonzero(spare).tolist())
 
-    def _plan(self, moment: _Moment, spare: Ints | int = 0) -> Plan:
+    def _plan(self, moment: _Moment) -> Plan:
         """As at a tick, with relays that jump."""
-        return self._planner.place(self._network(moment, spare), moment.demands, moment.relays)
+        return self._planner.place(self._network(moment), moment.demands, moment.relays)
 
-    def _network(self, moment: _Moment, spare: Ints | int = 0) -> Network:
-        """Only relays may use the `spare` interfaces."""
+    def _network(self, moment: _Moment) -> Network:
         sight = self._sight.with_range(moment.link_range)
         now = (
             moment.positions,
@@ -190,8 +213,14 @@ class Examiner:
             moment.working,
         )
         links = self._backbone.assign(*now, moment.beams if self._fixed is None else self._fixed)
-        roomier = replace(self._backbone, interfaces=self._backbone.interfaces + spare)
+        roomier = replace(self._backbone, interfaces=self._backbone.interfaces + moment.spare)
         return roomier.network(*now, links)
 
     def _meets(self, plan: Plan) -> bool:
         return not plan.unserved and plan.congestion <= self._limit
+
+
+def _subsets(causes: list[str]) -> Iterator[tuple[str, ...]]:
+    """Every choice of these causes, the smallest first."""
+    for size in range(len(causes) + 1):
+        yield from combinations(causes, size)

@@ -1,6 +1,7 @@
 """One scenario with fleets of every size, and what all of their runs have in common."""
 
 import logging
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,6 +15,19 @@ from simulator.scenario.schema import Sweep
 from simulator.traffic.constant import Constant
 from simulator.traffic.file import Schedule
 from simulator.traffic.gravity import Gravity
+
+FIRST_RUNS, CONFIRMING_RUNS, CONFIRMING_RUNS_IF_SMALL, MOST_RUNS = 10, 60, 300, 3000
+BUDGET = 150_000
+"""The nodes x ticks x runs that a fleet may take. The machine's speed plays no part."""
+
+
+class Replications(NamedTuple):
+    first: int
+    """The runs that every fleet gets."""
+    most: int
+    """The runs that a fleet gets unless it plainly fails sooner."""
+    limit: int
+    """How far `most` may rise, once smaller fleets have shown rare outages."""
 
 
 class Fleet(NamedTuple):
@@ -53,6 +67,12 @@ def with_fleet(scenario: Scenario, fleet: Fleet) -> Scenario:
     return replace(scenario, settings=settings.model_copy(update=changes))
 
 
+def unreserved(scenario: Scenario) -> Scenario:
+    """The scenario in which direct links may use every interface."""
+    backbone = scenario.settings.backbone.model_copy(update={"reserve": 0})
+    return replace(scenario, settings=scenario.settings.model_copy(update={"backbone": backbone}))
+
+
 def identity(scenario: Scenario) -> dict[str, Any]:
     """A sweep's, but blind to the count and the availability asked for, which change no run."""
     document, settings, count = scenario.document, scenario.settings, limits.RELAYS.most
@@ -64,17 +84,32 @@ def identity(scenario: Scenario) -> dict[str, Any]:
     return record | {"fingerprint": "size-" + record["fingerprint"]}
 
 
-def replications(scenario: Scenario) -> int:
-    """One if the seed changes nothing, and otherwise enough for an interval."""
+def replications(scenario: Scenario) -> Replications:
+    """The runs for each fleet: one if the seed changes nothing, or else as many as are asked."""
     sweep, warn = scenario.settings.sweep or Sweep(), logging.getLogger("relaysim").warning
     own = varied_keys(scenario)
     if others := [key for key in sweep.vary if key not in own]:
         warn(f"sweep.vary: size varies {' and '.join(own)} alone, not {', '.join(others)}")
     if not _is_random(scenario):
-        return 1
+        return Replications(1, 1, 1)
+    if "replications" not in sweep.model_fields_set:
+        most = runs_to_confirm(scenario)
+        return Replications(FIRST_RUNS, most, max(most, _affordable_runs(scenario)))
     if sweep.replications == 1:
         warn("sweep.replications: the scenario is random and an interval takes 2, so size runs 2")
-    return max(2, sweep.replications)
+    runs = max(2, sweep.replications)
+    return Replications(runs, runs, runs)
+
+
+def runs_to_confirm(scenario: Scenario) -> int:
+    """The runs behind a verdict on a random scenario, unless the user gives their number."""
+    is_small = _affordable_runs(scenario) >= CONFIRMING_RUNS_IF_SMALL
+    return CONFIRMING_RUNS_IF_SMALL if is_small else CONFIRMING_RUNS
+
+
+def _affordable_runs(scenario: Scenario) -> int:
+    ticks = math.ceil(scenario.settings.duration / scenario.settings.controller.period)
+    return min(BUDGET // (len(scenario.nodes) * ticks), MOST_RUNS)
 
 
 def _is_random(scenario: Scenario) -> bool:

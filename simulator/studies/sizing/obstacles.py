@@ -21,6 +21,7 @@ from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators
 from simulator.studies.sizing.causes import Examiner, Finding
 from simulator.studies.sizing.fleets import Fleet, chooses_posts, with_fleet
+from simulator.studies.workers import fresh_copy
 
 SAMPLES = 50
 """Moments to examine. Each can take several plans."""
@@ -29,7 +30,10 @@ NAMED = 3
 
 
 def diagnose(scenario: Scenario, fleet: Fleet, replication: int) -> list[dict[str, Any]]:
-    """Each cause with its share of the time in outage, the largest first."""
+    """Each cause with its share of the time in outage, the largest first.
+
+    A moment can have several causes, so the shares can add up to more than 1.
+    """
     fielded = reseeded(with_fleet(scenario, fleet), scenario.settings.seed + replication)
     with _saved_run(fielded) as saved:
         findings = _examine(fielded, saved)
@@ -43,7 +47,7 @@ def diagnose(scenario: Scenario, fleet: Fleet, replication: int) -> list[dict[st
 def _saved_run(scenario: Scenario) -> Iterator[RunFolder]:
     with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
         with global_generators(scenario.settings.seed):
-            run(scenario, scratch, plot=False)
+            run(fresh_copy(scenario), scratch, plot=False)
         yield RunFolder(Path(scratch))
 
 
@@ -55,11 +59,10 @@ def _examine(scenario: Scenario, saved: RunFolder) -> list[Finding]:
     for state in replay.states(_moments(saved)):
         link_range = ranges[ranges[:, 0].searchsorted(state.time, side="right") - 1, 1]
         places = replay.at(state.time)[: replay.nodes]
-        finding = examiner.examine(state, places, float(link_range))
+        found = examiner.examine(state, places, float(link_range))
         is_out_anyway = any(outage.start <= state.time < outage.end for outage in anyway)
-        if finding.cause == "wait" and ran_short and not is_out_anyway:
-            finding = Finding("charge")
-        findings.append(finding)
+        is_for_charge = found == [Finding("wait")] and ran_short and not is_out_anyway
+        findings += [Finding("charge")] if is_for_charge else found
     return findings
 
 
@@ -114,7 +117,7 @@ def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: s
         case "interfaces":
             return (
                 f"The interfaces at {names or 'some nodes'} are all taken, so relays cannot "
-                "link there. Raise interfaces, or keep some free with backbone.reserve."
+                "link there. Raise interfaces, or give up direct links with backbone.reserve."
             )
         case "sight":
             higher = ", a higher mast or relays.altitude," if scenario.terrain else ""
@@ -143,9 +146,14 @@ def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: s
             return _waiting(scenario)
         case "failure":
             return f"Failures of {names or 'relays'} take away what the rest cannot make up for."
+        case "few":
+            return (
+                f"Some demand has no path: with {fleet}, no plan that was found joins all of it. "
+                f"Raise {limit}, set relays.duplex, or try another controller.algorithm."
+            )
         case _:
             return (
-                f"The links lack the capacity or the reach that the traffic needs, with {fleet}. "
+                f"The links lack the capacity that the traffic needs, with {fleet}. "
                 f"Raise {limit} or links.capacity, or try another controller.algorithm."
             )
 

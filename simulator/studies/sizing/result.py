@@ -1,9 +1,9 @@
-"""What sizing gives back to Python."""
+"""What sizing gives back to Python, and its table of fleets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from simulator.results.sweeps import with_interval
+from simulator.results import headlines
 from simulator.results.tables import Table, as_html, as_text, data_frame
 
 
@@ -12,14 +12,19 @@ class SizeResult:
     """What size.json holds."""
 
     relays: int | None
-    """None if no count that was tried will do."""
+    """The least count that will do, or None if none that was tried will."""
     tried: list[dict[str, Any]]
     answer: str
     obstacles: list[dict[str, Any]]
     target: dict[str, float]
     replications: int
     posts: int | None = None
-    """Those of the answer, if relays have batteries."""
+    """The answer's number of posts, if relays have batteries."""
+    assumes: list[str] = field(default_factory=list)
+    outages: list[dict[str, float]] = field(default_factory=list)
+    """For each entry of `tried`, its outages' mean number and greatest length."""
+    without_reserve: dict[str, Any] | None = None
+    """An entry like those of `tried`, for no relays and no reserve, if the scenario has one."""
 
     def to_pandas(self) -> Any:
         """`tried` as a DataFrame."""
@@ -35,10 +40,33 @@ class SizeResult:
         return as_html(self.answer, [self._table()])
 
     def _table(self) -> Table:
-        keys = [key for key in ("relays", "posts") if key in self.tried[0]]
-        rows = [[*map(str.capitalize, keys), "Availability"]]
-        for trial in self.tried:
-            row = {"availability_ci95": None} | trial
-            share = with_interval(row, "availability", self.target["availability"])
-            rows.append([*(str(trial[key]) for key in keys), share])
-        return Table("", rows, [obstacle["message"] for obstacle in self.obstacles], len(keys))
+        table = fleet_table(self.tried, self.outages, self.target["availability"])
+        hindrances = [obstacle["message"] for obstacle in self.obstacles]
+        return table._replace(notes=[*table.notes, *self.assumes, *hindrances])
+
+
+def fleet_table(
+    tried: list[dict[str, Any]], outages: list[dict[str, float]], target: float
+) -> Table:
+    """The fleets that were tried, with a row for each number of relays."""
+
+    def percent(share: float | None) -> str:
+        return "" if share is None else headlines.availability(share, target)
+
+    keys = [key for key in ("relays", "posts") if key in tried[0]]
+    columns = {key.capitalize(): [str(row[key]) for row in tried] for key in keys}
+    columns["Availability"] = [percent(row["availability"]) for row in tried]
+    notes = []
+    if "runs" in tried[0]:
+        columns["At least"] = [percent(row.get("availability_least")) for row in tried]
+        columns["Runs"] = [str(row.get("runs", 1)) for row in tried]
+        notes = [
+            "Availability and outages are means over the runs; the longest outage is of any run.",
+            "At least: the lower end of the mean's 95% interval. Equal runs give none.",
+        ]
+    if outages:
+        columns["Outages"] = [headlines.mean_count(row["per_run"]) for row in outages]
+        columns["Longest outage"] = [
+            headlines.span(row["longest_s"]) if row["per_run"] else "" for row in outages
+        ]
+    return Table("", [list(columns), *zip(*columns.values(), strict=True)], notes, len(keys))

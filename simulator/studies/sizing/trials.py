@@ -1,69 +1,111 @@
-"""What the runs with one fleet show, and the answer in words."""
+"""The runs with one fleet, and whether they show that it meets the target."""
 
+from dataclasses import dataclass, field
 from itertools import groupby
+from statistics import fmean, median
 from typing import Any
 
-from simulator.results import headlines
 from simulator.results.availability import reaches
-from simulator.results.intervals import mean_ci95
-from simulator.scenario.schema import Target
-from simulator.studies.sizing.fleets import Fleet
+from simulator.results.intervals import least_mean_share, mean_ci95
+from simulator.studies.sizing.fleets import Fleet, Replications
 
 
+@dataclass(eq=False)
 class Trial:
-    """From each replication's figures."""
+    """One fleet on the seeds from the first, which are added until they settle its verdict."""
 
-    def __init__(self, fleet: Fleet, figures: list[dict[str, Any]]) -> None:
-        shares = [each["availability"] for each in figures]
-        mean, self.half = mean_ci95(shares)
-        self.fleet, (self.relays, self.posts) = fleet, fleet
-        self.mean, self.runs = mean or 0.0, len(shares)
-        self.least = self.mean - (self.half or 0)
-        """The lower end of the 95% interval."""
-        self.worst = shares.index(min(shares))
-        self.flight_time: float = sum(run.get("flight_time_s") or 0 for run in figures) / self.runs
+    fleet: Fleet
+    target: float
+    """The availability to reach."""
+    replications: Replications
+    figures: list[dict[str, Any]] = field(default_factory=list)
+    """Each run's summary."""
 
-    def meets(self, target: float) -> bool:
-        return reaches(self.least, target)
+    @property
+    def runs(self) -> int:
+        return len(self.figures)
+
+    @property
+    def shares(self) -> list[float]:
+        """Each run's availability."""
+        return [run["availability"] for run in self.figures]
+
+    @property
+    def mean(self) -> float:
+        return self.mean_of("availability")
+
+    @property
+    def least(self) -> float | None:
+        """The lower end of the mean's 95% interval, if the runs differ."""
+        return least_mean_share(self.shares)
+
+    @property
+    def worst(self) -> int:
+        """The replication with the lowest availability."""
+        return self.shares.index(min(self.shares))
+
+    def mean_of(self, name: str) -> float:
+        return fmean(run.get(name) or 0 for run in self.figures)
+
+    @property
+    def meets(self) -> bool:
+        """Whether all runs are in, and their interval, or else their one value, will do."""
+        if self.runs < self.replications.most:
+            return False
+        least = self.least
+        return reaches(self.mean if least is None else least, self.target)
+
+    @property
+    def plainly_fails(self) -> bool:
+        """Whether the interval lies below the target, or flawless further runs would not do."""
+        _, half = mean_ci95(self.shares)
+        at_best = 1 - (1 - self.mean) * self.runs / self.replications.most
+        is_past_saving = self.runs < self.replications.most and not reaches(at_best, self.target)
+        return is_past_saving or not reaches(self.mean + (half or 0), self.target)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the verdict needs no further run."""
+        first, most, _ = self.replications
+        return self.runs == most or (self.runs >= first and self.plainly_fails)
+
+    def replications_after(self) -> Replications:
+        """The runs for the next fleet, which are more if this one fails on a few seeds only.
+
+        The next fleet's bad runs will be rarer still. To rule out, at 95%, that runs as bad as
+        the worst here spend the target's allowance takes 3 x their loss / that allowance.
+        """
+        first, most, limit = self.replications
+        if not self.meets and reaches(median(self.shares), 1):
+            allowance = max(1 - self.target, 1 / limit**2)
+            needed = round(3 * (1 - min(self.shares)) / allowance)
+            most = max(most, min(needed, limit))
+        return Replications(first, most, limit)
 
     def row(self) -> dict[str, Any]:
-        interval = {} if self.half is None else {"availability_ci95": self.half}
-        posts = {} if self.posts is None else {"posts": self.posts}
-        return {"relays": self.relays} | posts | {"availability": self.mean} | interval
+        """The fleet's entry in `tried`."""
+        row: dict[str, Any] = {"relays": self.fleet.relays}
+        if self.fleet.posts is not None:
+            row["posts"] = self.fleet.posts
+        row["availability"], half = mean_ci95(self.shares)
+        if half is not None:
+            row |= {"availability_ci95": half, "availability_least": self.least, "runs": self.runs}
+        return row
+
+    def outages(self) -> dict[str, float]:
+        """The fleet's entry in `outages`: their mean number, and the longest of any run."""
+        longest = max(run["longest_outage_s"] for run in self.figures)
+        return {"per_run": self.mean_of("outages"), "longest_s": longest}
 
 
-def best_of(trials: list[Trial], target: float) -> Trial:
-    """The first with the highest availability, of those that meet the target if any do."""
-    trials = [trial for trial in trials if trial.meets(target)] or trials
+def best_of(trials: list[Trial]) -> Trial:
+    """The first trial with the highest availability, of those that meet the target if any do."""
+    trials = [trial for trial in trials if trial.meets] or trials
     highest = max(trial.mean for trial in trials)
     return next(trial for trial in trials if reaches(trial.mean, highest))
 
 
-def best_by_count(trials: list[Trial], target: float) -> list[Trial]:
-    counts = groupby(trials, key=lambda trial: trial.relays)
-    return [best_of(list(same), target) for _, same in counts]
-
-
-def answer(best: Trial, most: int, target: Target) -> str:
-    goal, fleet = headlines.goal(target.model_dump()), headlines.counted(best.relays, "relay")
-    if best.relays and best.posts:
-        fleet += f" for {headlines.counted(best.posts, 'post')}"
-    share = headlines.availability(best.mean, target.availability)
-    if best.half is not None:
-        least = headlines.availability(max(best.least, 0), target.availability)
-        share += f" (at least {least}, by the 95% interval of {best.runs} runs)"
-    if not best.meets(target.availability):
-        return f"No number of relays up to {most} meets {goal}: the best is {share}, with {fleet}."
-    if not best.relays:
-        return f"No relays are needed: 0 relays meet {goal}, with an availability of {share}."
-    verb = "meets" if best.relays == 1 else "meet"
-    return f"{fleet} {verb} {goal}, with an availability of {share}."
-
-
-def unproven(best: Trial) -> dict[str, Any]:
-    """The obstacle where a mean reaches the target and its interval does not."""
-    message = (
-        f"Chance: with {headlines.counted(best.relays, 'relay')} the mean reaches the target, but "
-        f"{best.runs} runs differ too much to be sure. Raise sweep.replications."
-    )
-    return {"cause": "chance", "share": None, "nodes": [], "message": message}
+def best_by_count(trials: list[Trial]) -> list[Trial]:
+    """The best trial for each number of relays."""
+    counts = groupby(trials, key=lambda trial: trial.fleet.relays)
+    return [best_of(list(same)) for _, same in counts]

@@ -8,6 +8,7 @@ import pytest
 
 from placement import max_links, rematch
 from placement.network import topology
+from simulator.studies.paper import draw_network
 
 
 def in_range(points):
@@ -82,3 +83,8 @@ def test_one_interface_makes_a_ring():
 
 def test_the_range_is_inclusive():
     assert rematch([(0, 0), (600, 800), (600, 1800.001)], 1000, 5) == [(0, 1), (1, 0)]
+
+
+def test_a_matching_on_which_the_simplex_stalls_is_still_found():
+    network = draw_network(np.random.default_rng([20, 371]), 20, True)
+    assert groups(20, network.links) == 1 and fits(network.links, 5)

@@ -51,7 +51,7 @@ def test_figures_are_weighted_by_time_after_the_warm_up():
     assert headlines.table(summary)[0] == ("Availability", "88.88%", "88.88%")
     assert (
         "99% is not met. Outages last 100 s in all, and it allows 9 s"
-        in headlines.notes(summary)[-1]
+        in headlines.notes(summary)[-3]
     )
     assert "availability" not in run(load_scenario(FAILING, {"target": None})).summary
 
@@ -62,7 +62,8 @@ def test_figures_are_weighted_by_time_after_the_warm_up():
 def test_congestion_counts_against_the_targets_own_limit(most, share, verdict):
     summary = run(load_scenario(world(FAR), {"target.congestion": most, "relays.count": 2})).summary
     assert (summary["availability"], summary["baseline_availability"]) == (share, 0)
-    assert verdict in headlines.notes(summary)[-1]
+    *_, sentence, on_routing, on_flight = headlines.notes(summary)
+    assert verdict in sentence and "optimum" in on_routing and "any wind" in on_flight
 
 
 def test_a_near_miss_never_reads_as_a_hit():
@@ -143,6 +144,7 @@ LINE = {"a": [0, 0], "b": [1500, 0], "c": [0, 1500], "d": [-1500, 0]}
 JUMP = {"model": "waypoints", "points": [[0, 1500, 0], [500, 1500, 0], [500, -1500, 0]]}
 JUMPING = [{"id": "a", "position": [0, 0]}, {"id": "b", "mobility": JUMP}]
 THIN = {"keep": [{"tail": "a", "head": "b", "capacity": 0.4, "optical": False}]}
+EACH_FROM_A = [["a", end, 0.01] for end in "bcde"]
 OBSTACLES = {
     "own traffic": (world(STAR, [["a", "b", 1.5]], nodes=HUB), "interfaces", ["a"]),
     "none free": (
@@ -176,6 +178,7 @@ OBSTACLES = {
         [],
     ),
     "failed site": (FAILING, "failure", ["b"]),
+    "too few to join all": (world(LINE | {"e": [0, -1500]}, EACH_FROM_A), "few", []),
     "too few": (world(LINE, [["a", end, 1.5] for end in "bcd"]), "capacity", []),
 }
 

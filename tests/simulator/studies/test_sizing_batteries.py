@@ -5,9 +5,9 @@ import json
 import pytest
 
 from simulator import load_scenario, run, size
-from simulator.studies.sizing import search
+from simulator.studies.sizing import study
 from simulator.studies.sizing.airframes import default_most, doubt
-from simulator.studies.sizing.fleets import Fleet
+from simulator.studies.sizing.fleets import Fleet, Replications
 from simulator.studies.sizing.trials import Trial
 from tests.runs import read_csv, relaysim
 from tests.simulator.studies.test_sizing import FAR, NEAR, fog, world
@@ -27,16 +27,17 @@ def sized(tmp_path):
 
 
 @pytest.fixture
-def started(monkeypatch):
-    """The (count, posts) of each run that is really made."""
-    fleets, replicate = [], search.replicate
+def started(monkeypatch, tmp_path_factory):
+    """Reads the (count, posts) of each run that was really made."""
+    log, replicate = tmp_path_factory.mktemp("log") / "fleets", study.replicate
 
     def counted(scenario, replication):
-        fleets.append((scenario.settings.relays.count, scenario.settings.relays.posts))
+        with log.open("a") as file:
+            print(scenario.settings.relays.count, scenario.settings.relays.posts, file=file)
         return replicate(scenario, replication)
 
-    monkeypatch.setattr(search, "replicate", counted)
-    return fleets
+    monkeypatch.setattr(study, "replicate", counted)
+    return lambda: log.read_text().splitlines()
 
 
 CASES = {
@@ -71,7 +72,7 @@ def test_it_agrees_with_brute_force(case, sized, tmp_path):
 
 def test_the_command_names_both_and_tables_every_fleet(write, tmp_path):
     done = relaysim("size", write("gap.yaml", json.dumps(flying(GAP))), "-o", tmp_path / "out")
-    answer, heading, *_ = done.stdout.splitlines()
+    answer, _, _, heading, *_ = done.stdout.splitlines()
     assert answer.startswith("gap: 2 relays for 1 post meet") and "not last" not in answer
     assert heading.split()[:2] == ["Relays", "Posts"]
     assert json.loads((tmp_path / "out/size.json").read_bytes())["posts"] == 1
@@ -88,7 +89,7 @@ def test_it_resumes_and_spares_the_fleets_that_would_never_fly(sized, started):
     keys = CASES["a chain of two"]
     assert sized(keys, 2).relays is None
     assert (sized(keys).relays, sized(keys).posts) == (4, 2)
-    assert started == [(0, None), (1, 1), (2, 2), (3, 2), (3, 3), (4, 2)]
+    assert started() == ["0 None", "1 1", "2 2", "3 2", "3 3", "4 2"]
 
 
 @pytest.mark.parametrize(
@@ -107,7 +108,8 @@ def test_an_answer_that_rests_on_the_first_charge_says_so(keys, relays, reason, 
 def test_a_fleet_that_flies_more_than_it_recharges_is_doubted():
     """In 6000 s, two relays can recharge 2 * 6000 * 1000 / 1500 s of flight."""
     fair, drained = (
-        Trial(Fleet(2, 1), [{"availability": 1, "flight_time_s": flown}]) for flown in (8000, 8500)
+        Trial(Fleet(2, 1), 1, Replications(1, 1, 1), [{"flight_time_s": flown}])
+        for flown in (8000, 8500)
     )
     assert doubt(load_scenario(flying(GAP)), fair) is None
     assert "flies more than it can recharge" in doubt(load_scenario(flying(GAP)), drained)
@@ -132,6 +134,14 @@ def test_it_names_what_is_in_the_way(case, sized):
     (obstacle,) = result.obstacles
     assert (result.relays, result.posts, obstacle["cause"]) == (None, None, cause)
     assert words in obstacle["message"]
+
+
+def test_hindrances_that_stand_in_the_way_together_are_each_named(sized):
+    """The depot is too far, and the direct link takes a's one transmitter."""
+    keys = flying(GAP | {"c": [-900, 0]}, depots=[[0, 6000]], posts=1)
+    keys |= {"links": {"interfaces": 1}, "traffic": world(GAP, [["a", "b", 0.01]])["traffic"]}
+    found = {each["cause"]: (each["share"], each["nodes"]) for each in sized(keys, 2).obstacles}
+    assert found == {"endurance": (1, []), "interfaces": (1, ["a"])}
 
 
 def test_the_default_limit_suits_airframes():

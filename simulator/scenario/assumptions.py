@@ -1,0 +1,37 @@
+"""What a verdict on a scenario takes for granted, in plain lines to print under it."""
+
+from simulator.scenario.model import Scenario
+
+
+def assumptions(scenario: Scenario) -> list[str]:
+    """A line on the network and a line on the relays."""
+    return [
+        f"Assumes that {_routing()}, and that {_held_back(scenario)}.",
+        f"Assumes that relays {_weather()}, {_flight(scenario)}.",
+    ]
+
+
+def _routing() -> str:
+    return "traffic is routed at the optimum (real routers do worse)"
+
+
+def _held_back(scenario: Scenario) -> str:
+    reserve = scenario.settings.backbone.reserve
+    if not reserve:
+        return "no interface is kept in reserve"
+    return f"each node keeps {reserve} of its interfaces in reserve"
+
+
+def _weather() -> str:
+    return "fly in any wind, cloud and icing"
+
+
+def _flight(scenario: Scenario) -> str:
+    relays = scenario.settings.relays
+    if relays.endurance:
+        return "and may land with no charge in reserve"
+    return (
+        "and never run out of charge"
+        if relays.speed
+        else "move at once, and never run out of charge"
+    )

@@ -1,0 +1,191 @@
+"""A sweep over fleets that goes upward, and stops at the first that further seeds confirm."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from simulator.inputs import limits
+from simulator.inputs.errors import InputError
+from simulator.provenance import Provenance
+from simulator.results import sweeps
+from simulator.results.availability import reaches
+from simulator.results.files import write_text
+from simulator.results.rows import FORMAT, SCENARIO
+from simulator.scenario.model import Scenario, as_yaml
+from simulator.scenario.sources import renamed
+from simulator.studies.batch import Batch, Options
+from simulator.studies.replication import replicate
+from simulator.studies.sizing import airframes, fleets
+from simulator.studies.sizing.obstacles import diagnose
+from simulator.studies.sizing.trials import Trial, best_of
+from simulator.studies.sweep import warn_once
+from simulator.studies.workers import Job
+
+UNRESERVED = "-unreserved"
+"""Stands for the grid point's number in the keys of runs with neither relays nor a reserve."""
+
+
+@dataclass(eq=False)
+class _Point:
+    """A trial with its place in the folder, and the number of runs that are ordered for it."""
+
+    number: int | str
+    scenario: Scenario
+    trial: Trial
+    ordered: int
+
+    def key(self, replication: int) -> str:
+        return sweeps.run_key(self.number, replication)
+
+
+class Study:
+    """The runs of a sizing, in a sweep folder with a grid point for each fleet."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        folder: Path,
+        most: int,
+        target: float,
+        options: Options,
+        provenance: Provenance,
+    ) -> None:
+        self._scenario, self._folder, self._target = scenario, folder, target
+        self._kept_names = provenance.names
+        candidates, replications = fleets.up_to(scenario, most), fleets.replications(scenario)
+        if (runs := len(candidates) * replications.first) > limits.RUNS.most:
+            raise InputError(
+                f"{runs:,} is past the limit of {limits.RUNS.most:,} {limits.RUNS.unit}; "
+                "lower --most or sweep.replications"
+            )
+
+        def point(number: int | str, world: Scenario, fleet: fleets.Fleet) -> _Point:
+            trial = Trial(fleet, target, replications)
+            return _Point(number, fleets.with_fleet(world, fleet), trial, replications.first)
+
+        self._grid = [point(number, scenario, fleet) for number, fleet in enumerate(candidates)]
+        self._queue = list(self._grid)
+        """The points that are yet to be settled, in order."""
+        self.unreserved: Trial | None = None
+        """The trial of no relays and no reserve, if the scenario has a reserve."""
+        if scenario.settings.backbone.reserve:
+            self._queue.insert(0, point(UNRESERVED, fleets.unreserved(scenario), candidates[0]))
+            self.unreserved = self._queue[0].trial
+        self._points = list(self._queue)
+        self._ordered: dict[str, tuple[_Point, int]] = {}
+        record = self._record(self._grid) | fleets.identity(scenario) | provenance.record()
+        self._batch = Batch(
+            folder, sweeps.OWN_FILES, record, options, provenance.files, prepare=provenance.keep
+        )
+
+    @property
+    def trials(self) -> list[Trial]:
+        """The trials that have a run, from no relays upward."""
+        return [point.trial for point in self._grid if point.trial.runs]
+
+    def search(self) -> None:
+        """Settle one fleet after another, until the answer is known.
+
+        Neither more relays nor more posts are always better, so no fleet is skipped.
+        """
+        while self._queue:
+            self._ordered = {
+                point.key(replication): (point, replication)
+                for point in self._points
+                for replication in range(point.ordered)
+            }
+            work: dict[str, Job] = {
+                key: partial(replicate, point.scenario, replication)
+                for key, (point, replication) in self._ordered.items()
+            }
+            self._batch.record |= self._record(self._grid)
+            self._batch.run(work, enough=self._take_in, twins=self._twins)
+
+    def _take_in(self, results: Mapping[str, Any]) -> bool:
+        """Add results to their trials in order, and say whether the ordered runs can stop."""
+        while self._queue:
+            point = self._queue[0]
+            trial = point.trial
+            if trial.runs == point.ordered:
+                point.ordered = trial.replications.most
+                return True
+            if (key := point.key(trial.runs)) not in results:
+                return False
+            trial.figures.append(_sound(results[key], trial)["figures"])
+            if trial.is_settled:
+                self._move_on()
+                if trial.runs < point.ordered:
+                    point.ordered = trial.runs
+                    return True
+        return True
+
+    def _move_on(self) -> None:
+        """Take the settled trial off the queue, with any that it makes needless.
+
+        Once a count will do, its other posts are still tried, unless none could do better.
+        """
+        settled = self._queue.pop(0).trial
+        if settled is self.unreserved:
+            return
+        if self._queue:
+            self._queue[0].trial.replications = settled.replications_after()
+        if settled.meets:
+            is_flawless, count = reaches(settled.mean, 1), settled.fleet.relays
+            self._queue = [
+                point
+                for point in self._queue
+                if point.trial.fleet.relays == count and not is_flawless
+            ]
+
+    def _twins(self, key: str, result: Any) -> Iterator[str]:
+        point, replication = self._ordered[key]
+        relays, posts = point.trial.fleet
+        if airframes.more_would_idle(self._scenario, relays, result["figures"]):
+            for other in self._grid:
+                if other.trial.fleet.posts == posts and other.trial.fleet.relays > relays:
+                    yield other.key(replication)
+
+    def diagnose(self, trial: Trial) -> list[dict[str, Any]]:
+        """The obstacles in a trial's worst run. This is one more job, saved as the runs are."""
+        key = f"hindrances-{sweeps.run_key(self.trials.index(trial), trial.worst)}"
+        job = partial(diagnose, self._scenario, trial.fleet, trial.worst)
+        return list(_sound(self._batch.run({key: job})[key], trial))
+
+    def close(self) -> sweeps.SweepFolder:
+        """Write the tables of the fleets that were tried, and the scenario with the best."""
+        best = self._grid[self.trials.index(best_of(self.trials))]
+        settings = renamed(best.scenario.settings, self._kept_names)
+        write_text(self._folder / SCENARIO, as_yaml(settings))
+        self._batch.record |= self._record(self._grid[: len(self.trials)])
+        self._batch.mark("complete", failures=[])
+        saved = sweeps.SweepFolder(self._folder)
+        saved.write_tables()
+        warn_once(list(saved.finished[self._grid.index(best)].values()))
+        return saved
+
+    def _record(self, points: list[_Point]) -> dict[str, Any]:
+        settings, keys = self._scenario.settings, fleets.varied_keys(self._scenario)
+        runs = [point.ordered for point in points]
+        return {
+            "format": FORMAT,
+            "name": settings.name,
+            "keys": keys,
+            "points": [list(point.trial.fleet[: len(keys)]) for point in points],
+            "rate_unit": self._scenario.rates.capacity,
+            "seeds": [settings.seed] * len(points),
+            "replications": max(runs),
+            "runs": runs,
+            "targets": [self._target] * len(points),
+        }
+
+
+def _sound(outcome: Any, trial: Trial) -> Any:
+    """A job's result. A count with a failed run can be neither chosen nor passed over."""
+    if isinstance(outcome, BaseException):
+        raise ChildProcessError(
+            f"a run with relays.count = {trial.fleet.relays} failed: {outcome}; "
+            "the same command resumes"
+        )
+    return outcome
