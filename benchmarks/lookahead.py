@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.common import table, timed
 from simulator import load_scenario, run
-from simulator.results.intervals import mean_ci95
-from simulator.results.summary import held
+from simulator.results.metrics.summary import held
+from simulator.results.sweeps.intervals import mean_ci95
 
 PAPER = {"nodes.0.mobility": {"model": "random-waypoint", "speed": [1, 3]}}
 DRIFT = {"traffic.0.period": 120, "traffic.0.drift": 0.1, "traffic.0.churn": 0.05}

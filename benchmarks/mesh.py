@@ -19,7 +19,7 @@ from placement import Network, Plan, place, rematch
 from placement.network import RELAY, Link
 from simulator import load_scenario
 from simulator.engine.simulation import snapshot
-from simulator.results.intervals import mean_ci95
+from simulator.results.sweeps.intervals import mean_ci95
 
 FIRST_SEED = 101
 Snapshot = tuple[Network, dict[Link, float]]

@@ -9,7 +9,7 @@ from benchmarks.common import table, timed
 from placement import Network, place
 from placement.network import Link
 from simulator.studies.paper import draw_demands, draw_network
-from tests import literal
+from tests.oracles import literal
 
 Case = tuple[Network, dict[Link, float], int]
 

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.common import alone, table, timed
 from benchmarks.plans import case
 from placement import place
-from simulator.results.intervals import mean_ci95
+from simulator.results.sweeps.intervals import mean_ci95
 from simulator.studies.paper import draw_demands
 
 

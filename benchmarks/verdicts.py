@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.common import table
 from simulator import load_scenario, run
-from simulator.studies.sizing.fleets import Fleet, Replications, replications
+from simulator.studies.sizing.fleets import FleetSize, Replications, replications
 from simulator.studies.sizing.trials import Trial
 
 TARGET, STUDIES, FIRST_SEED = 0.999, 400, 50_000
@@ -47,7 +47,7 @@ def passes(pool: np.ndarray, plan: Replications, rng: np.random.Generator) -> li
     """Whether each fleet passes in one study. `pool` has a row for each fleet."""
     verdicts, seeds = [], rng.integers(pool.shape[1], size=plan.limit)
     for relays, shares in enumerate(pool[:, seeds].tolist()):
-        trial = Trial(Fleet(relays), TARGET, plan)
+        trial = Trial(FleetSize(relays), TARGET, plan)
         for share in shares[: plan.most]:
             trial.figures.append({"availability": share})
             can_settle = share < 1 or trial.runs == plan.first  # a flawless run fails no fleet

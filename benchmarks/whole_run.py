@@ -12,7 +12,7 @@ from placement import Network, Plan
 from placement.network import Link, Post, chain_groups
 from placement.routing import Profile, Score
 from simulator import load_scenario, run
-from tests import literal
+from tests.oracles import literal
 
 
 class LiteralMeter:
@@ -47,7 +47,7 @@ def rows(seeds: int) -> Iterator[list[object]]:
         scenario = load_scenario("patrol", {"seed": seed})
         fast, result = timed(run, scenario)
         with (
-            patch("placement.routing.meter.Meter", LiteralMeter),
+            patch("placement.routing.optimal.meter.Meter", LiteralMeter),
             patch("placement.planner.plan_chains", literal_place),
         ):
             slow, expected = timed(run, scenario)

@@ -132,10 +132,7 @@ class Planner:
         """`fleet` is all that the plan depends on beside the network and the demands."""
         if situation.velocities.any() or not self.repeats_itself:
             return plan()
-        network = situation.network
-        world = network.positions.tobytes(), network.link_range, network.sight.fence
-        links = tuple(network.links), tuple(network.dormant), tuple(network.offline)
-        key = world, links, tuple(situation.demands.items()), fleet
+        key = situation.network.key(), tuple(situation.demands.items()), fleet
         self._plans[key] = self._plans.pop(key) if key in self._plans else plan()
         if len(self._plans) > REMEMBERED:
             del self._plans[next(iter(self._plans))]

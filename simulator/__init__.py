@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from simulator.inputs.errors import InputError as InputError
     from simulator.mobility.base import MobilityModel as MobilityModel
-    from simulator.plotting import plot as plot
-    from simulator.run_result import Result as Result
+    from simulator.results.metrics.result import Result as Result
     from simulator.runner import run as run
     from simulator.scenario.load import load_scenario as load_scenario
     from simulator.scenario.model import Scenario as Scenario
+    from simulator.studies.plotting import plot as plot
     from simulator.studies.result import SweepResult as SweepResult
     from simulator.studies.sizing import SizeResult as SizeResult
     from simulator.studies.sizing import size as size
@@ -23,13 +23,13 @@ __version__ = "0.2.0"
 _HOMES = {
     "InputError": "inputs.errors",
     "MobilityModel": "mobility.base",
-    "Result": "run_result",
+    "Result": "results.metrics.result",
     "Scenario": "scenario.model",
     "SizeResult": "studies.sizing",
     "SweepResult": "studies.result",
     "TrafficModel": "traffic.base",
     "load_scenario": "scenario.load",
-    "plot": "plotting",
+    "plot": "studies.plotting",
     "run": "runner",
     "size": "studies.sizing",
     "sweep": "studies.sweep",

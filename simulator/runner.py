@@ -1,7 +1,6 @@
 """Runs a scenario into a run folder."""
 
 import os
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from simulator.inputs.errors import InputError
-from simulator.provenance import Provenance
-from simulator.results import rows
-from simulator.results.backdrop import Backdrop
-from simulator.results.files import claim, sole_writer, write_record, write_text
-from simulator.results.folder import RunFolder
-from simulator.results.summary import summary_of
-from simulator.results.versions import versions
-from simulator.results.writer import RunWriter
-from simulator.run_result import Result
+from simulator.results.metrics.result import Result
+from simulator.results.metrics.summary import summary_of
+from simulator.results.store import rows
+from simulator.results.store.backdrop import Backdrop
+from simulator.results.store.files import claim, sole_writer, write_record, write_text
+from simulator.results.store.folder import RunFolder, UnsavedRun
+from simulator.results.store.provenance import Provenance
+from simulator.results.store.versions import versions
+from simulator.results.store.writer import RunWriter
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario, as_yaml
@@ -41,11 +40,7 @@ def run(
     if out is None:
         if keep_inputs:
             raise InputError("keep_inputs: needs a folder to keep them in; give out")
-        with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
-            record = _opening_record(scenario) | {"versions": dict(versions())}
-            write_record(Path(scratch, rows.SUMMARY), record)
-            saved = _simulate(Path(scratch), scenario, progress)
-            return Result(saved.record, saved.trace)
+        return _result(unsaved_run(scenario, progress))
     with sole_writer(Path(out)):
         return run_into(
             Path(out), scenario, force=force, plot=plot, keep_inputs=keep_inputs, progress=progress
@@ -70,7 +65,8 @@ def run_into(
     write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
     if scenario.terrain:
         Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
-    saved = _simulate(folder, scenario, progress)
+    saved = RunFolder(folder)
+    _simulate(saved, scenario, progress)
     if plot:
         from simulator.results.plots.days import plot_days
         from simulator.results.plots.series import plot_runs
@@ -78,23 +74,46 @@ def run_into(
         plot_runs([saved], folder / "congestion.png")
         if saved.has_batteries:
             plot_days(saved, folder / "relays.png")
-    return Result(saved.record, saved.trace)
+    return _result(saved)
+
+
+def unsaved_run(
+    scenario: Scenario, progress: Callable[[float], object] | None = None
+) -> UnsavedRun:
+    """A finished run that has no folder."""
+    kept = UnsavedRun(_opening_record(scenario) | {"versions": dict(versions())})
+    _simulate(kept, scenario, progress)
+    return kept
 
 
 def _simulate(
-    folder: Path, scenario: Scenario, progress: Callable[[float], object] | None
-) -> RunFolder:
-    from simulator.engine.simulation import simulate
+    saved: RunFolder, scenario: Scenario, progress: Callable[[float], object] | None
+) -> None:
+    """Fill a run's logs and then its summary, however it ends."""
+    from simulator.engine.simulation import Simulation
 
     started = time.perf_counter()
-    with RunWriter(folder, RunFolder(folder).record) as log:
+
+    def finish(status: str) -> None:
+        timings = {"wall_s": time.perf_counter() - started} | simulation.state.timings
+        closing = {"status": status, "warnings": simulation.state.warnings, "timings": timings}
+        saved.save(summary_of(saved) | closing)
+
+    with RunWriter(saved) as log:
+        simulation = Simulation(scenario, log, progress)
         try:
-            simulate(scenario, log, progress or (lambda _: None))
-            return _finish(folder, "complete", log, started)
+            with simulation:
+                while simulation.advance():
+                    simulation.controller.decide()
+            finish("complete")
         except BaseException:
             with suppress(OSError):
-                _finish(folder, "interrupted", log, started)
+                finish("interrupted")
             raise
+
+
+def _result(saved: RunFolder) -> Result:
+    return Result(saved.record, saved.trace)
 
 
 def _opening_record(scenario: Scenario) -> dict[str, Any]:
@@ -116,7 +135,7 @@ def _opening_record(scenario: Scenario) -> dict[str, Any]:
 
 
 def _optional_facts(scenario: Scenario) -> dict[str, Any]:
-    """Those that this run has."""
+    """The facts of the opening record that only some runs have."""
     settings, ids = scenario.settings, scenario.ids
     facts = {
         "origin": scenario.origin and scenario.origin.model_dump(),
@@ -142,14 +161,3 @@ def _batteries(scenario: Scenario) -> dict[str, Any] | None:
         "speed_m_s": batteries.speed,
         "depots": batteries.depots.tolist(),
     }
-
-
-def _finish(folder: Path, status: str, log: RunWriter, started: float) -> RunFolder:
-    saved = RunFolder(folder)
-    saved.record = summary_of(saved) | {
-        "status": status,
-        "warnings": log.warnings,
-        "timings": {"wall_s": time.perf_counter() - started} | log.timings,
-    }
-    write_record(folder / rows.SUMMARY, saved.record)
-    return saved

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite(
-    "tests.audit",
-    "tests.audit_kept",
-    "tests.audit_mesh",
-    "tests.audit_service",
-    "tests.audit_terrain",
-    "tests.runs",
+    "tests.oracles.audit",
+    "tests.oracles.kept",
+    "tests.oracles.mesh",
+    "tests.oracles.service",
+    "tests.oracles.terrain",
+    "tests.support.runs",
 )
-from tests.runs import play  # noqa: E402 (after the line above, or it has no effect)
+from tests.support.runs import play  # noqa: E402 (after the line above, or it has no effect)
 
 settings.register_profile(
     "seeded",

@@ -12,8 +12,8 @@ from typer.testing import CliRunner
 
 from simulator import load_scenario
 from simulator.cli.app import app
-from simulator.scenario.schema import json_schema
-from tests.runs import play, relaysim
+from simulator.scenario.keys.schema import json_schema
+from tests.support.runs import play, relaysim
 
 ROOT = Path(__file__).parents[1]
 PAGES = {

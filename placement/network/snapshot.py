@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
@@ -107,6 +107,13 @@ class Network:
     @property
     def sight(self) -> Sight:
         return self._world.with_range(self.link_range)
+
+    def key(self) -> Hashable:
+        """A value that is equal for two networks of one world only if a plan could not differ."""
+        arrays = self.positions, self.interfaces, self.capacities, self.optical
+        lists = tuple(self.links), tuple(self.dormant), tuple(self.offline)
+        numbers = self.link_range, self.capacity, self._world.fence
+        return *(array.tobytes() for array in arrays), *lists, *numbers
 
     @property
     def beams(self) -> list[Link]:

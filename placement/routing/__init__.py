@@ -7,14 +7,14 @@ bounds. `meter` follows a network that changes a little at a time. No shortcut c
 """
 
 from placement.routing.additions import Additions, Choice
-from placement.routing.master import Limit, Master
-from placement.routing.meter import Meter, Meters
+from placement.routing.optimal.master import Limit, Master
+from placement.routing.optimal.meter import Meter, Meters
+from placement.routing.optimal.relaxation import Prices, Relaxation
+from placement.routing.optimal.router import merged
+from placement.routing.optimal.scoring import Scorer
 from placement.routing.profile import Demands, Profile
-from placement.routing.relaxation import Prices, Relaxation
 from placement.routing.route import Routing, route
-from placement.routing.router import merged
 from placement.routing.score import TIE, Estimates, Score
-from placement.routing.scoring import Scorer
 
 __all__ = [
     "TIE",

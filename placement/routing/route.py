@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from placement.network import Bools, Floats, Graph, Link, checked_capacities, checked_links, ends
+from placement.routing.optimal.router import Router, merged
 from placement.routing.profile import Demands, Profile
-from placement.routing.router import Router, merged
 
 
 @dataclass(frozen=True)

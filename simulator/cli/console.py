@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from simulator.results.tables import aligned, as_text
+from simulator.results.metrics.tables import aligned, as_text
 
 if TYPE_CHECKING:
-    from simulator.results.sweeps import SweepFolder
+    from simulator.results.sweeps.folder import SweepFolder
 
 
 class Warnings(logging.Handler):
@@ -40,6 +40,6 @@ def print_table(rows: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> Non
 
 
 def print_sweep(sweep: "SweepFolder") -> None:
-    from simulator.results.sweep_tables import sweep_tables
+    from simulator.results.sweeps.tables import sweep_tables
 
     print(as_text(sweep.title, sweep_tables(sweep)))

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simulator.inputs.errors import listed
-from simulator.results.headlines import counted, duration, span
+from simulator.results.metrics.headlines import counted, duration, span
 from simulator.scenario.batteries import batteries_of
-from simulator.scenario.grid import Grid
-from simulator.scenario.kept import LinkTable
+from simulator.scenario.links.kept import LinkTable
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
+from simulator.studies.grid import Grid
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.region import Box
 

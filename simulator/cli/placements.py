@@ -2,7 +2,7 @@
 
 from placement import Plan
 from simulator.inputs.errors import listed
-from simulator.results.headlines import DIFFERENT_DEMAND, counted, number
+from simulator.results.metrics.headlines import DIFFERENT_DEMAND, counted, number
 from simulator.scenario.model import Scenario
 from simulator.studies.snapshot import Comparison
 

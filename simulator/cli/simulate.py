@@ -15,8 +15,8 @@ from typer import Argument, Option
 from simulator.cli.console import print_sweep, print_table, progress_bar
 from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
 from simulator.inputs.values import quantity
-from simulator.results import headlines
-from simulator.results.files import sole_writer
+from simulator.results.metrics import headlines
+from simulator.results.store.files import sole_writer
 
 if TYPE_CHECKING:
     from simulator.scenario.model import Scenario
@@ -96,7 +96,7 @@ def check(source: Source, sets: Sets = None) -> None:
 
 def schema() -> None:
     """Print a JSON Schema, with which editors complete and check scenario files."""
-    from simulator.scenario.schema import json_schema
+    from simulator.scenario.keys.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 
@@ -163,8 +163,8 @@ def sweep(
     keep_inputs: KeepInputs = False,
 ) -> None:
     """Run the scenario's grid with replications, and give means with 95% intervals."""
-    from simulator.results.sweeps import SweepFolder
-    from simulator.studies.batch import Options
+    from simulator.results.sweeps.folder import SweepFolder
+    from simulator.studies.resume.batch import Options
     from simulator.studies.sweep import sweep_into
 
     scenario = load(source, sets)
@@ -189,8 +189,8 @@ def paper(
 ) -> None:
     """Reproduce the paper's Table II and both figures, with the optimum beside them."""
     from simulator.cli.describe import beside_published
-    from simulator.studies.batch import Options
     from simulator.studies.paper import reproduce
+    from simulator.studies.resume.batch import Options
 
     with if_interrupted("the same command resumes"), progress_bar("Networks") as show:
         table = reproduce(out, networks, seed, Options(jobs, scheduler, force, show))

@@ -19,8 +19,8 @@ from simulator.cli.simulate import (
 )
 from simulator.inputs import limits
 from simulator.inputs.errors import InputError
-from simulator.results import headlines
-from simulator.results.rows import SCENARIO
+from simulator.results.metrics import headlines
+from simulator.results.store.rows import SCENARIO
 
 if TYPE_CHECKING:
     from simulator.scenario.model import Scenario
@@ -47,7 +47,7 @@ def size(
     keep_inputs: KeepInputs = False,
 ) -> None:
     """Find the least number of relays that meets the scenario's target."""
-    from simulator.results.sweeps import SIZE_PLOT
+    from simulator.results.sweeps.folder import SIZE_PLOT
     from simulator.studies import sizing
     from simulator.studies.sizing.result import fleet_table
 

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from simulator.cli.console import progress_bar
 from simulator.inputs.errors import InputError
 from simulator.inputs.values import choice
-from simulator.results import rows
+from simulator.results.store import rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,13 +37,13 @@ def plot(
     ] = None,
 ) -> None:
     """Draw from saved files. Runs are overlaid; a sweep with -o gives one figure for print."""
-    from simulator import plotting
-    from simulator.results.folder import RunFolder
     from simulator.results.plots.days import plot_days
     from simulator.results.plots.series import plot_runs
     from simulator.results.plots.style import picture
     from simulator.results.plots.sweeps import plot_sweep
-    from simulator.results.sweeps import SweepFolder
+    from simulator.results.store.folder import RunFolder
+    from simulator.results.sweeps.folder import SweepFolder
+    from simulator.studies import plotting
 
     kind = choice(kind, rows.PICTURE_FORMATS, "format")
     is_sweep = (folders[0] / rows.SWEEP).is_file()
@@ -79,9 +79,9 @@ def report(
 
 
 def write_report(folder: Path, out: Path | None = None) -> Path:
-    from simulator.results.folder import RunFolder
     from simulator.results.report.pages import report_run, report_sweep
-    from simulator.results.sweeps import SweepFolder
+    from simulator.results.store.folder import RunFolder
+    from simulator.results.sweeps.folder import SweepFolder
 
     out = out or folder / rows.REPORT
     if (folder / rows.SWEEP).is_file():
@@ -99,8 +99,8 @@ def animate(
     width: Annotated[int, Option(min=200, max=1600, help="In pixels.")] = 640,
 ) -> None:
     """Write replay.gif: the map over time."""
-    from simulator.results.folder import RunFolder
     from simulator.results.plots import animation
+    from simulator.results.store.folder import RunFolder
 
     out = out or folder / rows.REPLAY
     with progress_bar("Drawing") as show:
@@ -122,7 +122,7 @@ def export(
 ) -> None:
     """Write a map for QGIS or Google Earth, posts, motion for ns-2 and ns-3, or a LaTeX table."""
     from simulator.results.exports import geojson, kml, ns2, orders
-    from simulator.results.folder import RunFolder
+    from simulator.results.store.folder import RunFolder
 
     if kind is None and out and out.suffix.lower() == ".tex":
         kind = "latex"
@@ -152,7 +152,7 @@ def export(
 
 def _export_table(folder: Path, out: Path, figures: list[str]) -> None:
     from simulator.results.exports.latex import export_latex
-    from simulator.results.sweeps import OWN_FILES, SweepFolder
+    from simulator.results.sweeps.folder import OWN_FILES, SweepFolder
 
     if (folder / rows.SUMMARY).is_file() and not (folder / rows.SWEEP).is_file():
         raise InputError(f"{folder}: holds a single run, but --format latex needs a sweep")

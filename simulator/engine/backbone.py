@@ -1,23 +1,32 @@
 """The direct links, as assigned tick by tick."""
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 
 from placement import Network
-from placement.network import Fence
-from simulator.engine.state import State
-from simulator.scenario.model import Scenario
+from placement.network import Backbone, Fence
+from simulator.engine.state import Pair, State
 
 
 class Assigner:
-    def __init__(self, scenario: Scenario, state: State) -> None:
-        self.backbone = scenario.backbone()
-        self._links = None if scenario.fixed_links is None else list(scenario.fixed_links)
-        self._state = state
-        self._possible = np.zeros((0, 0), dtype=bool)
+    """Applies the backbone's policy, and remembers the links that it has assigned."""
 
-    def assign(self, fence: Fence | None = None) -> Network:
+    def __init__(self, state: State, backbone: Backbone, listed: Sequence[Pair] | None) -> None:
+        self.backbone = backbone
+        self.key: Hashable = None
+        """The key of the latest network."""
+        self._state, self._links = state, None if listed is None else list(listed)
+        self._possible = np.zeros((0, 0), dtype=bool)
+        self._at_rest: tuple[object, Network] | None = None
+
+    def assign(self, fence: Fence | None) -> Network:
         """Assign the links for the coming period, and return the network that they make now."""
         state = self._state
+        rests = [node.rest for node in state.nodes]
+        world = rests, state.sight.link_range, fence
+        if self._at_rest and self._at_rest[0] == world:
+            return self._at_rest[1]
         working = np.array([node.works for node in state.nodes])
         sight = state.sight.within(fence) if fence else state.sight
         now = state.positions(state.nodes), sight, working
@@ -25,4 +34,6 @@ class Assigner:
         # Ties keep existing links, so with the same pairs in sight nothing would change.
         if self._links is None or not np.array_equal(possible, self._possible):
             self._links, self._possible = self.backbone.assign(*now, self._links), possible
-        return self.backbone.network_with(possible, *now, self._links)
+        network = self.backbone.network_with(possible, *now, self._links)
+        self.key, self._at_rest = network.key(), None if None in rests else (world, network)
+        return network

@@ -1,6 +1,6 @@
 """SimPy's clock, counted in whole nanoseconds, with a stated order inside each instant."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from enum import IntEnum
 
 import simpy
@@ -37,6 +37,28 @@ class Clock(simpy.Environment):
         """An event at this time, or now if that is past. From the run's end on, none happens."""
         due = nanoseconds(min(time, self.end))
         return _Due(self, max(0, due - self.now), phase) if due < self.end else self.event()
+
+    def run_to(
+        self, time: float, phase: Phase, progress: Callable[[float], object] | None = None
+    ) -> bool:
+        """Run up to this phase of an instant, and say whether that comes before the end."""
+        stop = self.at(time, phase)
+        try:
+            while not stop.processed and (due := self.peek()) < self.end:
+                if progress and due > self.now:
+                    progress(self.time)
+                self.step()
+        except BaseException as error:
+            original = _original(error)
+            raise original from original.__cause__
+        return stop.processed
+
+
+def _original(error: BaseException) -> BaseException:
+    """The error that a process raised. SimPy raises a copy, which lacks its traceback."""
+    cause = error.__cause__
+    is_copy = cause and type(cause) is type(error) and cause.args == error.args
+    return _original(cause) if cause and is_copy else error
 
 
 class _Due(simpy.Event):

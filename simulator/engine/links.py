@@ -7,28 +7,30 @@ from itertools import pairwise
 
 from placement.network import Backbone
 from simulator.engine.clock import Phase, Process
-from simulator.engine.state import Body, Kind, Link, Pair, State
+from simulator.engine.state import Body, Connection, LinkKind, Pair, State
 from simulator.engine.yields import Claim, Yields
 from simulator.inputs.instants import instant
 
 
-class Links:
+class Connections:
     def __init__(self, state: State, backbone: Backbone) -> None:
-        self.up: Counter[Kind] = Counter()
-        self.changes: Counter[Kind] = Counter()
+        self.up: Counter[LinkKind] = Counter()
+        self.changes: Counter[LinkKind] = Counter()
         """The change in `up`, for the recorder to take."""
-        self.acquiring: set[Link] = set()
+        self.acquiring: set[Connection] = set()
         """Those that are in sight, but not yet up."""
         self.turns = 0
         """How often a link has gained or lost sight."""
         self.yields = Yields(state)
         self._state, self._backbone = state, backbone
-        self._by_pair: dict[Pair, list[Link]] = {}
+        self._by_pair: dict[Pair, list[Connection]] = {}
         """The optical ones."""
         for tail, head, capacity, _ in backbone.fibre:
-            self._attach(Link((state.nodes[tail], state.nodes[head]), capacity, optical=False))
+            self._attach(
+                Connection((state.nodes[tail], state.nodes[head]), capacity, optical=False)
+            )
 
-    def __iter__(self) -> Iterator[Link]:
+    def __iter__(self) -> Iterator[Connection]:
         return (link for links in self._by_pair.values() for link in links)
 
     def assign(self, paths: Iterable[tuple[Body, ...]], claims: Sequence[Claim]) -> None:
@@ -66,20 +68,20 @@ class Links:
         self.yields.hand_over(leaving.number, arriving.number)
         self._state.announce("handover", *links)
 
-    def _count(self, link: Link, step: int) -> None:
+    def _count(self, link: Connection, step: int) -> None:
         kind = link.kind
         self.changes[kind] += step
         self.up[kind] += step
         if not self.up[kind]:
             del self.up[kind]
 
-    def _beam(self, bodies: tuple[Body, ...]) -> Link:
-        link = Link(bodies, self._backbone.capacity)
+    def _beam(self, bodies: tuple[Body, ...]) -> Connection:
+        link = Connection(bodies, self._backbone.capacity)
         if not link.relays:
             link.capacity = self._backbone.capacity_of(link.pair)
         return link
 
-    def _attach(self, link: Link) -> Link:
+    def _attach(self, link: Connection) -> Connection:
         for body in link.bodies:
             body.links[link] = None
         self._state.announce("tick", link)
@@ -97,7 +99,7 @@ class Links:
                 self._look(link)
             self.yields.update(self._by_pair)
 
-    def _look(self, link: Link) -> None:
+    def _look(self, link: Connection) -> None:
         """Set the link's state now, and ask to look again when it will next change."""
         state, now = self._state, self._state.clock.time
         in_sight, due = self._sight_of(link)
@@ -122,12 +124,12 @@ class Links:
             link.next_look = due
             state.clock.process(self._remind(link, due))
 
-    def _remind(self, link: Link, due: float) -> Process:
+    def _remind(self, link: Connection, due: float) -> Process:
         yield self._state.clock.at(due, Phase.MOVEMENT)
         if link.next_look == due:
             self._state.announce(None, link)
 
-    def _sight_of(self, link: Link) -> tuple[bool, float]:
+    def _sight_of(self, link: Connection) -> tuple[bool, float]:
         """Whether all its hops are in sight now, and until when that holds at least."""
         is_manned = all(body.works and not body.landed for body in link.bodies)
         if not link.assigned or not is_manned or self._yields(link):
@@ -140,7 +142,7 @@ class Links:
             return False, gained
         return (True, lost) if now < lost else (False, math.inf)
 
-    def _yields(self, link: Link) -> bool:
+    def _yields(self, link: Connection) -> bool:
         """A chain gives way to its own pair's direct link."""
         if not link.relays:
             return False

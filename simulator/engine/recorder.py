@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from placement.routing import Meters
 from simulator.engine.clock import Process
-from simulator.engine.links import Links
-from simulator.engine.state import Body, Kind, Pair, State
+from simulator.engine.links import Connections
+from simulator.engine.state import Body, LinkKind, Pair, State
 from simulator.mobility.base import Waypoint
-from simulator.results import rows
-from simulator.results.writer import RunWriter
+from simulator.results.store import rows
+from simulator.results.store.writer import RunWriter
 
 _CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "handover", "tick")
 Flown = Callable[[Body, Waypoint, Waypoint], None]
@@ -18,7 +18,7 @@ Flown = Callable[[Body, Waypoint, Waypoint], None]
 
 class Recorder:
     def __init__(
-        self, state: State, links: Links, meters: Meters, log: RunWriter, flown: Flown | None
+        self, state: State, links: Connections, meters: Meters, log: RunWriter, flown: Flown | None
     ) -> None:
         self._flown = flown
         self._state, self._links, self._log = state, links, log
@@ -28,12 +28,14 @@ class Recorder:
         self._failed: set[Body] = set()
         self._placed: dict[Body, Waypoint] = {}
         self._duties: dict[Body, str] = {}
-        self._last: rows.Congestion | rows.MeshCongestion | None = None
+        self._last: rows.Congestion | None = None
 
     def record(self) -> Process:
         state = self._state
         while True:
             yield from state.record_alarm.wait()
+            if state.is_mesh:
+                self._log.facts.add("mesh")
             self._write_moves()
             for decision in state.decisions:
                 self._log.add_decision(state.clock.time, decision)
@@ -118,14 +120,14 @@ class Recorder:
         for change, links in changes.items():
             for tail, head, relays, capacity, _ in sorted(links.elements()):
                 ends = state.bodies[tail].id, state.bodies[head].id
-                row = rows.LinkCapacityChange(state.clock.time, change, *ends, relays, capacity)
+                row = rows.LinkChange(state.clock.time, change, *ends, relays, capacity)
                 self._log.add(row)
         return any(changes.values())
 
-    def _measure(self) -> rows.Congestion | rows.MeshCongestion:
+    def _measure(self) -> rows.Congestion:
         state, up = self._state, self._links.up
         direct, added = _capacities(up, relayed=False), _capacities(up, relayed=True)
-        at_work = up
+        at_work, same_pairs = up, True
         if state.is_mesh:
             at_work = up - Counter(link.kind for link in self._links.yields.until)
             links = _capacities(at_work, relayed=False) | added
@@ -133,7 +135,7 @@ class Recorder:
         else:
             baseline, score = self._meters.measure(direct, added)
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
-        row = rows.Congestion(
+        return rows.Congestion(
             state.clock.time,
             score.congestion,
             score.unserved,
@@ -143,11 +145,11 @@ class Recorder:
             at_work.total(),
             len(added),
             cause if self._last else "start",
+            int(same_pairs),
         )
-        return rows.MeshCongestion(*row, int(same_pairs)) if state.is_mesh else row
 
 
-def _capacities(links: Counter[Kind], relayed: bool) -> dict[Pair, float]:
+def _capacities(links: Counter[LinkKind], relayed: bool) -> dict[Pair, float]:
     """Of the chains and hops, or else of the direct links. Parallel ones act as one."""
     total: dict[Pair, float] = {}
     for (tail, head, relays, capacity, _), copies in links.items():

@@ -1,9 +1,9 @@
-"""Wires the processes together."""
+"""Wires the processes together, into a simulation that goes on tick by tick."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,58 +15,102 @@ from simulator.engine.backbone import Assigner
 from simulator.engine.clock import Phase
 from simulator.engine.controller import Controller
 from simulator.engine.fleet import Dispatcher, Fleet
-from simulator.engine.links import Links
+from simulator.engine.links import Connections
 from simulator.engine.motion import check_on_the_map, travel
 from simulator.engine.recorder import Flown, Recorder
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
-from simulator.results.writer import RunWriter
+from simulator.results.store.writer import RunWriter
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 
 
-def simulate(scenario: Scenario, log: RunWriter, progress: Callable[[float], object]) -> None:
-    """Run to the end. However the run stops, the logs are closed at the time reached."""
-    settings = scenario.settings
-    state = State(scenario, settings.duration)
-    state.warnings, state.timings = log.warnings, log.timings
-    assigner = Assigner(scenario, state)
-    clock, links = state.clock, Links(state, assigner.backbone)
-    dispatcher = _dispatcher(scenario, state, links)
-    meters = Meters(len(state.nodes), len(state.relays))
-    planner = replace(scenario.planner(), meters=meters)
-    recorder = Recorder(state, links, meters, log, _collision_check(scenario, state))
-    _start_world(scenario, state, dispatcher.react)
-    clock.process(Controller(state, planner, assigner, dispatcher, links).control())
-    clock.process(links.watch())
-    clock.process(recorder.record())
-    try:
-        while (due := clock.peek()) < clock.end:
-            if due > clock.now:
-                progress(clock.time)
-            clock.step()
-    except BaseException as error:
-        dispatcher.close(clock.time)
-        recorder.close(clock.time)
-        # SimPy raises a copy, which lacks the traceback and, say, the file's name.
-        while (
-            error.__cause__
-            and type(error.__cause__) is type(error)
-            and error.__cause__.args == error.args
-        ):
-            error = error.__cause__
+class Snapshot(NamedTuple):
+    """One moment of a scenario, as a tick would see it."""
+
+    network: Network
+    demands: dict[Pair, float]
+    relays: int
+    """The number of relays that a plan may count on."""
+    present: Bools
+    """For each node, whether its trace has it in the run."""
+
+
+class Simulation:
+    """A scenario in motion, which rests just before each tick. Use it in a `with` block.
+
+        while simulation.advance():
+            situation = simulation.controller.observe()
+            simulation.controller.apply(situation, simulation.controller.plan(situation))
+
+    `controller.decide()` takes those three steps. However the block ends, the logs are closed at
+    the time reached. Without `log`, nothing is measured. `progress` is told each simulated time.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        log: RunWriter | None = None,
+        progress: Callable[[float], object] | None = None,
+        until: float | None = None,
+    ) -> None:
+        self._settings, self._progress, self._ticks = scenario.settings, progress, 0
+        self.state = state = State(scenario, until or scenario.settings.duration)
+        self._assigner = Assigner(state, scenario.backbone(), scenario.fixed_links)
+        links = Connections(state, self._assigner.backbone)
+        self._dispatcher = _dispatcher(scenario, state, links)
+        meters = Meters(len(state.nodes), len(state.relays))
+        planner = replace(scenario.planner(), meters=meters)
+        self.controller = Controller(state, planner, self._assigner, self._dispatcher, links)
+        _start_world(scenario, state, self._dispatcher.react)
+        self._recorder = None
+        if log is not None:
+            self._recorder = Recorder(state, links, meters, log, _collision_check(scenario, state))
+            state.clock.process(links.watch())
+            state.clock.process(self._recorder.record())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        time = self.state.clock.time if error else instant(self._settings.duration)
+        self._dispatcher.close(time)
+        if self._recorder:
+            self._recorder.close(time)
         if isinstance(error, Exception):
-            error.add_note(f"in the run with seed {settings.seed}, at t = {clock.time:.12g} s")
-        raise error from error.__cause__
-    dispatcher.close(instant(settings.duration))
-    recorder.close(instant(settings.duration))
+            error.add_note(f"in the run with seed {self._settings.seed}, at t = {time:.12g} s")
+
+    def advance(self) -> bool:
+        """Run on to the next tick, and say whether there is one before the end."""
+        due, self._ticks = self._next_tick, self._ticks + 1
+        return self.state.clock.run_to(due, Phase.CONTROLLER, self._progress)
+
+    def snapshot(self, time: float) -> Snapshot:
+        """Run on to `time` with no relay sent anywhere, and return what a tick then would see."""
+        state, fence = self.state, self._dispatcher.fence()
+        while instant(self._next_tick) < instant(time) and self.advance():
+            self._assigner.assign(fence)
+            state.moves.clear()
+        state.clock.run_to(time, Phase.CONTROLLER)
+        network = copy.copy(self._assigner).assign(fence)  # later ticks know nothing of this one
+        present = np.array([node.present for node in state.nodes])
+        return Snapshot(network, state.demands(), len(self._dispatcher.available()), present)
+
+    @property
+    def _next_tick(self) -> float:
+        return self._ticks * self._settings.controller.period
 
 
-def _dispatcher(scenario: Scenario, state: State, links: Links) -> Dispatcher:
+def snapshot(scenario: Scenario, time: float) -> Snapshot:
+    """What a tick at this time would see, up to and including the run's end."""
+    return Simulation(scenario, until=time + 1).snapshot(time)
+
+
+def _dispatcher(scenario: Scenario, state: State, links: Connections) -> Dispatcher:
     if not (state.relays and (batteries := batteries_of(scenario))):
         return Fleet(state)
-    from simulator.engine.rota import Rota
+    from simulator.engine.batteries.rota import Rota
 
     return Rota(state, batteries, links)
 
@@ -77,34 +121,6 @@ def _collision_check(scenario: Scenario, state: State) -> Flown | None:
     from simulator.engine.collisions import Collisions
 
     return Collisions(state, scenario.terrain).check
-
-
-class Snapshot(NamedTuple):
-    network: Network
-    demands: dict[Pair, float]
-    relays: int
-    """Those that a plan may count on."""
-    present: Bools
-
-
-def snapshot(scenario: Scenario, time: float) -> Snapshot:
-    """What a controller tick at this time would see."""
-    state = State(scenario, time + 1)
-    assigner = Assigner(scenario, state)
-    batteries = batteries_of(scenario)
-    _start_world(scenario, state, lambda _: None)
-    for tick in count():
-        due = min(instant(tick * scenario.settings.controller.period), instant(time))
-        state.clock.run(state.clock.at(due, Phase.CONTROLLER))
-        network = assigner.assign(batteries.fence() if batteries else None)
-        state.moves.clear()
-        if due == instant(time):
-            break
-    present = np.array([node.present for node in state.nodes])
-    relays = sum(relay.works for relay in state.relays)
-    if batteries:
-        relays = min(relays, batteries.posts)
-    return Snapshot(network, state.demands(), relays, present)
 
 
 def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from placement.network import RELAY, Floats, Mover
 from simulator.engine.clock import Alarm, Clock, Phase
 from simulator.mobility.base import Waypoint
-from simulator.results import rows
+from simulator.results.store import rows
 from simulator.scenario.model import Scenario
 
 Pair = tuple[int, int]
@@ -28,7 +28,7 @@ class Body:
     leg: Leg = (Waypoint(0, 0, 0), Waypoint(math.inf, 0, 0))
     failures: int = 0
     landed: bool = False
-    links: dict["Link", None] = field(default_factory=dict)
+    links: dict["Connection", None] = field(default_factory=dict)
 
     @property
     def present(self) -> bool:
@@ -60,7 +60,7 @@ class Body:
 
 
 @dataclass(eq=False)
-class Link:
+class Connection:
     """A direct link, or a group of hops through relays, which is up or down as one."""
 
     bodies: tuple[Body, ...]
@@ -82,11 +82,11 @@ class Link:
         self.relays = [body.kind for body in self.bodies].count("relay")
 
     @property
-    def kind(self) -> "Kind":
-        return Kind(*self.pair, self.relays, self.capacity, self.optical)
+    def kind(self) -> "LinkKind":
+        return LinkKind(*self.pair, self.relays, self.capacity, self.optical)
 
 
-class Kind(NamedTuple):
+class LinkKind(NamedTuple):
     """Links of one kind stand in for each other."""
 
     tail: int
@@ -124,14 +124,14 @@ class State:
         self.is_mesh = False
         """Whether the plans route traffic at relays."""
         self.warnings: dict[str, str] = {}
-        self.timings: dict[str, float] = {}
+        self.timings: dict[str, float] = {"plans": 0, "planning_s": 0.0}
         """The number of plans, and the processor time that they took."""
-        self.stale: dict[Link, None] = {}
+        self.stale: dict[Connection, None] = {}
         """The links whose state must be looked at again."""
         self.links_alarm = Alarm(self.clock, Phase.LINKS)
         self.record_alarm = Alarm(self.clock, Phase.RECORD)
 
-    def announce(self, cause: str | None = None, *links: Link) -> None:
+    def announce(self, cause: str | None = None, *links: Connection) -> None:
         """Something happened that may need recording, and may bear on these links."""
         if cause:
             self.causes.add(cause)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from simulator.engine.clock import Phase, Process
-from simulator.engine.state import Kind, Link, Pair, State
+from simulator.engine.state import Connection, LinkKind, Pair, State
 from simulator.inputs.instants import instant
 
 
@@ -22,14 +22,14 @@ class Claim(NamedTuple):
 
 class Yields:
     def __init__(self, state: State) -> None:
-        self.changes: Counter[Kind] = Counter()
+        self.changes: Counter[LinkKind] = Counter()
         """Yields less resumes, for the recorder to take."""
-        self.until: dict[Link, float] = {}
+        self.until: dict[Connection, float] = {}
         """When each link that has yielded will resume: infinity while a hop holds it."""
         self.claims: Sequence[Claim] = []
         self._state = state
 
-    def update(self, assigned: Mapping[Pair, list[Link]]) -> None:
+    def update(self, assigned: Mapping[Pair, list[Connection]]) -> None:
         """Once it is settled which hops are in sight now."""
         if not self.claims and not self.until:
             return
@@ -56,7 +56,7 @@ class Yields:
             for pair, hops in self.claims
         ]
 
-    def _held(self, assigned: Mapping[Pair, list[Link]]) -> list[Link]:
+    def _held(self, assigned: Mapping[Pair, list[Connection]]) -> list[Connection]:
         """Parallel links are alike, so the first ones yield, whichever hops are in sight."""
         copies = Counter(
             claim.pair
@@ -65,10 +65,10 @@ class Yields:
         )
         return [link for pair, count in copies.items() for link in assigned[pair][:count]]
 
-    def _remind(self, link: Link) -> Process:
+    def _remind(self, link: Connection) -> Process:
         yield self._state.clock.at(self.until[link], Phase.MOVEMENT)
         self._state.announce(None, link)
 
 
-def _any_in_sight(links: Iterable[Link]) -> bool:
+def _any_in_sight(links: Iterable[Connection]) -> bool:
     return any(link.in_sight_since is not None for link in links)

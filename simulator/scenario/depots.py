@@ -9,9 +9,9 @@ from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import Point, node_number, under
 from simulator.mobility.waypoints import Waypoints
 from simulator.scenario.frame import Frame
+from simulator.scenario.keys.places import Place
+from simulator.scenario.keys.schema import Settings
 from simulator.scenario.model import Node
-from simulator.scenario.places import Place
-from simulator.scenario.schema import Settings
 
 
 def list_depots(

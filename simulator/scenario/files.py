@@ -7,9 +7,9 @@ from pathlib import Path
 
 from simulator.inputs.fields import BUNDLED, located
 from simulator.inputs.patterns import matching
-from simulator.scenario.kept import LinkTable
-from simulator.scenario.schema import Settings
-from simulator.traffic.file import FromFile
+from simulator.scenario.keys.schema import Settings
+from simulator.scenario.links.kept import LinkTable
+from simulator.traffic.files.layer import FromFile
 
 
 def input_files(settings: Settings) -> list[Path]:

@@ -12,8 +12,8 @@ from simulator.inputs.instants import counts_from
 from simulator.inputs.local_plane import local_plane
 from simulator.mobility.base import Track
 from simulator.mobility.traces.keys import Trace
-from simulator.scenario.places import Place
-from simulator.scenario.schema import Nodes, Settings
+from simulator.scenario.keys.places import Place
+from simulator.scenario.keys.schema import Nodes, Settings
 
 if TYPE_CHECKING:
     from simulator.mobility.sites.table import SiteList

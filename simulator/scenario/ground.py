@@ -9,8 +9,8 @@ from placement.network import Floats
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import under
 from simulator.scenario.frame import Cache
+from simulator.scenario.keys.places import Place
 from simulator.scenario.model import Scenario
-from simulator.scenario.places import Place
 from simulator.scenario.reach import is_users_own, reach
 from simulator.terrain.keys import TerrainKeys
 from simulator.terrain.land import Land
@@ -50,8 +50,8 @@ def reseeded(scenario: Scenario, seed: int) -> Scenario:
 def _read(
     keys: TerrainKeys, origin: Place | None, places: Mapping[str, Floats], margin: float
 ) -> Land:
-    from simulator.terrain.files import read_land
-    from simulator.terrain.projection import NoOrigin
+    from simulator.terrain.files.load import read_land
+    from simulator.terrain.files.projection import NoOrigin
 
     zero = (origin.longitude, origin.latitude) if origin else None
     try:

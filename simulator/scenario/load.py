@@ -17,28 +17,28 @@ from simulator.inputs.errors import BadValue, InputError, Key, quoted, suggestio
 from simulator.inputs.fields import node_number, under
 from simulator.inputs.rates import Rate, RateUnits
 from simulator.mobility.base import MobilityModel
-from simulator.scenario.depots import list_depots
-from simulator.scenario.document import Document
-from simulator.scenario.frame import Cache, Frame
-from simulator.scenario.ground import on_terrain
-from simulator.scenario.links import listed_links
-from simulator.scenario.model import Code, Scenario
-from simulator.scenario.nodes import list_nodes
-from simulator.scenario.own_code import (
+from simulator.scenario.checks.own_code import (
     check_algorithms,
     check_controller,
     check_supplied,
     parts_in_use,
 )
-from simulator.scenario.review import Review
-from simulator.scenario.schema import Settings
-from simulator.scenario.slips import slips
+from simulator.scenario.checks.review import Review
+from simulator.scenario.checks.slips import slips
+from simulator.scenario.depots import list_depots
+from simulator.scenario.document import Document
+from simulator.scenario.frame import Cache, Frame
+from simulator.scenario.ground import on_terrain
+from simulator.scenario.keys.schema import Settings
+from simulator.scenario.links.listed import listed_links
+from simulator.scenario.model import Code, Scenario
+from simulator.scenario.nodes import list_nodes
 from simulator.traffic.base import TrafficModel, Window
-from simulator.traffic.file import FromFile, Schedule
+from simulator.traffic.files.layer import FromFile, Schedule
 
 if TYPE_CHECKING:
     from placement import Algorithm
-    from simulator.weather.spell import Spell
+    from simulator.weather.records.spell import Spell
 
 _EXPECTED = {"tuple_type": "a list", "dict_type": "a mapping"}
 
@@ -202,8 +202,8 @@ def _spell(settings: Settings, cache: Cache) -> "Spell | None":
     keys = settings.weather
     if not keys or not keys.file:
         return None
-    from simulator.weather.reports import read_reports
-    from simulator.weather.spell import spell_of
+    from simulator.weather.records.reports import read_reports
+    from simulator.weather.records.spell import spell_of
 
     source = keys.model_copy(update=dict.fromkeys(("start", "station", "contrast", "budget")))
     run = keys, settings.duration, settings.links.range

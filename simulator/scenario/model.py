@@ -19,15 +19,15 @@ from simulator.mobility.base import MobilityModel, Track, anywhere
 from simulator.mobility.models import Group
 from simulator.scenario.document import Document
 from simulator.scenario.files import input_files
-from simulator.scenario.places import Place
-from simulator.scenario.schema import Settings
+from simulator.scenario.keys.places import Place
+from simulator.scenario.keys.schema import Settings
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window
 
 if TYPE_CHECKING:
     from placement import Algorithm
-    from simulator.weather.spell import Spell
+    from simulator.weather.records.spell import Spell
 
 UNNAMED = "custom"
 """The label of a user's algorithm that has no name."""

@@ -10,8 +10,8 @@ from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import under
 from simulator.mobility.base import Track
 from simulator.scenario.frame import Frame
+from simulator.scenario.keys.schema import Nodes, Settings
 from simulator.scenario.model import Code, Node
-from simulator.scenario.schema import Nodes, Settings
 from simulator.terrain.keys import MAST
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 from simulator.inputs.errors import InputError
 from simulator.inputs.fields import located
 from simulator.scenario.files import file_names, files_behind
-from simulator.scenario.schema import Settings
+from simulator.scenario.keys.schema import Settings
 
 COPIES = "inputs"
 T = TypeVar("T")

@@ -10,11 +10,11 @@ import numpy as np
 from placement import Network, max_links, place
 from placement.network import Graph, Link, ends
 from simulator.inputs import limits
-from simulator.results.files import csv_text, sole_writer, write_text
-from simulator.results.intervals import mean_ci95
 from simulator.results.plots.paper import plot_curves
-from simulator.results.rows import FORMAT
-from simulator.studies.batch import Batch, Options
+from simulator.results.store.files import csv_text, sole_writer, write_text
+from simulator.results.store.rows import FORMAT
+from simulator.results.sweeps.intervals import mean_ci95
+from simulator.studies.resume.batch import Batch, Options
 from simulator.traffic.base import draw_pairs
 
 NODES, SIDE, RANGE, INTERFACES = 20, 3000.0, 1000.0, 5

@@ -7,9 +7,9 @@ import numpy as np
 from placement.network import Fence, Floats, bulge
 from simulator.engine.simulation import snapshot
 from simulator.inputs.errors import InputError, quoted, suggestion
-from simulator.results.backdrop import Backdrop
-from simulator.results.headlines import counted
+from simulator.results.metrics.headlines import counted
 from simulator.results.plots.profile import Profile, plot_profile
+from simulator.results.store.backdrop import Backdrop
 from simulator.scenario.model import Scenario
 
 SAMPLES = 2000

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from simulator.results.availability import TARGET_FIGURES
-from simulator.results.days import BATTERY_FIGURES
-from simulator.results.rows import is_mesh
-from simulator.results.summary import FIGURES, binned, unserved_share
+from simulator.results.metrics.availability import TARGET_FIGURES
+from simulator.results.metrics.days import BATTERY_FIGURES
+from simulator.results.metrics.summary import FIGURES, binned, unserved_share
 from simulator.runner import run
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
@@ -30,7 +29,7 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
         "figures": {name: result.summary[name] for name in names if name in result.summary},
         "warnings": result.summary["warnings"],
         "timings": result.summary["timings"],
-        "mesh": is_mesh(result.summary),
+        "mesh": "mesh" in result.summary,
         "reserve": settings.backbone.reserve,
         "duration_s": settings.duration,
         "congestion": binned(trace, trace.congestion, edges).tolist(),

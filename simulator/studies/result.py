@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from simulator.inputs.errors import InputError, quoted, suggestion
-from simulator.results.headlines import counted
-from simulator.results.sweep_tables import sweep_tables
-from simulator.results.sweeps import TABLES, SweepFolder
-from simulator.results.tables import Table, as_html, as_text, data_frame
+from simulator.results.metrics.headlines import counted
+from simulator.results.metrics.tables import Table, as_html, as_text, data_frame
+from simulator.results.sweeps.folder import TABLES, SweepFolder
+from simulator.results.sweeps.tables import sweep_tables
 
 
 @dataclass(frozen=True, repr=False)

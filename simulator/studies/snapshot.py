@@ -14,11 +14,11 @@ from placement.chains import lacks_interfaces
 from placement.network import Link
 from simulator.engine.decisions import idle_advice
 from simulator.engine.simulation import snapshot
-from simulator.results import headlines
-from simulator.results.backdrop import Backdrop
-from simulator.results.loads import loads_of, served
+from simulator.results.metrics import headlines
+from simulator.results.metrics.timeline import DAY, LONG
 from simulator.results.plots.map import Scene, node_states, plot_scenes
-from simulator.results.timeline import DAY, LONG
+from simulator.results.replay.loads import loads_of, served
+from simulator.results.store.backdrop import Backdrop
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 

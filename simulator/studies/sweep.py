@@ -8,19 +8,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simulator.provenance import Provenance
-from simulator.results import sweeps
-from simulator.results.files import sole_writer, write_text
-from simulator.results.rows import FORMAT, SCENARIO, SWEEP
+from simulator.results.store.files import sole_writer, write_text
+from simulator.results.store.provenance import Provenance
+from simulator.results.store.rows import FORMAT, SCENARIO, SWEEP
+from simulator.results.sweeps import folder as sweeps
 from simulator.scenario.document import split
-from simulator.scenario.fingerprint.runs import Fingerprint
-from simulator.scenario.grid import Grid
+from simulator.scenario.keys.schema import Settings
 from simulator.scenario.model import Scenario, as_yaml
-from simulator.scenario.schema import Settings
 from simulator.scenario.sources import renamed
-from simulator.studies.batch import Batch, Options, Progress
+from simulator.studies.grid import Grid
 from simulator.studies.replication import replicate
 from simulator.studies.result import SweepResult
+from simulator.studies.resume.batch import Batch, Options, Progress
+from simulator.studies.resume.fingerprint import Fingerprint
 
 
 def sweep(

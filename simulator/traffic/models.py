@@ -4,7 +4,7 @@ from typing import Annotated, get_args
 
 from simulator.inputs.fields import by_model
 from simulator.traffic.constant import Constant
-from simulator.traffic.file import FromFile
+from simulator.traffic.files.layer import FromFile
 from simulator.traffic.gravity import Gravity
 from simulator.traffic.on_off import OnOff
 from simulator.traffic.random import Random

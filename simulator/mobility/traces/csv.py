@@ -7,13 +7,14 @@ import numpy as np
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.table import places, timing, unprotected
+from simulator.inputs.table import places, unprotected
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.finder import Finder, NoTable
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.table.table import Table
-from simulator.inputs.table.times import Kind, Times, date_order, is_guess
+from simulator.inputs.table.time import timing
+from simulator.inputs.table.time.times import Kind, Times, date_order, is_guess
 from simulator.inputs.table.vocabulary import NEUTRAL
 from simulator.inputs.text import TextFile
 from simulator.mobility.traces.identity import Motion, id_column

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 from simulator.inputs.errors import InputError, quoted
-from simulator.inputs.table import zones
 from simulator.inputs.table.column import Bools, Floats
 from simulator.inputs.table.places import in_space
+from simulator.inputs.table.time import zones
 from simulator.mobility.traces.recording import SOURCE, Fixes, Recording
 
 YEAR = 365.25 * 86400

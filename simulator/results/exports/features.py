@@ -10,9 +10,9 @@ import numpy as np
 from simulator.inputs.errors import InputError
 from simulator.results.exports.orders import orders
 from simulator.results.exports.spells import spells_of
-from simulator.results.folder import Floats, RunFolder
-from simulator.results.geography import DECIMALS, degrees
-from simulator.results.replay import Replay
+from simulator.results.replay.playback import Replay
+from simulator.results.store.folder import Floats, RunFolder
+from simulator.results.store.geography import DECIMALS, degrees
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 """Stands for time 0 in a run that has no date."""

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from simulator.results.exports.features import Features, Place
-from simulator.results.files import replacing
-from simulator.results.folder import RunFolder
-from simulator.results.geography import DECIMALS
+from simulator.results.store.files import replacing
+from simulator.results.store.folder import RunFolder
+from simulator.results.store.geography import DECIMALS
 
 Json = dict[str, Any]
 

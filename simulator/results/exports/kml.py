@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from simulator.results.exports.features import Body, Features, Line, Place, Stretch
-from simulator.results.files import replacing
-from simulator.results.folder import RunFolder
-from simulator.results.geography import DECIMALS
+from simulator.results.store.files import replacing
+from simulator.results.store.folder import RunFolder
+from simulator.results.store.geography import DECIMALS
 
 STYLES = {
     "site": ("ffffffff", 1),

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from simulator.results import measures
-from simulator.results.differences import is_clear
-from simulator.results.files import write_text
-from simulator.results.sweeps import SweepFolder
-from simulator.results.varied import shown
+from simulator.results.store.files import write_text
+from simulator.results.sweeps import measures
+from simulator.results.sweeps.differences import is_clear
+from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.varied import shown
 
 MOST_ROWS = 36
 """Of one table, since a float cannot run over the page."""

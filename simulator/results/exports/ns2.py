@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from simulator.mobility.base import Waypoint
-from simulator.results.files import replacing
-from simulator.results.folder import Floats, RunFolder
+from simulator.results.store.files import replacing
+from simulator.results.store.folder import Floats, RunFolder
 
 JUMP_SPEED = 1e6
 """In m/s. Neither ns-2 nor ns-3 plays a timed `set X_` rightly, so a jump is a fast leg.

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from simulator.results.files import csv_text, replacing
-from simulator.results.folder import RunFolder
-from simulator.results.geography import DECIMALS, degrees
-from simulator.results.replay import Replay
+from simulator.results.replay.playback import Replay
+from simulator.results.store.files import csv_text, replacing
+from simulator.results.store.folder import RunFolder
+from simulator.results.store.geography import DECIMALS, degrees
+from simulator.results.store.rows import Handover
 
 COLUMNS = ("time_s", "id", "latitude", "longitude", "x", "y")
 Posts = dict[str, list[float]]
@@ -35,7 +36,7 @@ def _of_handovers(run: RunFolder) -> Iterator[tuple[float, Posts]]:
     """The relief stands at the post, which may have moved since the tick."""
     if run.has_batteries:
         replay = Replay(run)
-        for time, _, arriving in run.handovers():
+        for time, _, arriving in run.rows(Handover):
             yield time, {arriving: replay.at(time)[replay.ids.index(arriving), :2].tolist()}
 
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from simulator.results.replay import Replay
+from simulator.results.replay.playback import Replay
 
 
 class Link(NamedTuple):

@@ -9,16 +9,16 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from simulator.results import headlines
-from simulator.results.files import replacing
-from simulator.results.folder import RunFolder
+from simulator.results.metrics import headlines
+from simulator.results.metrics.timeline import clock
 from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_states
 from simulator.results.plots.relief import relief_of
 from simulator.results.plots.series import Lines, mark_partitions, mark_worse
 from simulator.results.plots.style import BLUE, GREY, styled
 from simulator.results.plots.times import set_time_axis
-from simulator.results.replay import Replay, State
-from simulator.results.timeline import clock
+from simulator.results.replay.playback import Replay, Stretch
+from simulator.results.store.files import replacing
+from simulator.results.store.folder import RunFolder
 
 INCHES = 6.4, 6.8
 
@@ -75,7 +75,7 @@ def _pictures(
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
-def _scene(replay: Replay, state: State, title: str) -> Scene:
+def _scene(replay: Replay, state: Stretch, title: str) -> Scene:
     places, loads, nodes = replay.at(state.time), replay.loads(state), replay.nodes
     failed = np.isin(np.arange(len(places)), list(state.failed))
     landed = np.zeros_like(failed)

@@ -13,11 +13,11 @@ from matplotlib.ticker import MaxNLocator
 
 from simulator.inputs.errors import InputError, quoted
 from simulator.inputs.values import NUMBER
-from simulator.results.folder import RunFolder
 from simulator.results.plots.legends import LETTER, part_ticks
 from simulator.results.plots.single import Choice, draw
 from simulator.results.plots.style import STYLE
-from simulator.results.sweeps import SweepFolder
+from simulator.results.store.folder import RunFolder
+from simulator.results.sweeps.folder import SweepFolder
 
 PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72}
 USUAL, NARROWEST, WIDEST = 3.5, 2, 20

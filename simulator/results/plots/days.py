@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from simulator.results import headlines, rows
-from simulator.results.days import Day, are_crowded, days_of
-from simulator.results.folder import RunFolder
+from simulator.results.metrics import headlines
+from simulator.results.metrics.days import Day, are_crowded, days_of
+from simulator.results.metrics.summary import summary_of
 from simulator.results.plots.style import DUTY_COLORS, add_title, figure
 from simulator.results.plots.times import set_time_axis
-from simulator.results.summary import summary_of
+from simulator.results.store import rows
+from simulator.results.store.folder import RunFolder
 
 BINS = 30
 BAR = 0.8

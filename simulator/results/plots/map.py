@@ -17,7 +17,6 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from placement.network import Bools, Floats
-from simulator.results.backdrop import Backdrop
 from simulator.results.plots.relief import Relief, relief_of
 from simulator.results.plots.style import (
     BUILDING,
@@ -31,6 +30,7 @@ from simulator.results.plots.style import (
     add_title,
     figure,
 )
+from simulator.results.store.backdrop import Backdrop
 
 MOST_LABELS = 60
 LETTER = 0.014

@@ -8,12 +8,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from simulator.results import measures
-from simulator.results.differences import is_clear
 from simulator.results.plots.legends import Key, literal, shortened, some
 from simulator.results.plots.style import GREY, look
-from simulator.results.sweeps import SweepFolder
-from simulator.results.varied import shown
+from simulator.results.sweeps import measures
+from simulator.results.sweeps.differences import is_clear
+from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.varied import shown
 
 
 class Means:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from simulator.results import headlines
-from simulator.results.folder import Floats
-from simulator.results.intervals import mean_ci95
+from simulator.results.metrics import headlines
 from simulator.results.plots.style import BLUE, GREEN, ORANGE, figure
+from simulator.results.store.folder import Floats
+from simulator.results.sweeps.intervals import mean_ci95
 
 _HEURISTICS = {
     "greedy": (ORANGE, "s"),

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from placement.network import Floats
-from simulator.results.backdrop import Backdrop
 from simulator.results.plots.map import RELAY_MARK
 from simulator.results.plots.relief import CONTOUR, relief_of
 from simulator.results.plots.style import (
@@ -23,6 +22,7 @@ from simulator.results.plots.style import (
     add_title,
     figure,
 )
+from simulator.results.store.backdrop import Backdrop
 
 
 @dataclass(frozen=True)

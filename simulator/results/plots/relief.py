@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from placement.network import Floats
-from simulator.results.backdrop import Backdrop, grid_lines
 from simulator.results.plots.style import BUILDING, GROUND_COLORS, HALO, WALL, styled
+from simulator.results.store.backdrop import Backdrop, grid_lines
 
 TINTS = LinearSegmentedColormap.from_list("ground", GROUND_COLORS)
 CONTOUR = "#7a6240"

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
-from simulator.results import headlines, rows
-from simulator.results.folder import Floats, RunFolder
+from simulator.results.metrics import headlines
+from simulator.results.metrics.summary import binned, summary_of, unserved_share, worse
 from simulator.results.plots.style import BLUE, GREY, ORANGE, PURPLE, RED, add_title, figure, look
 from simulator.results.plots.times import set_time_axis
-from simulator.results.summary import binned, summary_of, unserved_share, worse
+from simulator.results.store import rows
+from simulator.results.store.folder import Floats, RunFolder
 
 CROWDED = 2500
 """With more rows than this, single steps are too narrow to see, and means lead the eye."""

@@ -6,15 +6,16 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter, ScalarFormatter
 
 from simulator.inputs.errors import InputError
-from simulator.results import headlines, measures
-from simulator.results.folder import RunFolder
+from simulator.results.metrics import headlines
 from simulator.results.plots.legends import Key
 from simulator.results.plots.means import Means
 from simulator.results.plots.series import Lines, mark_partitions
 from simulator.results.plots.style import BLUE, GREY
 from simulator.results.plots.sweeps import draw_over_time, mark_targets
 from simulator.results.plots.times import set_time_axis
-from simulator.results.sweeps import SweepFolder
+from simulator.results.store.folder import RunFolder
+from simulator.results.sweeps import measures
+from simulator.results.sweeps.folder import SweepFolder
 
 SERIES = {"congestion": f"Congestion ({measures.LOAD})", "unserved": "Unserved (of offered)"}
 OVER_TIME = {"over-time": "congestion", "unserved-over-time": "unserved"}

@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from simulator.results import headlines
+from simulator.results.metrics import headlines
 from simulator.results.plots.style import BLUE, GREEN, GREY, HALO, figure
-from simulator.results.sweeps import SweepFolder
+from simulator.results.sweeps.folder import SweepFolder
 
 MOST_LABELS = 8
 

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from simulator.inputs.errors import InputError
-from simulator.results.files import replacing
-from simulator.results.rows import DUTIES, PICTURE_FORMATS
+from simulator.results.store.files import replacing
+from simulator.results.store.rows import DUTIES, PICTURE_FORMATS
 
 BLUE, ORANGE, GREEN, PINK, SKY, RED = (
     "#0072B2",

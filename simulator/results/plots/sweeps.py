@@ -7,13 +7,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from simulator.results import headlines, measures
-from simulator.results.intervals import mean_ci95
+from simulator.results.metrics import headlines
 from simulator.results.plots.legends import Key, literal, part_ticks, some
 from simulator.results.plots.means import Means
 from simulator.results.plots.style import GREY, figure, look
-from simulator.results.sweeps import PLOTS, SHARES, SweepFolder
-from simulator.results.varied import shown
+from simulator.results.sweeps import measures
+from simulator.results.sweeps.folder import PLOTS, SHARES, SweepFolder
+from simulator.results.sweeps.intervals import mean_ci95
+from simulator.results.sweeps.varied import shown
 
 
 def plot_sweep(sweep: SweepFolder, kind: str, folder: Path | None = None) -> list[Path]:

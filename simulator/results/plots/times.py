@@ -6,9 +6,9 @@ from datetime import timedelta
 from matplotlib import dates
 from matplotlib.axes import Axes
 
-from simulator.results.folder import RunFolder
-from simulator.results.headlines import time_unit
-from simulator.results.timeline import start_date
+from simulator.results.metrics.headlines import time_unit
+from simulator.results.metrics.timeline import start_date
+from simulator.results.store.folder import RunFolder
 
 
 def set_time_axis(axes: Axes, runs: Sequence[RunFolder], remark: str = "") -> None:

@@ -7,20 +7,20 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from simulator.results import headlines
-from simulator.results.availability import outages
-from simulator.results.files import write_text
-from simulator.results.folder import RunFolder
-from simulator.results.history import History, Progress
+from simulator.results.metrics import headlines
+from simulator.results.metrics.availability import outages
+from simulator.results.metrics.summary import summary_of
 from simulator.results.plots.sweeps import plot_sweep
-from simulator.results.replay import Replay
+from simulator.results.replay.history import History, Progress
+from simulator.results.replay.playback import Replay
 from simulator.results.report import weak_points
 from simulator.results.report.payload import payload
-from simulator.results.rows import SCENARIO
-from simulator.results.summary import summary_of
-from simulator.results.sweep_tables import sweep_tables
-from simulator.results.sweeps import SweepFolder
-from simulator.results.weak.posts import busiest_posts
+from simulator.results.store.files import write_text
+from simulator.results.store.folder import RunFolder
+from simulator.results.store.rows import SCENARIO
+from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.tables import sweep_tables
+from simulator.results.weak_points.posts import busiest_posts
 
 
 def report_run(run: RunFolder, path: Path, progress: Progress) -> None:

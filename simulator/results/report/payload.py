@@ -13,16 +13,17 @@ from typing import Any
 import numpy as np
 
 from placement.network import Floats, Ints
-from simulator.results import headlines, rows, timeline
-from simulator.results.backdrop import Backdrop
-from simulator.results.days import are_crowded
-from simulator.results.folder import RunFolder
-from simulator.results.history import History, Routing, Routings
+from simulator.results.metrics import headlines, timeline
+from simulator.results.metrics.days import are_crowded
+from simulator.results.metrics.summary import worse
 from simulator.results.plots.relief import relief_of
 from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
-from simulator.results.replay import Replay
-from simulator.results.summary import worse
-from simulator.results.weak.posts import Post
+from simulator.results.replay.history import History, Routing, Routings
+from simulator.results.replay.playback import Replay
+from simulator.results.store import rows
+from simulator.results.store.backdrop import Backdrop
+from simulator.results.store.folder import RunFolder
+from simulator.results.weak_points.posts import Post
 
 MOST_ROWS = 20_000
 """Of congestion.csv."""

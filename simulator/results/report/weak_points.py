@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.results.availability import Outage
-from simulator.results.geography import degrees
-from simulator.results.headlines import counted, number, percent
-from simulator.results.history import History, Routings
-from simulator.results.timeline import clock, length
-from simulator.results.weak.outages import Inquiry
-from simulator.results.weak.posts import Post, post_radius
-from simulator.results.weak.ranks import bottleneck_longest, cut_off_longest
+from simulator.results.metrics.availability import Outage
+from simulator.results.metrics.headlines import counted, number, percent
+from simulator.results.metrics.timeline import clock, length
+from simulator.results.replay.history import History, Routings
+from simulator.results.store.geography import degrees
+from simulator.results.weak_points.outages import Inquiry
+from simulator.results.weak_points.posts import Post, post_radius
+from simulator.results.weak_points.ranks import bottleneck_longest, cut_off_longest
 
 MOST_ROWS = 8
 

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from simulator.inputs import limits
-from simulator.results import headlines
+from simulator.results.metrics import headlines
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 from simulator.studies.sizing.trials import Trial

@@ -4,7 +4,6 @@ First come the bounds that no plan can beat. Then the moment is planned afresh, 
 ever more hindrances taken away, and the first plan that meets the target names the causes.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -14,12 +13,11 @@ import numpy as np
 
 from placement import Network, Plan
 from placement.network import Bools, Fence, Floats, Graph, Ints, Link, ends
-from simulator.results.availability import ROUNDING
-from simulator.results.loads import cut_off
-from simulator.results.replay import State
+from simulator.engine.simulation import Snapshot
+from simulator.results.metrics.availability import ROUNDING
+from simulator.results.replay.loads import cut_off
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
-from simulator.scenario.reach import starts
 
 TRIALS = 100
 """Plans to spend, over all moments, on finding which nodes are short of interfaces."""
@@ -32,7 +30,7 @@ class Finding(NamedTuple):
     nodes: tuple[int, ...] = ()
     link_range: float = 0
     relays: float = 0
-    """The fewest that could join the pair that is hardest to join, where that is the trouble."""
+    """The fewest relays that could join the hardest pair, where that is the trouble."""
     is_overloaded: bool = False
     """Whether the nodes' own traffic is more than all of their interfaces can carry."""
 
@@ -44,10 +42,10 @@ class _Moment:
     working: Bools
     link_range: float
     demands: dict[Link, float]
-    beams: list[Link]
-    """The direct ones that are up."""
+    assigned: list[Link]
+    """The direct links that the backbone has assigned."""
     relays: int
-    """Those that work, up to the number of posts."""
+    """The number of relays that work, up to the number of posts."""
     fence: Fence | None
     spare: Ints | int = 0
     """Further interfaces at each node, which only relays may use."""
@@ -64,44 +62,29 @@ class Examiner:
         self._settings, self._sight = settings, scenario.sight()
         self._limit = settings.target.congestion * (1 + ROUNDING)
         self._backbone, self._planner = scenario.backbone(), scenario.planner()
-        self._fixed = self._fixed_links(scenario) if settings.backbone.policy == "fixed" else None
         batteries, count = batteries_of(scenario), settings.relays.count
         self._posts = min(batteries.posts, count) if batteries else count
-        self._fence = batteries.fence() if batteries else None
         self._known: dict[object, list[Finding]] = {}
         self._trials_left = TRIALS
 
-    def examine(self, state: State, places: Floats, link_range: float) -> list[Finding]:
-        """The causes of an outage at one moment. `places` are the nodes' (x, y, present)."""
-        nodes, present = len(places), places[:, 2] > 0
-        direct = Counter((path[0], path[1]) for path in state.paths if max(path) < nodes)
-        beams = direct + Counter(state.yielded) - Counter(link[:2] for link in self._backbone.fibre)
-        key = places.tobytes(), link_range, state.failed, *state.demands.items(), *beams.elements()
+    def examine(self, snapshot: Snapshot) -> list[Finding]:
+        """The causes of an outage at one moment."""
+        network, demands, relays, present = snapshot
+        key = network.key(), present.tobytes(), relays, *demands.items()
         if key not in self._known:
-            relays = self._settings.relays.count - sum(body >= nodes for body in state.failed)
             moment = _Moment(
-                positions=places[:, :2],
+                positions=network.positions,
                 present=present,
-                working=present & ~np.isin(np.arange(nodes), list(state.failed)),
-                link_range=link_range,
-                demands=state.demands,
-                beams=sorted(beams.elements()),
-                relays=min(relays, self._posts),
-                fence=self._fence,
+                working=~np.isin(np.arange(len(present)), network.offline),
+                link_range=network.link_range,
+                demands=demands,
+                assigned=network.beams + network.dormant,
+                relays=relays,
+                fence=network.sight.fence,
             )
             bounds = self._failed_ends(moment), self._overloaded(moment), self._out_of_reach(moment)
             self._known[key] = [each for each in bounds if each] or self._by_planning(moment)
         return self._known[key]
-
-    def _fixed_links(self, scenario: Scenario) -> list[Link]:
-        """As listed, or else as the run matches them at its start."""
-        positions, working = starts(scenario)
-        for failure in scenario.settings.failures:
-            if failure.node and not failure.start:
-                working[scenario.ids.index(failure.node)] = False
-        *_, link_range = (each for time, each in scenario.ranges() if time <= 0)
-        listed = None if scenario.fixed_links is None else list(scenario.fixed_links)
-        return self._backbone.assign(positions, self._sight.with_range(link_range), working, listed)
 
     def _failed_ends(self, moment: _Moment) -> Finding | None:
         failed = {end for pair in moment.demands for end in pair if not moment.working[end]}
@@ -136,7 +119,7 @@ class Examiner:
         return None
 
     def _fewest_relays(self, moment: _Moment, link_range: float, longest: int) -> Floats:
-        """To join each two nodes, by way of any others."""
+        """The fewest relays that join each two nodes, by way of any others."""
         costs = self._sight.with_range(link_range).bridges(moment.positions, longest).costs.copy()
         if self._settings.terrain:  # where a cost above the longest chain is not a real one
             costs[costs > longest] = np.inf
@@ -202,7 +185,7 @@ class Examiner:
         return tuple(np.flatnonzero(spare).tolist())
 
     def _plan(self, moment: _Moment) -> Plan:
-        """As at a tick, with relays that jump."""
+        """The plan of a tick at this moment, with relays that jump."""
         return self._planner.place(self._network(moment), moment.demands, moment.relays)
 
     def _network(self, moment: _Moment) -> Network:
@@ -212,7 +195,7 @@ class Examiner:
             sight.within(moment.fence) if moment.fence else sight,
             moment.working,
         )
-        links = self._backbone.assign(*now, moment.beams if self._fixed is None else self._fixed)
+        links = self._backbone.assign(*now, moment.assigned)
         roomier = replace(self._backbone, interfaces=self._backbone.interfaces + moment.spare)
         return roomier.network(*now, links)
 

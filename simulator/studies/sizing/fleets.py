@@ -9,11 +9,11 @@ import numpy as np
 
 from simulator.inputs import limits
 from simulator.mobility.waypoints import Waypoints
-from simulator.scenario.grid import Grid
+from simulator.scenario.keys.schema import Sweep
 from simulator.scenario.model import Scenario
-from simulator.scenario.schema import Sweep
+from simulator.studies.grid import Grid
 from simulator.traffic.constant import Constant
-from simulator.traffic.file import Schedule
+from simulator.traffic.files.layer import Schedule
 from simulator.traffic.gravity import Gravity
 
 FIRST_RUNS, CONFIRMING_RUNS, CONFIRMING_RUNS_IF_SMALL, MOST_RUNS = 10, 60, 300, 3000
@@ -30,7 +30,7 @@ class Replications(NamedTuple):
     """How far `most` may rise, once smaller fleets have shown rare outages."""
 
 
-class Fleet(NamedTuple):
+class FleetSize(NamedTuple):
     relays: int
     posts: int | None = None
     """None without batteries."""
@@ -45,15 +45,15 @@ def varied_keys(scenario: Scenario) -> list[str]:
     return ["relays.count", "relays.posts"] if chooses_posts(scenario) else ["relays.count"]
 
 
-def up_to(scenario: Scenario, most: int) -> list[Fleet]:
+def up_to(scenario: Scenario, most: int) -> list[FleetSize]:
     """In the order of the search. More posts than relays would change nothing."""
     relays, counts = scenario.settings.relays, range(most + 1)
     if not chooses_posts(scenario):
-        return [Fleet(count, relays.posts if relays.endurance else None) for count in counts]
-    return [Fleet(0, 0), *(Fleet(count, k + 1) for count in counts for k in range(count))]
+        return [FleetSize(count, relays.posts if relays.endurance else None) for count in counts]
+    return [FleetSize(0, 0), *(FleetSize(count, k + 1) for count in counts for k in range(count))]
 
 
-def with_fleet(scenario: Scenario, fleet: Fleet) -> Scenario:
+def with_fleet(scenario: Scenario, fleet: FleetSize) -> Scenario:
     """Without the failures of relays that it then lacks."""
     settings, count = scenario.settings, fleet.relays
     keys = {"count": count, "posts": fleet.posts or settings.relays.posts}
@@ -80,7 +80,7 @@ def identity(scenario: Scenario) -> dict[str, Any]:
         count = 1 + max((failure.relay or 0 for failure in settings.failures), default=0)
     for key, value in {"relays.count": count, "target.availability": 1}.items():
         document = document.set(key, value, document.origin)
-    record = Grid(replace(with_fleet(scenario, Fleet(0)), document=document)).identity()
+    record = Grid(replace(with_fleet(scenario, FleetSize(0)), document=document)).identity()
     return record | {"fingerprint": "size-" + record["fingerprint"]}
 
 

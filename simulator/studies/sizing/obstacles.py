@@ -1,83 +1,73 @@
 """What stands in the way of the target: a run's time in outage, shared out among causes."""
 
-import tempfile
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from simulator.engine.simulation import Simulation
 from simulator.inputs import limits
-from simulator.results import headlines, rows
-from simulator.results.availability import Outage, outages
-from simulator.results.folder import RunFolder
-from simulator.results.replay import Replay
-from simulator.runner import run
+from simulator.results.metrics import headlines
+from simulator.results.metrics.availability import Outage, outages
+from simulator.results.store.folder import RunFolder
+from simulator.runner import unsaved_run
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators
 from simulator.studies.sizing.causes import Examiner, Finding
-from simulator.studies.sizing.fleets import Fleet, chooses_posts, with_fleet
+from simulator.studies.sizing.fleets import FleetSize, chooses_posts, with_fleet
 from simulator.studies.workers import fresh_copy
 
 SAMPLES = 50
-"""Moments to examine. Each can take several plans."""
+"""The number of moments to examine. Each can take several plans."""
 NAMED = 3
-"""Nodes in one message."""
+"""The most nodes that one message names."""
 
 
-def diagnose(scenario: Scenario, fleet: Fleet, replication: int) -> list[dict[str, Any]]:
+def diagnose(scenario: Scenario, fleet: FleetSize, replication: int) -> list[dict[str, Any]]:
     """Each cause with its share of the time in outage, the largest first.
 
     A moment can have several causes, so the shares can add up to more than 1.
     """
     fielded = reseeded(with_fleet(scenario, fleet), scenario.settings.seed + replication)
-    with _saved_run(fielded) as saved:
-        findings = _examine(fielded, saved)
+    findings = _examine(fielded, _run(fielded))
     return [
         _obstacle(scenario, fleet, [f for f in findings if f.cause == cause], count / SAMPLES)
         for cause, count in Counter(finding.cause for finding in findings).most_common()
     ]
 
 
-@contextmanager
-def _saved_run(scenario: Scenario) -> Iterator[RunFolder]:
-    with tempfile.TemporaryDirectory(prefix="relaysim-") as scratch:
-        with global_generators(scenario.settings.seed):
-            run(fresh_copy(scenario), scratch, plot=False)
-        yield RunFolder(Path(scratch))
+def _run(scenario: Scenario) -> RunFolder:
+    with global_generators(scenario.settings.seed):
+        return unsaved_run(fresh_copy(scenario))
 
 
 def _examine(scenario: Scenario, saved: RunFolder) -> list[Finding]:
-    replay, ranges = Replay(saved), np.array(list(saved.rows(rows.Range)))
-    examiner, findings = Examiner(scenario), []
     ran_short = "batteries" in saved.record["warnings"]
     anyway = _tireless_outages(scenario) if ran_short else []
-    for state in replay.states(_moments(saved)):
-        link_range = ranges[ranges[:, 0].searchsorted(state.time, side="right") - 1, 1]
-        places = replay.at(state.time)[: replay.nodes]
-        found = examiner.examine(state, places, float(link_range))
-        is_out_anyway = any(outage.start <= state.time < outage.end for outage in anyway)
+    world, examiner, findings = Simulation(fresh_copy(scenario)), Examiner(scenario), []
+    with global_generators(scenario.settings.seed):
+        snapshots = {time: world.snapshot(time) for time in _moments(saved)}
+    for time, snapshot in snapshots.items():
+        found = examiner.examine(snapshot)
+        is_out_anyway = any(outage.start <= time < outage.end for outage in anyway)
         is_for_charge = found == [Finding("wait")] and ran_short and not is_out_anyway
         findings += [Finding("charge")] if is_for_charge else found
     return findings
 
 
 def _tireless_outages(scenario: Scenario) -> list[Outage]:
-    """With batteries that outlast the run. Relays still wait for ticks, and fly from the depots."""
+    """The outages with batteries that outlast the run, but with the same ticks and depots."""
     settings = scenario.settings
     endurance = (settings.relays.endurance or 0) + 2 * settings.duration
     relays = settings.relays.model_copy(update={"endurance": endurance, "recharge": 0})
     tireless = replace(scenario, settings=settings.model_copy(update={"relays": relays}))
-    with _saved_run(tireless) as saved:
-        return outages(saved)
+    return outages(_run(tireless))
 
 
 def _moments(saved: RunFolder) -> list[float]:
-    """One in each equal part of the time in outage.
+    """The times to examine: one in each equal part of the time in outage.
 
     Steps of the golden ratio set them within their parts, so that they keep no beat with the ticks.
     """
@@ -92,7 +82,7 @@ def _moments(saved: RunFolder) -> list[float]:
 
 
 def _obstacle(
-    scenario: Scenario, fleet: Fleet, findings: list[Finding], share: float
+    scenario: Scenario, fleet: FleetSize, findings: list[Finding], share: float
 ) -> dict[str, Any]:
     blamed = Counter(node for finding in findings for node in finding.nodes)
     nodes = [scenario.ids[node] for node, _ in blamed.most_common()]
@@ -101,7 +91,7 @@ def _obstacle(
     return {"cause": findings[0].cause, "share": share, "nodes": nodes, "message": message}
 
 
-def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: str) -> str:
+def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], names: str) -> str:
     at_once = min(tried.relays, tried.posts or tried.relays)
     fleet = headlines.counted(at_once, "relay") + (" at once" if tried.posts else "")
     needed = max(finding.relays for finding in findings)
@@ -158,8 +148,8 @@ def _message(scenario: Scenario, tried: Fleet, findings: list[Finding], names: s
             )
 
 
-def _limit(scenario: Scenario, tried: Fleet, needed: float) -> str:
-    """What holds down the number of relays at work."""
+def _limit(scenario: Scenario, tried: FleetSize, needed: float) -> str:
+    """The key or flag that holds down the number of relays at work."""
     if not tried.posts or chooses_posts(scenario):
         return "--most"
     if tried.posts < tried.relays:
@@ -168,7 +158,7 @@ def _limit(scenario: Scenario, tried: Fleet, needed: float) -> str:
 
 
 def _more_or_add(limit: str, needed: float, is_exact: bool) -> str:
-    """Opens the advice. `needed` is the fewest relays that could help, or 0 if unknown."""
+    """The advice's opening. `needed` is the fewest relays that could help, or 0 if unknown."""
     if needed > limits.RELAYS.most:
         return "Add"
     if needed and is_exact:

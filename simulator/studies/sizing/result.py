@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from simulator.results import headlines
-from simulator.results.tables import Table, as_html, as_text, data_frame
+from simulator.results.metrics import headlines
+from simulator.results.metrics.tables import Table, as_html, as_text, data_frame
 
 
 @dataclass(frozen=True, repr=False)

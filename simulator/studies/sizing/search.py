@@ -7,16 +7,16 @@ from typing import Any
 
 from simulator.inputs import limits
 from simulator.inputs.errors import InputError
-from simulator.provenance import Provenance
-from simulator.results import sweeps
-from simulator.results.availability import reaches
-from simulator.results.files import sole_writer, write_record
-from simulator.results.rows import FORMAT, SWEEP
-from simulator.results.tables import aligned
+from simulator.results.metrics.availability import reaches
+from simulator.results.metrics.tables import aligned
+from simulator.results.store.files import sole_writer, write_record
+from simulator.results.store.provenance import Provenance
+from simulator.results.store.rows import FORMAT, SWEEP
+from simulator.results.sweeps import folder as sweeps
 from simulator.scenario.assumptions import assumptions
+from simulator.scenario.keys.schema import Target
 from simulator.scenario.model import Scenario
-from simulator.scenario.schema import Target
-from simulator.studies.batch import Options, Progress
+from simulator.studies.resume.batch import Options, Progress
 from simulator.studies.sizing import airframes
 from simulator.studies.sizing.result import SizeResult, fleet_table
 from simulator.studies.sizing.study import Study

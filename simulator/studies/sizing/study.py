@@ -8,15 +8,15 @@ from typing import Any
 
 from simulator.inputs import limits
 from simulator.inputs.errors import InputError
-from simulator.provenance import Provenance
-from simulator.results import sweeps
-from simulator.results.availability import reaches
-from simulator.results.files import write_text
-from simulator.results.rows import FORMAT, SCENARIO
+from simulator.results.metrics.availability import reaches
+from simulator.results.store.files import write_text
+from simulator.results.store.provenance import Provenance
+from simulator.results.store.rows import FORMAT, SCENARIO
+from simulator.results.sweeps import folder as sweeps
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
-from simulator.studies.batch import Batch, Options
 from simulator.studies.replication import replicate
+from simulator.studies.resume.batch import Batch, Options
 from simulator.studies.sizing import airframes, fleets
 from simulator.studies.sizing.obstacles import diagnose
 from simulator.studies.sizing.trials import Trial, best_of
@@ -61,7 +61,7 @@ class Study:
                 "lower --most or sweep.replications"
             )
 
-        def point(number: int | str, world: Scenario, fleet: fleets.Fleet) -> _Point:
+        def point(number: int | str, world: Scenario, fleet: fleets.FleetSize) -> _Point:
             trial = Trial(fleet, target, replications)
             return _Point(number, fleets.with_fleet(world, fleet), trial, replications.first)
 

@@ -5,16 +5,16 @@ from itertools import groupby
 from statistics import fmean, median
 from typing import Any
 
-from simulator.results.availability import reaches
-from simulator.results.intervals import least_mean_share, mean_ci95
-from simulator.studies.sizing.fleets import Fleet, Replications
+from simulator.results.metrics.availability import reaches
+from simulator.results.sweeps.intervals import least_mean_share, mean_ci95
+from simulator.studies.sizing.fleets import FleetSize, Replications
 
 
 @dataclass(eq=False)
 class Trial:
     """One fleet on the seeds from the first, which are added until they settle its verdict."""
 
-    fleet: Fleet
+    fleet: FleetSize
     target: float
     """The availability to reach."""
     replications: Replications

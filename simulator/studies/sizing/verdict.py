@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from simulator.results import headlines
-from simulator.results.availability import reaches
-from simulator.results.intervals import unseen_share
+from simulator.results.metrics import headlines
+from simulator.results.metrics.availability import reaches
+from simulator.results.sweeps.intervals import unseen_share
 from simulator.scenario.model import Scenario
 from simulator.studies.sizing import airframes, fleets
 from simulator.studies.sizing.trials import Trial, best_of

@@ -17,8 +17,8 @@ from simulator.scenario.model import Scenario
 from simulator.studies.workers.jobs import Job, attempt
 from simulator.studies.workers.pickling import dumps, importable, loads
 from simulator.terrain.land import Land
-from simulator.traffic.file import Schedule
-from simulator.weather.spell import Spell
+from simulator.traffic.files.layer import Schedule
+from simulator.weather.records.spell import Spell
 
 _Reference = tuple[int, int]
 """A part's index, and a number that keeps equal objects apart."""

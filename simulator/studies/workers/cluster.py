@@ -15,7 +15,7 @@ import distributed
 from distributed.versions import VersionMismatchWarning
 
 from simulator.inputs.errors import InputError
-from simulator.results.versions import source_digest, versions
+from simulator.results.store.versions import source_digest, versions
 from simulator.studies.workers.cargo import Cargo, Packer
 from simulator.studies.workers.jobs import Job, Outcomes, surviving_crashes
 

@@ -19,7 +19,7 @@ from typing import Any
 
 import cloudpickle
 
-from simulator.scenario.fingerprint.references import imports, is_own, nested
+from simulator.studies.resume.references import imports, is_own, nested
 
 _CACHED_FUNCTION = type(functools.cache(len))
 _IMPORTS = threading.RLock()

@@ -4,9 +4,10 @@ import pytest
 from pytest import approx
 
 from placement import ALGORITHMS, Network, place
-from placement.routing import Score, bounds
-from tests import literal
-from tests.networks import small
+from placement.routing import Score
+from placement.routing.optimal import bounds
+from tests.oracles import literal
+from tests.support.networks import small
 
 U_SHAPE = Network(
     [(0, 0), (0, 900), (750, 1400), (1500, 900), (1500, 0)], [(0, 1), (1, 2), (2, 3), (3, 4)]

@@ -9,8 +9,8 @@ from placement import ALGORITHMS, Network, Planner, Terrain, place, rematch
 from placement.mesh import Survey
 from placement.network import Plane
 from placement.routing import Profile, Relaxation, Score
-from tests import literal
-from tests.networks import small
+from tests.oracles import literal
+from tests.support.networks import small
 
 STAR = [(900 * np.cos(angle), 900 * np.sin(angle)) for angle in np.arange(4) * np.pi / 2]
 ALL_PAIRS = dict.fromkeys(permutations(range(4), 2), 1)

@@ -10,8 +10,8 @@ from pytest import approx
 
 from placement import Network, place
 from placement.network import Backbone, Kept, Plane
-from tests import literal
-from tests.networks import small
+from tests.oracles import literal
+from tests.support.networks import small
 
 
 def with_fibre(seed):

@@ -9,7 +9,7 @@ from pytest import approx
 
 from placement import Network, Terrain, place
 from placement.network import RELAY, Ground, Mover
-from tests.landscape import EARTH, Landscape, hills, town
+from tests.oracles.landscape import EARTH, Landscape, hills, town
 
 YARD = shapely.box(0, 0, 100, 100).difference(shapely.box(20, 20, 80, 80))
 

@@ -9,8 +9,8 @@ from pytest import approx
 
 from placement import ALGORITHMS, Network, Terrain, place, rematch
 from placement.network import RELAY
-from tests import literal
-from tests.landscape import Landscape, hills, town
+from tests.oracles import literal
+from tests.oracles.landscape import Landscape, hills, town
 
 
 def world(seed, nodes=8, altitude=40):

@@ -7,9 +7,9 @@ from pytest import approx
 
 from placement import place
 from placement.network import Graph, ends, least_total, trace
-from placement.routing import bounds, router
-from tests import literal
-from tests.networks import small
+from placement.routing.optimal import bounds, router
+from tests.oracles import literal
+from tests.support.networks import small
 
 
 @pytest.mark.parametrize("seed", range(8))

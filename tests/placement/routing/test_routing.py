@@ -6,9 +6,9 @@ from pytest import approx
 
 from placement import SolverError, route
 from placement.routing import Meter, Profile
-from placement.routing.pathlp import PathLP
-from tests import literal
-from tests.networks import small
+from placement.routing.optimal.pathlp import PathLP
+from tests.oracles import literal
+from tests.support.networks import small
 
 TRIANGLE = list(permutations(range(3), 2))
 

@@ -8,8 +8,8 @@ from pytest import approx
 
 from placement import SolverError, route
 from placement.routing import Meter, Profile
-from placement.routing.pathlp import PathLP
-from placement.routing.router import Router
+from placement.routing.optimal.pathlp import PathLP
+from placement.routing.optimal.router import Router
 
 
 @pytest.mark.parametrize("rate", [1e-10, 1e-13, 1e-20])

@@ -9,7 +9,7 @@ from contextlib import suppress
 import pytest
 
 from placement import ALGORITHMS
-from tests.runs import COMMAND, relaysim
+from tests.support.runs import COMMAND, relaysim
 
 
 def test_a_run_by_name_needs_no_display_and_prints_plain_text(tmp_path):

@@ -9,11 +9,11 @@ import signal
 import pytest
 
 from simulator import InputError, load_scenario, run, sweep
-from simulator.results.files import LOCK, sole_writer
-from simulator.studies.batch import Options
+from simulator.results.store.files import LOCK, sole_writer
 from simulator.studies.paper import reproduce
-from tests.runs import COMMAND, relaysim, started, wait_until
-from tests.simulator.studies.test_workers import TINY
+from simulator.studies.resume.batch import Options
+from tests.simulator.studies.workers.test_workers import TINY
+from tests.support.runs import COMMAND, relaysim, started, wait_until
 
 
 @pytest.mark.parametrize("command", ["run", "sweep", "size", "paper"])

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from tests.runs import COMMAND, Logs, play, relaysim, started, wait_until
+from tests.support.runs import COMMAND, Logs, play, relaysim, started, wait_until
 
 LONG = ["run", "patrol", "--set", "duration=1000 h", "-o"]
 

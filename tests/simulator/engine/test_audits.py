@@ -5,14 +5,14 @@ import os
 import pytest
 
 from simulator import load_scenario
-from simulator.results.folder import RunFolder
-from simulator.results.replay import Replay
-from tests.audit import audit
-from tests.audit_mesh import check_yields
-from tests.audit_service import check_ranges
-from tests.drawn import OWN, Draw, drawn
-from tests.runs import Logs, play
-from tests.simulator.engine.test_rota import ring
+from simulator.results.replay.playback import Replay
+from simulator.results.store.folder import RunFolder
+from tests.oracles.audit import audit
+from tests.oracles.mesh import check_yields
+from tests.oracles.service import check_ranges
+from tests.simulator.engine.batteries.test_rota import ring
+from tests.support.drawn import OWN, Draw, drawn
+from tests.support.runs import Logs, play
 
 SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 100))
 

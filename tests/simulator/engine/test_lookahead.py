@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from simulator import load_scenario
-from tests.runs import along, play, track
+from tests.support.runs import along, play, track
 
 LOOK = {"controller.strategy": "lookahead"}
 PARTING = """

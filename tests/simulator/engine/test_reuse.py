@@ -6,7 +6,7 @@ import pytest
 
 from placement import Planner
 from simulator.engine.controller import Controller
-from tests.runs import play
+from tests.support.runs import play
 
 EVENTS = {
     "duration": "100 min",

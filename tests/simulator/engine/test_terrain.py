@@ -7,7 +7,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from tests.landscape import EARTH
+from tests.oracles.landscape import EARTH
 
 LOOK = {"controller.strategy": "lookahead"}
 PAIR = """

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from simulator import load_scenario, run
-from tests.runs import play, relaysim
+from tests.support.runs import play, relaysim
 
 FAR = """
     duration: 10

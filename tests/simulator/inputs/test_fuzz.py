@@ -17,8 +17,8 @@ from simulator import InputError, load_scenario
 from simulator.cli.describe import understood
 from simulator.inputs import values
 from simulator.scenario.load import bundled
-from tests.runs import profiles, traced
-from tests.samples import ARCHIVES, DEMANDS, SHEET, TRACES, WORKBOOK, zipped
+from tests.support.runs import profiles, traced
+from tests.support.samples import ARCHIVES, DEMANDS, SHEET, TRACES, WORKBOOK, zipped
 
 CASES = int(os.environ.get("RELAYSIM_FUZZ", 150))
 PIECES = [

@@ -11,8 +11,8 @@ import pytest
 
 from simulator import InputError, load_scenario
 from simulator.inputs import limits
-from tests.runs import traced
-from tests.samples import SHEET, TRACES, WORKBOOK, zipped
+from tests.support.runs import traced
+from tests.support.samples import SHEET, TRACES, WORKBOOK, zipped
 
 BASE = "duration: 1 h\narea: [3000, 3000]\n"
 TWO = BASE + "nodes: [{count: 2}]\n"

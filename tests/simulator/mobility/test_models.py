@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from simulator import InputError, load_scenario, run
-from tests.runs import along, track
+from tests.support.runs import along, track
 
 AREA = (1000, 600)
 

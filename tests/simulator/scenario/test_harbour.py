@@ -1,7 +1,7 @@
 """The bundled port: a target that it misses without relays, and meets with its own."""
 
 from simulator import load_scenario
-from tests.runs import play
+from tests.support.runs import play
 
 
 def test_its_relays_meet_its_target_with_no_warning(tmp_path, caplog):

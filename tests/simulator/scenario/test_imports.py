@@ -18,12 +18,12 @@ READERS = (
     "simulator.inputs.geojson",
     "simulator.mobility.traces.*",
     "simulator.mobility.sites.*",
-    "simulator.traffic.cells",
-    "simulator.traffic.sndlib",
+    "simulator.traffic.files.cells",
+    "simulator.traffic.files.sndlib",
     "simulator.weather.*",
     "simulator.terrain.f*",
-    "simulator.scenario.link_rows",
-    "simulator.scenario.media",
+    "simulator.scenario.links.rows",
+    "simulator.scenario.links.media",
 )
 
 

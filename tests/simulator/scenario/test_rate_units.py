@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from simulator import InputError, load_scenario, sweep
-from simulator.results.sweeps import SweepFolder
-from simulator.scenario.grid import Grid
+from simulator.results.sweeps.folder import SweepFolder
 from simulator.scenario.model import as_yaml
-from tests.runs import play, profiles
+from simulator.studies.grid import Grid
+from tests.support.runs import play, profiles
 
 NODES = [{"id": "a", "position": [0, 0]}, {"id": "b", "position": [100, 0]}]
 

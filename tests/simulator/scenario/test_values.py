@@ -10,7 +10,7 @@ from pytest import approx
 from ruamel.yaml import YAML
 
 from simulator import load_scenario
-from simulator.scenario import schema
+from simulator.scenario.keys import schema
 from simulator.scenario.load import bundled
 from simulator.weather.keys import Budget
 

@@ -5,7 +5,7 @@ import traceback
 import pytest
 
 from simulator import InputError, load_scenario, run, sweep
-from simulator.scenario.grid import Grid
+from simulator.studies.grid import Grid
 
 SHORT = {"duration": 60, "warmup": 0}
 

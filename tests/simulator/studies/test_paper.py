@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from tests.runs import read_csv, relaysim
+from tests.support.runs import read_csv, relaysim
 
 
 def test_table_ii_with_the_optimum(tmp_path):

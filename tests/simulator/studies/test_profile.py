@@ -7,7 +7,7 @@ import pytest
 from simulator import load_scenario
 from simulator.inputs.errors import InputError
 from simulator.studies.profile import Sightline
-from tests.runs import relaysim
+from tests.support.runs import relaysim
 
 RIDGE = "ncols 13\nnrows 5\nxllcenter -100\nyllcenter -200\ncellsize 100\n" + (
     "0 0 0 0 0 50 0 0 0 0 0 0 0\n" * 5

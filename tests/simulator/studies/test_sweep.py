@@ -13,7 +13,7 @@ import pytest
 from pytest import approx
 
 from simulator import InputError, load_scenario, run, sweep
-from tests.runs import COMMAND, read_csv, relaysim, started, wait_until
+from tests.support.runs import COMMAND, read_csv, relaysim, started, wait_until
 
 TEXT = """
 seed: 7

@@ -10,9 +10,9 @@ from pytest import approx
 from simulator import load_scenario, run, size
 from simulator.cli.app import app
 from simulator.studies.snapshot import Comparison
-from tests.drawn import OWN, drawn
-from tests.runs import play, read_csv
-from tests.simulator.studies.test_sizing import FAR, world
+from tests.simulator.studies.sizing.test_sizing import FAR, world
+from tests.support.drawn import OWN, drawn
+from tests.support.runs import play, read_csv
 
 SEEDS = [24, 14]
 """On terrain, with batteries and the look-ahead: a mesh, and chains."""

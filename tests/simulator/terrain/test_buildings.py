@@ -4,7 +4,7 @@ import pytest
 from pyproj import Geod
 
 from simulator import InputError
-from tests.maps import ORIGIN, sampled, scenario, surface, tiff
+from tests.support.maps import ORIGIN, sampled, scenario, surface, tiff
 
 
 def square(x, y, side):

@@ -10,7 +10,7 @@ from rasterio import Affine
 
 from simulator import InputError
 from simulator.inputs import limits
-from tests.maps import error_of, in_crs, sampled, scenario, surface, tiff
+from tests.support.maps import error_of, in_crs, sampled, scenario, surface, tiff
 
 UTM, FEET = "EPSG:32612", "EPSG:2256"
 X, Y = in_crs(UTM)

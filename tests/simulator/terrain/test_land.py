@@ -5,10 +5,10 @@ import pytest
 
 from simulator import InputError, load_scenario, sweep
 from simulator.cli.describe import understood
-from simulator.scenario.grid import Grid
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import as_yaml
-from tests.maps import PROBES, error_of, sampled, scenario, tiff
+from simulator.studies.grid import Grid
+from tests.support.maps import PROBES, error_of, sampled, scenario, tiff
 
 HILLS = {"hills": {"relief": "80 m", "wavelength": "300 m"}}
 

@@ -10,7 +10,7 @@ import shapely
 from rasterio import Affine
 
 from simulator import InputError
-from tests.maps import LOCAL, error_of, in_crs, sampled, scenario, tiff
+from tests.support.maps import LOCAL, error_of, in_crs, sampled, scenario, tiff
 
 
 def local(path, **keys):

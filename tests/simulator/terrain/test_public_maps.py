@@ -5,7 +5,7 @@ import pytest
 import rasterio
 from pyproj import Proj, Transformer
 
-from tests.maps import scenario
+from tests.support.maps import scenario
 
 STORM_LAKE = {"latitude": 46.0626265, "longitude": -113.2545833}
 

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from simulator import InputError, load_scenario, run
-from tests.runs import profiles
-from tests.samples import sndlib
+from tests.support.runs import profiles
+from tests.support.samples import sndlib
 
 MANY = [f"n{k}" for k in range(50)]
 

@@ -8,9 +8,9 @@ from openpyxl import Workbook
 
 from simulator import InputError, load_scenario
 from simulator.inputs import limits
-from simulator.scenario.grid import Grid
-from simulator.weather import reports
-from tests.runs import play
+from simulator.studies.grid import Grid
+from simulator.weather.records import reports
+from tests.support.runs import play
 
 MILE, HOUR = 1609.344, 3600
 PAIR = {

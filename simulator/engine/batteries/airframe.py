@@ -1,0 +1,126 @@
+"""One relay's battery, which drains in the air and fills at a depot."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from placement.network import Floats
+from simulator.engine.fleet import ON_THE_SPOT
+from simulator.engine.state import Body, State
+from simulator.inputs.instants import instant
+from simulator.mobility.base import Waypoint
+from simulator.results.store import rows
+from simulator.scenario.batteries import Batteries
+
+
+class Airframe:
+    """A charge is in seconds of flight."""
+
+    def __init__(self, body: Body, charge: float, batteries: Batteries, state: State) -> None:
+        self.body, self.homebound = body, False
+        self._batteries, self._state = batteries, state
+        self._since, self._charge, self._rate = 0.0, charge, 0.0
+        state.entries.append(rows.Charge(0.0, body.id, charge))
+
+    @property
+    def is_out(self) -> bool:
+        """Whether it is at a post, or on its way to one."""
+        return self.body.works and not self.homebound
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether it could open a post: on its way home with half a charge, or landed and full."""
+        full = self._batteries.endurance
+        least = full if self.body.landed else full / 2
+        return self.body.works and self.homebound and self.charge >= least
+
+    @property
+    def place(self) -> Floats:
+        return np.array(self.body.at(self._state.clock.time)[1:3])
+
+    @property
+    def charge(self) -> float:
+        return self.charge_at(self._state.clock.time)
+
+    def charge_at(self, time: float) -> float:
+        """If it goes on as it does now."""
+        charge = self._charge + self._rate * (time - self._since)
+        return min(max(charge, 0.0), self._batteries.endurance)
+
+    @property
+    def is_full(self) -> bool:
+        """To within rounding."""
+        full = self._batteries.endurance
+        return self.charge >= full - ON_THE_SPOT or self.charged_to(full) <= self._state.clock.time
+
+    def charged_to(self, charge: float) -> float:
+        """When it will have this much, if it stays on the ground."""
+        if self._rate == 0 and charge <= self._charge:
+            return self._since
+        if self._rate <= 0 or charge > self._batteries.endurance:
+            return math.inf
+        return instant(self._since + (charge - self._charge) / self._rate)
+
+    def must_turn_back(self, route: Sequence[Waypoint]) -> float:
+        """The last moment on this route at which its charge still takes it to a depot.
+
+        It flies no faster towards one than its charge drains, so its reserve never grows.
+        """
+        now, charge = self._state.clock.time, self.charge
+
+        def reserve(point: Waypoint) -> float:
+            way_home = self._batteries.seconds_home(np.array([point[1:3]])).item()
+            return charge - (point.time - now) - way_home
+
+        def turning_point(start: Waypoint, end: Waypoint) -> float:
+            from scipy.optimize import brentq
+
+            def on_the_leg(time: float) -> float:
+                return reserve(start.toward(end, time))
+
+            if on_the_leg(start.time) <= 0:
+                return start.time
+            return instant(brentq(on_the_leg, start.time, end.time, xtol=1e-10))
+
+        for start, end in pairwise(route):
+            if end.time > now and reserve(end) < -ON_THE_SPOT:
+                return turning_point(start.toward(end, max(start.time, now)), end)
+        return instant(route[-1].time + reserve(route[-1]))
+
+    def take_stock(self, has_arrived: bool, holds_a_post: bool) -> None:
+        """Land or take off, and drain, charge or rest accordingly."""
+        body, full, now = self.body, self._batteries.endurance, self._state.clock.time
+        recharge = self._batteries.recharge
+        if body.works and body.landed != (self.homebound and has_arrived):
+            body.landed = not body.landed
+            self._state.announce(None, *body.links)
+        if not body.works:
+            self._turn_to(rows.FAILED, 0)
+        elif not body.landed:
+            is_on_post = holds_a_post and has_arrived
+            self._turn_to(rows.ON_POST if is_on_post else rows.IN_TRANSIT, -1)
+        elif recharge and not self.is_full:
+            self._turn_to(rows.CHARGING, full / recharge)
+        else:
+            if self._rate or self._charge < full:
+                if not recharge:  # a swap that takes no time
+                    self._mark(now, self.charge)
+                self._mark(now, full)
+            self._rate = 0
+            self._state.duties[body] = rows.READY
+
+    def close(self, time: float) -> None:
+        self._mark(time, self.charge_at(time))
+
+    def _turn_to(self, duty: str, rate: float) -> None:
+        self._state.duties[self.body] = duty
+        if rate != self._rate:
+            self._mark(self._state.clock.time, self.charge)
+            self._rate = rate
+
+    def _mark(self, time: float, charge: float) -> None:
+        if (time, charge) != (self._since, self._charge):
+            self._since, self._charge = time, charge
+            self._state.entries.append(rows.Charge(time, self.body.id, charge))

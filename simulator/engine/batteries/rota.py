@@ -1,0 +1,235 @@
+"""Keeps the plan's posts manned by relays that have batteries, and brings each home in time."""
+
+import math
+from itertools import compress, cycle
+
+import numpy as np
+
+from placement.network import Fence, Plan, Post
+from simulator.engine.batteries.airframe import Airframe
+from simulator.engine.batteries.reliefs import Need, next_launch
+from simulator.engine.batteries.shortage import Shortage
+from simulator.engine.batteries.watches import Watch, able_to_serve, choose_crew
+from simulator.engine.clock import Alarm, Phase, Process
+from simulator.engine.fleet import ON_THE_SPOT, Fleet
+from simulator.engine.links import Connections
+from simulator.engine.state import Body, State
+from simulator.inputs.instants import instant
+from simulator.results.store import rows
+from simulator.scenario.batteries import Batteries
+
+CAUTION = 0.05
+"""The relief for a post that moves comes early, by a period but at most this share of a charge."""
+
+
+class Rota:
+    """A `Dispatcher`, whose methods are described there."""
+
+    def __init__(self, state: State, batteries: Batteries, links: Connections) -> None:
+        self._state, self._batteries, self._links = state, batteries, links
+        self._fleet, self._shortage = Fleet(state), Shortage(state, batteries)
+        self._airframes: dict[Body, Airframe] = {}
+        self._watches: list[Watch] = []
+        self._decided = 0.0
+        self._alarm, self._next_call = Alarm(state.clock, Phase.ROTA), math.inf
+        state.clock.process(self._keep())
+
+    def available(self) -> list[Body]:
+        if not self._airframes:
+            return self._fleet.available()[: self._batteries.posts]
+        return [each.body for each in self._on_duty() + self._fresh()][: self._batteries.posts]
+
+    def fence(self) -> Fence:
+        working = self._state.positions(self._fleet.available())
+        return self._batteries.fence(working if self._airframes else None)
+
+    def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
+        if self._airframes:
+            self._reassign(plan, self._crew(plan, relays))
+        else:
+            self._start(plan, relays[: len(plan.posts)])
+        self._shortage.see(plan.relay_positions)
+        if len(plan.posts) == len(relays) < self._batteries.posts:
+            self._shortage.note()
+        self._decided = self._state.clock.time
+        crew = [watch.holder.body for watch in self._watches]
+        self._alarm.ring()
+        return crew
+
+    def react(self, body: Body) -> None:
+        self._fleet.react(body)
+        if body in self._airframes or any(body.number in w.post.follows for w in self._watches):
+            self._alarm.ring()
+
+    def close(self, time: float) -> None:
+        for airframe in self._airframes.values():
+            airframe.close(time)
+        self._shortage.tell()
+
+    # At a tick
+
+    def _start(self, plan: Plan, crew: list[Body]) -> None:
+        """The crew has flown to its posts. The spares are shared among those posts' depots."""
+        batteries, posts = self._batteries, dict(zip(crew, plan.posts, strict=True))
+        depots = cycle([*map(batteries.nearest_depot, plan.relay_positions)] or batteries.depots)
+        # The look-ahead may have one wait at a post that comes within reach only later.
+        in_reach = batteries.stays(batteries.seconds_home(plan.relay_positions)) > 0
+        flown = dict(compress(posts.items(), in_reach))
+        for relay in self._state.relays:
+            post = flown.get(relay) or Post(next(depots))
+            charge = batteries.endurance - batteries.seconds_home(post.position[None]).item()
+            self._airframes[relay] = Airframe(relay, charge, batteries, self._state)
+            self._airframes[relay].homebound = relay.landed = relay not in flown
+            self._fleet.send(relay, post)
+        self._watches = [Watch(post, self._airframes[relay], []) for relay, post in posts.items()]
+
+    def _on_duty(self) -> list[Airframe]:
+        return [watch.team[0] for watch in self._watches if watch.team]
+
+    def _fresh(self) -> list[Airframe]:
+        """Those in the air first, and then the fullest."""
+        fresh = (each for each in self._airframes.values() if each.is_fresh)
+        return sorted(fresh, key=lambda each: (each.body.landed, -each.charge))
+
+    def _crew(self, plan: Plan, relays: list[Body]) -> list[Airframe]:
+        """A post favours the relay that the plan names for it, or else any that is on duty."""
+        on_duty = self._on_duty()
+        reliefs = [each for watch in self._watches for each in watch.team[1:]]
+        if plan.crew is None:
+            favoured = [on_duty] * len(plan.posts)
+        else:
+            favoured = [[self._airframes[relays[index]]] for index in plan.crew]
+        airframes = on_duty + reliefs + self._fresh()
+        return choose_crew(plan.relay_positions, airframes, favoured, self._batteries)
+
+    def _reassign(self, plan: Plan, crew: list[Airframe]) -> None:
+        """A relay keeps its reliefs, wherever it goes. All others fly home."""
+        before = np.array([self._fleet.course(watch.post)[0] for watch in self._watches])
+        reliefs = {watch.team[0]: watch.team[1:] for watch in self._watches if watch.team}
+        self._watches, sent = [], set()
+        for post, holder in zip(plan.posts, crew, strict=True):
+            team = [holder, *(each for each in reliefs.get(holder, ()) if each not in crew)]
+            team = able_to_serve(post, team, self._batteries)
+            for each in team:
+                self._send(each, post)
+            sent.update(team)
+            is_new = not np.isclose(before.reshape(-1, 2), post.position).all(axis=1).any()
+            moves = is_new or bool(self._fleet.course(post)[1].any())
+            self._watches.append(Watch(post, holder, [e for e in team if e is not holder], moves))
+        for each in self._airframes.values():
+            if each not in sent and not each.homebound:
+                self._send_home(each)
+
+    # Between ticks
+
+    def _keep(self) -> Process:
+        while True:
+            yield from self._alarm.wait()
+            self._take_stock()
+            deserted = []
+            for watch in self._watches:
+                self._hand_over(watch)
+                if self._turn_back(watch):
+                    deserted.append(watch)
+            self._take_stock()
+            next_launch = self._launch_reliefs()
+            # From a depot beneath the post, a relief that sets out only now is in time.
+            if any(map(self._must_wait, deserted)):
+                self._shortage.note()
+            self._state.announce()
+            due = min(next_launch, self._next_event())
+            if due != self._next_call:
+                self._next_call = due
+                self._state.clock.process(self._remind(due))
+
+    def _remind(self, due: float) -> Process:
+        yield self._state.clock.at(due, Phase.CONDITIONS)
+        if due == self._next_call:
+            self._alarm.ring()
+
+    def _next_event(self) -> float:
+        """An arrival, a full battery, a hand-over, or a relay that must turn back."""
+        times = list(self._fleet.arrivals.values())
+        times += [each.charged_to(self._batteries.endurance) for each in self._airframes.values()]
+        for watch in self._watches:
+            times += [*map(self._ready, watch.reliefs), *map(self._deadline, watch.team)]
+        return min((time for time in times if time > self._state.clock.time), default=math.inf)
+
+    def _take_stock(self) -> None:
+        holders = {watch.holder for watch in self._watches if watch.holder.is_out}
+        for relay, each in self._airframes.items():
+            each.take_stock(self._fleet.arrivals[relay] <= self._state.clock.time, each in holders)
+
+    def _hand_over(self, watch: Watch) -> None:
+        now = self._state.clock.time
+        for relief in [each for each in watch.reliefs if self._ready(each) <= now]:
+            leaving, watch.holder = watch.holder, relief
+            watch.reliefs.remove(relief)
+            self._links.hand_over(leaving.body, relief.body)
+            self._state.entries.append(rows.Handover(now, leaving.body.id, relief.body.id))
+            self._send_home(leaving)
+
+    def _turn_back(self, watch: Watch) -> bool:
+        """A safe return outranks the post. Returns whether that left it short of a relay."""
+        now = self._state.clock.time
+        for relief in [e for e in watch.reliefs if not e.body.works or self._deadline(e) <= now]:
+            watch.reliefs.remove(relief)
+            self._send_home(relief)
+        if watch.holder.is_out and self._deadline(watch.holder) <= now and self._must_wait(watch):
+            self._send_home(watch.holder)
+            return not (watch.moves and watch.reliefs)
+        return False
+
+    def _must_wait(self, watch: Watch) -> bool:
+        """Whether no relief can take over at this instant."""
+        relieved = min(map(self._ready, watch.reliefs), default=math.inf)
+        return self._state.clock.time < relieved - ON_THE_SPOT
+
+    def _launch_reliefs(self) -> float:
+        """Those that are due. Returns when the next one is."""
+        now, airframes = self._state.clock.time, len(self._fleet.available())
+        while launch := next_launch(self._needs(), airframes, self._batteries, now):
+            if launch.time > now:
+                return launch.time
+            watch = self._watches[launch.need]
+            if launch.spare is not watch.holder:
+                watch.reliefs.append(launch.spare)
+            self._send(launch.spare, watch.post)
+            self._take_stock()
+            self._alarm.ring()
+        return math.inf
+
+    def _needs(self) -> list[Need]:
+        """A relay that has left its post still has that post's hops, so it can go to no other."""
+        holders, now = {watch.holder for watch in self._watches}, self._state.clock.time
+        landed = [each for each in self._airframes.values() if each.body.landed and each.body.works]
+        caution = min(self._state.settings.controller.period, CAUTION * self._batteries.endurance)
+        return [
+            Need(
+                self._fleet.course(watch.post)[0],
+                max(map(self._deadline, watch.team), default=now) - (caution if watch.moves else 0),
+                [e for e in landed if e not in holders or (e is watch.holder and not watch.team)],
+            )
+            for watch in self._watches
+        ]
+
+    def _ready(self, relief: Airframe) -> float:
+        """When it will have waited at the post for the acquisition time.
+
+        Within an instant hand-overs come before the decision, so none may follow it.
+        """
+        waited = self._fleet.arrivals[relief.body] + self._batteries.acquisition_time
+        return instant(max(waited, self._decided + ON_THE_SPOT / 10))
+
+    def _deadline(self, airframe: Airframe) -> float:
+        return airframe.must_turn_back(self._fleet.routes[airframe.body])
+
+    def _send(self, airframe: Airframe, post: Post) -> None:
+        if airframe.body.landed:  # even at a post above its depot, its wait starts only now
+            del self._fleet.arrivals[airframe.body]
+        airframe.homebound = False
+        self._fleet.send(airframe.body, post)
+
+    def _send_home(self, airframe: Airframe) -> None:
+        airframe.homebound = True
+        self._fleet.send(airframe.body, Post(self._batteries.nearest_depot(airframe.place)))

@@ -1,0 +1,108 @@
+"""Each relay's day in a run with batteries: its duties and its charge, and the figures of them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Ints
+from simulator.results.store import rows
+from simulator.results.store.folder import RunFolder
+
+BATTERY_FIGURES = ("flights", "flight_time_s", "least_charge_s")
+AIRBORNE = rows.ON_POST, rows.IN_TRANSIT
+LANDED = rows.CHARGING, rows.READY
+MOST_SPELLS = 200
+
+
+class Day(NamedTuple):
+    """Duty i holds from `times[i]` until `times[i + 1]`, and is an index into `rows.DUTIES`."""
+
+    times: Floats
+    duties: Ints
+    charges: Floats
+    """Waypoints of (time, seconds of flight), which reach the end of the run."""
+
+    def has_duty(self, *duties: str) -> Bools:
+        """For each spell."""
+        return np.isin(self.duties, [rows.DUTIES.index(duty) for duty in duties])
+
+    def spells_at(self, times: Floats) -> Ints:
+        return self.times[:-1].searchsorted(times, side="right") - 1
+
+    def is_landed(self, times: Floats) -> Bools:
+        return self.has_duty(*LANDED)[self.spells_at(times)]
+
+    def charge_at(self, time: float) -> float:
+        """Before any swap in that instant."""
+        around = self.charges[: self.charges[:, 0].searchsorted(time) + 1][-2:]
+        return float(np.interp(time, *around.T))
+
+    def shares(self, edges: Floats) -> Floats:
+        """Of the time between each two edges, as [duty, part]."""
+        lengths = np.diff(self.times)
+        totals = [np.append(0, (lengths * self.has_duty(duty)).cumsum()) for duty in rows.DUTIES]
+        seconds = np.diff([np.interp(edges, self.times, total) for total in totals])
+        shares: Floats = seconds / np.diff(edges)
+        return shares
+
+
+def days_of(run: RunFolder) -> dict[str, Day]:
+    """By id, in the relays' order. Empty without batteries."""
+    if not run.has_batteries:
+        return {}
+    duties, charges, end = defaultdict(list), defaultdict(list), run.end
+    for time, relay, duty in run.rows(rows.Duty):
+        if time <= end:
+            duties[relay].append((time, duty))
+    for time, relay, charge in run.rows(rows.Charge):
+        charges[relay].append((time, charge))
+    return {relay: _day(run, duties[relay], charges[relay]) for relay in charges}
+
+
+def are_crowded(days: Iterable[Day]) -> bool:
+    """Whether single spells would be too narrow to see in a bar."""
+    return any(len(day.duties) > MOST_SPELLS for day in days)
+
+
+def battery_figures(run: RunFolder) -> dict[str, float | None]:
+    """After the warm-up. A flight that is under way when it ends is counted."""
+    warmup = run.record["warmup_s"]
+    if not len(run.trace) or run.end <= warmup:
+        return dict.fromkeys(BATTERY_FIGURES)
+    flights, seconds, lows = 0, 0.0, []
+    for day in days_of(run).values():
+        charges = _between(day, warmup, run.end)
+        lengths, changes = np.diff(charges, axis=0).T
+        # A failure freezes the charge, and so does not end a flight.
+        flights += sum(falls for falls, _ in groupby((changes[changes != 0] < 0).tolist()))
+        seconds += float(lengths[changes < 0].sum())
+        lows.append(float(charges[:, 1].min()))
+    return dict(zip(BATTERY_FIGURES, (flights, seconds, min(lows, default=None)), strict=True))
+
+
+def _day(
+    run: RunFolder, duties: list[tuple[float, str]], charges: list[tuple[float, float]]
+) -> Day:
+    times, names = zip(*duties, strict=True)
+    since, charge = charges[-1]
+    if since < run.end:  # it was killed
+        charges.append((run.end, _charge_after(run, charge, names[-1], run.end - since)))
+    numbers = np.array([rows.DUTIES.index(name) for name in names])
+    return Day(np.array([*times, run.end]), numbers, np.array(charges))
+
+
+def _charge_after(run: RunFolder, charge: float, duty: str, seconds: float) -> float:
+    batteries = run.record["batteries"]
+    if duty == rows.CHARGING:
+        return float(charge + seconds * batteries["endurance_s"] / batteries["recharge_s"])
+    return max(charge - seconds, 0) if duty in AIRBORNE else charge
+
+
+def _between(day: Day, start: float, end: float) -> Floats:
+    """The waypoints of its charge, cut at these times."""
+    times = day.charges[:, 0]
+    inside = day.charges[(start <= times) & (times < end)]
+    return np.vstack([(start, day.charge_at(start)), inside, (end, day.charge_at(end))])

@@ -1,0 +1,37 @@
+"""A run's times as people read them: on a clock, in days, or as dates."""
+
+from datetime import UTC, datetime, timedelta
+
+from simulator.results.store.folder import RunFolder
+
+DAY = 86_400
+LONG = 3 * DAY
+"""A run longer than this is told in days or dates."""
+
+
+def start_date(run: RunFolder) -> datetime | None:
+    """In UTC, if the run has one and is long enough to be told in dates."""
+    if "start_date" not in run.record or run.end <= LONG:
+        return None
+    date = datetime.fromisoformat(run.record["start_date"])
+    return date.astimezone(UTC) if date.tzinfo else date.replace(tzinfo=UTC)
+
+
+def clock(run: RunFolder, time: float) -> str:
+    """The same as the report's own, in data.js."""
+    if run.end <= 300:
+        return f"{time:.4g} s"
+    if start := start_date(run):
+        return f"{start + timedelta(seconds=time):%Y-%m-%d %H:%M} UTC"
+    minutes, seconds = divmod(int(time), 60)
+    hours, minutes = divmod(minutes, 60)
+    if run.end > LONG:
+        return f"{hours // 24} d {hours % 24:02}:{minutes:02}"
+    return f"{hours}:{minutes:02}:{seconds:02}"
+
+
+def length(seconds: float) -> str:
+    """To three digits, in the largest unit of which it has two."""
+    units = ("days", DAY), ("h", 3600), ("min", 60)
+    unit, size = next((unit for unit in units if seconds >= 2 * unit[1]), ("s", 1))
+    return f"{float(f'{seconds / size:.3g}'):g}\N{NO-BREAK SPACE}{unit}"

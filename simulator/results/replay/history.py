@@ -1,0 +1,152 @@
+"""A whole run as a list of moments. A network that recurs is kept, and routed, only once."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Ints, Link
+from simulator.results.metrics.availability import available
+from simulator.results.replay.crews import crews_of
+from simulator.results.replay.loads import cut_off, served
+from simulator.results.replay.playback import Replay, Stretch
+from simulator.results.store import rows
+
+Progress = Callable[[float, float], object]
+LOAD_BUDGET = 40_000
+"""Loads take an LP each. About this many are solved, divided by the number of nodes."""
+GOLDEN = 0.6180339887498949
+
+
+class Layout(NamedTuple):
+    """A network without its traffic. Bodies are indices into `Replay.ids`."""
+
+    paths: tuple[tuple[int, ...], ...]
+    fibre: tuple[bool, ...]
+    yielded: tuple[Link, ...]
+    failed: frozenset[int]
+    cut_off: frozenset[int]
+    """The nodes that are present, but outside the largest group that all reach each other."""
+    unserved: frozenset[int]
+    """The ends of each demand, to or from one of those, that has no path."""
+    relays: frozenset[int]
+    """Those that are part of a link."""
+
+
+class Routing(NamedTuple):
+    loads: dict[Link, float]
+    """Over capacity. Parallel links have the same."""
+    bottleneck: list[Link]
+
+
+class Routings(NamedTuple):
+    by_problem: dict[int, Routing]
+    seconds: Floats
+    """For how long each moment counts: its own time, or that for which it is a sample."""
+    samples: int | None
+    """None if every moment is routed."""
+
+
+class History:
+    """Moment i holds from `times[i]`, has `layouts[i]`, and poses routing problem `problems[i]`."""
+
+    def __init__(self, replay: Replay) -> None:
+        self.replay, run = replay, replay.run
+        self.start = min(float(run.record["warmup_s"]), replay.end)
+        self.span = replay.end - self.start
+        self.ticks = _ticks(run.decisions())
+        """Rows of (time, the plan's congestion, its unserved demand)."""
+        self._presence = _presence(replay)
+        failures = [failure.time_s for failure in run.rows(rows.Failure)]
+        alike = groupby(crews_of(run), key=lambda crews: crews.chains)
+        new_crews = [next(crews).time_s for _, crews in alike]
+        changes = run.trace.time_s, new_crews, failures, list(self._presence), [self.start]
+        times = np.unique(np.concatenate(changes))
+        self.times: Floats = times[times <= replay.end]
+        self.seconds: Floats = np.diff(np.maximum(self.times, self.start), append=replay.end)
+        self.layouts: list[Layout] = []
+        self.problems: list[int] = []
+        self._play()
+
+    def moments_at(self, times: Floats) -> Ints:
+        return self.times.searchsorted(times, side="right") - 1
+
+    def is_available(self, prefix: str = "") -> Bools:
+        """For each moment; `prefix` may be "baseline_"."""
+        run = self.replay.run
+        held: Ints = run.trace.time_s.searchsorted(self.times, side="right") - 1
+        return available(run, prefix)[held]
+
+    def route(self, wanted: Iterable[float], progress: Progress) -> Routings:
+        """Every problem, or if they are too many a sample, and those at the `wanted` times."""
+        most = max(20, LOAD_BUDGET // self.replay.nodes)
+        moments, seconds, samples = np.arange(len(self.times)), self.seconds, None
+        if max(self.problems) >= most:
+            # One in each equal part of the run, out of step with any daily round of traffic.
+            parts = np.arange(most)
+            moments = self.moments_at(self.start + (parts + parts * GOLDEN % 1) * self.span / most)
+            seconds, samples = np.bincount(moments, minlength=len(seconds)) * self.span / most, most
+            moments = np.union1d(moments, self.moments_at(np.array([0, *wanted])))
+        problems, firsts = np.unique(np.array(self.problems)[moments], return_index=True)
+        order = firsts.argsort()
+        states = self.replay.states(self.times[moments[firsts[order]]].tolist())
+        found = {}
+        for problem, state in zip(problems[order].tolist(), states, strict=True):
+            found[problem] = self._routing(state)
+            progress(len(found), len(problems))
+        return Routings(found, seconds, samples)
+
+    def _routing(self, state: Stretch) -> Routing:
+        loads, links = self.replay.loads(state), state.links
+        tight = {links[index] for index in np.flatnonzero(loads.bottleneck)}
+        return Routing(dict(zip(links, loads.loads.tolist(), strict=True)), sorted(tight))
+
+    def _play(self) -> None:
+        layouts: dict[object, Layout] = {}
+        problems: dict[int, int] = {}
+        absent: frozenset[int] = frozenset()
+        for state in self.replay.states(self.times.tolist()):
+            absent = self._presence.get(state.time, absent)
+            pairs = hash(frozenset(state.demands))
+            key = tuple(state.paths), tuple(state.yielded), state.failed, absent, pairs
+            if key not in layouts:
+                layouts[key] = self._layout(state, absent)
+            self.layouts.append(layouts[key])
+            problem = hash((*state.links, *state.capacities, frozenset(state.demands.items())))
+            self.problems.append(problems.setdefault(problem, len(problems)))
+
+    def _layout(self, state: Stretch, absent: frozenset[int]) -> Layout:
+        nodes, links = self.replay.nodes, state.links
+        outside = frozenset(np.flatnonzero(cut_off(nodes, links)).tolist()) - absent
+        at_risk = {pair: rate for pair, rate in state.demands.items() if outside.intersection(pair)}
+        unserved = at_risk.keys() - served(nodes, links, at_risk) if at_risk else set()
+        return Layout(
+            paths=tuple(state.paths),
+            fibre=tuple(state.fibre),
+            yielded=tuple(state.yielded),
+            failed=state.failed,
+            cut_off=outside,
+            unserved=frozenset(node for pair in unserved for node in pair),
+            relays=frozenset(body for path in state.paths for body in path if body >= nodes),
+        )
+
+
+def _ticks(decisions: Iterator[dict[str, Any]]) -> Floats:
+    ticks = [(each["time_s"], each["congestion"], each["unserved"]) for each in decisions]
+    return np.array(ticks, dtype=float).reshape(-1, 3)
+
+
+def _presence(replay: Replay) -> dict[float, frozenset[int]]:
+    """The nodes that are absent, from each time at which that changes."""
+    changes = sorted(
+        (track.item(row, 0), node)
+        for node, track in enumerate(replay.tracks[: replay.nodes])
+        for row in np.flatnonzero(np.diff(track[:, 3], prepend=1))
+    )
+    absent: frozenset[int] = frozenset()
+    found = {}
+    for time, node in changes:
+        absent ^= {node}
+        found[time] = absent
+    return found

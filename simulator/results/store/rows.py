@@ -1,0 +1,140 @@
+"""The run folder's files. A row type's fields are its CSV file's columns.
+
+A new column is a last field with a default, and an entry in its log's `optional_columns`.
+The facts that those name are keys of summary.json.
+"""
+
+from collections.abc import Container, Mapping
+from typing import Any, NamedTuple
+
+FORMAT = 1
+SUMMARY, SCENARIO, DECISIONS = "summary.json", "scenario.yaml", "decisions.jsonl"
+REPORT, REPLAY = "report.html", "replay.gif"
+EXPORTS = {
+    "ns2": "run.ns_movements",
+    "geojson": "run.geojson",
+    "kml": "run.kml",
+    "csv": "orders.csv",
+}
+"""The file of each format of export."""
+TERRAIN = "terrain.npz"
+SWEEP = "sweep.json"
+"""The record that a sweep folder has in place of a summary."""
+LATEX = "table.tex"
+"""The file of a sweep's export."""
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+
+class Congestion(NamedTuple):
+    time_s: float
+    congestion: float
+    unserved: float
+    baseline_congestion: float
+    baseline_unserved: float
+    offered: float
+    links: int
+    relay_links: int
+    cause: str
+    same_pairs: int = 1
+    """1 while a mesh and its baseline serve the same pairs, which equal totals do not prove."""
+
+
+class LinkChange(NamedTuple):
+    time_s: float
+    change: str
+    tail: str
+    head: str
+    relays: int
+    capacity: float = 0
+    """0 where the column is left out, since every link has the usual capacity."""
+
+
+class Demand(NamedTuple):
+    time_s: float
+    source: str
+    target: str
+    rate: float
+
+
+class Position(NamedTuple):
+    time_s: float
+    id: str
+    x: float
+    y: float
+    kind: str
+    present: int
+
+
+class Range(NamedTuple):
+    time_s: float
+    range_m: float
+
+
+class Failure(NamedTuple):
+    time_s: float
+    change: str
+    id: str
+
+
+class Charge(NamedTuple):
+    time_s: float
+    id: str
+    charge_s: float
+
+
+class Handover(NamedTuple):
+    time_s: float
+    leaving: str
+    arriving: str
+
+
+class Duty(NamedTuple):
+    time_s: float
+    id: str
+    duty: str
+
+
+ON_POST, IN_TRANSIT, CHARGING, READY, FAILED = DUTIES = (
+    "on post",
+    "in transit",
+    "charging",
+    "ready",
+    "failed",
+)
+
+Row = Congestion | LinkChange | Demand | Position | Range | Failure | Charge | Handover | Duty
+
+
+class Log(NamedTuple):
+    """A CSV file of a run. What is optional names the fact that a run must have to get it."""
+
+    file: str
+    only_with: str | None = None
+    optional_columns: Mapping[str, str] = {}
+
+    def columns(self, row: type[Row], facts: Container[str]) -> list[str]:
+        """The columns that a run with these facts has."""
+        optional = self.optional_columns
+        return [name for name in row._fields if name not in optional or optional[name] in facts]
+
+
+# Written in this order, so that whatever congestion.csv reaches, the other logs do too.
+LOGS: dict[Any, Log] = {
+    Position: Log("positions.csv"),
+    LinkChange: Log("links.csv", optional_columns={"capacity": "own_capacities"}),
+    Demand: Log("demands.csv"),
+    Range: Log("range.csv"),
+    Failure: Log("failures.csv"),
+    Charge: Log("batteries.csv", only_with="batteries"),
+    Handover: Log("handovers.csv", only_with="batteries"),
+    Duty: Log("duties.csv", only_with="batteries"),
+    Congestion: Log("congestion.csv", optional_columns={"same_pairs": "mesh"}),
+}
+
+SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN)
+"""The files that, with the summary, all pictures and exports are made from."""
+OWN_FILES = (
+    *(*SOURCES, REPORT, REPLAY, *EXPORTS.values()),
+    *(f"{name}.{kind}" for name in ("congestion", "relays") for kind in PICTURE_FORMATS),
+    SUMMARY,
+)

@@ -1,0 +1,44 @@
+"""Posts that stand empty for want of charge."""
+
+import numpy as np
+
+from placement.network import Floats, distances
+from simulator.results.replay.playback import Replay
+from simulator.results.store import rows
+
+NO_RESERVE = 1e-3
+"""Seconds of charge, beyond the flight home."""
+
+
+class Shortfalls:
+    def __init__(self, replay: Replay, ticks: Floats) -> None:
+        self._replay = replay
+        self._times = np.unique(np.concatenate([ticks, *(day.times for day in replay.days)]))
+        self._on_post = self._count(rows.ON_POST)
+        self._has_spare = np.isin(self._times, ticks) & (self._count(rows.READY) > 0)
+
+    def turned_back(self, relays: set[int], time: float) -> list[str]:
+        """The ids of those whose charge will only just take them to a depot."""
+        replay = self._replay
+        if not (replay.days and relays):
+            return []
+        speed = replay.run.record["batteries"]["speed_m_s"]
+        way_home = distances(replay.at(time)[:, :2], replay.run.depots).min(axis=1) / speed
+        return [
+            replay.ids[relay]
+            for relay in sorted(relays)
+            if replay.days[relay - replay.nodes].charge_at(time) - way_home[relay] < NO_RESERVE
+        ]
+
+    def over(self, time: float, posts: int) -> float:
+        """When so many posts are next manned, or a tick leaves a full relay on the ground."""
+        times = self._times
+        is_over = (self._on_post >= posts) | self._has_spare
+        return float(times[is_over & (times > time)].min(initial=np.inf))
+
+    def _count(self, duty: str) -> Floats:
+        """The relays that have it, at each of the times."""
+        counts = np.zeros(len(self._times))
+        for day in self._replay.days:
+            counts += day.has_duty(duty)[day.spells_at(self._times)]
+        return counts

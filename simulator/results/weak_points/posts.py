@@ -1,0 +1,122 @@
+"""Where relays spend their time, and for how long each post is needed."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Ints
+from simulator.results.replay.history import History
+from simulator.results.weak_points.need import Trial, needs
+
+MOST_CUTS = 50_000
+"""A relay's flights are cut into about this many pieces at most."""
+
+
+class Post(NamedTuple):
+    x: float
+    y: float
+    at_work: float
+    """The seconds in which some relay here is part of a link that is up."""
+    manned: float
+    """Those in which some relay is here, at work or not."""
+    visit: float
+    """A time at which one is at work here."""
+    needed: float = 0
+    """The seconds in which the loss of this post alone would begin an outage, or worsen one."""
+    need_is_estimate: bool = False
+
+
+class Stays(NamedTuple):
+    """Pieces of the relays' time, each short or still enough to have one place."""
+
+    starts: Floats
+    ends: Floats
+    places: Floats
+    at_work: Bools
+    relays: Ints
+
+
+def post_radius(history: History) -> float:
+    """Places this near are one post: a fiftieth of the nodes' extent, to one digit."""
+    replay = history.replay
+    points = np.concatenate([track[:, 1:3] for track in replay.tracks[: replay.nodes]])
+    return float(f"{max(np.ptp(points, axis=0).max() / 50, 1):.1g}")
+
+
+def busiest_posts(history: History, most: int) -> list[Post]:
+    replay, radius = history.replay, post_radius(history)
+    each = [_stays(history, relay, radius) for relay in range(replay.nodes, len(replay.ids))]
+    if not each:
+        return []
+    stays = Stays(*map(np.concatenate, zip(*each, strict=True)))
+    work = np.where(stays.at_work, stays.ends - stays.starts, 0)
+    cells, spots = _labels(stays.places // radius), _labels(stays.places.round(2))
+    free = np.ones(len(work), dtype=bool)
+    posts: list[Post] = []
+    trials = []
+    while len(posts) < most and (work := work * free).any():
+        # The very spot that is held longest, since a mean of spots may have no line of sight.
+        in_cell = work * (cells == np.bincount(cells, work).argmax())
+        longest = (in_cell * (spots == np.bincount(spots, in_cell).argmax())).argmax()
+        near = free & (np.hypot(*(stays.places - stays.places[longest]).T) <= radius)
+        x, y = stays.places[longest].tolist()
+        at_work, manned = _covered(stays, near & stays.at_work), _covered(stays, near)
+        posts.append(Post(x, y, at_work, manned, stays.starts.item(longest)))
+        trials.append(_trials(history, stays, near & stays.at_work))
+        free &= ~near
+    posts = [
+        post._replace(needed=need.seconds, need_is_estimate=need.is_estimate)
+        for post, need in zip(posts, needs(history, trials), strict=True)
+    ]
+    return sorted(posts, key=lambda post: -post.at_work)
+
+
+def _trials(history: History, stays: Stays, chosen: Bools) -> dict[Trial, float]:
+    """The seconds of each moment for which each set of relays is in the chosen stays."""
+    starts, ends, relays = stays.starts[chosen], stays.ends[chosen], stays.relays[chosen]
+    edges = np.unique(np.concatenate([starts, ends, history.times]))
+    here: dict[int, set[int]] = defaultdict(set)
+    for first, after, relay in zip(
+        *edges.searchsorted([starts, ends]), relays.tolist(), strict=True
+    ):
+        for piece in range(first, after):
+            here[piece].add(relay)
+    moments, lengths = history.moments_at(edges).tolist(), np.diff(edges).tolist()
+    seconds: dict[Trial, float] = defaultdict(float)
+    for piece in sorted(here):
+        seconds[Trial(moments[piece], frozenset(here[piece]))] += lengths[piece]
+    return seconds
+
+
+def _stays(history: History, relay: int, radius: float) -> Stays:
+    times, xs, ys, _ = history.replay.tracks[relay].T
+    working = np.array([relay in layout.relays for layout in history.layouts])
+    turns = history.times[np.flatnonzero(np.diff(working)) + 1]
+    day = history.replay.days[relay - history.replay.nodes] if history.replay.days else None
+    if day:
+        turns = np.union1d(turns, day.times)
+    flown = np.concatenate([[0], np.hypot(np.diff(xs), np.diff(ys)).cumsum()])
+    step = max(radius / 4, flown[-1] / MOST_CUTS)
+    on_the_way = np.interp(np.arange(step, flown[-1], step), flown, times)
+    limits = history.start, history.replay.end
+    edges = np.unique(np.concatenate([times, turns, on_the_way, limits]).clip(*limits))
+    middles = (edges[:-1] + edges[1:]) / 2
+    places = np.column_stack([np.interp(middles, times, xs), np.interp(middles, times, ys)])
+    moments = history.moments_at(edges[:-1])
+    stays = Stays(edges[:-1], edges[1:], places, working[moments], np.full(len(moments), relay))
+    if not day:
+        return stays
+    return Stays._make(np.compress(~day.is_landed(middles), column, axis=0) for column in stays)
+
+
+def _labels(points: Floats) -> Ints:
+    """A number for each point, shared by equal ones."""
+    return np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)[1]
+
+
+def _covered(stays: Stays, chosen: Bools) -> float:
+    """The seconds in which at least one of these goes on."""
+    order = stays.starts[chosen].argsort()
+    starts, ends = stays.starts[chosen][order], np.maximum.accumulate(stays.ends[chosen][order])
+    return float((ends - np.maximum(starts, np.append(-np.inf, ends)[:-1])).sum())

@@ -1,0 +1,41 @@
+"""The rules for the user's own code. It comes from Python only: a scenario imports nothing."""
+
+from placement import NAMES
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError, quoted
+from simulator.scenario.document import Document
+from simulator.scenario.keys.schema import Settings
+from simulator.scenario.model import UNNAMED, Code
+
+
+def check_algorithms(code: Code) -> None:
+    if code.algorithm and code.algorithms:
+        raise InputError("algorithm: does not go together with algorithms; give it a name there")
+    for name, function in code.algorithms.items():
+        is_text = isinstance(name, str) and name.isprintable() and name == name.strip()
+        if not is_text or not 0 < len(name) <= limits.NAME_LENGTH.most:
+            raise InputError(f'algorithms: expected a name such as "mine", got {quoted(name)}')
+        if name.lower().replace("_", "-") in (*NAMES, UNNAMED):
+            raise InputError(f"algorithms: {quoted(name)} is a built-in name; choose another")
+        if not callable(function):
+            raise InputError(f"algorithms: {quoted(name)} must be a function of one problem")
+
+
+def check_supplied(document: Document, code: Code) -> None:
+    """Ahead of validation, which would not know the names of the user's algorithms."""
+    supplied = document.data.get("supplied")
+    for part in supplied if isinstance(supplied, list | tuple) else ():
+        if part not in code.parts():
+            message = f"this run's {part} came from Python; pass it to load_scenario again"
+            raise BadValue(f"{message}, or delete this key to run without it", "supplied")
+
+
+def check_controller(settings: Settings, code: Code) -> None:
+    is_own = code.algorithm or settings.controller.algorithm in code.algorithms
+    if is_own and settings.controller.strategy == "lookahead":
+        raise BadValue("your own algorithm needs from-scratch", "controller", "strategy")
+
+
+def parts_in_use(settings: Settings, code: Code) -> tuple[str, ...]:
+    is_named = settings.controller.algorithm in code.algorithms
+    return tuple(part for part in code.parts() if part != "algorithms" or is_named)

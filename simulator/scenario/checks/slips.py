@@ -1,0 +1,166 @@
+"""Settings that are valid, but seldom what was meant. Each gets a warning."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from simulator.inputs.errors import Key, listed, quoted
+from simulator.scenario.keys.schema import Settings
+from simulator.scenario.links.kept import LinkTable, Row, kept_rows
+from simulator.scenario.model import Node
+from simulator.traffic.base import TrafficModel, Window
+from simulator.traffic.files.layer import Schedule
+
+Slip = tuple[Key, str]
+WAVELENGTHS_NM = (400, 2000)
+"""Visible to near-infrared light, which the formula for fog is for."""
+
+
+def slips(
+    settings: Settings,
+    dates: Sequence[tuple[float, float]],
+    nodes: Sequence[Node],
+    layers: Sequence[tuple[Window, TrafficModel]],
+) -> Iterator[Slip]:
+    yield from _of_times(settings)
+    yield from _of_fixed_links(settings, nodes)
+    yield from _of_kept_links(settings, nodes)
+    yield from _of_optics(settings)
+    yield from _of_heights(settings)
+    yield from _of_meshes(settings)
+    yield from _of_batteries(settings)
+    if not layers:
+        yield ("traffic",), "there is none, so congestion is 0 throughout"
+    for index, (layer, (_, model)) in enumerate(zip(settings.traffic, layers, strict=False)):
+        changes = getattr(layer, "drift", 0) or getattr(layer, "churn", 0)
+        if changes and not layer.changes_per_second():
+            yield ("traffic", index), "drift and churn have no effect without a period"
+        if isinstance(model, Schedule):
+            yield from ((("traffic", index), notice) for notice in model.notices)
+        if isinstance(model, Schedule) and model.date and dates:
+            lead = model.date - dates[0][0]
+            if lead and getattr(layer, "shift", None) is None:
+                message = "this file and a trace are both dated, but each begins at its earliest"
+                yield ("traffic", index), f"{message}; shift: {lead:.12g} keeps them in step"
+
+
+def _of_fixed_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
+    if settings.backbone.links is None:
+        return
+    links = [Row(*ends, key=(index,)) for index, ends in enumerate(settings.backbone.links)]
+    yield from _too_long(links, "links", settings, nodes)
+    linked = {end for link in links + kept_rows(settings.backbone.keep) for end in link[:2]}
+    if alone := [quoted(node.id) for node in nodes if node.id not in linked]:
+        message = (
+            f"leaves {listed(alone, 5)} without any direct link; to have these links and let "
+            "the policy assign more, list them under keep, without policy: fixed"
+        )
+        yield ("backbone", "links"), message
+
+
+def _of_kept_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
+    keep, two_way = settings.backbone.keep, settings.backbone.two_way
+    links = kept_rows(keep)
+    if isinstance(keep, LinkTable):
+        yield from ((("backbone", "keep"), notice) for notice in keep.read.notices)
+    yield from _too_long([link for link in links if link.optical], "keep", settings, nodes)
+    pairs = {(link.tail, link.head) for link in links}
+    one_way = [link for link in links if not link.optical and (link.head, link.tail) not in pairs]
+    if one_way and not two_way:
+        first = one_way[0]
+        message = (
+            f"{first.where}the link from {quoted(first.tail)} to {quoted(first.head)} has no "
+            "reverse, so it carries traffic one way only; backbone.two_way: true gives it one"
+        )
+        if len(one_way) > 1:
+            message += f"; {len(one_way)} links with optical: false are like this"
+        yield ("backbone", "keep", *first.key), message
+
+
+def _too_long(
+    beams: Sequence[Row], key: str, settings: Settings, nodes: Sequence[Node]
+) -> Iterator[Slip]:
+    still = {
+        node.id: node.motion[0, 1:3]
+        for node in nodes
+        if isinstance(node.motion, np.ndarray) and not np.ptp(node.motion[:, 1:3], axis=0).any()
+    }
+    most = settings.links.range
+    too_long = [
+        (beam, length)
+        for beam in beams
+        if beam.tail in still and beam.head in still
+        if (length := math.dist(still[beam.tail], still[beam.head])) > most * (1 + 1e-9)
+    ]
+    if too_long:
+        beam, length = too_long[0]
+        message = (
+            f"{beam.where}{quoted(beam.tail)} and {quoted(beam.head)} are {length:,.6g} m apart, "
+            f"beyond links.range ({most:,.6g} m), so this link never carries anything"
+        )
+        if len(too_long) > 1:
+            message += f"; {len(too_long)} of the links are too long"
+        if key == "keep":
+            message += "; fibre or radio needs optical: false"
+        yield ("backbone", key, *beam.key), message
+
+
+def _of_heights(settings: Settings) -> Iterator[Slip]:
+    heights: dict[Key, float | None] = {
+        ("links", "mast"): settings.links.mast,
+        **{("nodes", index, "mast"): entry.mast for index, entry in enumerate(settings.nodes)},
+        ("relays", "altitude"): settings.relays.altitude,
+    }
+    given = [key for key, height in heights.items() if height]
+    if given and not settings.terrain:
+        yield given[0], "heights play no part without terrain"
+    if settings.terrain and settings.terrain.height_unit and not settings.terrain.elevation:
+        yield ("terrain", "height_unit"), "is for an elevation file, so it plays no part"
+
+
+def _of_meshes(settings: Settings) -> Iterator[Slip]:
+    control = settings.controller
+    keys: dict[Key, object] = {
+        ("relays", "interfaces"): settings.relays.interfaces,
+        ("controller", "displace"): control.displace,
+        ("controller", "margin"): control.margin,
+    }
+    if control.algorithm != "mesh" or "algorithm" in settings.supplied:
+        for key in (key for key, value in keys.items() if value is not None):
+            yield key, f"only a mesh uses {key[1]}, so it has no effect on a run"
+        return
+    if control.margin is not None and control.strategy == "lookahead":
+        yield ("controller", "margin"), "has no effect with lookahead, which counts motion itself"
+    if settings.relays.duplex and settings.relay_interfaces == 1:
+        yield ("relays", "duplex"), "a relay with 1 interface then has one peer, and relays nothing"
+
+
+def _of_batteries(settings: Settings) -> Iterator[Slip]:
+    relays = settings.relays
+    given = [key for key in ("posts", "recharge", "depots") if getattr(relays, key) is not None]
+    if given and not relays.endurance:
+        yield ("relays", given[0]), "has no effect without relays.endurance"
+    if relays.endurance and relays.recharge is None:
+        yield ("relays",), "has no recharge, so charging takes as long as the endurance"
+
+
+def _of_optics(settings: Settings) -> Iterator[Slip]:
+    least, most = WAVELENGTHS_NM
+    if settings.weather and not least <= settings.weather.budget.wavelength_nm <= most:
+        message = (
+            f"is {settings.weather.budget.wavelength_nm:g} nm, but the formula for fog is for "
+            f"about {least} to {most} nm; the unit is nanometres, so 1.55 micrometres is 1550"
+        )
+        yield ("weather", "budget", "wavelength_nm"), message
+
+
+def _of_times(settings: Settings) -> Iterator[Slip]:
+    changes = settings.weather.changes if settings.weather else ()
+    starts: list[tuple[Key, float]] = [
+        *((("traffic", index), layer.start) for index, layer in enumerate(settings.traffic)),
+        *((("weather", "changes", index), change.time) for index, change in enumerate(changes)),
+        *((("failures", index), failure.start) for index, failure in enumerate(settings.failures)),
+    ]
+    for key, time in [start for start in starts if start[1] >= settings.duration][:1]:
+        yield key, f"comes at {time:g} s, but the run ends at {settings.duration:g} s"

@@ -1,0 +1,74 @@
+"""A scenario's `relays` section."""
+
+from typing import Annotated, Self
+
+from pydantic import (
+    BeforeValidator,
+    TypeAdapter,
+    WrapValidator,
+    model_validator,
+)
+
+from simulator.inputs import limits, values
+from simulator.inputs.errors import BadValue
+from simulator.inputs.fields import (
+    Count,
+    Flag,
+    Length,
+    Moving,
+    Name,
+    Period,
+    Position,
+    Section,
+    Time,
+    Whole,
+    within,
+)
+from simulator.scenario.keys.places import Place
+
+
+def _depot(value: object, _: object) -> object:
+    if isinstance(value, dict):
+        return Place.model_validate(value)
+    if isinstance(value, list | tuple):
+        return TypeAdapter(Position).validate_python(value)
+    return values.name(value)
+
+
+def _few(depots: object) -> object:
+    if isinstance(depots, list | tuple):
+        limits.DEPOTS.check(len(depots))
+    return depots
+
+
+Depot = Annotated[Name | Position | Place, WrapValidator(_depot)]
+
+
+class Relays(Section):
+    """The fleet."""
+
+    count: Annotated[Whole, within(limits.RELAYS)] = 0
+    speed: Moving | None = None
+    """Without a speed, relays jump to their posts."""
+    duplex: Flag = False
+    """Whether a chain carries both directions, and a mesh's hops come in pairs."""
+    interfaces: Annotated[Count, within(limits.INTERFACES)] | None = None
+    """In a mesh, a relay's transmitters, and as many receivers; links.interfaces by default."""
+    altitude: Length | None = None
+    """On terrain, the height above the ground beneath them; 120 m by default."""
+    endurance: Period | None = None
+    """In the air, hovering or flying, on a full battery. Without it, relays never tire."""
+    recharge: Time | None = None
+    """From empty to full, in proportion; as long as the endurance by default."""
+    depots: Annotated[tuple[Depot, ...], BeforeValidator(_few)] | None = None
+    """Where relays land and charge: still nodes, places [x, y], or {latitude, longitude}."""
+    posts: Annotated[Count, within(limits.RELAYS)] | None = None
+    """The most relays that the controller uses at once; by default what `count` sustains."""
+
+    @model_validator(mode="after")
+    def _can_land(self) -> Self:
+        if self.endurance and not self.speed:
+            raise BadValue("is required with endurance, as in speed: 15 m/s", "speed")
+        if self.endurance and not self.depots:
+            raise BadValue("is required with endurance, as in depots: [[0, 0]]", "depots")
+        return self

@@ -1,0 +1,179 @@
+"""A sweep's grid points, all validated before the first run."""
+
+import json
+import logging
+import math
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError, quoted, suggestion
+from simulator.inputs.rates import Rate, RateUnits
+from simulator.scenario.document import Document, dotted, split
+from simulator.scenario.frame import Cache
+from simulator.scenario.keys.schema import Sweep
+from simulator.scenario.load import build, capacity_unit
+from simulator.scenario.model import Scenario
+from simulator.studies.resume.fingerprint import Fingerprint
+
+_RATE_KEY = re.compile(
+    r"(links|backbone\.keep\[\d+])\.capacity|traffic\[\d+]\.(total|rate\[\d]|demands\[\d+]\[2])"
+)
+
+
+class Point(NamedTuple):
+    values: list[Any]
+    """Of the varied keys, as validated: in metres and seconds."""
+    scenario: Scenario
+
+
+class Grid:
+    """The last key varies fastest."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        sweep, document = scenario.settings.sweep or Sweep(), scenario.document
+        self._document = document
+        self.keys, self.replications = list(sweep.vary), sweep.replications
+        try:
+            _check(sweep)
+        except BadValue as error:
+            raise InputError(document.located(("sweep", *error.key), error)) from None
+        self.points: list[Point] = []
+        cache, warned = Cache(), {warning.split(": ", 2)[-1] for warning in scenario.warnings}
+        documents = list(_varied(document, sweep))
+        units = [unit for each in (document, *documents) if (unit := capacity_unit(each))]
+        self.rate_unit = units[0] if units else None
+        """Of every grid point: the scenario's own, or else the first that a varied capacity has."""
+        for varied in documents:
+            point = build(varied, scenario.code, cache, self.rate_unit)
+            for warning in point.warnings:
+                if (message := warning.split(": ", 2)[-1]) not in warned:
+                    warned.add(message)
+                    logging.getLogger("relaysim").warning(warning)
+            settings = point.settings.model_dump(mode="json", exclude_none=True)
+            self.points.append(Point([_at(settings, key) for key in self.keys], point))
+        try:
+            self._check_rates(scenario, set(units))
+        except BadValue as error:
+            raise InputError(document.located(("sweep", "vary"), error)) from None
+        vary = {}
+        for index, key in enumerate(self.keys):
+            distinct = dict.fromkeys(json.dumps(point.values[index]) for point in self.points)
+            if len(distinct) < len(sweep.vary[key]):
+                raise InputError(document.located(("sweep", "vary", key), "lists a value twice"))
+            vary[key] = tuple(map(json.loads, distinct))
+        resolved = sweep.model_copy(update={"vary": vary})
+        supplied = tuple(
+            dict.fromkeys(p for _, each in self.points for p in each.settings.supplied)
+        )
+        self.settings = scenario.settings.model_copy(
+            update={"sweep": resolved, "supplied": supplied}
+        )
+        if scenario.code.algorithm:
+            self._check_one_algorithm(document)
+        self.references = self._references(sweep, documents[0], cache)
+        """For each point, the one that its differences are taken from."""
+
+    def _check_one_algorithm(self, document: Document) -> None:
+        names = {point.scenario.settings.controller.algorithm for point in self.points}
+        if len(names) > 1 or ("controller", "algorithm") in map(split, self.keys):
+            message = (
+                "varies the algorithm, but algorithm=function would run at every grid point; "
+                'pass algorithms={"mine": function} to load_scenario, and list mine here'
+            )
+            raise InputError(document.located(("sweep", "vary"), message))
+
+    def _references(self, sweep: Sweep, first: Document, cache: Cache) -> list[int]:
+        """A reference has the values of `against`, and all other keys equal."""
+        scenario, paths = self.points[0].scenario, [split(key) for key in self.keys]
+        against = {} if sweep.against else dict(enumerate(self.points[0].values[:1]))
+        for key, value in (sweep.against or {}).items():
+            where = "sweep", "against", key
+            if split(key) not in paths:
+                message = f"is not varied; {suggestion(key, self.keys)}"
+                raise InputError(self._document.located(where, message))
+            varied = first.set(key, value, self._document.where(where))
+            settings = build(varied, scenario.code, cache, self.rate_unit).settings
+            index = paths.index(split(key))
+            against[index] = _at(settings.model_dump(mode="json", exclude_none=True), key)
+            if all(point.values[index] != against[index] for point in self.points):
+                message = f"must be one of the values in sweep.vary, got {quoted(value)}"
+                raise InputError(self._document.located(where, message))
+        numbers = {json.dumps(point.values): number for number, point in enumerate(self.points)}
+        return [
+            numbers[json.dumps([against.get(k, value) for k, value in enumerate(point.values)])]
+            for point in self.points
+        ]
+
+    def _check_rates(self, scenario: Scenario, capacity_units: set[str]) -> None:
+        """A bare number must mean the same at every grid point."""
+        seen = set().union(*(point.scenario.rates.seen for point in self.points))
+        if None in seen and len(capacity_units) > 1 and not scenario.rates.capacity:
+            raise BadValue(
+                f"capacities come in {' and '.join(sorted(capacity_units))}, so the unit of bare "
+                "rates is ambiguous; give links.capacity that unit outside the sweep"
+            )
+        rates = RateUnits(self.rate_unit)
+        for unit in sorted(filter(None, seen | scenario.rates.seen)):
+            rates.note(unit)
+
+    def axes(self) -> tuple[list[list[Any]], dict[str, str]]:
+        """Each point's values, with capacities and rates as numbers; and those keys' units."""
+        points, units = [list(point.values) for point in self.points], {}
+        for index, key in enumerate(self.keys):
+            if _RATE_KEY.fullmatch(dotted(split(key))):
+                for values in points:
+                    if isinstance(values[index], str):
+                        rate = Rate.parse(values[index])
+                        values[index] = float(rate)
+                        if rate and rate.unit:  # beside a bare capacity, 0 may be in any unit
+                            units[key] = rate.unit
+        return points, units
+
+    def fingerprint(self) -> str:
+        """Changes with anything that changes a run: settings, the data of files, or user code."""
+        return self._fingerprint.text
+
+    def identity(self) -> dict[str, Any]:
+        """For a folder's record: the fingerprint, and digests that tell which code has changed."""
+        code = self._fingerprint.code
+        return {"fingerprint": self.fingerprint()} | ({"code": code} if code else {})
+
+    def outdated(self) -> dict[str, str]:
+        """This grid's fingerprints from before a correction, each with what was wrong then."""
+        return self._fingerprint.outdated()
+
+    @cached_property
+    def _fingerprint(self) -> Fingerprint:
+        return Fingerprint(self.keys, [point.scenario for point in self.points])
+
+
+def _varied(document: Document, sweep: Sweep) -> Iterator[Document]:
+    for values in product(*sweep.vary.values()):
+        varied = document.set("sweep", None, document.origin)
+        for key, value in zip(sweep.vary, values, strict=True):
+            varied = varied.set(key, value, document.where(("sweep", "vary", key)))
+        yield varied
+
+
+def _check(sweep: Sweep) -> None:
+    for key, values in sweep.vary.items():
+        if not values:
+            raise BadValue("needs at least one value", "vary", key)
+        if split(key)[:1] in (("seed",), ("sweep",)):
+            raise BadValue("cannot be varied; replications vary the seed", "vary", key)
+    points = math.prod(map(len, sweep.vary.values()))
+    limits.GRID_POINTS.check(min(points, 10**300), "vary")
+    limits.RUNS.check(points * sweep.replications)
+
+
+def _at(data: Any, path: str) -> Any:
+    for part in split(path):
+        if isinstance(data, dict):
+            data = data.get(str(part))
+        elif isinstance(data, list):
+            data = data[part] if isinstance(part, int) and part < len(data) else None
+    return data

@@ -1,0 +1,65 @@
+"""Figures from Python."""
+
+import os
+from pathlib import Path
+
+from matplotlib.axes import Axes
+
+from simulator.inputs.errors import InputError
+from simulator.results.metrics.result import Result
+from simulator.results.plots.column import column
+from simulator.results.plots.legends import literal
+from simulator.results.plots.single import Choice, draw
+from simulator.results.store import rows
+from simulator.results.store.folder import RunFolder
+from simulator.results.sweeps.folder import SweepFolder
+from simulator.studies.result import SweepResult
+
+Source = SweepResult | Result | str | os.PathLike[str]
+
+
+def plot(
+    source: Source,
+    figure: str | None = None,
+    *,
+    x: str | None = None,
+    differences: bool = False,
+    ax: Axes | None = None,
+    width: str | float | None = None,
+) -> Axes:
+    """Draw one figure of a sweep or a run, given as a result or a folder, and return its axes.
+
+    A sweep's `figure` is a column of summary.csv, drawn against the key `x`; with `differences`,
+    less the reference's. A run's is "congestion" or "unserved".
+
+    On `ax` it takes the caller's style. Otherwise it is made for print, `width` wide ("3.5in" by
+    default), and `.figure.savefig("name.pdf")` saves it.
+    """
+    saved, choice = _opened(source), Choice(figure, x, differences)
+    if ax is None:
+        return column(saved, choice, width)
+    if width is not None:
+        raise InputError("width is for a new figure; with ax, size your own")
+    key, lines = draw(ax, saved, choice)
+    ax.set_ylabel("\n".join(map(literal, lines)))
+    key.put_inside(ax)
+    return ax
+
+
+class _Remembered(RunFolder):
+    """A run's summary and trace, which outlive its folder."""
+
+    def __init__(self, result: Result) -> None:
+        self.path, self.record, self.trace = Path(), result.summary, result.trace
+
+
+def _opened(source: Source) -> SweepFolder | RunFolder:
+    if isinstance(source, Result):
+        return _Remembered(source)
+    if not isinstance(source, SweepResult | str | os.PathLike):
+        raise InputError(f"expected a run, a sweep or a folder, got a {type(source).__name__}")
+    place = source.folder if isinstance(source, SweepResult) else source
+    if place is None:
+        raise InputError("this result has no folder to draw from")
+    folder = Path(place)
+    return SweepFolder(folder) if (folder / rows.SWEEP).is_file() else RunFolder(folder)

@@ -1,0 +1,205 @@
+"""When each row of a table of demands begins and ends. A table need say neither."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inputs.errors import BadValue
+from simulator.inputs.table import numbers
+from simulator.inputs.table.column import Bools, Column, Floats, Ints, short_headed
+from simulator.inputs.table.headings import words_of
+from simulator.inputs.table.keys import TIME_UNITS, TableKeys
+from simulator.inputs.table.time import counts, timing, zones
+from simulator.inputs.table.time.dates import DAY
+from simulator.inputs.table.time.times import Kind, Times, date_order
+from simulator.inputs.table.vocabulary import NEUTRAL
+
+_CLOCK = re.compile("[0-9]+(:[0-9.]+)+")
+_BEGINS = "at onset after offset since validfrom from"
+_ENDS = frozenset(words_of("end until till stop finish duration"))
+_BESIDE_AN_END = NEUTRAL | {*TIME_UNITS, "time", "date", "t", "valid", "rate", "flow", "interval"}
+_MEASURES = frozenset(
+    words_of(
+        "distance length km cost priority hops port latency delay response rtt "
+        "jitter processing setup service transfer transit timeout deadline max"
+    )
+)
+"""Words of numbers that tell of a demand, but not of when it begins."""
+_BOOKKEEPING = frozenset(words_of("created updated modified"))
+_COUNTERS = frozenset(words_of("step slot period interval tick round phase"))
+
+
+class Rows(NamedTuple):
+    kept: Bools
+    """Which are demands."""
+    pairs: Ints
+    """A number for each row's source and target."""
+
+
+class Periods(NamedTuple):
+    times: Times | None
+    begins: Floats
+    ends: Floats
+    """NaN for a rate that holds until the pair's next."""
+    roles: dict[str, str]
+    unread: Column | None = None
+    """A column that may hold times after all."""
+
+
+def read(
+    free: list[Column], named: Mapping[str, Column], keys: TableKeys, mark: str | None, rows: Rows
+) -> Periods:
+    closing = [column for column in free if _is_an_end(column)]
+    free = [column for column in free if column not in closing and not _is_a_measure(column, free)]
+    needs_times = len(np.unique(rows.pairs[rows.kept])) < rows.kept.sum()
+    pool = [c for c in free if needs_times or not c.heading.has(_BOOKKEEPING)]
+    times = timing.read_times(pool, named, keys, mark)
+    if not times and (column := short_headed([c for c in pool if _holds_times(c)], _BEGINS)):
+        times = timing.read_times([], {"time": column}, keys, mark)
+    never = np.full(len(rows.kept), np.nan)
+    if times:
+        found = Periods(times, _begins(times, keys, rows), never, {"time": _headings(times)})
+    else:
+        check_untimed(keys, "name it, as in columns: {time: HEADING}")
+        found = Periods(None, np.zeros(len(never)), never, {}, next(filter(_may_time, free), None))
+    return _with_ends(found, closing, keys, mark, rows) if closing else found
+
+
+def check_untimed(keys: TableKeys, advice: str) -> None:
+    for key in ("time_unit", "time_format", "time_zone"):
+        if getattr(keys, key):
+            raise BadValue(f"{key} is set, but no column of times was found; {advice}")
+
+
+def _headings(times: Times) -> str:
+    return " + ".join(map(str, times.columns))
+
+
+def _holds_times(column: Column) -> bool:
+    is_plain = column.mostly(lambda cell: numbers.is_number(cell) or _CLOCK.fullmatch(cell))
+    return is_plain or timing.looks_like_times(column)
+
+
+def _is_an_end(column: Column) -> bool:
+    telling = set(column.heading.words) - _BESIDE_AN_END
+    is_headed = len(telling) == 1 and telling <= _ENDS
+    says_to = column.heading.spellings()[1] in ("to", "validto", "timeto", "totime")
+    return (is_headed or says_to) and _holds_times(column)
+
+
+def _is_a_measure(column: Column, free: Sequence[Column]) -> bool:
+    is_dated = column.heading.has("date day") or timing.looks_like_times(column)
+    if is_dated or column is short_headed(free, timing.SHORT):
+        return False
+    is_least = column.heading.has("min") and any(other.heading.has("max") for other in free)
+    return column.heading.has(_MEASURES) or (is_least and column.heading.words[0] == "min")
+
+
+def _may_time(column: Column) -> bool:
+    """By its heading, or since its numbers rise as times do."""
+    if len(column.sample) < 2 or not _holds_times(column):
+        return False
+    heading = column.heading
+    if not heading.text or heading.has(_BOOKKEEPING | _COUNTERS) or counts.heading_unit(column):
+        return True
+    if heading.has("id number index"):
+        return heading.has("time")
+    counted = numbers.plain([cell for cell in column if cell], numbers.decimal_mark([column]))
+    if counted is None or counted.min() < 0:
+        return False
+    steps = np.diff(counted)
+    return bool(counts.is_unix(counted) or (steps.min() >= 0 and steps.max() >= 10))
+
+
+def _begins(times: Times, keys: TableKeys, rows: Rows) -> Floats:
+    seconds = times.resolved(date_order([times], keys.time_zone), keys.time_zone, rows.pairs)
+    if (blank := rows.kept & np.isnan(seconds)).any():
+        times.columns[0].fail(int(blank.argmax()), "the time is blank; fill it in on each row")
+    if times.kind is Kind.CLOCK:
+        _run_past_midnight(seconds, np.flatnonzero(rows.kept), rows.pairs)
+    if times.is_local and not keys.time_zone:
+        _check_summer_time(times.columns[-1], seconds, rows)
+    return seconds
+
+
+def _by_pair(rows: Ints, pairs: Ints) -> list[Ints]:
+    rows = rows[pairs[rows].argsort(kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(pairs[rows])) + 1)
+
+
+def _run_past_midnight(seconds: Floats, rows: Ints, pairs: Ints) -> None:
+    """Rows in order of time tell together; rows by pair tell for each pair."""
+    (run_on,) = zones.past_midnight([seconds[rows]])
+    steps = np.diff(run_on)
+    is_by_pair = np.count_nonzero(np.diff(pairs[rows])) < len(np.unique(pairs[rows]))
+    is_in_order = (steps >= 0).all() or (steps <= 0).all()
+    is_one_night = np.ptp(run_on) < DAY / 2
+    together = is_one_night or (is_in_order and not is_by_pair)
+    groups = [rows] if together else _by_pair(rows, pairs)
+    for group, times in zip(groups, zones.past_midnight([seconds[g] for g in groups]), strict=True):
+        seconds[group] = times
+
+
+def _check_summer_time(column: Column, seconds: Floats, rows: Rows) -> None:
+    """A pair's rows are in order, but for one step back early on a Sunday in spring or autumn."""
+    for own in _by_pair(np.flatnonzero(rows.kept), rows.pairs):
+        steps = np.diff(seconds[own])
+        back = np.flatnonzero(steps <= 0)
+        if len(back) == 1 and len(steps) > 2 and steps[back[0]] >= -zones.HOUR:
+            shown = datetime.fromtimestamp(min(max(seconds[own[back[0]]], 0), 2e11), UTC)
+            if shown.weekday() == 6 and shown.month in (3, 4, 10, 11) and 1 <= shown.hour <= 3:
+                column.fail(
+                    own[back[0] + 1],
+                    "the time steps back, as when daylight saving ends; "
+                    "set time_zone to where it was recorded, as in time_zone: Europe/Berlin",
+                )
+
+
+def _with_ends(
+    found: Periods, closing: list[Column], keys: TableKeys, mark: str | None, rows: Rows
+) -> Periods:
+    """From a column of durations, or of times like those at which the rows begin."""
+    closing = [c for c in closing if not c.heading.has("duration")] or closing[:1]
+    *dates, column = sorted(closing, key=lambda column: not column.heading.has("date"))
+    named = {"time": column} | ({"date": dates[0]} if dates else {})
+    if column.heading.has("duration"):
+        keys = keys.model_copy(update={"time_format": None})
+    elif found.times and not keys.time_format and re.fullmatch("0?0:..", column.sample[0]):
+        keys = keys.model_copy(update={"time_format": "%H:%M"})  # as the beginnings were read
+    until = timing.read_times([], named, keys, mark)
+    assert until
+    ends = _ends(found, until, keys, rows)
+    if (early := ends < found.begins).any():
+        column.fail(int(early.argmax()), f"by {column}, the demand ends before it begins")
+    for own in _by_pair(np.flatnonzero(rows.kept), rows.pairs):
+        own = own[found.begins[own].argsort(kind="stable")]
+        gaps = found.begins[own[1:]] - ends[own[:-1]]
+        if (overlaps := gaps < -1e-6).any():
+            column.fail(
+                own[overlaps.argmax() + 1],
+                f"by {column}, another row of this pair still holds, so it is ambiguous whether "
+                "the rates add up; give each period one row, with the total",
+            )
+        ends[own[:-1][gaps <= 1e-6]] = np.nan
+    return found._replace(ends=ends, roles=found.roles | {"end": _headings(until)})
+
+
+def _ends(found: Periods, until: Times, keys: TableKeys, rows: Rows) -> Floats:
+    """On the scale of the beginnings."""
+    times, column = found.times, until.columns[-1]
+    order = date_order([times or until, until], keys.time_zone)
+    ends = until.resolved(order, keys.time_zone, rows.pairs)
+    if times and not until.has_unit:
+        ends *= counts.heading_unit(times.columns[-1]) or 1
+    if column.heading.has("duration"):
+        return found.begins + ends
+    if until.kind is Kind.CLOCK and times and times.kind is not Kind.COUNT:
+        lengths = (ends - times.rough) % DAY  # until the clock next shows this
+        return found.begins + np.where(lengths == 0, DAY, lengths)
+    if until.dated != bool(times and times.dated):
+        raise BadValue(f"give {column} in the same kind of time as that at which demands begin")
+    includes_last_day = until.kind is Kind.DAY and (ends == found.begins).any()
+    return ends + DAY if includes_last_day else ends

@@ -1,0 +1,104 @@
+"""One station's record of visibility, in order of time."""
+
+import unicodedata
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from simulator.inputs.errors import BadValue, listed, quoted, suggestion
+from simulator.inputs.table.column import Bools, Floats
+from simulator.weather.records.reports import Reports
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MOST_CORRECTED = 0.25
+"""If a larger share of the times has reports that disagree, they are of several stations."""
+
+
+@dataclass(frozen=True)
+class Record:
+    times: Floats
+    """Of the reports that have a value, rising."""
+    metres: Floats
+    end: float
+    """The time of the last report, with a value or without."""
+    missing: int
+    corrected: Floats
+    """The times that have reports which disagree."""
+    dated: bool
+
+    @property
+    def interval(self) -> float:
+        """The usual time between reports."""
+        steps = np.diff(self.times)
+        return float(np.quantile(steps, 0.5, method="lower")) if len(steps) else 0.0
+
+    def date(self, time: float) -> datetime | None:
+        try:
+            return _EPOCH + timedelta(seconds=time) if self.dated else None
+        except OverflowError:
+            return None
+
+    def moment(self, time: float) -> str:
+        date = self.date(time)
+        return f"{date:%Y-%m-%d %H:%M:%S} UTC".replace(":00 U", " U") if date else span(time)
+
+
+def record_of(reports: Reports, station: str | None) -> Record:
+    """Of two reports for one time, the later row is a correction and wins."""
+    timed = _rows_of(reports, station) & np.isfinite(reports.times)
+    valued = timed & np.isfinite(reports.metres)
+    if not valued.any():
+        raise BadValue("none of its reports has a visibility", "station" if station else "file")
+    order = np.argsort(reports.times[valued], kind="stable")
+    times, metres = reports.times[valued][order], reports.metres[valued][order]
+    is_last = np.diff(times, append=np.inf) > 0
+    corrected = np.unique(times[:-1][~is_last[:-1] & (np.diff(metres) != 0)])
+    if len(corrected) > max(1, _MOST_CORRECTED * is_last.sum()):
+        raise BadValue(
+            f"{len(corrected):,} of its times have reports that disagree; if they are of several "
+            "stations, set station and columns: {station: HEADING}, or else check columns.time",
+            "file",
+        )
+    return Record(
+        times=times[is_last],
+        metres=metres[is_last],
+        end=float(reports.times[timed].max()),
+        missing=int(timed.sum() - valued.sum()),
+        corrected=corrected,
+        dated=reports.dated,
+    )
+
+
+def span(seconds: float) -> str:
+    """A length of time, in a unit that suits it."""
+    for unit, size in (("d", DAY), ("h", HOUR), ("min", 60)):
+        if abs(seconds) >= 2 * size or seconds == size:
+            return f"{seconds / size:.5g} {unit}"
+    return f"{seconds:.5g} s"
+
+
+def _rows_of(reports: Reports, station: str | None) -> Bools:
+    names = list({_folded(name): name for name in reports.stations if name}.values())
+    if station is None:
+        if len(names) > 1:
+            raise BadValue(
+                f"has reports of {len(names):,} stations ({listed(map(quoted, names), 8)}); "
+                f"pick one, as in station: {quoted(names[0])}",
+                "file",
+            )
+        return np.ones(len(reports.times), bool)
+    if not names:
+        message = "the file has no column of stations; name it, as in columns: {station: HEADING}"
+        raise BadValue(message, "station")
+    codes = [k for k, name in enumerate(reports.stations) if _folded(name) == _folded(station)]
+    if not codes:
+        hint = suggestion(station, (quoted(name)[1:-1] for name in names))
+        raise BadValue(f"the file has no station {quoted(station)}; {hint}", "station")
+    return np.isin(reports.station_of, codes)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()

@@ -1,0 +1,185 @@
+"""Checks a run from its logs alone: figures against the literal LP, links against geometry."""
+
+import math
+from collections import Counter
+from copy import copy
+from itertools import combinations, groupby, pairwise
+
+from pytest import approx
+
+from tests.oracles import literal
+from tests.oracles import mesh as audit_mesh
+from tests.oracles.batteries import Batteries
+from tests.oracles.kept import KeptLinks
+from tests.oracles.mesh import links_up, yielded
+from tests.oracles.plane import ever_reaches, failed, reaches
+from tests.oracles.roles import by_role
+from tests.oracles.service import check_availability
+from tests.oracles.terrain import DOUBT, Beams
+from tests.support.runs import along
+
+
+def audit(logs, scenario):
+    settings, kept, logs = scenario.settings, KeptLinks(logs, scenario), copy(logs)
+    logs.kept, logs.links = kept, kept.rows_of_beams()
+    logs.interfaces = {node.id: node.interfaces for node in scenario.nodes}
+    times = [row["time_s"] for row in logs.congestion]
+    assert times == sorted(set(times))
+    assert (times[0], times[-1]) == (0, settings.duration)
+    _check_figures(logs, settings)
+    _check_relays(logs, settings)
+    if settings.target:
+        check_availability(logs, settings)
+    is_mesh = settings.controller.algorithm == "mesh"
+    assert ("same_pairs" in logs.congestion[0]) == is_mesh
+    if is_mesh:
+        audit_mesh.check_interfaces(logs, scenario)
+    else:
+        assert {row["change"] for row in logs.links} <= {"up", "down"}
+    if settings.relays.endurance:
+        Batteries(logs, scenario).check()
+        logs = by_role(logs)
+    beams = settings.terrain and Beams(logs, scenario)
+    ticks = [decision["time_s"] for decision in logs.decisions]
+    for decision, end in zip(logs.decisions, [*ticks[1:], settings.duration], strict=True):
+        _check_period(logs, settings, beams, decision, end)
+        if is_mesh:
+            audit_mesh.check_plan(logs, scenario, beams, decision)
+            audit_mesh.check_yields(logs, settings, beams, decision, end)
+
+
+def _demands(logs, time):
+    rows = (row for row in logs.demands if row["time_s"] <= time)
+    rates = {(row["source"], row["target"]): row["rate"] for row in rows}
+    return {pair: rate for pair, rate in rates.items() if rate}
+
+
+def _score(logs, beams, time):
+    """Over these (tail, head, relays), and the fibre."""
+    number = {name: index for index, name in enumerate(logs.tracks)}
+    demands = {(number[a], number[b]): rate for (a, b), rate in _demands(logs, time).items()}
+    sized = [(*link[:2], logs.kept.capacity(link)) for link in beams] + logs.kept.fibre_up(time)
+    links = [(number[tail], number[head]) for tail, head, _ in sized]
+    return approx(literal.score(links, demands, [link[2] for link in sized]), rel=1e-6)
+
+
+def _served(links, demands):
+    return literal.served_part([link[:2] for link in links], demands)
+
+
+def _check_figures(logs, settings):
+    for row in logs.congestion:
+        time = row["time_s"]
+        up, taken, demands = links_up(logs, time), yielded(logs, time), _demands(logs, time)
+        links = list((up - taken).elements())
+        direct = [link for link in up.elements() if not link[2]]
+        fibre = logs.kept.fibre_up(time)
+        assert (row["links"], row["relay_links"]) == (len(links + fibre), up.total() - len(direct))
+        assert row["offered"] == approx(sum(demands.values()))
+        assert (row["unserved"], row["congestion"]) == _score(logs, links, time)
+        baseline = row["baseline_unserved"], row["baseline_congestion"]
+        assert baseline == _score(logs, direct, time)
+        if "same_pairs" in row:
+            assert row["same_pairs"] == (
+                _served(links + fibre, demands) == _served(direct + fibre, demands)
+            )
+        if not taken and row["unserved"] == row["baseline_unserved"]:
+            assert row["congestion"] <= row["baseline_congestion"]
+        if time < settings.duration:
+            assert all(along(logs.tracks[end], time)[2] for pair in demands for end in pair)
+
+
+def _check_relays(logs, settings):
+    relays = {row["id"] for row in logs.positions if row["kind"] == "relay"}
+    assert len(relays) == settings.relays.count
+    for name, rows in logs.tracks.items():
+        assert (rows[0][0], rows[-1][0]) == (0, settings.duration)
+        for a, b in pairwise(rows if name in relays else ()):
+            length = math.dist(a[1:3], b[1:3])
+            if settings.relays.speed:
+                assert length <= settings.relays.speed * (b[0] - a[0]) * (1 + 1e-9) + 1e-9
+            if b[0] > a[0] and failed(logs, name, (a[0] + b[0]) / 2):
+                assert length < 1e-9
+
+
+def _check_period(logs, settings, beams, decision, end):
+    """Links seen up in a period are assigned for all of it, and so up whenever they can be."""
+    start, wait = decision["time_s"], settings.links.acquisition_time
+    times = [start, *(r["time_s"] for r in logs.congestion if start < r["time_s"] < end), end]
+    states = [links_up(logs, time) for time in times[:-1]]
+    direct = {link[:2] for up in states for link in up if not link[2]} | logs.kept.beams.keys()
+    chains = [(c["tail"], *c["relays"], c["head"]) for c in decision["links"]]
+    crews = [relay for chain in chains for relay in chain[1:-1]]
+    assert len(set(crews)) == len(crews)
+    assert not any(failed(logs, relay, start) for relay in crews)
+    chains += [chain[::-1] for chain in chains if settings.relays.duplex]
+
+    pairs = direct | {(chain[0], chain[-1]) for chain in chains}
+    for side in (0, 1):
+        for links, reserve in ((pairs, 0), (direct, settings.backbone.reserve)):
+            for node, count in Counter(link[side] for link in links).items():
+                assert count <= logs.interfaces[node] - reserve
+    if not wait:
+        planned = [link for link in states[0].elements() if not link[2]]
+        planned += [(chain[0], chain[-1], len(chain) - 2) for chain in chains]
+        if "hops" in decision:
+            planned = [(*link, 0) for link in audit_mesh.planned_links(logs, decision)]
+        figures = decision["unserved"], decision["congestion"]
+        assert figures == _score(logs, planned, start) or _fleeting(logs, beams, start)
+
+    paths = {(path[0], path[-1], len(path) - 2): path for path in [*direct, *chains]}
+    for tail, head in decision.get("hops", ()):
+        paths[tail, head, len({tail, head} & decision["posts"].keys())] = tail, head
+    assert all(up.keys() <= paths.keys() for up in states)
+    for key, path in paths.items():
+        spells = [(key in up, a, b) for up, (a, b) in zip(states, pairwise(times), strict=True)]
+        if beams:
+            _check_on_terrain(logs, beams, path, spells, wait)
+        else:
+            _check_on_the_plane(logs, path, spells, wait)
+
+
+def _fleeting(logs, beams, tick):
+    """Whether a pair may be a link for the tick's instant alone, as when parting at the range."""
+    nodes = {row["id"] for row in logs.positions if row["kind"] == "node"}
+    if beams:
+        return any(
+            abs(beams.leeway(pair, [tick])[0]) < DOUBT or beams.may_be_missed(pair, tick)
+            for pair in combinations(nodes, 2)
+        )
+    return any(
+        reaches(logs, pair, tick, tick, 1 + 1e-9) and not reaches(logs, pair, tick, tick + 1e-3, 1)
+        for pair in combinations(nodes, 2)
+    )
+
+
+def _check_on_the_plane(logs, path, spells, wait):
+    """`spells` are (up, from, to), and fill one period."""
+    start = spells[0][1]
+    for up, a, b in spells:
+        if up:
+            assert reaches(logs, path, max(0, a - wait), b, 1 + 1e-6), (path, a, b)
+            continue
+        for time in (a + (b - a) * share for share in (0.001, 0.25, 0.5, 0.75, 0.999)):
+            since = time - wait if start else max(0, time - wait)
+            windows = (since, time), (time, time)
+            if since >= start and all(reaches(logs, path, *when, 1 - 1e-6) for when in windows):
+                yields = path[2:] and ever_reaches(logs, (path[0], path[-1]), since, time)
+                assert yields, (path, time)
+
+
+def _check_on_terrain(logs, beams, path, spells, wait):
+    start = spells[0][1]
+    for up, alike in groupby(spells, key=lambda spell: spell[0]):
+        _, starts, ends = zip(*alike, strict=True)
+        a, b = starts[0], ends[-1]
+        if up:
+            assert reaches(logs, path, max(0, a - wait), b, math.inf), (path, a, b)
+            beams.check_up(path, max(0, a - wait), b)
+            continue
+        for time in beams.clear_moments(path, a, b):
+            since = time - wait if start else max(0, time - wait)
+            if since >= start and reaches(logs, path, since, time, math.inf):
+                window = since, time
+                yields = path[2:] and beams.ever(True, (path[0], path[-1]), *window)
+                assert yields or beams.ever(False, path, *window), ("down but in sight", path, time)

@@ -1,0 +1,34 @@
+"""The audit's geometry on the plane: who works, and who is within range of whom."""
+
+import math
+from itertools import pairwise
+
+from tests.support.runs import along
+
+
+def ever_reaches(logs, pair, a, b):
+    moments = (a + (b - a) * step / 50 for step in range(51))
+    return any(reaches(logs, pair, time, time, 1.01) for time in moments)
+
+
+def reaches(logs, path, a, b, slack):
+    """Whether all hops work throughout [a, b). Distance is convex between the moments tried."""
+    bends = {row[0] for body in path for row in logs.tracks[body]}
+    bends |= {row["time_s"] for row in logs.range + logs.failures}
+    inside = [time for time in bends if a + 1e-9 < time < b]
+    moments = [(time, False) for time in (a + 1e-9 * (b > a), *inside)]
+    moments += [(time, True) for time in (*inside, b) if time > a]
+    for time, before in moments:
+        held = time - 1e-10 * before
+        most = [row["range_m"] for row in logs.range if row["time_s"] <= held][-1] * slack
+        places = [along(logs.tracks[body], time, before) for body in path]
+        if any(failed(logs, body, held) for body in path) or not all(p[2] for p in places):
+            return False
+        if any(math.dist(p[:2], q[:2]) > most for p, q in pairwise(places)):
+            return False
+    return True
+
+
+def failed(logs, body, time):
+    changes = [r["change"] for r in logs.failures if r["id"] == body and r["time_s"] <= time]
+    return changes[-1:] == ["fail"]

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.logs import LogReader
-
-
-@pytest.fixture
-def log(write):
-    return LogReader(write)

@@ -1,0 +1,233 @@
+"""Tiny scenarios that take each feature by chance. Round times and places make events coincide."""
+
+import json
+
+import numpy as np
+from rasterio import Affine
+
+from placement import ALGORITHMS
+from tests.oracles.landscape import town
+from tests.support.maps import tiff
+
+MODELS = [
+    {"model": "random-waypoint", "speed": [3, 15], "pause": [0, 20]},
+    {"model": "random-walk", "speed": [0, 15], "step": 25},
+    {"model": "random-direction", "speed": [3, 15]},
+    {"model": "gauss-markov", "speed": 8, "step": 10},
+    {"model": "manhattan", "speed": [3, 15], "block": 500},
+    {"model": "group", "radius": 700, "reference": {"model": "random-waypoint", "speed": 10}},
+]
+LAYERS = [
+    {"model": "on-off", "pairs": 4, "mean_on": 50, "mean_off": 50, "start": 10},
+    {"model": "gravity", "total": 2, "cycle": {"period": 200}, "period": 50, "end": 70},
+]
+KEPT = [
+    {"tail": "n2", "head": "bus", "capacity": None, "optical": True},
+    {"tail": "n3", "head": "n2", "capacity": 3, "optical": True},
+    {"tail": "hq", "head": "n0", "capacity": None, "optical": False},
+    {"tail": "n2", "head": "n3", "capacity": 0.2, "optical": False},
+    {"tail": "van", "head": "n1", "capacity": 10, "optical": False},
+]
+PARALLEL = [["hq", "n0"], ["hq", "n0"], ["n1", "van"], ["n1", "van"], ["n2", "n3"]]
+
+
+def dearest_first(problem):
+    """A user's own algorithm."""
+    links = []
+    for link in sorted(problem.candidates, key=problem.candidates.get, reverse=True):
+        if problem.allows([*links, link]):
+            links.append(link)
+    return links
+
+
+OWN = {"algorithms": {"own": dearest_first}}
+
+
+def drawn(seed, folder):
+    """A scenario, whose files are put into the folder. Load it with `OWN`."""
+    return Draw(seed, folder).scenario()
+
+
+class Draw:
+    def __init__(self, seed, folder):
+        self.seed, self.folder, self.rng = seed, folder, np.random.default_rng(seed)
+
+    def pick(self, *options):
+        return options[self.rng.integers(len(options))]
+
+    def some(self, options, share):
+        return [option for option in options if self.rng.random() < share]
+
+    def file(self, name, *lines):
+        (self.folder / name).write_text("\n".join(lines))
+        return str(self.folder / name)
+
+    def scenario(self):
+        pick, relays = self.pick, self.relays()
+        usual = {"model": "random", "pairs": pick(2, 6), "period": 40, "drift": 0.3, "churn": 0.3}
+        scenario = {
+            "seed": self.seed,
+            "duration": 90,
+            "warmup": pick(0, 0, 33),
+            "area": [2400, 2400],
+            "terrain": pick(dict, dict, self.terrain)() or None,
+            "links": {
+                "interfaces": pick(2, 3, 5),
+                "capacity": pick(1, 2.5),
+                "acquisition_time": pick(0, 0, 3, 10),
+                "mast": pick(5, 30),
+            },
+            "nodes": self.nodes(),
+            "backbone": self.backbone(),
+            "traffic": [usual, *self.some(LAYERS, 0.25)],
+            "weather": pick(dict, self.typed_weather, self.weather_record)() or None,
+            "failures": self.failures(relays["count"]),
+            "relays": relays,
+            "controller": self.controller(),
+            "target": pick(None, *({"availability": 0.5, "congestion": c} for c in (0.7, 3))),
+        }
+        return {key: value for key, value in scenario.items() if value is not None}
+
+    def nodes(self):
+        """Now and then all is still, so that ticks repeat."""
+        is_still = self.pick(False, False, False, True)
+        hq = {"id": "hq", "position": [1000, 1000], "mast": 40}
+        if is_still:
+            return [hq, self.sites("n0", "n1", "n2", "n3", "van", "bus")]
+        moving = {"count": 4, "mobility": self.pick(*MODELS)}
+        return [hq, self.pick(moving, moving, self.sites("n0", "n1", "n2", "n3")), self.trace()]
+
+    def sites(self, *names):
+        places = self.rng.integers(5, size=(len(names), 2)) * 500
+        rows = [
+            f"{name},{x + 10 * k},{y + 10 * k},{self.pick('', 20)},{self.pick('', '', 4)}"
+            for k, (name, (x, y)) in enumerate(zip(names, places, strict=True))
+        ]
+        return {"sites": self.file("sites.csv", "id,x,y,mast,interfaces", *rows)}
+
+    def trace(self):
+        whole = self.rng.integers
+        rows = [
+            f"{time},{name},{whole(5) * 500},{whole(5) * 500},{self.pick(1, 1, 1, 0)}"
+            for name in ("van", "bus")
+            for time in np.sort(whole(10, size=4) * 10) * [0, 1, 1, 1]
+        ]
+        return {"trace": {"file": self.file("trace.csv", "t,id,x,y,present", *rows)}}
+
+    def terrain(self):
+        ground = self.pick(dict, self.hills, self.elevation)()
+        buildings = self.buildings() if not ground or self.pick(True, False) else {}
+        return ground | buildings | {"clearance": self.pick(0, 2)}
+
+    def hills(self):
+        return {"hills": {"relief": self.pick(30, 80, 200), "wavelength": 1200}}
+
+    def elevation(self):
+        y, x = np.indices((100, 100)) * 60 + self.rng.uniform(0, 2000, (2, 1, 1))
+        heights = 500 + self.pick(15, 40, 100) * np.sin(x / 230) * np.cos(y / 310)
+        file = tiff(self.folder / "ground.tif", heights, Affine(60, 0, -1800, 0, -60, 4200))
+        return {"elevation": str(file), "crs": "local"}
+
+    def buildings(self):
+        features = [
+            {"type": "Feature", "properties": {"height": tall}, "geometry": shape.__geo_interface__}
+            for shape, tall in town(self.rng, 20, 2400, tallest=90)
+        ]
+        text = json.dumps({"type": "FeatureCollection", "features": features})
+        return {"buildings": self.file("town.geojson", text), "crs": "local"}
+
+    def backbone(self):
+        backbone = {"policy": self.pick("rematch", "max-links", "fixed")}
+        kind, links = self.pick("plain", "plain", "listed", "table"), self.some(KEPT, 0.7)
+        if kind == "plain" or not links:
+            if backbone["policy"] == "fixed" and self.pick(True, False):
+                return backbone | {"links": PARALLEL, "two_way": True}
+            return backbone | {"reserve": self.pick(0, 1)}
+        if kind == "table":
+            rows = (",".join(map(str, link.values())).replace("None", "") for link in links)
+            links = self.file("kept.csv", "from,to,capacity,optical", *rows)
+        return backbone | {"keep": links, "two_way": self.pick(True, False)}
+
+    def typed_weather(self):
+        fog = {"time": self.pick(0, 30, 41), "visibility": self.pick(200, 500)}
+        return {"changes": [fog, {"time": 70, "visibility": 5000, "rain_mm_h": self.pick(0, 90)}]}
+
+    def weather_record(self):
+        miles = ["10.00", *(self.pick("10.00", "0.25", "0.25", "0.12", "M") for _ in range(7))]
+        rows = (f"SEA,2013-01-01 00:0{k // 4}:{k % 4 * 15:02},{m}" for k, m in enumerate(miles))
+        return {"file": self.file("SEA.csv", "station,valid,vsby", *rows)}
+
+    def failures(self, relays):
+        pick = self.pick
+        of_nodes = [{"node": "n0", "start": pick(0, 30, 44), "end": pick(60, 75)}]
+        of_nodes.append({"node": "hq", "start": 80})
+        starts = [pick(0, 10, 22, 30, 47) for _ in range(pick(0, 0, 1, 3))]
+        return self.some(of_nodes, 0.3) + [
+            {"relay": pick(*range(relays)), "start": start, "end": start + pick(2, 20, 99)}
+            for start in starts
+        ]
+
+    def relays(self):
+        pick = self.pick
+        return {
+            "count": pick(1, 2, 3, 4),
+            "speed": pick(None, 5, 40),
+            "duplex": pick(True, False),
+            "altitude": pick(50, 120),
+            "interfaces": pick(None, 2, 3),
+        } | pick(dict, self.batteries)()
+
+    def batteries(self):
+        """They last for a part of the run."""
+        pick = self.pick
+        count = pick(1, 3, 4, 6)
+        speed, endurance = pick((100, 25), (100, 40), (40, 60), (20, 50))
+        return {
+            "count": count,
+            "posts": pick(None, 1, min(2, count), min(3, count)),
+            "speed": speed,
+            "endurance": endurance,
+            "recharge": pick(None, 0, 10, 30),
+            "depots": pick(["hq"], ["hq", [2000, 1500]], [[500, 500], [1500, 1500], [500, 2000]]),
+        }
+
+    def controller(self):
+        pick = self.pick
+        chains = pick("own", *ALGORITHMS[1:])
+        algorithm, strategy = pick(chains, chains, "mesh"), pick("from-scratch", "lookahead")
+        keys = {"algorithm": algorithm, "strategy": strategy, "period": pick(20, 30, 50)}
+        if algorithm == "own":
+            keys["strategy"] = "from-scratch"
+        if algorithm == "mesh":
+            keys["displace"] = pick(True, True, True, False)
+        if (algorithm, strategy) == ("mesh", "from-scratch"):
+            keys["margin"] = pick(None, 0, 0.2)
+        return keys
+
+    def still_posts(self):
+        """For the rota's corners: three gaps in a row, needed in turns, some above a depot."""
+        pick = self.pick
+        count, nodes, traffic = pick(1, 2, 3, 4, 6), [], []
+        ends = ("a", 8), ("b", -8)
+        for gap in range(3):
+            nodes += [{"id": f"{end}{gap}", "position": [100 * gap, y]} for end, y in ends]
+            window = pick({}, {"start": pick(10, 20, 40)}, {"end": pick(20, 40, 60)})
+            traffic.append({"model": "constant", "demands": [[f"a{gap}", f"b{gap}", 1]], **window})
+        return {
+            "duration": 120,
+            "warmup": pick(0, 0, 33),
+            "links": {"range": 10, "acquisition_time": pick(0, 0, 5)},
+            "nodes": nodes,
+            "traffic": traffic,
+            "failures": [failure for failure in self.failures(count) if "relay" in failure],
+            "relays": {
+                "count": count,
+                "posts": min(count, pick(1, 2, 3)),
+                "speed": 10,
+                "endurance": pick(30, 41, 50, 60),
+                "recharge": pick(0, 10, 40),
+                "depots": pick([[0, 0]], [[100, 0]], [[50, 0]], [[0, 0], [200, 0]]),
+            },
+            "controller": self.controller(),
+            "target": {"availability": 0.9},
+        }
