@@ -12,6 +12,7 @@ from simulator.results.metrics.days import BATTERY_FIGURES, days_of
 from simulator.results.metrics.summary import summary_of
 from simulator.results.replay.history import History
 from simulator.results.replay.playback import Replay
+from simulator.results.store import rows
 from simulator.results.store.folder import RunFolder
 from simulator.results.weak_points.outages import FLIGHT, NO_CHARGE, Inquiry
 from simulator.results.weak_points.posts import busiest_posts
@@ -46,7 +47,7 @@ def saved(folder, overrides=None):
 def test_links_run_through_the_relay_that_is_at_the_post(tmp_path, algorithm, period):
     run = saved(tmp_path, {"controller.algorithm": algorithm, "controller.period": period})
     history = History(Replay(run))
-    handovers = list(run.handovers())
+    handovers = list(run.rows(rows.Handover))
     assert len(handovers) >= 3
     for time, leaving, arriving in handovers:
         moments = history.moments_at(np.array([time - 1e-3, time]))

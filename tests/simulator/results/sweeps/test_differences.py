@@ -141,9 +141,9 @@ def test_without_pandas_the_error_says_what_to_install(tmp_path, monkeypatch):
     ("name", "mean", "half", "text"),
     [
         ("availability", 0.5, 6.35, "50.00% (0% to 100%)"),
-        ("availability", 0.9, 0.625, "90.00% (27% to 100%)"),
+        ("availability", 0.9, 0.625, "90.00% (27.5% to 100%)"),
         ("availability", 0.9, 0.05, "90.00% +/- 5.00%"),
-        ("unserved_share", 0.1, 0.625, "10.00% (0% to 73%)"),
+        ("unserved_share", 0.1, 0.625, "10.00% (0% to 72.5%)"),
     ],
 )
 def test_an_interval_wider_than_a_share_can_be_is_given_by_its_ends(name, mean, half, text):
