@@ -92,10 +92,28 @@ def test_every_scenario_key_is_in_the_reference():
     assert {key for section in sections for key in section["properties"]} <= words
 
 
-def test_every_output_is_described(tmp_path):
-    logs = play("convoy", tmp_path)
+@pytest.mark.parametrize(
+    ("scenario", "overrides"),
+    [
+        ("convoy", {}),
+        ("hub", {"duration": "2 min"}),
+        ("rota", {"duration": "40 min", "target.availability": "99%"}),
+    ],
+    ids=["chains", "mesh", "batteries"],
+)
+def test_every_output_is_described(scenario, overrides, tmp_path):
+    logs = play(scenario, tmp_path, overrides)
+    page = PAGES["outputs.md"]
     names = [path.name for path in tmp_path.iterdir()] + list(logs.summary)
-    names += [
-        path.read_text().partition("\n")[0].replace(",", ", ") for path in tmp_path.glob("*.csv")
-    ]
-    assert [name for name in names if f"`{name}`" not in PAGES["outputs.md"]] == []
+    assert [name for name in names if f"`{name}`" not in page] == []
+
+    for path in tmp_path.glob("*.csv"):
+        row = re.search(rf"^\| `{path.name}` \| `(.*?)` \|(.*)", page, re.M)
+        usual, optional = row[1].split(", "), re.findall(r"`(\w+)`", row[2])
+        header = path.read_text(encoding="utf-8").partition("\n")[0].split(",")
+        assert header[: len(usual)] == usual
+        assert set(header[len(usual) :]) <= set(optional)
+
+    paragraph = re.search(r"^`decisions.jsonl` .*?\n\n", page, re.M | re.S)[0]
+    keys = {key for decision in logs.decisions for key in decision}
+    assert keys <= set(re.findall(r"`\W?(\w+)", paragraph))
