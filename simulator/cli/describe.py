@@ -7,7 +7,7 @@ import numpy as np
 from simulator.inputs.errors import listed
 from simulator.results.metrics.headlines import counted, duration, span
 from simulator.scenario.batteries import batteries_of
-from simulator.scenario.links.kept import LinkTable
+from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
 from simulator.studies.grid import Grid
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 def understood(scenario: Scenario) -> list[tuple[str, str]]:
+    """The lines that `check` prints about a scenario, each as a topic and a text."""
     s = scenario.settings
     warmup = f", of which {duration(s.warmup)} warm-up" if s.warmup else ""
     lines = [("duration", f"{_exactly(s.duration)}{warmup}, seed {s.seed}")]
@@ -171,7 +172,7 @@ def _hidden_pairs(scenario: Scenario) -> str:
 
 
 def _exactly(seconds: float) -> str:
-    """In seconds, as the logs have it, and beyond an hour also as people say it."""
+    """A time in seconds, as the logs have it, and beyond an hour also as people say it."""
     return f"{seconds:.10g} s" + (f" ({span(seconds)})" if seconds > 3600 else "")
 
 
@@ -181,7 +182,7 @@ def _lengths(lengths: list[float]) -> str:
 
 
 def beside_published(cells: "list[Cell]") -> list[list[str]]:
-    """A row for each algorithm and a column for each number of relays."""
+    """A table of our means beside the paper's, by algorithm and number of relays."""
     table = {"": ["", *dict.fromkeys(counted(cell.relays, "relay") for cell in cells)]}
     for cell in cells:
         text = f"{cell.mean:.3f}" + ("" if cell.ci95 is None else f" +/- {cell.ci95:.3f}")

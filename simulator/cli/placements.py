@@ -8,7 +8,7 @@ from simulator.studies.snapshot import Comparison
 
 
 def side_by_side(comparison: Comparison, scenario: Scenario) -> tuple[list[list[str]], list[str]]:
-    """A table and its notes."""
+    """A table with a row for each algorithm's plan, and the notes to print under it."""
     table = [["algorithm", "unserved", "congestion", "/ baseline", "time", "chains"]]
     notes = {}
     for algorithm, timed in comparison.plans.items():

@@ -1,1 +1,4 @@
-"""How nodes move. Every model and trace yields timed waypoints, joined by straight legs."""
+"""How nodes move: the models, with the readers of files in `traces/` and `sites/`.
+
+Every model and trace gives timed waypoints, joined by straight legs.
+"""

@@ -11,17 +11,19 @@ from numpy.typing import NDArray
 from simulator.inputs.fields import Point, Section, SpeedSpan, rule
 
 Timed = tuple[float, float, float]
-"""(t, x, y), in seconds and metres."""
+"""A waypoint as (t, x, y), in seconds and metres."""
 Track = NDArray[np.float64]
-"""Rows of (t, x, y, present), in order of time."""
+"""A node's motion as rows of (t, x, y, present), in order of time."""
 
 
 class Waypoint(NamedTuple):
+    """A node's place at one time, from which it goes straight to the next."""
+
     time: float
     x: float
     y: float
     present: bool = True
-    """From this waypoint until the next."""
+    """Whether the node takes part in the network from this waypoint until the next."""
 
     def toward(self, other: "Waypoint", time: float) -> "Waypoint":
         """Where the leg from here to `other` is at `time`."""
@@ -31,6 +33,8 @@ class Waypoint(NamedTuple):
 
 
 class MobilityModel(Protocol):
+    """A source of waypoints for one node, which the user may write."""
+
     def waypoints(self, rng: Generator, area: Point) -> Iterable[Timed]:
         """One node's (t, x, y), in order of time and possibly without end.
 
@@ -45,7 +49,7 @@ class Model(Section):
     needs_area: ClassVar[bool] = True
 
     def legs_per_second(self, area: Point) -> float:
-        """Roughly, to refuse a run that could never end."""
+        """The rough number of legs in a second, by which a run that could never end is refused."""
         raise NotImplementedError
 
 
@@ -60,6 +64,7 @@ SteadySpeeds = Annotated[
 
 
 def anywhere(rng: Generator, area: Point) -> Point:
+    """A point drawn uniformly from the area."""
     return rng.uniform(0, area[0]), rng.uniform(0, area[1])
 
 
@@ -69,7 +74,7 @@ def steady_speed(rng: Generator, speeds: tuple[float, float]) -> float:
 
 
 def time_to_wall(place: float, velocity: float, size: float) -> float:
-    """Along one axis of the area."""
+    """The seconds until a point meets a wall, along one axis of the area."""
     return ((size if velocity > 0 else 0) - place) / velocity if velocity else math.inf
 
 
@@ -87,7 +92,10 @@ class Billiard:
         return self._time, self._place[0], self._place[1]
 
     def move(self, speed: float, heading: float, until: float) -> Iterator[Timed]:
-        """A wall mirrors this heading and all later ones, so a mean heading is reflected too."""
+        """Advance to the time `until`, and give a waypoint at each wall and at the end.
+
+        A wall mirrors this heading and all later ones, so a mean heading is reflected too.
+        """
         unfolded = speed * math.cos(heading), speed * math.sin(heading)
         while self._time < until:
             velocity = [v * mirror for v, mirror in zip(unfolded, self._mirror, strict=True)]

@@ -18,12 +18,13 @@ class GaussMarkov(Model):
     speed: Speed
     """The mean speed."""
     speed_sd: Speed | None = None
-    """Its standard deviation; a quarter of `speed` by default."""
+    """The speed's standard deviation; a quarter of `speed` by default."""
     heading_sd: Amount = 45.0
     """The heading's standard deviation around the node's mean heading, in degrees."""
     tau: Period = 60.0
-    """The memory: correlation falls as exp(-lag / tau)."""
+    """The motion's memory: correlation falls as exp(-lag / tau)."""
     step: Period = 5.0
+    """The time between changes of speed and heading."""
 
     def waypoints(self, rng: Generator, area: Point) -> Iterator[Timed]:
         ball, course = Billiard(rng, area), rng.uniform(0, math.tau)

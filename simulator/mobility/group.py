@@ -14,6 +14,8 @@ from simulator.mobility.legs import from_zero
 
 @dataclass(frozen=True)
 class Member:
+    """A node that roams within `radius` of a moving reference point."""
+
     reference: Iterable[Timed]
     radius: float
     speed: float

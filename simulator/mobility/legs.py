@@ -1,4 +1,4 @@
-"""From any stream of waypoints to the legs that the engine follows."""
+"""Turns any stream of waypoints into the legs that the engine follows."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence

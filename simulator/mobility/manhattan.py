@@ -14,6 +14,7 @@ class Manhattan(Model):
 
     model: Literal["manhattan"] = "manhattan"
     speed: SteadySpeeds
+    """The least and greatest speed, between which each block's is drawn."""
     block: Length = 200.0
     """The distance between streets, stretched so that whole blocks fill the area."""
     turn: Share = 0.5
@@ -60,7 +61,7 @@ class Manhattan(Model):
         return along_x / (along_x + along_y)
 
     def _first_block(self, rng: Generator, along: int, across: int) -> tuple[int, int, int]:
-        """On streets `along` blocks long: the last crossing, the direction, and the street."""
+        """A random first block, as its last crossing, its direction and its street."""
         if rng.random() * self._streets(across) < 2:
             street = 0 if rng.random() < 0.5 else across
         else:

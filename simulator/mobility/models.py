@@ -21,16 +21,18 @@ class Group(Section):
 
     model: Literal["group"] = "group"
     reference: Annotated[Solo, by_model(get_args(Solo))]
+    """The model by which the reference point moves."""
     radius: Length
+    """The greatest distance of a member from the reference point."""
     speed: Speed = 1.0
-    """Of members relative to the reference point; 0 keeps a fixed formation."""
+    """The members' speed relative to the reference point; 0 keeps a fixed formation."""
 
     @property
     def needs_area(self) -> bool:
         return self.reference.needs_area
 
     def member(self, group_rng: Generator, area: Point) -> Member:
-        """Each member replays the group's stream, so all follow the same reference point."""
+        """One member's model, which replays `group_rng` so that all follow one reference point."""
         return Member(self.reference.waypoints(group_rng, area), self.radius, self.speed)
 
     def legs_per_second(self, area: Point) -> float:

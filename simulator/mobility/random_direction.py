@@ -17,7 +17,9 @@ class RandomDirection(Model):
 
     model: Literal["random-direction"] = "random-direction"
     speed: SteadySpeeds
+    """The least and greatest speed, between which each leg's is drawn."""
     pause: TimeSpan = (0.0, 0.0)
+    """The shortest and longest pause at a wall."""
 
     def waypoints(self, rng: Generator, area: Point) -> Iterator[Timed]:
         # The steady state has no closed form, so the node sets out well before time 0.

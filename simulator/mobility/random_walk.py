@@ -16,7 +16,9 @@ class RandomWalk(Model):
 
     model: Literal["random-walk"] = "random-walk"
     speed: SpeedSpan
+    """The least and greatest speed, between which each step's is drawn."""
     step: Period = 60.0
+    """The time between changes of speed and heading."""
 
     def waypoints(self, rng: Generator, area: Point) -> Iterator[Timed]:
         ball, phase = Billiard(rng, area), rng.random()

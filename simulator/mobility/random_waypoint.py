@@ -15,7 +15,9 @@ class RandomWaypoint(Model):
 
     model: Literal["random-waypoint"] = "random-waypoint"
     speed: SteadySpeeds
+    """The least and greatest speed, between which each leg's is drawn."""
     pause: TimeSpan = (0.0, 0.0)
+    """The shortest and longest pause at a waypoint."""
 
     def waypoints(self, rng: Generator, area: Point) -> Iterator[Timed]:
         pause = sum(self.pause) / 2

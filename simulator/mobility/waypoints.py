@@ -18,7 +18,7 @@ class Waypoints(Model):
     needs_area: ClassVar[bool] = False
     model: Literal["waypoints"] = "waypoints"
     points: tuple[Annotated[tuple[Time, Coordinate, Coordinate], items("t", "x", "y")], ...]
-    """[t, x, y] in order of time. Two points at one time are a jump."""
+    """The waypoints [t, x, y] in order of time, where two at one time are a jump."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -4,7 +4,7 @@ from simulator.scenario.model import Scenario
 
 
 def assumptions(scenario: Scenario) -> list[str]:
-    """A line on the network and a line on the relays."""
+    """Two lines of assumptions: one on the network and one on the relays."""
     return [
         f"Assumes that {_routing()}, and that {_held_back(scenario)}.",
         f"Assumes that relays {_weather()}, {_flight(scenario)}.",

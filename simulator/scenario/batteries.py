@@ -14,7 +14,7 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Batteries:
-    """A charge is counted in seconds of flight."""
+    """The fleet's batteries and depots, with charge counted in seconds of flight."""
 
     endurance: float
     recharge: float
@@ -25,10 +25,11 @@ class Batteries:
 
     @property
     def cycle(self) -> float:
+        """The seconds that it takes to drain a battery and fill it again."""
         return self.endurance + self.recharge
 
     def seconds_home(self, places: Floats) -> Floats:
-        """From each of these to its nearest depot."""
+        """The time of flight from each place to its nearest depot."""
         seconds: Floats = distances(places, self.depots).min(axis=1) / self.speed
         return seconds
 
@@ -37,11 +38,14 @@ class Batteries:
         return depot
 
     def stays(self, flights: Floats) -> Floats:
-        """How long a full relief serves a post that is so many seconds from its depot."""
+        """The seconds for which a fully charged relief serves a post, given its flight there."""
         return self.endurance - 2 * flights - self.acquisition_time
 
     def fence(self, relays: Floats | None = None) -> Fence:
-        """For relays that set out full from the depots nearest these places, or from any."""
+        """The limit on posts from which a fully charged relay can still return.
+
+        Relays set out from the depots nearest the places `relays`, or by default from any.
+        """
         stocked = self.depots
         if relays is not None:
             stocked = stocked[np.unique(distances(relays, stocked).argmin(axis=1))]
@@ -49,7 +53,7 @@ class Batteries:
         return Fence(starts, ends, self.speed * (self.endurance - self.acquisition_time))
 
     def airframes_for(self, flights: Floats) -> int:
-        """So many keep still posts manned that are these seconds from a depot."""
+        """The number of airframes that keeps still posts manned, given the flight to each."""
         shares = self.cycle / self.stays(flights)
         are_unequal = np.ptp(shares) > 1e-6
         pooled = math.ceil(shares.sum() - ROUNDING) + (1 if are_unequal else 0)
@@ -61,7 +65,7 @@ class Batteries:
 
 
 def batteries_of(scenario: Scenario) -> Batteries | None:
-    """None if relays never tire."""
+    """The scenario's batteries, or None if its relays never tire."""
     relays = scenario.settings.relays
     if not (relays.endurance and relays.speed):
         return None

@@ -17,7 +17,7 @@ from simulator.scenario.model import Node
 def list_depots(
     settings: Settings, frame: Frame, nodes: Sequence[Node], numbers: Mapping[str, int]
 ) -> tuple[int | Point, ...]:
-    """Each as a place, or as a node's number, since the seed may decide where that stands."""
+    """The depots, each as a place or as a node's number, since the seed may place that node."""
     relays = settings.relays
     if not relays.endurance:
         return ()

@@ -21,13 +21,15 @@ from simulator.scenario.pasted import as_typed
 
 @dataclass(frozen=True)
 class Document:
+    """A scenario's keys before validation, with where each came from."""
+
     data: dict[str, Any]
     origin: str
     folder: Path
-    """Where relative file names start."""
+    """The folder from which relative file names start."""
     lines: Mapping[Key, int] = field(default_factory=dict)
     overridden: Mapping[Key, str] = field(default_factory=dict)
-    """Where the values that are not from the file came from."""
+    """The source of each value that is not from the file."""
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -55,6 +57,7 @@ class Document:
         return self.origin
 
     def located(self, key: Key, message: object) -> str:
+        """The message, with the key's file, line and name before it."""
         return ": ".join(filter(None, [self.where(key), dotted(key), str(message)]))
 
     def set(self, path: str, value: object, source: str) -> Self:
@@ -68,6 +71,7 @@ class Document:
 
 
 def dotted(key: Key) -> str:
+    """A key as messages show it, such as `nodes[0].count`."""
     text = "".join(
         f"[{part}]" if isinstance(part, int) else f".{quoted(part)[1:-1]}" for part in key
     )
@@ -75,6 +79,7 @@ def dotted(key: Key) -> str:
 
 
 def split(path: str) -> Key:
+    """The parts of a path such as `nodes.0.count` or `nodes[0].count`."""
     parts = re.findall(r"[^.\[\]]+", path.strip())
     return tuple(int(part) if re.fullmatch("[0-9]{1,9}", part) else part for part in parts)
 

@@ -1,24 +1,23 @@
 """The files that a scenario reads."""
 
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from simulator.inputs.fields import BUNDLED, located
 from simulator.inputs.patterns import matching
+from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.keys.schema import Settings
-from simulator.scenario.links.kept import LinkTable
 from simulator.traffic.files.layer import FromFile
 
 
 def input_files(settings: Settings) -> list[Path]:
-    """As the scenario names them, but for those of the terrain."""
+    """The files that the scenario names, apart from those of the terrain."""
     return list(map(located, _traces(settings) + _demands(settings) + _tables(settings)))
 
 
 def known_by_bytes(settings: Settings) -> list[Path]:
-    """Those that a sweep knows again by their bytes; the others, by what was read from them.
+    """The files that a sweep recognises by their bytes, and not by what was read from them.
 
     Only a kept copy has a relative name, and that name stands for its bytes already.
     """
@@ -34,10 +33,12 @@ def file_names(settings: Settings) -> list[str]:
 
 
 def files_behind(name: str, settings: Settings) -> list[Path]:
-    """All that is read for one of `file_names`, with the files that readers look for beside it."""
+    """The files that are read for one of `file_names`, with those looked for beside it."""
     if name in _traces(settings):
+        from simulator.mobility.traces.bonnmotion import params_beside
+
         found = matching(name)
-        beside = list(map(_bonnmotion_params, found))
+        beside = list(map(params_beside, found))
     elif settings.terrain and name == settings.terrain.elevation:
         found = matching(name)
         beside = [sidecar for tile in found for sidecar in _sidecars(tile)]
@@ -45,10 +46,6 @@ def files_behind(name: str, settings: Settings) -> list[Path]:
         path = located(name)
         found, beside = _sndlib_matrices(path) if path.is_dir() else [path], []
     return list(dict.fromkeys([*found, *filter(os.path.isfile, beside)]))
-
-
-def _bonnmotion_params(trace: Path) -> Path:
-    return trace.with_name(re.sub(r"(\.\w+)?(\.gz)?$", ".params", trace.name, count=1))
 
 
 def _sndlib_matrices(folder: Path) -> list[Path]:

@@ -11,21 +11,23 @@ from simulator.inputs.fields import Point, under
 from simulator.inputs.instants import counts_from
 from simulator.inputs.local_plane import local_plane
 from simulator.mobility.base import Track
+from simulator.mobility.sites.keys import SitesKeys
 from simulator.mobility.traces.keys import Trace
 from simulator.scenario.keys.places import Place
 from simulator.scenario.keys.schema import Nodes, Settings
 
 if TYPE_CHECKING:
     from simulator.mobility.sites.table import SiteList
-    from simulator.mobility.traces.formats import Loaded
+    from simulator.mobility.traces.load import Loaded
 
 T = TypeVar("T")
 
 
 class Cache(dict[object, Any]):
-    """What has been read, so that the grid points of a sweep share it."""
+    """The results of reading files, kept so that the grid points of a sweep share them."""
 
     def once(self, key: object, make: Callable[..., T], *arguments: object) -> T:
+        """The result of `make(*arguments)`, which is computed only if this key is new."""
         if key not in self:
             self[key] = make(*arguments)
         value: T = self[key]
@@ -43,6 +45,8 @@ class Placed(NamedTuple):
 
 
 class Frame:
+    """A scenario's traces and sites, read and put on one plane around one origin."""
+
     def __init__(self, settings: Settings, cache: Cache) -> None:
         self._settings = settings
         loaded = {}
@@ -50,34 +54,36 @@ class Frame:
             if trace := entry.trace:
                 with under("nodes", index, "trace"):
                     source = trace.model_copy(update={"start": 0, "offset": None, "prefix": None})
-                    loaded[index] = trace, cache.once(source, trace.load)
+                    loaded[index] = trace, cache.once(source, _load_trace, trace)
         self.sites: dict[int, SiteList] = {}
-        """By the index of their entry."""
+        """The files of sites, by the index of their entry under `nodes`."""
         for index, entry in enumerate(settings.nodes):
             if entry.sites:
                 with under("nodes", index, "sites"):
-                    self.sites[index] = cache.once(entry.sites, entry.sites.load)
+                    self.sites[index] = cache.once(entry.sites, _load_sites, entry.sites)
         self.origin = settings.origin or next(self._places([r for _, r in loaded.values()]), None)
         self.traces: dict[int, Placed] = {}
-        """By the index of the trace's entry."""
+        """The traces, by the index of their entry under `nodes`."""
         for index, (trace, read) in loaded.items():
             with under("nodes", index, "trace"):
                 self.traces[index] = cache.once((trace, self.origin), self._placed, trace, read)
 
     def still(self, entry: Nodes) -> Track | None:
+        """The one-row track of an entry that gives its own place, or else None."""
         if entry.latitude is not None:
             return self._projected(np.array([[0, entry.longitude, entry.latitude, 1]]))
         return np.array([[0, *entry.position, 1]]) if entry.position else None
 
     def point(self, place: Place) -> Point:
+        """A place in degrees, as metres east and north of the origin."""
         if not self.origin:
             raise BadValue("degrees need `origin`, or a node that is given in degrees")
-        _, x, y, _ = self._projected(np.array([[0, place.longitude, place.latitude, 1]]))[
-            0
-        ].tolist()
+        in_degrees = np.array([[0, place.longitude, place.latitude, 1]])
+        _, x, y, _ = self._projected(in_degrees)[0].tolist()
         return x, y
 
     def site_tracks(self, index: int) -> dict[str, Track]:
+        """A one-row track for each site of the entry with this index."""
         read = self.sites[index]
         fixes = np.array([[0, site.x, site.y, 1] for site in read.sites.values()])
         fixes = self._projected(fixes) if read.geographic else fixes
@@ -96,7 +102,7 @@ class Frame:
                 yield Place(latitude=entry.latitude, longitude=entry.longitude)
 
     def _projected(self, track: Track) -> Track:
-        """A copy in metres east and north of the origin."""
+        """A copy of a track in degrees, in metres east and north of the origin."""
         assert self.origin
         plane = local_plane(self.origin.latitude, self.origin.longitude)
         x, y = plane(track[:, 1].tolist(), track[:, 2].tolist())
@@ -116,6 +122,18 @@ class Frame:
             limits.COORDINATE.check(np.abs(track[:, 1:3]).max())
             moved[(trace.prefix or "") + node] = track
         return Placed(trace, read, moved, epoch)
+
+
+def _load_trace(trace: Trace) -> "Loaded":
+    from simulator.mobility.traces.load import load_trace
+
+    return load_trace(trace)
+
+
+def _load_sites(keys: SitesKeys) -> "SiteList":
+    from simulator.mobility.sites.files import load_sites
+
+    return load_sites(keys)
 
 
 def _place(longitude: float, latitude: float) -> Place:

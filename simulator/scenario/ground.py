@@ -18,23 +18,26 @@ from simulator.terrain.region import Box
 
 
 def on_terrain(scenario: Scenario, origin: Place | None, cache: Cache) -> Scenario:
-    """With the land that its run can touch: where nodes go, and one range more for relays."""
-    keys, margin = scenario.settings.terrain, scenario.settings.links.range
+    """The scenario with the land that it can touch: where nodes go, and one range more."""
+    keys, border = scenario.settings.terrain, scenario.settings.links.range
     if keys is None:
         return scenario
     places, still = reach(scenario)
     if keys.hills and not keys.buildings:
         with under("terrain"):
-            land = Land(keys.hills.window(Box.around(np.vstack(list(places.values()))), margin))
+            land = Land(keys.hills.window(Box.around(np.vstack(list(places.values()))), border))
     else:
         source = keys.model_copy(update={"clearance": 0.0})
         points = frozenset(own.tobytes() for own in places.values())
-        land = cache.once((source, origin, points, margin), _read, source, origin, places, margin)
+        land = cache.once((source, origin, points, border), _read, source, origin, places, border)
     return replace(scenario, land=land, still=still)
 
 
 def reseeded(scenario: Scenario, seed: int) -> Scenario:
-    """The land suits every seed, unless a user's own model leaves it with this one."""
+    """The scenario with another seed.
+
+    Its land suits every seed, unless a user's own model leaves it, which is refused.
+    """
     scenario = replace(scenario, settings=scenario.settings.model_copy(update={"seed": seed}))
     if not scenario.land or not any(map(is_users_own, scenario.nodes)):
         return scenario
@@ -48,7 +51,7 @@ def reseeded(scenario: Scenario, seed: int) -> Scenario:
 
 
 def _read(
-    keys: TerrainKeys, origin: Place | None, places: Mapping[str, Floats], margin: float
+    keys: TerrainKeys, origin: Place | None, places: Mapping[str, Floats], border: float
 ) -> Land:
     from simulator.terrain.files.load import read_land
     from simulator.terrain.files.projection import NoOrigin
@@ -56,7 +59,7 @@ def _read(
     zero = (origin.longitude, origin.latitude) if origin else None
     try:
         with under("terrain"):
-            return read_land(keys, zero, places, margin)
+            return read_land(keys, zero, places, border)
     except NoOrigin:
         raise BadValue(
             "is required to place the nodes on the map, as in origin: {latitude: 46.06, "

@@ -30,7 +30,7 @@ from simulator.scenario.document import Document
 from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.ground import on_terrain
 from simulator.scenario.keys.schema import Settings
-from simulator.scenario.links.listed import listed_links
+from simulator.scenario.links.listed import listed_links, read_link_table
 from simulator.scenario.model import Code, Scenario
 from simulator.scenario.nodes import list_nodes
 from simulator.traffic.base import TrafficModel, Window
@@ -44,6 +44,7 @@ _EXPECTED = {"tuple_type": "a list", "dict_type": "a mapping"}
 
 
 def bundled() -> dict[str, Path]:
+    """The files of the bundled scenarios, by name."""
     return {path.stem: path for path in sorted(FOLDER.glob("*.yaml"))}
 
 
@@ -80,7 +81,10 @@ def load_scenario(
 
 
 def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = None) -> Scenario:
-    """`rate_unit` takes the place of the capacity's own, so that a sweep has one throughout."""
+    """The scenario that a document describes, validated and with its files read.
+
+    `rate_unit` takes the place of the capacity's own, so that a sweep has one throughout.
+    """
     rates = RateUnits(rate_unit or capacity_unit(document))
     try:
         check_supplied(document, code)
@@ -133,7 +137,10 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
 
 
 def capacity_unit(document: Document) -> str | None:
-    """Looked up ahead of validation, which converts rates to it and reports what is wrong."""
+    """The unit of links.capacity, if it has one.
+
+    It is looked up ahead of validation, which converts rates to it and reports what is wrong.
+    """
     try:
         return Rate.parse(document.data["links"]["capacity"]).unit
     except (KeyError, TypeError, BadValue):
@@ -153,7 +160,12 @@ def _find(source: str) -> Path:
 
 def _validated(document: Document, rates: RateUnits, code: Code) -> Settings:
     data = {key: value for key, value in document.data.items() if not str(key).startswith("x-")}
-    context = {"folder": document.folder, "rates": rates, "algorithms": list(code.algorithms)}
+    context = {
+        "folder": document.folder,
+        "rates": rates,
+        "algorithms": list(code.algorithms),
+        "read_link_table": read_link_table,
+    }
     try:
         return Settings.model_validate(data, context=context)
     except ValidationError as errors:
@@ -213,7 +225,7 @@ def _spell(settings: Settings, cache: Cache) -> "Spell | None":
 
 
 def _date_of_traces(frame: Frame) -> datetime | None:
-    """Of t = 0, by the first trace that is sure of its date and its zone."""
+    """The date of t = 0, by the first trace that is sure of its date and its zone."""
     for placed in frame.traces.values():
         recording = placed.read.recording
         if recording.dated and not (recording.local_time or recording.guessed_date):
@@ -245,7 +257,7 @@ def _layers(
 def _read_demands(
     layer: FromFile, numbers: Mapping[str, int], duration: float, rate_unit: str | None
 ) -> tuple[Schedule, set[str | None]]:
-    """With the units that the file has, which count again each time that the cache serves it."""
+    """A file's schedule and its units, which count again each time that the cache serves it."""
     rates = RateUnits(rate_unit)
     schedule = layer.load(numbers, duration, rates)
     return schedule, rates.seen or {None}

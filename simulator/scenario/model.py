@@ -35,7 +35,7 @@ UNNAMED = "custom"
 
 @dataclass(frozen=True)
 class Code:
-    """The user's own parts."""
+    """The models and algorithms that the user passed from Python."""
 
     mobility: Mapping[str, MobilityModel] = field(default_factory=dict)
     traffic: Sequence[TrafficModel] = ()
@@ -43,23 +43,29 @@ class Code:
     algorithms: "Mapping[str, Algorithm]" = field(default_factory=dict)
 
     def parts(self) -> tuple[str, ...]:
+        """The names of the fields that are given."""
         return tuple(name for name, part in vars(self).items() if part)
 
 
 @dataclass(frozen=True)
 class Node:
+    """One node of the backbone, with its equipment and its motion."""
+
     id: str
     interfaces: int
     motion: MobilityModel | Group | Track | None
-    """None stands still at a random place."""
+    """The node's model or track, or None if it stands still at a random place."""
     entry: str
-    """Names the entry that the node is from, whose group stream it shares."""
+    """The first id of the node's entry, which names the random stream that the entry shares."""
     mast: float
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """What `load_scenario` returns. `settings` holds the file's keys, in metres and seconds."""
+    """A scenario that is ready to run, as `load_scenario` returns it.
+
+    `settings` holds the file's keys, in metres and seconds.
+    """
 
     settings: Settings
     nodes: tuple[Node, ...] = field(repr=False)
@@ -73,14 +79,14 @@ class Scenario:
     rates: RateUnits = field(repr=False, compare=False, default_factory=RateUnits)
     land: Land | None = field(repr=False, default=None)
     still: tuple[bool, ...] = field(repr=False, default=())
-    """On terrain: for each node, whether it never moves."""
+    """Whether each node never moves; filled in on terrain only."""
     kept: tuple[Kept, ...] = field(repr=False, default=())
     depots: tuple[int | tuple[float, float], ...] = field(repr=False, default=())
-    """Places, or the numbers of still nodes."""
+    """The depots, each as a place or as the number of a still node."""
     origin: Place | None = field(repr=False, default=None)
-    """As given, or else the first geographic place."""
+    """The place on Earth at x = 0, y = 0: as given, or else the first geographic place."""
     start_date: datetime | None = field(repr=False, default=None)
-    """Of t = 0, where that is known."""
+    """The date and time of t = 0, where that is known."""
     spell: "Spell | None" = field(repr=False, default=None)
     """The run's part of the weather's record."""
 
@@ -96,6 +102,7 @@ class Scenario:
 
     @property
     def algorithm_name(self) -> str:
+        """The algorithm's name in results."""
         return UNNAMED if self.code.algorithm else self.settings.controller.algorithm
 
     @property
@@ -104,6 +111,7 @@ class Scenario:
 
     @property
     def files(self) -> list[Path]:
+        """The files that the scenario read, those of the terrain included."""
         return [*input_files(self.settings), *(self.land.files if self.land else ())]
 
     @cached_property
@@ -123,7 +131,7 @@ class Scenario:
         )
 
     def sight(self) -> Sight:
-        """Who can link with whom, in clear weather."""
+        """The `Sight` that says who can link with whom in clear weather."""
         link_range = self.settings.links.range
         return Plane(link_range) if self.terrain is None else self.terrain.with_range(link_range)
 
@@ -134,7 +142,7 @@ class Scenario:
         return Backbone(keys.policy, interfaces, keys.reserve, capacity, self.kept)
 
     def planner(self) -> Planner:
-        """A new one, which remembers no plans."""
+        """A new `Planner` with the controller's settings, which remembers no plans."""
         settings = self.settings
         return Planner(
             self.own_algorithm or settings.controller.algorithm,
@@ -146,7 +154,7 @@ class Scenario:
         )
 
     def ranges(self) -> Iterable[tuple[float, float]]:
-        """(time, range) from time 0, as the weather leaves it."""
+        """The links' range as the weather leaves it, in pairs of (time, range) from time 0."""
         weather, most = self.settings.weather, self.settings.links.range
         if weather and self.spell:
             return self.spell.ranges(weather, most)
@@ -158,6 +166,7 @@ class Scenario:
         return np.random.default_rng(int.from_bytes(digest))
 
     def waypoints(self, node: Node) -> Iterable[Sequence[float]]:
+        """A node's waypoints for this seed, in order of time and possibly without end."""
         motion, area = node.motion, self.settings.area or (0.0, 0.0)
         if isinstance(motion, np.ndarray):
             return map(np.ndarray.tolist, motion)
@@ -168,7 +177,7 @@ class Scenario:
 
 
 def as_yaml(settings: Settings) -> str:
-    """A file that gives these settings, with the defaults filled in."""
+    """The text of a scenario file that gives these settings, with the defaults filled in."""
     data = settings.model_dump(mode="json", exclude_none=True)
     if "algorithm" in settings.supplied:
         del data["controller"]["algorithm"]

@@ -1,4 +1,4 @@
-"""From the entries under `nodes` to single nodes with ids."""
+"""Expands the entries under `nodes` into single nodes with ids."""
 
 import itertools
 from collections.abc import Iterator, Mapping
@@ -15,10 +15,11 @@ from simulator.scenario.model import Code, Node
 from simulator.terrain.keys import MAST
 
 if TYPE_CHECKING:
-    from simulator.mobility.sites.table import Site
+    from simulator.mobility.sites.table import ListedSite
 
 
 def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]:
+    """Every node of the scenario, in the order of the entries."""
     nodes: dict[str, Node] = {}
     unnamed = itertools.count()
     for index, entry in enumerate(settings.nodes):
@@ -50,8 +51,8 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
     return tuple(nodes.values())
 
 
-def _equipped(node: Node, site: "Site", settings: Settings) -> Node:
-    """What the file gives a site goes before the scenario's keys."""
+def _equipped(node: Node, site: "ListedSite", settings: Settings) -> Node:
+    """The node with its site's mast and interfaces, which go before the scenario's keys."""
     mast = site.mast or node.mast
     if settings.terrain and mast <= settings.terrain.clearance:
         raise BadValue(

@@ -22,6 +22,7 @@ Mend = Callable[[re.Match[str]], str]
 
 
 def as_typed(text: str) -> str:
+    """The YAML as its author would have typed it, without the marks that pasting left."""
     if fenced := _FENCED.fullmatch(text.rstrip()):
         text = fenced["above"] + fenced["inside"]
     if text.isascii():
@@ -53,7 +54,7 @@ def _neighbours(match: re.Match[str]) -> tuple[str, str]:
 
 
 def _visible(match: re.Match[str]) -> str:
-    """Other scripts, and emoji, spell with these marks."""
+    """Drop invisible marks, except amid other scripts and emoji, which spell with them."""
     spelt = not any(side.isascii() or side.isspace() for side in _neighbours(match))
     return match[0] if spelt else ""
 

@@ -20,7 +20,7 @@ _AROUND_UNIT_DISC = _OCTAGON / np.cos(np.pi / 8)
 
 
 def reach(scenario: Scenario) -> tuple[dict[str, Floats], tuple[bool, ...]]:
-    """Points whose convex hull holds all motion, by whose they are; and which nodes are still."""
+    """Points whose convex hull holds all motion, by their owner, and whether each node is still."""
     places, still = {}, []
     for node in scenario.nodes:
         own = _own_places(scenario, node)
@@ -43,6 +43,7 @@ def starts(scenario: Scenario) -> tuple[Floats, Bools]:
 
 
 def is_users_own(node: Node) -> bool:
+    """Whether the node moves by a model that the user passed from Python."""
     return not isinstance(node.motion, Model | Group | np.ndarray | None)
 
 
@@ -51,7 +52,7 @@ def _is_still(node: Node, places: Floats) -> bool:
 
 
 def _own_places(scenario: Scenario, node: Node) -> Floats | None:
-    """None for a node that may be anywhere in the area."""
+    """Points that enclose a node's motion, or None if it may be anywhere in the area."""
     motion, duration = node.motion, scenario.settings.duration
     if isinstance(motion, np.ndarray):
         return _visited(motion, duration)

@@ -22,13 +22,13 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Source:
-    """A file, a pattern or a folder."""
+    """A file, pattern or folder that a scenario names, with the digest of each file behind it."""
 
     name: str
     digests: Mapping[Path, str | None]
 
     def copies(self) -> tuple[str, dict[Path, str]]:
-        """Its name and its files' names in a result folder.
+        """The names that the source and each of its files take in a result folder.
 
         Names can matter to a reader, so they stay, in a subfolder that is named after all that it
         holds. Two files of one name thus stay apart, and a copy of a copy gets the same place.
@@ -54,6 +54,7 @@ class Source:
 
 
 def sources_of(all_settings: Iterable[Settings]) -> list[Source]:
+    """One `Source` for each distinct file name in any of these settings."""
     digest, sources = cache(digest_of), {}
     for settings in all_settings:
         for name in file_names(settings):
@@ -64,7 +65,7 @@ def sources_of(all_settings: Iterable[Settings]) -> list[Source]:
 
 
 def digest_of(file: Path) -> str | None:
-    """SHA-256; None for a pipe, or for a file that has gone since the scenario was loaded."""
+    """A file's SHA-256, or None for a pipe or a file that has gone since it was loaded."""
     if not file.is_file():
         return None
     with file.open("rb") as stream:

@@ -6,6 +6,7 @@ import pytest
 
 from simulator import InputError, load_scenario
 from simulator.mobility.traces.keys import Trace
+from simulator.mobility.traces.load import load_trace
 
 NOON = datetime(2024, 5, 17, 12, tzinfo=UTC).timestamp()
 
@@ -26,7 +27,7 @@ class LogReader:
         self._write = write
 
     def load(self, text, **keys):
-        return Trace(file=self._write("log.csv", lines(text)), **keys).load()
+        return load_trace(Trace(file=self._write("log.csv", lines(text)), **keys))
 
     def tracks(self, text, **keys):
         """Each node's (t, x, y) in the file's own terms, with dates counted from NOON."""
@@ -38,7 +39,7 @@ class LogReader:
         }
 
     def times(self, text, **keys):
-        """Of the only node, from south to north."""
+        """The times of the only node's fixes, from south to north."""
         (track,) = self.tracks(text, **keys).values()
         return [t for t, _, _ in sorted(track, key=lambda fix: fix[2])]
 

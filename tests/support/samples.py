@@ -69,15 +69,18 @@ Reserved 3
 0.001,30.002,0,-777,45413.4167824074,2024-05-01,10:00:10
 """,
 }
-"""Each has one node that moves for 10 s."""
+"""A trace in each format, with one node that moves for 10 s."""
 
 IN_DEGREES = ("gpx", "eel", "nmea", "kml", "kml of points", "plt")
 HALFWAY = dict.fromkeys(TRACES, (250.5, 400)) | dict.fromkeys(IN_DEGREES, (111.3195, 55.2871))
-"""At 5 s. On the equator, a degree east is 111,319.5 m and a degree north 110,574.3 m."""
+"""Each trace's place at 5 s.
+
+On the equator, a degree east is 111,319.5 m and a degree north 110,574.3 m.
+"""
 
 
 def zipped(members):
-    """The same bytes each time, from {name: text or bytes}."""
+    """A zip archive of {name: text or bytes}, with the same bytes each time."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():
@@ -98,7 +101,7 @@ def saved_workbook(**sheets):
 
 
 def workbook_members(**sheets):
-    """The parts of that file."""
+    """The parts of the .xlsx file that `saved_workbook` makes, by name."""
     with zipfile.ZipFile(io.BytesIO(saved_workbook(**sheets))) as archive:
         members = {name: archive.read(name).decode() for name in archive.namelist()}
     # Without the time of saving, the bytes are the same each time.
@@ -122,7 +125,7 @@ ARCHIVES = {
     "kmz": zipped({"doc.kml": TRACES["kml"], "files/icon.png": b"\x89PNG"}),
     "zipped csv": zipped({"fleet.csv": TRACES["csv"]}),
 }
-"""Traces like those above, as bytes."""
+"""Traces like those of `TRACES`, in zipped formats."""
 
 
 def sndlib(time, *demands):
@@ -143,4 +146,4 @@ DEMANDS = {
     "sndlib": sndlib("20240501-1000", ("a", "Zürich", 1.5), ("Zürich", "c", 2)),
 }
 PROFILE = {("a", "Zürich"): 1.5, ("Zürich", "c"): 2}
-"""What each of those holds."""
+"""The traffic profile that each of `DEMANDS` holds."""

@@ -9,12 +9,13 @@ from simulator.inputs.fields import located
 from simulator.inputs.table.places import read_places
 from simulator.inputs.text import TextFile
 from simulator.mobility.sites import maps
-from simulator.mobility.sites.keys import Sites
+from simulator.mobility.sites.keys import SitesKeys
 from simulator.mobility.sites.table import SiteList, find_table, read_sites
 from simulator.mobility.traces import kml
 
 
-def load_sites(keys: Sites) -> SiteList:
+def load_sites(keys: SitesKeys) -> SiteList:
+    """The sites in the file that the keys name, with the prefix before their ids."""
     try:
         with TextFile(located(keys.file), limits.NETWORK_BYTES) as file:
             read = _read(keys, file)
@@ -24,7 +25,7 @@ def load_sites(keys: Sites) -> SiteList:
     return read._replace(sites=sites, file=keys.file)
 
 
-def _read(keys: Sites, file: TextFile) -> SiteList:
+def _read(keys: SitesKeys, file: TextFile) -> SiteList:
     named = keys.columns.given() if keys.columns else {}
     head = "" if file.is_workbook else file.head().lstrip()
     if not (head or file.is_workbook):

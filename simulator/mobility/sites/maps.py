@@ -28,6 +28,8 @@ class _Point(NamedTuple):
 
 @dataclass
 class Points:
+    """The points of a map, and an account of what else it held."""
+
     points: list[_Point] = field(default_factory=list)
     others: list[str] = field(default_factory=list)
     """The names of the features that are not points."""
@@ -37,7 +39,7 @@ class Points:
     """A notice if the points' datum could not be converted."""
 
     def add(self, name: str, own: list[_Point]) -> None:
-        """One feature's points."""
+        """Add a feature's one point, or note that the feature has none."""
         if len(own) > 1:
             raise BadValue(f"{name} has {len(own)} points, but a site has one; split it")
         if not own:
@@ -54,7 +56,7 @@ class Points:
         return Places({}, x, y, geographic, None)
 
     def as_table(self, file: TextFile) -> tuple[Table, dict[str, str | int]]:
-        """With the roles that the format settles."""
+        """The points as a table, and the roles of the columns that the format settles."""
         if not self.points:
             raise BadValue("has no points; a site is a point, and not a line or an outline")
         keys = list(dict.fromkeys(key for point in self.points for key in point.properties))
@@ -140,7 +142,7 @@ def _is_name(element: Element) -> bool:
 
 
 def _placemark(parts: list[Element], placemark: Element) -> list[_Point]:
-    """A point that is raised above the ground has a mast."""
+    """A placemark's points, where one that is raised above the ground has a mast."""
     properties, places, is_raised = {}, [], False
     for part in parts:
         text = part.text.strip()

@@ -19,7 +19,7 @@ _MASTS = [
     word_set("agl"),
     word_set("tower pole"),
 ]
-"""From the surest word to the least: an antenna need not be at the top of its tower."""
+"""The words for a mast, the surest first: an antenna need not be at the top of its tower."""
 _INTERFACES = word_set("interfaces interface ifaces terminals transceivers")
 _GLUED = re.compile(r"(?i)^(site|tower|station|mast|antenna)(?=id|name|code|height|h[öo]he)")
 _PAIR = re.compile(r"(?i)POINT\b|[(\[]?[-+0-9.]+[,; ]+[-+0-9.]+")
@@ -42,7 +42,7 @@ def interfaces_column(free: Sequence[Column]) -> Column | None:
 
 
 def may_be_mast(column: Column) -> bool:
-    """Such as a bare `height`, which could as well be above the sea."""
+    """Whether a column holds heights that could be masts, as a bare `height` does."""
     is_of_height = re.search(r"(?i)height|h[öo]he|mast|hauteur|altura|altezza", column.heading.text)
     return bool(is_of_height) and column.mostly(lambda cell: cell[0].isdecimal())
 
@@ -63,7 +63,7 @@ def _words(heading: Heading) -> set[str]:
 
 
 def _id_rank(heading: Heading) -> int | None:
-    """An id goes before a name, and both before what may only count the rows."""
+    """How well a heading fits the id, 0 being best: ids, then names, then numbers of rows."""
     words = _words(heading)
     own = words - _SITES
     if heading.spellings()[0] == "id":

@@ -22,24 +22,28 @@ _FEET = ("'", "\u2019", "\u2032", "foot")
 
 
 Locate = Callable[[Table, Mapping[str, Column]], places.Places]
-"""Finds the places, given the columns that have a role."""
+"""A function that finds a table's places, given the columns that already have a role."""
 
 
-class Site(NamedTuple):
+class ListedSite(NamedTuple):
+    """One site as its file gives it."""
+
     x: float
     y: float
-    """In metres, or longitude and latitude."""
+    """The site's y in metres, or its latitude if x is its longitude."""
     mast: float | None
     interfaces: int | None
 
 
 class SiteList(NamedTuple):
-    sites: dict[str, Site]
+    """The sites of one file by id, with an account of how it was read."""
+
+    sites: dict[str, ListedSite]
     geographic: bool
     roles: str
     notices: tuple[str, ...]
     unread_heights: str | None
-    """A notice that matters on terrain only."""
+    """A notice of a column of heights that was not read, which matters on terrain only."""
     file: str = ""
 
     def __str__(self) -> str:
@@ -48,6 +52,8 @@ class SiteList(NamedTuple):
 
 
 def find_table(file: TextFile, sheet: str | None, named: Named) -> Table:
+    """The table of sites in a file, found by its headings."""
+
     def has_points(headings: list[Heading]) -> bool:
         return len(headings) > 1 and any(heading.has("wkt position") for heading in headings)
 
@@ -59,6 +65,7 @@ def find_table(file: TextFile, sheet: str | None, named: Named) -> Table:
 
 
 def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
+    """The sites in a table, whose columns are found by their headings unless `named`."""
     if not len(table):
         raise BadValue("has a header but no sites")
     notices = table.drop_footnotes()
@@ -83,7 +90,7 @@ def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
     masts = _each(heights, ids, lambda column: _mast_reader(column, place.decimal_mark))
     counts = _each(roles.get("interfaces"), ids, lambda _: _count)
     sites = {
-        name: Site(x, y, mast, None if count is None else int(count))
+        name: ListedSite(x, y, mast, None if count is None else int(count))
         for name, x, y, mast, count in zip(
             ids, place.x.tolist(), place.y.tolist(), masts, counts, strict=True
         )
@@ -94,7 +101,7 @@ def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
 
 
 def _only_names(table: Table, free: Sequence[Column]) -> Column:
-    """Under a heading that is not known: the one column of words that differ on each row."""
+    """The one column of words that differ on each row, for ids under an unknown heading."""
     fitting = [
         column
         for column in free
@@ -155,7 +162,7 @@ def _each(
 
 
 def _with_units(masts: Column | None, free: Sequence[Column], geographic: bool) -> Column | None:
-    """Joined to a column of their units. Beside x and y, a bare `unit` is those two's."""
+    """The masts joined to a column of their units. Beside x and y, a bare `unit` is theirs."""
     for column in free:
         is_theirs = geographic or column.heading.has("mast altitude antenna")
         if masts and is_theirs and places.is_unit_column(column, "length"):
@@ -164,7 +171,7 @@ def _with_units(masts: Column | None, free: Sequence[Column], geographic: bool) 
 
 
 def _mast_reader(column: Column, table_mark: str | None) -> Callable[[str], float]:
-    """To metres, from the unit in the cell or else in the heading."""
+    """A parser of masts into metres, by the unit in the cell or else in the heading."""
     heading = column.heading
     units = [w for w in heading.noted + heading.words if values.is_unit(w, "length") or w in _FEET]
     is_unit = heading.note and not heading.has("agl ground optional")

@@ -1,1 +1,1 @@
-"""Movement recorded by other tools, with one reader per format."""
+"""Movement recorded by other tools, with one reader for each format in the table `formats`."""

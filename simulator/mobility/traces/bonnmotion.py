@@ -3,6 +3,7 @@
 import math
 import re
 from itertools import islice
+from pathlib import Path
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
@@ -35,11 +36,16 @@ def read(file: TextFile, recording: Recording) -> None:
             recording.add(str(node), sample[0], sample[1], sample[2])
 
 
+def params_beside(trace: Path) -> Path:
+    """The file in which BonnMotion would have saved this trace's parameters."""
+    return trace.with_name(re.sub(r"(\.\w+)?(\.gz)?$", ".params", trace.name, count=1))
+
+
 def _marked_3d(file: TextFile) -> bool:
-    """Neither `dim=3` nor the count of numbers can tell."""
+    """Whether a comment or the .params file says 3D; `dim=3` and the count of numbers cannot."""
     if re.match(r"\s*#\s*3D", file.head(), re.I):
         return True
-    params = file.path.with_name(re.sub(r"(\.\w+)?(\.gz)?$", ".params", file.path.name, count=1))
+    params = params_beside(file.path)
     if not params.is_file():
         return False
     with TextFile(params) as beside:

@@ -33,11 +33,11 @@ _VOID_MARKS = {
     "quality": {"0", "invalid", "no fix"},
     "fix": {"0", "false", "no", "none", "invalid", "no fix", "nofix", "no_fix"},
 }
-"""By the word in a column's heading: the cells by which a receiver disowns a fix."""
+"""The cells by which a receiver disowns a fix, by the word in their column's heading."""
 _NO_LATITUDE = (91, 99, 181, 999, 9999, 99999)
-"""What AIS and data loggers write, with either sign, when they have no place."""
+"""The latitudes, of either sign, that AIS and data loggers write when they have no place."""
 _MOST_UNNAMED = 0.2
-"""More blanks than this share are no dropouts: they may mean "as above"."""
+"""The largest share of blanks that counts as dropouts; more may mean "as above"."""
 
 
 def recognises(file: TextFile) -> bool:
@@ -54,7 +54,7 @@ def recognises(file: TextFile) -> bool:
 def read(
     files: Sequence[TextFile], recording: Recording, keys: TableKeys, roles: TraceRoles | None
 ) -> None:
-    """The files of a pattern go together, since any of them may tell day from month."""
+    """Add the fixes of all the tables at once, since any of them may tell day from month."""
     logs = []
     for file in files:
         with file:
@@ -134,7 +134,7 @@ class _Log:
         return column.read(_flag)
 
     def _rows_with_a_fix(self, recording: Recording, present: Floats) -> Bools:
-        """The others are counted as passed over, apart from a run's own relays."""
+        """Which rows give a fix. The others count as passed over, apart from a run's own relays."""
         x, y = self._places.x, self._places.y
         kept = np.ones(len(self.table), bool)
         if kind := short_headed(self._free, "kind"):
@@ -180,7 +180,7 @@ class _Log:
             )
 
     def _check_that_days_suffice(self, fixes: Floats) -> None:
-        """`fixes` are rows of (node, day, x, y). Many places in a day need a time of day."""
+        """Refuse dates with no time of day if rows of (node, day, x, y) show many places a day."""
         if len(np.unique(fixes, axis=0)) > 1.5 * len(np.unique(fixes[:, :2], axis=0)):
             raise self.table.lacks("the time of day", "time")
 
@@ -236,12 +236,17 @@ def _holds_heights(column: Column) -> bool:
     return words == {"altitude"} and any(c.strip("0.,") for c in column.sample if c not in BLANKS)
 
 
+def _latest_true(flags: Bools) -> Ints:
+    """The latest index with a set flag, at or before each index; -1 if there is none."""
+    return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))
+
+
 def _placed(fixes: Floats) -> Floats:
-    """A row that only marks a node as absent leaves it where it last was."""
+    """The fixes, where a row that only marks a node as absent leaves it where it last was."""
     is_placed = np.isfinite(fixes[:, 1] + fixes[:, 2])
     if is_placed.all():
         return fixes
     order = fixes[:, 0].argsort(kind="stable")
-    last = np.maximum.accumulate(np.where(is_placed[order], np.arange(len(order)), -1))
+    last = _latest_true(is_placed[order])
     fixes[order, 1:3] = fixes[order[last], 1:3]
     return fixes[np.sort(order[last >= 0])]

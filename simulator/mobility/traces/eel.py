@@ -9,7 +9,7 @@ from simulator.mobility.traces.recording import Recording
 
 _LOCATION = re.compile(r"(\S+)\s+nem:(\S+)\s+location\s+gps\s([^,]+),([^,]+)(?:,([^,]+).*)?", re.I)
 _FAR_APART = 10
-"""Seconds. Closer events sample a motion, so travelling and holding differ little."""
+"""The gap, in seconds, beyond which travelling and holding still between events differ much."""
 
 
 def recognises(head: str) -> bool:

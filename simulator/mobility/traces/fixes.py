@@ -1,4 +1,4 @@
-"""From fixes as the files list them to tracks, without the fixes that no receiver meant."""
+"""Sorts each node's fixes by time, and drops those that no receiver meant."""
 
 from datetime import UTC, datetime
 
@@ -12,11 +12,11 @@ from simulator.mobility.traces.recording import SOURCE, Fixes, Recording
 
 YEAR = 365.25 * 86400
 _NEAR_ZERO = 0.5
-"""In degrees. A node that comes this near to 0, 0 may really have been there."""
+"""The distance from 0, 0, in degrees, within which a node may really have been there."""
 
 
 def cleaned(recording: Recording, max_speed: float | None) -> dict[str, Fixes]:
-    """By node, in order of first appearance, and each in order of time.
+    """Each node's good fixes in order of time, with the nodes in order of first appearance.
 
     `max_speed` is in the trace's own lengths a second. The recording counts what is left out.
     """
@@ -54,7 +54,7 @@ def _points(fixes: Fixes, recording: Recording) -> Floats:
 
 
 def _drop_zeros(nodes: dict[str, Fixes], recording: Recording) -> None:
-    """Receivers write latitude and longitude 0, 0 when they have no fix."""
+    """Drop the fixes at latitude and longitude 0, 0, which receivers write when they have none."""
     sizes = {node: np.abs(fixes[:, 1:3]).max(axis=1) for node, fixes in nodes.items()}
     nearest = min((size[size > 0].min(initial=np.inf) for size in sizes.values()), default=0)
     if _NEAR_ZERO < nearest < np.inf:
@@ -65,7 +65,10 @@ def _drop_zeros(nodes: dict[str, Fixes], recording: Recording) -> None:
 
 
 def _stray_dates(times: Floats) -> Bools:
-    """A receiver without its almanac dates a fix to 1970, 1980, or 1024 weeks ago."""
+    """Which times lie years from the rest.
+
+    A receiver without its almanac dates a fix to 1970, 1980, or 1024 weeks ago.
+    """
     stray = np.zeros(len(times), bool)
     if np.ptp(times) < YEAR:
         return stray
@@ -84,14 +87,15 @@ def _stray_dates(times: Floats) -> Bools:
 
 
 def _check_order(nodes: dict[str, Fixes], recording: Recording) -> None:
-    """Rows may come in any order, but sorting should not turn a smooth path into a zigzag."""
+    """Give notice if sorting a node's rows by time turns a smooth path into a zigzag."""
     for node, listed in nodes.items():
         fixes = listed[:: zones.direction(listed[:, 0])]
         steps = np.diff(fixes[:, 0])
         back = np.flatnonzero(steps < 0)
         if recording.local_time:
             _check_summer_time(fixes, steps, recording)
-        if len(fixes) < 6 or not 0 < len(back) <= max(1, len(steps) // 10):
+        is_nearly_in_order = 0 < len(back) <= max(1, len(steps) // 10)
+        if len(fixes) < 6 or not is_nearly_in_order:
             continue
         points = _points(fixes, recording)
         if _length(points[fixes[:, 0].argsort(kind="stable")]) > 1.3 * _length(points):
@@ -105,7 +109,7 @@ def _check_order(nodes: dict[str, Fixes], recording: Recording) -> None:
 
 
 def _check_summer_time(fixes: Fixes, steps: Floats, recording: Recording) -> None:
-    """Local times without a zone go wrong by an hour when the clocks change."""
+    """Refuse local times that repeat an hour when clocks change, and note those that skip one."""
     if not len(steps) or np.mean(steps < 0) > 0.25:
         return
     usual = np.median(np.abs(steps))
@@ -128,7 +132,7 @@ def _check_summer_time(fixes: Fixes, steps: Floats, recording: Recording) -> Non
 
 
 def _is_night_of_change(local: float) -> bool:
-    """Clocks change early on a Sunday in spring or autumn."""
+    """Whether a local time is early on a Sunday in spring or autumn, when clocks change."""
     shown = datetime.fromtimestamp(min(max(local, 0), 2e11), UTC)
     return shown.weekday() == 6 and shown.month in (3, 4, 9, 10, 11) and shown.hour <= 3
 
@@ -138,7 +142,11 @@ def _length(points: Floats) -> float:
 
 
 def _too_fast(fixes: Fixes, points: Floats, max_speed: float) -> Bools:
-    """Go outward from the longest stretch that keeps to the speed, since the first fix may not."""
+    """Which fixes would need more than `max_speed`.
+
+    The search goes outward from the longest stretch that keeps to the speed, since the first fix
+    may be a wrong one.
+    """
     times, present = fixes[:, 0], fixes[:, 3]
     lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
     breaks = np.flatnonzero((lengths > max_speed * np.diff(times)) & (present[:-1] != 0))

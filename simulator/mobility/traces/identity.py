@@ -37,7 +37,7 @@ MOVER_ID, MOVER, MOVER_NAME, DEVICE, GENERIC, JOURNEY = range(6)
 
 
 def rank(heading: Heading) -> int | None:
-    """None if the heading names no one."""
+    """How well a heading names what moves, 0 being best, or None if it names no one."""
     words = [word for word in heading.words if word not in NEUTRAL and not word.isdecimal()]
     if words[-2:] == ["call", "sign"]:
         return MOVER_NAME
@@ -61,29 +61,30 @@ def rank(heading: Heading) -> int | None:
 
 
 class Motion(NamedTuple):
-    """The rows that have a fix."""
+    """The times and places of a log's rows that have a fix."""
 
     rows: Bools
     times: Floats
     points: Floats
-    """In metres."""
+    """The fixes' places, in metres."""
 
-    def steps(self, groups: Ints) -> tuple[Ints, Ints]:
-        """Each two rows of one group that follow each other in time."""
-        order = np.lexsort((self.times, groups))
-        within = groups[order[:-1]] == groups[order[1:]]
+    def steps(self, labels: Ints) -> tuple[Ints, Ints]:
+        """The earlier and the later row of each two that share a label and follow each other."""
+        order = np.lexsort((self.times, labels))
+        within = labels[order[:-1]] == labels[order[1:]]
         return order[:-1][within], order[1:][within]
 
     def lengths(self, starts: Ints, ends: Ints) -> Floats:
         lengths: Floats = np.linalg.norm(self.points[ends] - self.points[starts], axis=1)
         return lengths
 
-    def mixes(self, groups: Ints, finer: Ints) -> bool:
-        """Whether these groups dart back and forth between things that `finer` tells apart."""
-        both = np.unique(groups * (finer.max() + 1) + finer, return_inverse=True)[1]
-        starts, ends = self.steps(groups)
+    def mixes(self, labels: Ints, finer: Ints) -> bool:
+        """Whether rows of one label dart back and forth between things that `finer` tells apart."""
+        both = np.unique(labels * (finer.max() + 1) + finer, return_inverse=True)[1]
+        starts, ends = self.steps(labels)
         switches = both[starts] != both[ends]
-        if not switches.any() or 3 * (both.max() + 1) > 2 * len(both):
+        has_few_rows_each = 3 * (both.max() + 1) > 2 * len(both)
+        if not switches.any() or has_few_rows_each:
             return False
         own_starts, own_ends = self.steps(both)
         lengths, own_lengths = self.lengths(starts, ends), self.lengths(own_starts, own_ends)
@@ -92,7 +93,7 @@ class Motion(NamedTuple):
         timed = own_seconds > 0
         if not timed.any():
             return False
-        returns = switches.sum() > both.max() + 1 - len(np.unique(groups))
+        returns = switches.sum() > both.max() + 1 - len(np.unique(labels))
         at_once = (seconds[switches] == 0) & (lengths[switches] > 0)
         if at_once.mean() > 0.4 and timed.mean() > 0.9 and (returns or at_once.all()):
             return True
@@ -102,6 +103,8 @@ class Motion(NamedTuple):
 
 
 class _Candidate:
+    """A column that may be the id, with a number as the label of each distinct cell."""
+
     def __init__(self, column: Column, motion: Motion) -> None:
         self.column, self.rank = column, rank(column.heading)
         self._rows = motion.rows
@@ -112,12 +115,12 @@ class _Candidate:
         return names, codes[self._rows]
 
     @property
-    def groups(self) -> Ints:
+    def labels(self) -> Ints:
         return self._coded[1]
 
     @cached_property
     def count(self) -> int:
-        return len(np.unique(self.groups))
+        return len(np.unique(self.labels))
 
     @property
     def unnamed_share(self) -> float:
@@ -126,14 +129,14 @@ class _Candidate:
 
     def pairs_with(self, other: "_Candidate") -> int:
         """How many different pairs of cells the two columns have."""
-        return len(np.unique(self.groups * (other.groups.max() + 1) + other.groups))
+        return len(np.unique(self.labels * (other.labels.max() + 1) + other.labels))
 
-    def groups_like(self, other: "_Candidate") -> bool:
+    def splits_like(self, other: "_Candidate") -> bool:
         return self.pairs_with(other) == self.count == other.count
 
 
 def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
-    """None if the log is of one node."""
+    """The column that tells the log's nodes apart, or None if the log is of one node."""
     short = short_headed(free, SHORT)
     headed = [c for c in free if c is short or (rank(c.heading) is not None and _holds_names(c))]
     candidates = [_Candidate(column, motion) for column in headed if column.sample]
@@ -159,21 +162,21 @@ def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
     best, *others = sorted(standing, key=lambda c: (c.unnamed_share > 0, c.rank, -c.count))
     for other in others:
         is_peer = other.rank == best.rank and bool(other.unnamed_share) == bool(best.unnamed_share)
-        if is_peer and other.count > 1 and not other.groups_like(best):
+        if is_peer and other.count > 1 and not other.splits_like(best):
             first, second = sorted((best.column, other.column), key=lambda c: c.number)
             raise rivalry("id", first, second)
     return _unless_mixed(best, free, motion)
 
 
 def _holds_names(column: Column) -> bool:
-    """Not measures, and not the one-letter marks that loggers put under `tag`."""
+    """Whether a column holds names, and not measures or a logger's one-letter `tag` marks."""
     if column.heading.words == ("tag",) and all(re.fullmatch("[A-Z]", c) for c in column.sample):
         return False
     return not column.mostly(re.compile(r"-?[0-9]*[.,][0-9]*[1-9][0-9]*").fullmatch)
 
 
 def _numbers_rows(suspect: _Candidate, rivals: list[_Candidate], motion: Motion) -> bool:
-    """An id that never repeats is a row's number, unless the table is of one moment."""
+    """Whether a column only numbers the rows: it hardly repeats, over several moments."""
     rows = len(motion.times)
     if suspect.count < 0.9 * rows or rows < 2:
         return False
@@ -183,37 +186,41 @@ def _numbers_rows(suspect: _Candidate, rivals: list[_Candidate], motion: Motion)
     if any(2 * rival.count <= rows and rival.rank != JOURNEY for rival in rivals):
         return is_generic and moments > 1
     is_anonymous = rows > 20 or all(map(str.isdecimal, suspect.column.sample))
-    has_twin = any(rival.rank == MOVER_ID and rival.groups_like(suspect) for rival in rivals)
+    has_twin = any(rival.rank == MOVER_ID and rival.splits_like(suspect) for rival in rivals)
     return is_generic and is_anonymous and moments > 2 and not has_twin
 
 
 def _refutes(witness: _Candidate, suspect: _Candidate, motion: Motion) -> bool:
+    """Whether the witness column shows that the suspect column is not the id."""
     if witness is suspect or witness.count < 2:
         return False
     is_label = suspect.count == 1 and suspect.rank == GENERIC and witness.rank != JOURNEY
     if is_label or (suspect.unnamed_share > 0.5 >= witness.unnamed_share):
         return True
-    return _numbers_fixes(suspect, witness, motion) or motion.mixes(suspect.groups, witness.groups)
+    return _numbers_fixes(suspect, witness, motion) or motion.mixes(suspect.labels, witness.labels)
 
 
 def _numbers_fixes(suspect: _Candidate, witness: _Candidate, motion: Motion) -> bool:
-    """Whether it counts each node's fixes: it never repeats within one, and leaps between them."""
+    """Whether the suspect counts each node's fixes: unique within one, and leaping between."""
     if suspect.rank != GENERIC or witness.rank is None or witness.rank > DEVICE:
         return False
-    if not witness.count < suspect.count < suspect.pairs_with(witness) == len(motion.times):
+    rows = len(motion.times)
+    repeats_across_nodes = witness.count < suspect.count < rows
+    is_unique_within_each = suspect.pairs_with(witness) == rows
+    if not (repeats_across_nodes and is_unique_within_each):
         return False
-    leaps, steps = (motion.lengths(*motion.steps(c.groups)) for c in (suspect, witness))
+    leaps, steps = (motion.lengths(*motion.steps(c.labels)) for c in (suspect, witness))
     return bool(np.median(leaps) > np.median(steps))
 
 
 def _parts(journeys: _Candidate, motion: Motion) -> bool:
-    """Whether these are of several nodes, and not one node's journeys in turn."""
+    """Whether the journeys are of several nodes, and not one node's in turn."""
     if journeys.column.heading.has("track"):
         return journeys.count > 1
     whole = np.zeros(len(motion.times), np.intp)
     starts, ends = motion.steps(whole)
-    switches = int(np.count_nonzero(journeys.groups[starts] != journeys.groups[ends]))
-    return switches > 2 * journeys.count or motion.mixes(whole, journeys.groups)
+    switches = int(np.count_nonzero(journeys.labels[starts] != journeys.labels[ends]))
+    return switches > 2 * journeys.count or motion.mixes(whole, journeys.labels)
 
 
 def _unknown_kind(free: Sequence[Column], motion: Motion) -> Column | None:
@@ -224,16 +231,17 @@ def _unknown_kind(free: Sequence[Column], motion: Motion) -> Column | None:
         if not is_id or column.heading.has(_STRETCHES) or len(column.sample) < 2:
             continue
         kind = _Candidate(column, motion)
-        if motion.mixes(whole, kind.groups) or _come_in_turn(kind, motion):
+        if motion.mixes(whole, kind.labels) or _come_in_turn(kind, motion):
             return column
     return None
 
 
 def _come_in_turn(kind: _Candidate, motion: Motion) -> bool:
-    """Whether each group has one spell, which begins far from where the one before it ends."""
+    """Whether each label has one spell, which begins far from where the one before it ends."""
     starts, ends = motion.steps(np.zeros(len(motion.times), np.intp))
-    switches = kind.groups[starts] != kind.groups[ends]
-    if not 0 < switches.sum() == kind.count - 1 or switches.mean() > 0.5:
+    switches = kind.labels[starts] != kind.labels[ends]
+    has_one_spell_each = 0 < switches.sum() == kind.count - 1
+    if not has_one_spell_each or switches.mean() > 0.5:
         return False
     lengths = motion.lengths(starts, ends)
     return bool(np.median(lengths[switches]) > 10 * np.quantile(lengths[~switches], 0.9))
@@ -241,27 +249,27 @@ def _come_in_turn(kind: _Candidate, motion: Motion) -> bool:
 
 def _unless_mixed(chosen: _Candidate, free: Sequence[Column], motion: Motion) -> Column:
     others = [column for column in free if column is not chosen.column]
-    _refuse_if_mixed(chosen.groups, f"{chosen.column} does not tell them apart", others, motion)
+    _refuse_if_mixed(chosen.labels, f"{chosen.column} does not tell them apart", others, motion)
     return chosen.column
 
 
-def _refuse_if_mixed(groups: Ints, cause: str, free: Sequence[Column], motion: Motion) -> None:
-    """A column under a heading that is not known may be the one that tells the nodes apart."""
-    if not free or not _darts(groups, motion):
+def _refuse_if_mixed(labels: Ints, cause: str, free: Sequence[Column], motion: Motion) -> None:
+    """Refuse these labels if they mix nodes that another column tells apart."""
+    if not free or not _darts(labels, motion):
         return
     for column in filter(_holds_names, free):
-        if len(column.sample) > 1 and motion.mixes(groups, _Candidate(column, motion).groups):
+        if len(column.sample) > 1 and motion.mixes(labels, _Candidate(column, motion).labels):
             raise BadValue(
                 f"the rows are of several nodes, but {cause}; "
                 f"if {column} does, set columns: {{id: {column.key}}}"
             )
 
 
-def _darts(groups: Ints, motion: Motion) -> bool:
-    """A quick look for any sign of mixing: the path is far longer than its every 8th point's."""
-    starts, ends = motion.steps(groups)
+def _darts(labels: Ints, motion: Motion) -> bool:
+    """Whether the path is far longer than that of its every 8th point, a quick sign of mixing."""
+    starts, ends = motion.steps(labels)
     if len(starts) < 64:
         return len(starts) > 1
-    far = groups[starts[:-7]] == groups[ends[7:]]
+    far = labels[starts[:-7]] == labels[ends[7:]]
     direct = motion.lengths(starts[:-7][far], ends[7:][far]).sum() / 8
     return bool(motion.lengths(starts, ends).sum() > 1.4 * direct)

@@ -1,57 +1,64 @@
 """A scenario's `trace` section."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from pydantic import WithJsonSchema
+from pydantic import BeforeValidator, GetPydanticSchema
 
-from simulator.inputs.fields import File, Flag, Moving, Name, Position, Positive, Seconds, one_of
+from simulator.inputs.fields import File, Flag, Moving, Name, Position, Positive, Seconds, chosen
 from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
 
-if TYPE_CHECKING:
-    from simulator.mobility.traces.formats import Loaded
 
-FORMATS = ("gpx", "kml", "sumo", "plt", "nmea", "ns2", "eel", "one", "bonnmotion")
-"""Modules of this package. A file's format is the first that recognises its opening."""
-TABLE = "csv"
-"""What any other file may be."""
-_NAMES = [*FORMATS, TABLE]
+def _format_names() -> list[str]:
+    """The values of `format`, looked up late so that a run without traces imports no reader."""
+    from simulator.mobility.traces.formats import FORMATS, TABLE
+
+    return [*FORMATS, TABLE]
+
+
+FormatName = Annotated[
+    str,
+    BeforeValidator(lambda value: chosen(value, _format_names(), "format")),
+    GetPydanticSchema(get_pydantic_json_schema=lambda *_: {"enum": _format_names()}),
+]
 
 
 class TraceRoles(Roles):
-    """Which column has which role, by heading or by number from 1."""
+    """The columns of a log of positions, each given by heading or by number from 1."""
 
     id: ColumnName | None = None
+    """The column that tells the nodes apart."""
     x: ColumnName | None = None
+    """The column that holds each fix's x."""
     y: ColumnName | None = None
+    """The column that holds each fix's y."""
     latitude: ColumnName | None = None
+    """The column that holds each fix's latitude."""
     longitude: ColumnName | None = None
+    """The column that holds each fix's longitude."""
     present: ColumnName | None = None
+    """The column that says, by 1 or 0, whether the node is present from each fix on."""
 
 
 class Trace(TableKeys):
     """Nodes that move as a file says."""
 
     file: File
-    """Relative to the scenario file. May be gzipped, or a pattern such as tracks/*.gpx."""
-    format: Annotated[str, one_of(_NAMES, "format"), WithJsonSchema({"enum": _NAMES})] | None = None
-    """Told from the content by default."""
+    """The trace's file, or a pattern such as tracks/*.gpx, relative to the scenario file."""
+    format: FormatName | None = None
+    """The trace's format; told from the content by default."""
     scale: Positive = 1.0
-    """Multiplies the coordinates."""
+    """The factor by which the trace's coordinates are multiplied."""
     offset: Position = (0.0, 0.0)
-    """Added to the coordinates, after `scale`."""
+    """The [x, y] that is added to the trace's coordinates, after `scale`."""
     start: Seconds = 0.0
     """The trace's time at which the run begins; for dated traces, after the earliest fix."""
     ids: tuple[Name, ...] | None = None
-    """The nodes to take; all by default."""
+    """The ids of the nodes to take from the trace; all by default."""
     prefix: Name | None = None
-    """Put before each id, to tell apart traces that use the same ids."""
+    """The text to put before each id, to tell apart traces that use the same ids."""
     geographic: Flag | None = None
     """Whether x and y are longitude and latitude; told from the content by default."""
     columns: TraceRoles | None = None
+    """The columns of a table to read, where their headings do not tell."""
     max_speed: Moving | None = None
-    """Fixes that would need more are passed over."""
-
-    def load(self) -> "Loaded":
-        from simulator.mobility.traces.formats import load_trace
-
-        return load_trace(self)
+    """The top speed of a node; fixes that would need more are passed over."""

@@ -18,9 +18,9 @@ from simulator.mobility.traces.recording import Recording
 
 _FEATURES = ("Placemark", "Folder")
 _READING = re.compile(r"\d\d:\d\d|^[\d.,]+ ?(km/?h|kph|mph|m/s|kn|kts?|knots|k?m|ft)\b", re.I)
-"""A name that is a time, a speed or a distance labels a fix, and not a device."""
+"""A name that is a time, a speed or a distance, and so labels a fix and not a device."""
 _FAR = 0.002
-"""Degrees: about 200 m."""
+"""The distance, in degrees, beyond which two points are not one node's: about 200 m."""
 
 
 class _Mark(NamedTuple):
@@ -58,7 +58,10 @@ def read(file: TextFile, recording: Recording) -> None:
 
 
 class _Content:
-    """What a file holds. A feature's name and time are kept among its element's attributes."""
+    """The tracks, points and lines of a file.
+
+    A feature's name and time are kept among its element's attributes.
+    """
 
     def __init__(self, recording: Recording) -> None:
         self.tracks: list[Piece] = []
@@ -147,12 +150,12 @@ def _name(feature: Element) -> str:
 
 
 def _time(feature: Element) -> str:
-    """A placemark without a time has that of its folder."""
+    """A placemark's own time, or else that of its folder."""
     return next(filter(None, (outer.attributes.get("when") for outer in _features(feature))), "")
 
 
 def _is_a_fix(point: _Mark) -> bool:
-    """The time of a waypoint, or of a planned route's point, is when somebody marked it."""
+    """Whether a point has a time and is not a waypoint, whose time is when it was marked."""
     is_waypoint = any(_name(outer) in ("Waypoints", "Routes") for outer in _features(point.feature))
     return bool(_time(point.feature)) and not is_waypoint
 

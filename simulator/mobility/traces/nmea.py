@@ -16,10 +16,10 @@ from simulator.mobility.traces.recording import Recording
 
 _DAY = 86400
 _STEP_BACK = 3600
-"""A clock that goes back by more than this has passed midnight."""
+"""The step back, in seconds, beyond which a clock is taken to have passed midnight."""
 _ANY = re.compile(r"[$!][A-Z]{5},[^$\n]*\*[0-9A-Fa-f]{2}|\$[A-Z]{2}(?:RMC|GGA|GLL),")
 _WANTED = re.compile(r"\$[A-OQ-Z][A-Z](?:RMC|GGA|GLL|GNS|ZDA),[\w.,+ -]*(\*[0-9A-Fa-f]{2})?", re.A)
-"""Wherever it stands in a line. A first letter P marks a maker's own sentence, such as PGRMC."""
+"""A sentence with a place or a date, anywhere in a line. A first P marks a maker's own."""
 _HEADINGS = re.compile(r"^[^#\n]*(lat.*[,;\t].*lo?ng?|lon.*[,;\t].*lat|\bx\W+y\b)", re.I | re.M)
 _CLOCK = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _PLACE = re.compile(r"(\d{1,2})([0-5]\d(?:\.\d*)?),([NS]),(\d{1,3})([0-5]\d(?:\.\d*)?),([EW])")
@@ -28,16 +28,16 @@ _DAMAGED = "cut short or with a wrong checksum"
 
 
 class _Report(NamedTuple):
-    """What one sentence says."""
+    """The time, day and place that one sentence gives."""
 
     clock: float | None
     midnight: float | None
-    """The start of its day, in seconds since 1970."""
+    """The start of the sentence's day, in seconds since 1970."""
     place: tuple[float, float] | None
 
 
 def recognises(head: str) -> bool:
-    """A table that has positions of its own may keep the raw sentences in a further column."""
+    """Whether the text is NMEA, and not a table of positions that keeps raw sentences too."""
     first = _ANY.search(head)
     if not first:
         return False
@@ -63,7 +63,7 @@ def read(file: TextFile, recording: Recording) -> None:
 
 
 def _sentences(file: TextFile, recording: Recording) -> Iterator[Any]:
-    """Where most sentences have a checksum, one that has none was cut short."""
+    """The file's whole sentences. Where most have a checksum, one without was cut short."""
     import pynmea2
 
     checksums = _WANTED.findall(file.head())
@@ -82,9 +82,9 @@ class _Log:
     def __init__(self, recording: Recording) -> None:
         self.piece = Piece()
         self.rmc_dates: dict[int, float] = {}
-        """By the number of a fix: a moment at or near it, in seconds since 1970."""
+        """A moment at or near a fix, in seconds since 1970, by the fix's number."""
         self.zda_dates: dict[int, float] = {}
-        """The same, but less sure: a receiver sends these before it knows the date."""
+        """The less sure moments from ZDA, which a receiver sends before it knows the date."""
         self._recording = recording
         self._last_clock: float | None = None
         self._last_void: float | None = None
@@ -123,7 +123,10 @@ class _Log:
 
 
 def _report(sentence: Any) -> _Report:
-    """Raises ValueError for a damaged field, which pynmea2 would hand back as text, or as 0."""
+    """The content of a sentence.
+
+    A damaged field, which pynmea2 would hand back as text or as 0, raises ValueError.
+    """
     clock = _clock(_field(sentence, "timestamp"))
     if sentence.sentence_type == "ZDA":
         day = [_field(sentence, name) for name in ("day", "month", "year")]
@@ -143,19 +146,22 @@ def _report(sentence: Any) -> _Report:
 
 
 def _degrees(whole: str, minutes: str, hemisphere: str) -> float:
-    """pynmea2 refuses minutes that have no decimals."""
+    """An angle in signed degrees, worked out here since pynmea2 refuses whole minutes."""
     size = int(whole) + float(minutes) / 60
     return -size if hemisphere in "SW" else size
 
 
 def _field(sentence: Any, name: str) -> str:
-    """As it was sent, or blank if the sentence has no such field."""
+    """A field's text as it was sent, or blank if the sentence has no such field."""
     index = sentence.name_to_idx.get(name, len(sentence.data))
     return str(sentence.data[index]).strip() if index < len(sentence.data) else ""
 
 
 def _is_void(sentence: Any) -> bool:
-    """pynmea2's `is_valid` rejects every RMC of receivers that give no navigational status."""
+    """Whether the receiver disowns the fix.
+
+    pynmea2's `is_valid` rejects every RMC of receivers that give no navigational status.
+    """
     if sentence.sentence_type == "GGA":
         return _field(sentence, "gps_qual") in ("0", "6")  # no fix, or a guess from the last one
     return _field(sentence, "status") == "V" or set(_field(sentence, "mode_indicator")) == {"N"}
@@ -180,7 +186,10 @@ def _midnight(day: str, month: str, year: str) -> float | None:
 
 
 def _dated(clocks: NDArray[np.float64], dates: dict[int, float]) -> NDArray[np.float64]:
-    """Seconds since 1970. A fix without a date counts on, or back, from the nearest with one."""
+    """The fixes' times in seconds since 1970.
+
+    A fix without a date counts on, or back, from the nearest with one.
+    """
     days = np.r_[0, np.cumsum(-((np.diff(clocks) + _STEP_BACK) // _DAY))]
     running = clocks + days * _DAY
     known = np.minimum(list(dates), len(clocks) - 1)

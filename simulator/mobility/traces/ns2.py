@@ -18,7 +18,10 @@ _COMMAND = re.compile(
     r'(?:set\s+([XYZ])_|setdest)\s([^"{}]*)(?(1)["}])'
 )
 Command = tuple[float, str | None, float, float, float]
-"""Time (-inf for a starting place), the axis that is set or None for setdest, and the numbers."""
+"""A command as (time, axis, x, y, speed).
+
+The time is -inf for a starting place, and the axis is None for setdest.
+"""
 
 
 def recognises(head: str) -> bool:
@@ -57,7 +60,10 @@ def read(file: TextFile, recording: Recording) -> None:
 
 
 def _follow(node: str, commands: list[Command]) -> Iterator[Waypoint]:
-    """Between instants the node is on a leg from `here` to `goal`, or rests if they are equal."""
+    """The waypoints that a node's commands give.
+
+    Between instants the node is on a leg from `here` to `goal`, or rests if they are equal.
+    """
     here = goal = Waypoint(-math.inf, math.nan, math.nan)
     start = min([0, *(command[0] for command in commands if command[0] > -math.inf)])
     for time, together in groupby(commands, key=itemgetter(0)):

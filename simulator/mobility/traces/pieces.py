@@ -13,7 +13,7 @@ from simulator.mobility.traces.recording import SOURCE, Fixes, Recording
 
 _YEAR = 365 * 86400
 _SAME_PLACE = 1e-5
-"""Degrees: about a metre."""
+"""The distance, in degrees, within which two fixes are at one place: about a metre."""
 
 
 class Piece:
@@ -51,6 +51,7 @@ def off_earth(fixes: Fixes) -> Fixes:
 
 
 def record(node: str, fixes: Fixes, file: TextFile, recording: Recording) -> None:
+    """Add a node's fixes to the recording, and refuse degrees that are not on Earth."""
     if recording.geographic and len(wrong := off_earth(fixes)):
         _, x, y, _, line = wrong[0]
         file.line = int(line)
@@ -63,7 +64,7 @@ def record(node: str, fixes: Fixes, file: TextFile, recording: Recording) -> Non
 def record_devices(
     pieces: Sequence[Piece], file: TextFile, recording: Recording, *, by_name: bool = False
 ) -> None:
-    """Pieces that follow each other are one node, named by the file's stem.
+    """Record pieces that follow each other as one node, named by the file's stem.
 
     If any overlap in time, or with `by_name`, only those of one name are joined, and the nodes
     take those names.
@@ -73,7 +74,7 @@ def record_devices(
         namesakes: dict[str, list[Piece]] = {}
         for piece in pieces:
             namesakes.setdefault(piece.name, []).append(piece)
-        devices = [device for group in namesakes.values() for device in _devices(group)]
+        devices = [device for named in namesakes.values() for device in _devices(named)]
     nodes = []
     for device in devices:
         alone = len(devices) == 1
@@ -97,10 +98,10 @@ def _free_id(piece: Piece, file: TextFile, recording: Recording) -> str:
 
 
 def _devices(pieces: Sequence[Piece]) -> list[list[Piece]]:
-    """The pieces in groups, each of which one device could have recorded. Order is kept."""
+    """The pieces in lists, each of which one device could have recorded. Order is kept."""
     courses = [_course(piece) for piece in pieces]
     latest: list[Fixes] = []
-    """For each device, the course that ends last."""
+    """The course that ends last, for each device."""
     device_of = {}
     for index in sorted(range(len(pieces)), key=lambda index: courses[index][0, 0]):
         course = courses[index]
@@ -111,10 +112,10 @@ def _devices(pieces: Sequence[Piece]) -> list[list[Piece]]:
             limits.NODES.check(len(latest))
         elif course[-1, 0] > latest[device][-1, 0]:
             latest[device] = course
-    groups: dict[int, list[Piece]] = {}
+    by_device: dict[int, list[Piece]] = {}
     for index, piece in enumerate(pieces):
-        groups.setdefault(device_of[index], []).append(piece)
-    return list(groups.values())
+        by_device.setdefault(device_of[index], []).append(piece)
+    return list(by_device.values())
 
 
 def _course(piece: Piece) -> Fixes:
@@ -125,7 +126,9 @@ def _course(piece: Piece) -> Fixes:
 
 def _in_two_places(earlier: Fixes, later: Fixes) -> bool:
     """Whether the courses overlap in time, and one is not a copy of the other."""
-    if later[0, 0] >= earlier[-1, 0] > earlier[0, 0] or later[0, 0] > earlier[-1, 0]:
+    start, end, next_start = earlier[0, 0], earlier[-1, 0], later[0, 0]
+    takes_over_at_the_end = start < end == next_start
+    if next_start > end or takes_over_at_the_end:
         return False
     return not (_lies_on(later, earlier) or _lies_on(earlier, later))
 

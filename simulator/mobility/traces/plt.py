@@ -13,7 +13,7 @@ _OPENING_LINES = 6
 _FIX = re.compile(rf"\s*{NUMBER}\s*,\s*{NUMBER}\s*,\s*[01]\s*,[^,]*,\s*[0-9]{{5}}\b")
 _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _DAYS_TO_1970 = 25569
-"""Days count from 30 December 1899."""
+"""The days to 1970 from 30 December 1899, where the format's count begins."""
 _NO_HEIGHT = ("", "0", "-777", "-777.0")
 
 
@@ -43,13 +43,16 @@ def read(file: TextFile, recording: Recording) -> None:
 
 
 def _person(file: TextFile) -> str | None:
-    """GeoLife keeps each trip of a person in a file of its own, in PERSON/Trajectory/."""
+    """The person whose trip this is, if the file lies in GeoLife's PERSON/Trajectory/."""
     folder = file.path.absolute().parent
     return folder.parent.name if folder.name == "Trajectory" else None
 
 
 def _time(days: str, day: str = "", clock: str = "") -> float | None:
-    """OziExplorer writes the date in the computer's language, or not at all."""
+    """A fix's seconds since 1970, from an ISO date or else from the count of days.
+
+    OziExplorer writes the date in the computer's language, or not at all.
+    """
     if clock and _ISO_DAY.fullmatch(day):
         return timestamp(date(f"{day}T{clock}"))
     if days and number(days):

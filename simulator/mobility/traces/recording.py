@@ -1,4 +1,4 @@
-"""What every reader yields: timed fixes for each node, and the line that each came from."""
+"""The recording that every reader fills: timed fixes for each node, each with its line."""
 
 from array import array
 from collections.abc import Sequence
@@ -18,6 +18,8 @@ _LINES_PER_FILE = 10**8
 
 
 class Recording:
+    """The fixes of a trace's files, and what the readers learnt about them."""
+
     def __init__(self, geographic: bool | None) -> None:
         self.stated_geographic = geographic
         """The scenario's word on whether x is longitude and y latitude, which readers obey."""
@@ -25,7 +27,7 @@ class Recording:
         self.dated = False
         """Whether times are seconds since 1970."""
         self.local_time = False
-        """Whether those dates came without a zone."""
+        """Whether dates came without a zone."""
         self.guessed_date = False
         """Whether day and month could be swapped, which would move all times alike."""
         self.times_of_day = False
@@ -33,18 +35,18 @@ class Recording:
         self.bare_times = False
         """Whether times were numbers with no unit, in a format that prescribes none."""
         self.own_zero: float | None = None
-        """For a dated table: what the numbers in its time column count from, if anything."""
+        """The date from which the numbers in a dated table's time column count, if any."""
         self.has_heights = False
         self.absent_at_first = False
         """Whether a node is absent until its first sample."""
         self.first_move = -np.inf
-        """For a format that lists starting places apart from the motion: when that begins."""
+        """The time at which motion begins, in a format that lists starting places apart."""
         self.roles: dict[str, None] = {}
-        """For tables: which column took which role."""
+        """The distinct accounts of which column took which role, for tables."""
         self.notices: list[str] = []
         """What the user should know of how the files were read."""
         self.passed_over: dict[str, tuple[int, float]] = {}
-        """By reason: how many fixes, and the source of the first."""
+        """The number of fixes left out and the source of the first, by reason."""
         self._paths: list[Path] = []
         self._file: TextFile | None = None
         self._first_source = 0
@@ -52,7 +54,7 @@ class Recording:
         self._count = 0
 
     def begin(self, file: TextFile) -> None:
-        """The fixes that follow are from this file."""
+        """Take the fixes that follow as this file's."""
         self._file, self._first_source = file, len(self._paths) * _LINES_PER_FILE
         self._paths.append(file.path)
 
@@ -62,19 +64,20 @@ class Recording:
         return {node: np.frombuffer(fixes).reshape(-1, 5) for node, fixes in samples.items()}
 
     def assume_geographic(self, found: bool) -> None:
-        """What the file says of its coordinates, which counts unless the scenario has spoken."""
+        """Note whether the file is in degrees, which counts unless the scenario has said."""
         if self.stated_geographic is None:
             if self._count and found != bool(self.geographic):
                 raise BadValue("mixes degrees and metres with the files before it")
             self.geographic = found
 
     def assume_dated(self, found: bool) -> None:
+        """Note whether the file's times are dates, and refuse a mix with the files before it."""
         if self._count and found != self.dated:
             raise BadValue("mixes dates and plain times with the files before it")
         self.dated = found
 
     def add(self, node: str, time: float, x: float, y: float, present: bool = True) -> None:
-        """One fix, from the file's present line."""
+        """Add one fix, from the file's present line."""
         if self.geographic and not (-180 <= x <= 360 and -90 <= y <= 90):
             raise BadValue(f"latitude {y:g}, longitude {x:g} is not a place on Earth")
         self._fixes_of(node).extend((time, x, y, present, self._source()))
@@ -83,7 +86,7 @@ class Recording:
             limits.SAMPLES.check(self._count)
 
     def add_all(self, node: str, fixes: Fixes) -> None:
-        """Checked fixes, with their lines in the present file as their sources."""
+        """Add checked fixes, whose sources are their lines in the present file."""
         fixes[:, SOURCE] += self._first_source
         self._fixes_of(node).frombytes(fixes.tobytes())
         self._count += len(fixes)
@@ -100,11 +103,12 @@ class Recording:
             self.count_out(reason, len(lines), self._first_source + lines[0])
 
     def count_out(self, reason: str, count: int, source: float) -> None:
+        """Count fixes as left out for this reason, the first of them being at `source`."""
         before, first = self.passed_over.get(reason, (0, source))
         self.passed_over[reason] = before + count, min(first, source)
 
     def all_notices(self) -> list[str]:
-        """With one for all that was passed over."""
+        """The notices, and one more that sums up the fixes passed over."""
         parts = [
             f"{count:,} fix{'es' if count > 1 else ''} {reason} (first at {self.where(first)})"
             for reason, (count, first) in self.passed_over.items()
@@ -112,7 +116,7 @@ class Recording:
         return self.notices + ([f"passed over {', and '.join(parts)}"] if parts else [])
 
     def where(self, source: float) -> str:
-        """As in `vans.csv:10`."""
+        """A source as its file and line, such as `vans.csv:10`."""
         file, line = divmod(int(source), _LINES_PER_FILE)
         return self._paths[file].name + (f":{line}" if line else "")
 

@@ -12,11 +12,11 @@ from simulator.inputs.values import seconds
 from simulator.mobility.traces import sumo_files
 from simulator.mobility.traces.pieces import off_earth, record
 from simulator.mobility.traces.recording import Fixes, Recording
-from simulator.mobility.traces.sumo_files import KINDS, Body, Listings
+from simulator.mobility.traces.sumo_files import KINDS, Listings, Mover
 
 Times = NDArray[np.float64]
 _FASTEST_IN_DEGREES = 0.005
-"""A mean speed, in degrees a second: about 500 m/s."""
+"""The highest mean speed that is believed, in degrees a second: about 500 m/s."""
 
 
 def recognises(head: str) -> bool:
@@ -26,34 +26,34 @@ def recognises(head: str) -> bool:
 def read(file: TextFile, recording: Recording) -> None:
     header = sumo_files.csv_header(file.head())
     listings = sumo_files.from_csv(file, header) if header else sumo_files.from_xml(file)
-    if not listings.bodies:
+    if not listings.movers:
         return
     recording.absent_at_first = True
     recording.has_heights |= listings.has_heights
     steps = np.unique(listings.steps)
     if header:
         _refuse_doubles(listings)
-    tracks = {body: _once_a_step(piece.fixes) for body, piece in listings.bodies.items()}
+    tracks = {mover: _once_a_step(piece.fixes) for mover, piece in listings.movers.items()}
     if recording.stated_geographic is None:
         recording.assume_geographic(_in_degrees(listings, tracks.values(), file, recording))
     ends = _ends(listings, steps, tracks.values(), is_csv=header is not None)
-    for body, node in _ids(tracks, recording).items():
-        record(node, _with_departures(tracks[body], steps, ends), file, recording)
-        del tracks[body], listings.bodies[body]  # so that a large file is not held twice
+    for mover, node in _ids(tracks, recording).items():
+        record(node, _with_departures(tracks[mover], steps, ends), file, recording)
+        del tracks[mover], listings.movers[mover]  # so that a large file is not held twice
 
 
 def _refuse_doubles(listings: Listings) -> None:
-    for body, piece in listings.bodies.items():
+    for mover, piece in listings.movers.items():
         steps = len(_once_a_step(piece.fixes))
         if steps < len(piece) and steps < len(np.unique(piece.fixes[:, :3], axis=0)):
             raise BadValue(
-                f"lists {quoted(body.id)} at two places in one step, and does not show which is a "
+                f"lists {quoted(mover.id)} at two places in one step, and does not show which is a "
                 "person; use SUMO's XML output, or its --person-fcd-output"
             )
 
 
 def _once_a_step(fixes: Fixes) -> Fixes:
-    """In order of time. Of two listings in one step, the later counts."""
+    """The fixes in order of time, with only the later of two listings in one step."""
     if (np.diff(fixes[:, 0]) > 0).all():
         return fixes
     _, last = np.unique(fixes[::-1, 0], return_index=True)
@@ -63,7 +63,10 @@ def _once_a_step(fixes: Fixes) -> Fixes:
 def _in_degrees(
     listings: Listings, tracks: Collection[Fixes], file: TextFile, recording: Recording
 ) -> bool:
-    """The geo option has no effect on a net without a projection, and CSV does not show it."""
+    """Whether x and y are degrees, judged by the motion as well as by SUMO's geo option.
+
+    That option has no effect on a net without a projection, and CSV does not show it.
+    """
     distance = sum(np.hypot(*np.diff(fixes[:, 1:3], axis=0).T).sum() for fixes in tracks)
     duration = sum(fixes[-1, 0] - fixes[0, 0] for fixes in tracks)
     on_earth = not any(len(off_earth(fixes)) for fixes in tracks)
@@ -82,7 +85,7 @@ def _in_degrees(
 
 
 def _someone_stays(steps: Times, tracks: Collection[Fixes]) -> NDArray[np.bool_]:
-    """For each step, whether it lists anybody who is also in the next."""
+    """Whether each step lists anybody who is also in the next."""
     stays = np.zeros(len(steps), bool)
     for fixes in tracks:
         listed_in = np.searchsorted(steps, fixes[:, 0])
@@ -114,7 +117,7 @@ def _ends(listings: Listings, steps: Times, tracks: Collection[Fixes], *, is_csv
 
 
 def _with_departures(fixes: Fixes, steps: Times, ends: Times) -> Fixes:
-    """Adds an absent fix at the end of each step after which the body is not listed at once."""
+    """The fixes, with an absent one ending each step after which the mover is not listed."""
     until = ends[np.searchsorted(steps, fixes[:, 0])]
     last = np.flatnonzero(until != np.r_[fixes[1:, 0], np.inf])
     departures = fixes[last]
@@ -122,17 +125,17 @@ def _with_departures(fixes: Fixes, steps: Times, ends: Times) -> Fixes:
     return np.insert(fixes, last + 1, departures, axis=0)
 
 
-def _ids(bodies: Collection[Body], recording: Recording) -> dict[Body, str]:
-    """A person or container whose id is also that of an earlier kind has its kind put before it."""
-    ids, taken = {}, {body.id for body in bodies}
-    for body in bodies:
-        node = body.id
-        if any(Body(kind, node) in bodies for kind in KINDS[: KINDS.index(body.kind)]):
+def _ids(movers: Collection[Mover], recording: Recording) -> dict[Mover, str]:
+    """Each mover's node id, with its kind put first if an earlier kind has the same id."""
+    ids, taken = {}, {mover.id for mover in movers}
+    for mover in movers:
+        node = mover.id
+        if any(Mover(kind, node) in movers for kind in KINDS[: KINDS.index(mover.kind)]):
             while node in taken:
-                node = f"{body.kind}-{node}"
+                node = f"{mover.kind}-{node}"
             taken.add(node)
-        ids[body] = node
-    if renamed := [quoted(node) for body, node in ids.items() if node != body.id]:
+        ids[mover] = node
+    if renamed := [quoted(node) for mover, node in ids.items() if node != mover.id]:
         recording.notices.append(
             f"persons or containers that share an id with another are named {listed(renamed, 3)}"
         )

@@ -25,8 +25,8 @@ _DEFAULT_TYPES = {
 }
 
 
-class Body(NamedTuple):
-    """SUMO keeps the ids of each kind apart."""
+class Mover(NamedTuple):
+    """A vehicle, person or container. SUMO keeps the ids of each kind apart."""
 
     kind: str
     id: str
@@ -37,19 +37,19 @@ class Listings:
 
     def __init__(self) -> None:
         self.steps = array("d")
-        self.bodies: dict[Body, Piece] = {}
+        self.movers: dict[Mover, Piece] = {}
         self.options: dict[str, str] = {}
-        """Those that SUMO ran with. CSV has none."""
+        """The options that SUMO ran with, which CSV does not show."""
         self.has_heights = False
         self.has_empty_rows = False
         self._count = 0
         self._total_speed = 0.0
 
     def add(self, kind: str, time: float, fields: dict[str, str], line: int) -> None:
-        body = Body(kind, fields["id"].strip())
-        if body not in self.bodies:
-            self.bodies[body] = Piece(name(body.id))
-        self.bodies[body].add(time, number(fields["x"]), number(fields["y"]), line)
+        mover = Mover(kind, fields["id"].strip())
+        if mover not in self.movers:
+            self.movers[mover] = Piece(name(mover.id))
+        self.movers[mover].add(time, number(fields["x"]), number(fields["y"]), line)
         if height := fields.get("z"):
             self.has_heights |= number(height) != 0
         if speed := fields.get("speed"):
@@ -63,7 +63,7 @@ class Listings:
 
     @property
     def mean_speed(self) -> float:
-        """As SUMO reports it, in m/s."""
+        """The mean of the speeds that SUMO reports, in m/s."""
         return self._total_speed / self._count
 
 
@@ -97,7 +97,7 @@ class Header(NamedTuple):
 
 
 def csv_header(head: str) -> Header | None:
-    """As SUMO and its xml2csv.py write it, with or without the elements' names."""
+    """The header that SUMO or its xml2csv.py writes, or None if the text has no such line."""
     for line, text in enumerate(head.split("\n", 20)[:20], 1):
         if found := _TIME_HEADING.search(text):
             separator = found[1] or found[2]
@@ -112,37 +112,40 @@ def csv_header(head: str) -> Header | None:
 def from_csv(file: TextFile, header: Header) -> Listings:
     listings, headings = Listings(), header.headings
     time_column = headings.index("timestep_time" if "timestep_time" in headings else "time")
-    groups = _column_groups(headings)
+    by_kind = _columns_by_kind(headings)
     for cells in _rows(file, header):
         time = seconds(cells[time_column].replace(",", "."))
         if not listings.steps or time != listings.steps[-1]:
             listings.steps.append(time)
         is_empty = True
-        for kind, columns in groups.items():
+        for kind, columns in by_kind.items():
             fields = {key: cells[column].strip() for key, column in columns.items()}
             if fields["id"] or fields["x"] or fields["y"]:
                 for key in fields.keys() & ("x", "y", "z", "speed"):
                     fields[key] = fields[key].replace(",", ".")  # a spreadsheet's decimal comma
-                listings.add(kind if len(groups) > 1 else _kind(fields), time, fields, file.line)
+                listings.add(kind if len(by_kind) > 1 else _kind(fields), time, fields, file.line)
                 is_empty = False
         listings.has_empty_rows |= is_empty
     return listings
 
 
-def _column_groups(headings: list[str]) -> dict[str, dict[str, int]]:
-    """xml2csv.py gives each kind its own columns. SUMO names them all after the first it meets."""
-    groups: dict[str, dict[str, int]] = {}
+def _columns_by_kind(headings: list[str]) -> dict[str, dict[str, int]]:
+    """The numbers of each kind's columns, by field.
+
+    xml2csv.py gives each kind its own columns. SUMO names them all after the first it meets.
+    """
+    by_kind: dict[str, dict[str, int]] = {}
     for kind in (*KINDS, ""):
         prefix = f"{kind}_" if kind else ""
         names = ("id", "x", "y", "z", "speed", "type", "lane", "edge")
         columns = {n: headings.index(prefix + n) for n in names if prefix + n in headings}
-        if {"id", "x", "y"} <= columns.keys() and (kind or not groups):
-            groups[kind] = columns
-    return groups
+        if {"id", "x", "y"} <= columns.keys() and (kind or not by_kind):
+            by_kind[kind] = columns
+    return by_kind
 
 
 def _kind(fields: dict[str, str]) -> str:
-    """In shared columns, a vehicle is on a lane and a person on an edge."""
+    """The kind of a row in shared columns: a vehicle is on a lane, and a person on an edge."""
     if fields.get("lane"):
         return "vehicle"
     return _DEFAULT_TYPES.get(fields.get("type", ""), "person" if fields.get("edge") else "vehicle")

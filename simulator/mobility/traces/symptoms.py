@@ -1,4 +1,4 @@
-"""No list of formats is complete, so a misread is also caught by what it makes the nodes do."""
+"""Catches a misread trace by what it makes the nodes do, since no list of formats is complete."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -11,28 +11,28 @@ from simulator.mobility.traces.fixes import YEAR
 from simulator.mobility.traces.recording import SOURCE, Fixes, Recording
 
 FASTEST = 400.0
-"""In m/s: an airliner in a jet stream stays below it."""
+"""The highest usual speed that is believed, in m/s: above an airliner's in a jet stream."""
 SLOWEST = 1e-5
-"""In m/s: 36 mm an hour."""
+"""The lowest top speed that is believed, in m/s: 36 mm an hour."""
 _SLOWEST_WITH_BARE_TIMES = 0.05
-"""What 50 m/s comes to, if milliseconds are taken for seconds."""
+"""The speed that 50 m/s comes to, if milliseconds are taken for seconds."""
 _SUDDEN = 50.0
-"""In m/s: a speed that a vehicle may keep up, but does not reach between two fixes."""
+"""A speed, in m/s, that a vehicle may keep up but does not reach between two fixes."""
 _SHORTEST_JUMP = 100.0
-"""In metres: a receiver's ordinary error stays below it."""
+"""A distance, in metres, that a receiver's ordinary error stays below."""
 _INSTANT = 0.1
-"""In seconds: a shorter leg at a million m/s or so is a jump that an export has spelt out."""
+"""The seconds below which a leg at a million m/s or so is a jump that an export spelt out."""
 
 
 class Legs(NamedTuple):
-    """From each fix to the node's next, while it is present."""
+    """The legs from each fix to the node's next, while it is present."""
 
     seconds: Floats
     metres: Floats
     bypass: Floats
     """The distance from the leg's start to the end of the node's next leg."""
     sources: Floats
-    """Of the leg's end."""
+    """The source of the fix at each leg's end."""
 
     @classmethod
     def of(cls, nodes: Mapping[str, Fixes], geographic: bool, scale: float) -> "Legs":
@@ -48,7 +48,7 @@ class Legs(NamedTuple):
 
     @property
     def speeds(self) -> Floats:
-        """0 for a jump, which takes no time."""
+        """Each leg's speed in m/s, or 0 for a jump, which takes no time."""
         is_jump = (self.seconds < _INSTANT) & (self.metres >= 9e5 * self.seconds)
         return np.divide(self.metres, self.seconds, out=np.zeros(len(is_jump)), where=~is_jump)
 
@@ -71,7 +71,10 @@ def symptom(nodes: Mapping[str, Fixes], legs: Legs, recording: Recording) -> str
 
 
 def _at_once(legs: Legs, recording: Recording) -> str | None:
-    """On a plane, two fixes at one time are how a jump is written, so half the legs may be."""
+    """A warning if many fixes put a node in two places at once.
+
+    On a plane, two fixes at one time are how a jump is written, so half the legs may be such.
+    """
     clashes = (legs.seconds == 0) & (legs.metres > 0)
     if clashes.sum() < 3 or clashes.mean() <= (0.3 if recording.geographic else 0.6):
         return None

@@ -9,6 +9,7 @@ from simulator.scenario.model import UNNAMED, Code
 
 
 def check_algorithms(code: Code) -> None:
+    """Refuse the user's algorithms if their names or values are unfit."""
     if code.algorithm and code.algorithms:
         raise InputError("algorithm: does not go together with algorithms; give it a name there")
     for name, function in code.algorithms.items():
@@ -22,7 +23,10 @@ def check_algorithms(code: Code) -> None:
 
 
 def check_supplied(document: Document, code: Code) -> None:
-    """Ahead of validation, which would not know the names of the user's algorithms."""
+    """Refuse a stored run's scenario if the code that it ran with was not passed again.
+
+    This comes ahead of validation, which would not know the names of the user's algorithms.
+    """
     supplied = document.data.get("supplied")
     for part in supplied if isinstance(supplied, list | tuple) else ():
         if part not in code.parts():
@@ -31,11 +35,13 @@ def check_supplied(document: Document, code: Code) -> None:
 
 
 def check_controller(settings: Settings, code: Code) -> None:
+    """Refuse the look-ahead together with a user's own algorithm."""
     is_own = code.algorithm or settings.controller.algorithm in code.algorithms
     if is_own and settings.controller.strategy == "lookahead":
         raise BadValue("your own algorithm needs from-scratch", "controller", "strategy")
 
 
 def parts_in_use(settings: Settings, code: Code) -> tuple[str, ...]:
+    """The names of the parts of the user's code that this run uses."""
     is_named = settings.controller.algorithm in code.algorithms
     return tuple(part for part in code.parts() if part != "algorithms" or is_named)

@@ -15,19 +15,21 @@ from simulator.scenario.model import Node
 TINY = 0.01
 """A layout smaller than this share of the range was probably given in degrees or kilometres."""
 VAST = 200
-"""In a layout of more ranges than this, some length is probably in the wrong unit."""
+"""The width of a layout, in ranges, beyond which some length is probably in the wrong unit."""
 CONTINENT = 2e6
 FAR_FROM_ORIGIN = 5e5
-"""In metres. This far out, the projection stretches distances by a thousandth."""
+"""The distance, in metres, at which the projection stretches lengths by a thousandth."""
 TINY_SHARE = 0.01
-"""Of a trace's span, inside the run."""
+"""The share of a trace's span below which a run covers suspiciously little of it."""
 
 
 class Review:
+    """The descriptions of a scenario's traces and sites, and the warnings about them."""
+
     def __init__(self, settings: Settings, frame: Frame) -> None:
         self.warnings: list[tuple[Key, str]] = []
         self.dates: list[tuple[float, float]] = []
-        """For each dated trace: the dates of the run's start and of its own end."""
+        """The dates of the run's start and of the trace's end, for each dated trace."""
         self._settings, self._frame = settings, frame
         described = {}
         for index, placed in frame.traces.items():
@@ -42,6 +44,7 @@ class Review:
         """A few lines about each trace or file of sites, in the order of their entries."""
 
     def of_layout(self, nodes: Sequence[Node]) -> None:
+        """Add warnings about the size and the origin of the whole layout."""
         settings, frame = self._settings, self._frame
         tracks = [node.motion for node in nodes if isinstance(node.motion, np.ndarray)]
         from_files = frame.traces or frame.sites
@@ -121,7 +124,7 @@ class Review:
         )
 
     def _tiny_share(self, placed: Placed, first: float, last: float) -> str | None:
-        """A `start` shows that the user has picked the part."""
+        """A warning if the run covers little of the trace, unless `start` picks that part."""
         inside = min(last, self._settings.duration) - max(first, 0)
         if placed.trace.start or not 0 < inside < TINY_SHARE * (last - first):
             return None

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simulator.inputs.errors import Key, listed, quoted
+from simulator.scenario.keys.kept import LinkTable, ListedLink, kept_rows
 from simulator.scenario.keys.schema import Settings
-from simulator.scenario.links.kept import LinkTable, Row, kept_rows
 from simulator.scenario.model import Node
 from simulator.traffic.base import TrafficModel, Window
 from simulator.traffic.files.layer import Schedule
 
 Slip = tuple[Key, str]
 WAVELENGTHS_NM = (400, 2000)
-"""Visible to near-infrared light, which the formula for fog is for."""
+"""The wavelengths for which the formula for fog holds: visible to near-infrared light."""
 
 
 def slips(
@@ -23,6 +23,7 @@ def slips(
     nodes: Sequence[Node],
     layers: Sequence[tuple[Window, TrafficModel]],
 ) -> Iterator[Slip]:
+    """Each likely slip in the settings, as its key and a warning."""
     yield from _of_times(settings)
     yield from _of_fixed_links(settings, nodes)
     yield from _of_kept_links(settings, nodes)
@@ -48,7 +49,7 @@ def slips(
 def _of_fixed_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
     if settings.backbone.links is None:
         return
-    links = [Row(*ends, key=(index,)) for index, ends in enumerate(settings.backbone.links)]
+    links = [ListedLink(*ends, key=(index,)) for index, ends in enumerate(settings.backbone.links)]
     yield from _too_long(links, "links", settings, nodes)
     linked = {end for link in links + kept_rows(settings.backbone.keep) for end in link[:2]}
     if alone := [quoted(node.id) for node in nodes if node.id not in linked]:
@@ -79,7 +80,7 @@ def _of_kept_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
 
 
 def _too_long(
-    beams: Sequence[Row], key: str, settings: Settings, nodes: Sequence[Node]
+    beams: Sequence[ListedLink], key: str, settings: Settings, nodes: Sequence[Node]
 ) -> Iterator[Slip]:
     still = {
         node.id: node.motion[0, 1:3]

@@ -16,4 +16,6 @@ class Place(Section):
     """A point on Earth, in WGS84 degrees."""
 
     latitude: Latitude
+    """The place's latitude, in degrees north."""
     longitude: Longitude
+    """The place's longitude, in degrees east."""

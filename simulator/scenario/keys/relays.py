@@ -45,23 +45,24 @@ Depot = Annotated[Name | Position | Place, WrapValidator(_depot)]
 
 
 class Relays(Section):
-    """The fleet."""
+    """The fleet of relays: how many there are, how they fly and what they carry."""
 
     count: Annotated[Whole, within(limits.RELAYS)] = 0
+    """The number of relays in the fleet."""
     speed: Moving | None = None
-    """Without a speed, relays jump to their posts."""
+    """The relays' speed of flight; without one, they jump to their posts."""
     duplex: Flag = False
     """Whether a chain carries both directions, and a mesh's hops come in pairs."""
     interfaces: Annotated[Count, within(limits.INTERFACES)] | None = None
-    """In a mesh, a relay's transmitters, and as many receivers; links.interfaces by default."""
+    """The number of interfaces on each relay of a mesh; links.interfaces by default."""
     altitude: Length | None = None
-    """On terrain, the height above the ground beneath them; 120 m by default."""
+    """The relays' height above the terrain beneath them; 120 m by default."""
     endurance: Period | None = None
-    """In the air, hovering or flying, on a full battery. Without it, relays never tire."""
+    """The time that a relay can hover or fly on a full battery; unlimited by default."""
     recharge: Time | None = None
-    """From empty to full, in proportion; as long as the endurance by default."""
+    """The time to charge a battery from empty to full; as long as the endurance by default."""
     depots: Annotated[tuple[Depot, ...], BeforeValidator(_few)] | None = None
-    """Where relays land and charge: still nodes, places [x, y], or {latitude, longitude}."""
+    """The depots where relays charge: still nodes, places [x, y], or {latitude, longitude}."""
     posts: Annotated[Count, within(limits.RELAYS)] | None = None
     """The most relays that the controller uses at once; by default what `count` sustains."""
 

@@ -34,11 +34,11 @@ from simulator.inputs.fields import (
     within,
 )
 from simulator.mobility.models import Mobility
-from simulator.mobility.sites.keys import Sites
+from simulator.mobility.sites.keys import SitesKeys
 from simulator.mobility.traces.keys import Trace
+from simulator.scenario.keys.kept import Keep
 from simulator.scenario.keys.places import Latitude, Longitude, Place
 from simulator.scenario.keys.relays import Relays
-from simulator.scenario.links.kept import Keep
 from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
@@ -46,7 +46,7 @@ from simulator.weather.keys import Weather
 
 
 def _algorithm(value: object, info: ValidationInfo) -> str:
-    """A built-in one, or one of the user's own by the name that they gave it."""
+    """The name of a built-in algorithm, or of one that the user passed from Python."""
     own = info.context.get("algorithms", ()) if info.context else ()
     return str(value) if str(value) in own else chosen(value, [*NAMES, *own], "algorithm")
 
@@ -76,53 +76,59 @@ Availability = Annotated[
 
 
 class LinksKeys(Section):
-    """What holds for every link."""
+    """The properties that all links share."""
 
     range: Length = 1000.0
-    """The longest hop, in clear weather."""
+    """The length of the longest link, in clear weather."""
     interfaces: Interfaces = 5
-    """Transmitters, and as many receivers, at each node."""
+    """The number of transmitters, and of receivers, at each node."""
     capacity: Capacity = 1.0
-    """With a unit, as in 10 Gbit/s, all rates are converted to it. Bare, it is in theirs."""
+    """The capacity of each link, whose unit, as in 10 Gbit/s, becomes that of all rates."""
     acquisition_time: Time = 0.0
-    """How long a link must be in range before it carries traffic."""
+    """The time for which a link must be in range before it carries traffic."""
     mast: Length | None = None
-    """On terrain, the height of a node's terminal above the ground; 5 m by default."""
+    """The height of a node's terminal above the terrain; 5 m by default."""
 
 
 class Nodes(Section):
     """One node, a number of like ones, or those of a trace or a file of sites."""
 
     id: Name | None = None
-    """With `count`, the ids are this and a number from 0. By default n0, n1, ..."""
+    """The node's id, to which `count` adds a number from 0; by default n0, n1 and so on."""
     count: Annotated[Count, within(limits.NODES)] | None = None
+    """The number of like nodes that this entry stands for; one by default."""
     position: Position | None = None
-    """A still node's place. With no place, mobility or trace, it is drawn from the area."""
+    """A still node's place [x, y], drawn from the area if nothing else places the node."""
     latitude: Latitude | None = None
+    """A still node's latitude, in degrees north."""
     longitude: Longitude | None = None
+    """A still node's longitude, in degrees east."""
     mobility: Mobility | None = None
+    """The model by which these nodes move."""
     trace: Trace | None = None
+    """The recorded movement that gives these nodes and their motion."""
     sites: (
-        Annotated[Sites, BeforeValidator(file_keys, json_schema_input_type=Sites | str)] | None
+        Annotated[SitesKeys, BeforeValidator(file_keys, json_schema_input_type=SitesKeys | str)]
+        | None
     ) = None
-    """Still nodes from a table, GeoJSON points or KML placemarks."""
+    """The table, GeoJSON file or KML file that gives these still nodes."""
     interfaces: Interfaces | None = None
-    """In place of links.interfaces."""
+    """The number of interfaces at each of these nodes, in place of links.interfaces."""
     mast: Length | None = None
-    """In place of links.mast."""
+    """The height of these nodes' terminals above the terrain, in place of links.mast."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.latitude is None) != (self.longitude is None):
             raise BadValue("latitude and longitude go together")
-        for group in (
+        for exclusive in (
             ("position", "latitude", "mobility", "trace", "sites"),
             ("sites", "id"),
             ("sites", "count"),
             ("trace", "id"),
             ("trace", "count"),
         ):
-            given = [key for key in group if getattr(self, key) is not None]
+            given = [key for key in exclusive if getattr(self, key) is not None]
             if len(given) > 1:
                 raise BadValue(f"does not go together with {given[0]}", given[1])
         return self
@@ -132,12 +138,13 @@ class BackboneKeys(Section):
     """How the direct links are assigned."""
 
     policy: Policy = "rematch"
+    """The rule that assigns the direct links between nodes."""
     reserve: Interfaces = 0
-    """Transmitters and receivers kept free for relays at each node."""
+    """The number of transmitters, and of receivers, that each node keeps free for relays."""
     links: tuple[Annotated[tuple[Name, Name], items("tail", "head")], ...] | None = None
-    """For the policy fixed. By default, those that rematch gives at time 0."""
+    """The [tail, head] links of the policy fixed; by default those of rematch at time 0."""
     keep: Keep | None = None
-    """LinksKeys that are always assigned, or a table of them; the policy fills what remains."""
+    """The links that are always assigned, as a list or a table; the policy adds the rest."""
     two_way: Flag = False
     """Whether each listed or kept link also stands for its reverse."""
 
@@ -149,15 +156,18 @@ class BackboneKeys(Section):
 
 
 class ControllerKeys(Section):
-    """What places the relays, and how often."""
+    """The controller, which decides where the relays go."""
 
     algorithm: Algorithm = "rollout-etbga"
+    """The algorithm that places the relays."""
     strategy: Strategy = "from-scratch"
+    """The way of planning: from scratch for the present, or looking ahead at the nodes' motion."""
     period: Period = 60.0
+    """The time from one plan to the next."""
     time_limit: Time | None = None
-    """Computing time for each plan of the algorithm optimal."""
+    """The computing time allowed for each plan of the algorithm optimal."""
     displace: Flag | None = None
-    """In a mesh, whether a hop may take the interface of a direct link; true by default."""
+    """Whether a mesh's hop may take the interface of a direct link; true by default."""
     margin: Margin | None = None
     """The share of the range that a mesh's hops keep to spare, when planned from scratch."""
 
@@ -166,8 +176,9 @@ class FailureKeys(Window):
     """A node or a relay that is out of order."""
 
     node: Name | None = None
+    """The id of the node that fails."""
     relay: Whole | None = None
-    """Counted from 0."""
+    """The number of the relay that fails, counted from 0."""
 
     @model_validator(mode="after")
     def _one_victim(self) -> Self:
@@ -180,16 +191,18 @@ class Target(Section):
     """The service level to meet."""
 
     availability: Availability
-    """The share of the time in which all demand is served, within the congestion below."""
+    """The share of the time in which all demand must be served within target.congestion."""
     congestion: Positive = 1.0
+    """The highest congestion at which the service still counts as available."""
 
 
 class Sweep(Section):
-    """What `relaysim sweep` runs."""
+    """The grid of runs that `relaysim sweep` makes."""
 
     replications: Annotated[Count, within(limits.RUNS)] = 10
+    """The number of runs at each grid point, each with another seed."""
     vary: dict[str, tuple[Any, ...]] = {}  # noqa: RUF012 (pydantic copies defaults)
-    """Values to try for each key, such as relays.count: [0, 2, 4]."""
+    """The values to try for each key, such as relays.count: [0, 2, 4]."""
     against: dict[str, Any] | None = None
     """The varied values that differences are taken from; by default the first key's first."""
 
@@ -198,33 +211,47 @@ class Settings(Section):
     """A relaysim scenario."""
 
     format: Annotated[Whole, rule(lambda value: value == 1, "this relaysim reads format 1")] = 1
+    """The version of the scenario format, which is 1."""
     name: Name = "scenario"
-    """The file's stem by default."""
+    """The scenario's name; the file's stem by default."""
     seed: Whole = 0
+    """The seed from which all of a run's random numbers follow."""
     duration: Period
+    """The simulated time that a run lasts."""
     warmup: Time = 0.0
-    """The opening of the run that its summary leaves out."""
+    """The time at the start of a run that its summary leaves out."""
     area: Annotated[tuple[Length, Length], items("width", "height")] | None = None
-    """For random places and mobility models."""
+    """The [width, height] of the rectangle for random places and mobility models."""
     origin: Place | None = None
-    """The place at x = 0, y = 0. By default the first geographic fix, or else site or node."""
+    """The place on Earth at x = 0, y = 0; by default the first fix, site or node in degrees."""
     terrain: TerrainKeys | None = None
+    """The ground and buildings that can block a beam; an open plane by default."""
     links: LinksKeys = LinksKeys()
+    """The properties that all links share."""
     nodes: tuple[Nodes, ...]
+    """The backbone's nodes, as entries that each give one or more."""
     backbone: BackboneKeys = BackboneKeys()
+    """The rules by which the direct links are assigned."""
     traffic: tuple[Traffic, ...] = ()
-    """Layers, which add up."""
+    """The layers of demand between nodes, which add up."""
     relays: Relays = Relays()
+    """The fleet of relays."""
     controller: ControllerKeys = ControllerKeys()
+    """The controller, which decides where the relays go."""
     weather: Weather | None = None
+    """The weather, which shortens the links' range; clear by default."""
     failures: tuple[FailureKeys, ...] = ()
+    """The times at which nodes or relays are out of order."""
     target: Target | None = None
+    """The service level to meet."""
     sweep: Sweep | None = None
+    """The grid of runs that `relaysim sweep` makes."""
     supplied: tuple[Name, ...] = ()
-    """Written with a run: the parts that came from Python code, and must again."""
+    """The parts of a stored run that came from Python code, and must be passed again."""
 
     @property
     def relay_interfaces(self) -> int:
+        """The number of transmitters, and of receivers, on each relay of a mesh."""
         return self.relays.interfaces or self.links.interfaces
 
     @model_validator(mode="after")
@@ -252,6 +279,9 @@ class Settings(Section):
 
 
 def json_schema() -> dict[str, Any]:
-    """For editors. It knows names in their usual spelling only, and no rule that spans keys."""
+    """The JSON schema of a scenario file, for editors.
+
+    It knows names in their usual spelling only, and no rule that spans keys.
+    """
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return dialect | Settings.model_json_schema() | {"patternProperties": {"^x-": {}}}

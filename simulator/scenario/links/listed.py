@@ -4,17 +4,31 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from placement.network import Kept, Link
-from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.fields import node_number, under
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue, InputError, quoted
+from simulator.inputs.fields import located, node_number, under
+from simulator.inputs.rates import RateUnits
+from simulator.inputs.text import TextFile
+from simulator.scenario.keys.kept import LinkListing, LinkRoles, LinkTable, kept_rows
 from simulator.scenario.keys.schema import Settings
-from simulator.scenario.links.kept import LinkTable, kept_rows
 from simulator.scenario.model import Node
+
+
+def read_link_table(keys: LinkTable, units: RateUnits) -> LinkListing:
+    """The links in the file that `backbone.keep` names, with capacities in the scenario's unit."""
+    from simulator.scenario.links.rows import read_links
+
+    try:
+        with TextFile(located(keys.file), limits.NETWORK_BYTES) as file:
+            return read_links(file, keys.sheet, keys.columns or LinkRoles(), units)
+    except InputError as error:
+        raise BadValue(str(error)) from None
 
 
 def listed_links(
     settings: Settings, nodes: Sequence[Node], numbers: Mapping[str, int]
 ) -> tuple[tuple[Link, ...] | None, tuple[Kept, ...]]:
-    """A beam that is in both lists is one link."""
+    """The fixed backbone's links, if listed, and the kept ones. A beam in both is one link."""
     with under("backbone", "links"):
         fixed = _fixed(settings, numbers)
         _check_interfaces(fixed, nodes, settings.backbone.reserve)
@@ -35,7 +49,7 @@ def _fixed(settings: Settings, numbers: Mapping[str, int]) -> Counter[Link]:
 
 
 def _kept(settings: Settings, numbers: Mapping[str, int]) -> tuple[Kept, ...]:
-    """With `two_way`, a reverse that is listed itself stands, with its own capacity."""
+    """The kept links, with the reverses that `two_way` adds where none is listed."""
     keep, links = settings.backbone.keep, []
     if isinstance(keep, LinkTable) and set(keep.read.headings) <= numbers.keys():
         raise BadValue(f"{keep.file}: its first row is a link; put a header above it: from, to")

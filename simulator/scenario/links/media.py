@@ -21,6 +21,8 @@ _OF_MEDIA = "type medium media technology tech kind transport bearer typ"
 
 
 class Media(NamedTuple):
+    """Whether each link is a beam, with the column that said so."""
+
     optical: list[bool]
     column: Column | None
     notices: list[str]
@@ -29,12 +31,13 @@ class Media(NamedTuple):
 def read_media(
     table: Table, named: Column | None, free: Sequence[Column], titles: Sequence[str]
 ) -> Media:
-    """Every column that tells the medium must agree, unless the scenario has named one."""
+    """The medium of each link, from the named column or else from all that tell it and agree."""
     columns = [named] if named else [column for column in free if _tells_medium(column)]
     optical = np.full(len(table), np.nan)
     for column in columns:
         own = _read(column)
-        if (differ := own + optical == 1).any():
+        differ = own + optical == 1  # one says 1 and the other 0; a blank is NaN
+        if differ.any():
             row = int(differ.argmax())
             column.fail(
                 row,
@@ -43,7 +46,8 @@ def read_media(
                 f"as in columns: {{optical: {column.key}}}",
             )
         optical = np.where(np.isnan(own), optical, own)
-    if np.isnan(optical).any() and (optical == 1).any() and not (optical == 0).any():
+    marks_only_beams = (optical == 1).any() and not (optical == 0).any()
+    if marks_only_beams and np.isnan(optical).any():
         message = f"{columns[0]} is blank, which could mean yes or no; fill it in on each row"
         columns[0].fail(int(np.isnan(optical).argmax()), message)
     if columns:
@@ -64,7 +68,7 @@ def _tells_medium(column: Column) -> bool:
 
 
 def _read(column: Column) -> Floats:
-    """1 for a beam, 0 for another medium, and NaN for a blank."""
+    """A column's media: 1 for a beam, 0 for another medium, and NaN for a blank."""
     asks_if_fibre = bool(_NO_BEAM.search(column.heading.text))
 
     def parse(cell: str) -> float:

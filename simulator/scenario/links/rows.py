@@ -11,7 +11,7 @@ from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.table import Table
 from simulator.inputs.text import TextFile
-from simulator.scenario.links.kept import LinkRoles, Row, Rows
+from simulator.scenario.keys.kept import LinkListing, LinkRoles, ListedLink
 from simulator.scenario.links.media import read_media
 from simulator.traffic.files.cells import heading_unit, node_id, rates_of, unit_in, unit_in_notes
 
@@ -29,7 +29,10 @@ _NO_CAPACITY = word_set("hz khz mhz ghz error used usage peak mean average cost"
 _OF_TRAFFIC = ("traffic", "load", "demand", "volume")
 
 
-def read_links(file: TextFile, sheet: str | None, given: LinkRoles, units: RateUnits) -> Rows:
+def read_links(
+    file: TextFile, sheet: str | None, given: LinkRoles, units: RateUnits
+) -> LinkListing:
+    """The links in a table, whose columns are found by their headings unless `given`."""
     finder = Finder(file, sheet)
     start = finder.by_headings(given.given(), _has_ends)
     table = Table(file, start, limits.KEPT_LINKS)
@@ -43,7 +46,9 @@ def read_links(file: TextFile, sheet: str | None, given: LinkRoles, units: RateU
         roles[end] = roles.get(end) or _end_column(end, table, free())
     headings = roles["tail"].heading.text, roles["head"].heading.text
     if not len(table):
-        return Rows((), "no links", (f"{file.path.name}: has a header but no links",), headings)
+        return LinkListing(
+            (), "no links", (f"{file.path.name}: has a header but no links",), headings
+        )
     titles = finder.above(start)
     capacities: Sequence[float | None] = [None] * len(table)
     if column := roles.get("capacity") or _capacity_column(free()):
@@ -54,11 +59,11 @@ def read_links(file: TextFile, sheet: str | None, given: LinkRoles, units: RateU
         roles["optical"] = media.column
     rows = zip(_ids(roles["tail"]), _ids(roles["head"]), capacities, media.optical, strict=True)
     links = tuple(
-        Row(*row, where=f"{file.path}:{line}: ")
+        ListedLink(*row, where=f"{file.path}:{line}: ")
         for row, line in zip(rows, table.lines, strict=True)
     )
     notices += [*media.notices, *_unread(free())]
-    return Rows(
+    return LinkListing(
         links,
         ", ".join(f"{role} = {column}" for role, column in roles.items()),
         tuple(f"{file.path.name}: {notice}" for notice in notices),
@@ -120,7 +125,7 @@ def _capacities(
     titles: Sequence[str],
     units: RateUnits,
 ) -> list[float | None]:
-    """None for a blank, which stands for links.capacity."""
+    """Each row's capacity, or None for a blank, which stands for links.capacity."""
     # A title about capacities says nothing of demands, but here it gives the unit.
     notes = [title.replace("apacity", "").replace("APACITY", "") for title in titles]
     unit = heading_unit(column, units) or unit_in_notes(notes)

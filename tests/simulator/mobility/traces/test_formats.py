@@ -8,6 +8,7 @@ from pytest import approx
 
 from simulator import InputError
 from simulator.mobility.traces.keys import Trace
+from simulator.mobility.traces.load import load_trace
 from tests.support.runs import along, traced
 from tests.support.samples import TRACES, zipped
 
@@ -19,7 +20,7 @@ def read(write):
     """Each node's (t, x, y) in the file's own terms, with dates counted from NOON; and notices."""
 
     def read(content, name="log", **options):
-        loaded = Trace(file=write(name, content), **options).load()
+        loaded = load_trace(Trace(file=write(name, content), **options))
         zero = NOON if loaded.recording.dated else 0
         tracks = {
             node: [(round(t - zero, 3), round(x, 6), round(y, 6)) for t, x, y, _ in track.tolist()]
@@ -90,7 +91,7 @@ def test_nmea_passes_over_what_is_no_fix(read, bad, reason):
 
 
 def test_nmea_without_dates_gives_times_of_day(write):
-    loaded = Trace(file=write("log", gga("010000") + gga("010005"))).load()
+    loaded = load_trace(Trace(file=write("log", gga("010000") + gga("010005"))))
     assert loaded.recording.times_of_day and not loaded.recording.dated
     assert loaded.tracks["log"][1, 0] - loaded.tracks["log"][0, 0] == 5
 
@@ -184,7 +185,7 @@ def test_the_trips_of_a_geolife_person_are_one_node(write):
     write("007/Trajectory/1.plt", TRACES["plt"])
     write("007/Trajectory/2.plt", TRACES["plt"].replace("10:00:", "11:00:"))
     last = write("008/Trajectory/1.plt", TRACES["plt"])
-    tracks = Trace(file=last.parents[2] / "*/Trajectory/*.plt").load().tracks
+    tracks = load_trace(Trace(file=last.parents[2] / "*/Trajectory/*.plt")).tracks
     assert {node: len(track) for node, track in tracks.items()} == {"007": 4, "008": 2}
 
 

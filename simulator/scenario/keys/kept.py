@@ -12,8 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, InputError, Key
+from simulator.inputs.errors import BadValue, Key
 from simulator.inputs.fields import (
     File,
     Flag,
@@ -21,23 +20,25 @@ from simulator.inputs.fields import (
     PositiveRate,
     Section,
     file_keys,
-    located,
     rate_units,
 )
 from simulator.inputs.table.keys import ColumnName, UntimedRoles
-from simulator.inputs.text import TextFile
 
 
 class LinkRoles(UntimedRoles):
-    """Which column has which role, by heading or by number from 1."""
+    """The columns of a table of links, each given by heading or by number from 1."""
 
     tail: ColumnName | None = None
+    """The column that names the node at which each link starts."""
     head: ColumnName | None = None
+    """The column that names the node at which each link ends."""
     capacity: ColumnName | None = None
+    """The column that holds each link's capacity."""
     optical: ColumnName | None = None
+    """The column that says whether each link is a beam, or else fibre or radio."""
 
 
-class Row(NamedTuple):
+class ListedLink(NamedTuple):
     """A link as the user listed it."""
 
     tail: str
@@ -45,33 +46,40 @@ class Row(NamedTuple):
     capacity: float | None = None
     optical: bool = True
     key: Key = ()
-    """Its place in a scenario's own list."""
+    """The link's index in the scenario's own list, if it is from there."""
     where: str = ""
-    """Or its file and line, to put before a message."""
+    """The link's file and line, to put before a message, if it is from a table."""
 
 
-class Rows(NamedTuple):
-    links: tuple[Row, ...]
+class LinkListing(NamedTuple):
+    """The links that were read from a table, with an account of how it was read."""
+
+    links: tuple[ListedLink, ...]
     roles: str
     notices: tuple[str, ...]
     headings: tuple[str, str]
-    """Of the ends. If they are nodes, a link was taken for the header."""
+    """The headings of the two ends' columns.
+
+    If they name nodes, a link was taken for the header.
+    """
 
 
 class KeptLink(Section):
     """A link that is always assigned."""
 
     tail: Name
+    """The id of the node at which the link starts."""
     head: Name
+    """The id of the node at which the link ends."""
     capacity: PositiveRate | None = None
-    """In place of links.capacity."""
+    """The link's own capacity, in place of links.capacity."""
     optical: Flag = True
-    """False for fibre or a radio backup, which takes no interface and needs no line of sight."""
+    """Whether the link is a beam; fibre or radio takes no interface and needs no line of sight."""
 
     @model_validator(mode="wrap")
     @classmethod
     def _from_and_to(cls, data: object, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        """They stand for tail and head, as in a table."""
+        """Accept `from` and `to` for `tail` and `head`, as a table's headings do."""
         for usual, other in (("tail", "from"), ("head", "to")):
             if isinstance(data, dict) and usual not in data:
                 data = {usual if key == other else key: value for key, value in data.items()}
@@ -79,33 +87,30 @@ class KeptLink(Section):
 
 
 class LinkTable(Section):
-    """Links that a table lists. It is read along with the scenario's other rates."""
+    """A table of links that are always assigned."""
 
     file: File
+    """The CSV file or workbook that lists the links, relative to the scenario file."""
     sheet: Name | None = None
-    """Of a workbook, by name or by number from 1."""
+    """The workbook's sheet that lists the links, by name or by number from 1."""
     columns: LinkRoles | None = None
-    _read: Rows = PrivateAttr()
+    """The columns to read, where their headings do not tell."""
+    _read: LinkListing = PrivateAttr()
 
     @property
-    def read(self) -> Rows:
+    def read(self) -> LinkListing:
         return self._read
 
     @model_validator(mode="after")
     def _load(self, info: ValidationInfo) -> Self:
-        from simulator.scenario.links.rows import read_links
-
-        try:
-            with TextFile(located(self.file), limits.NETWORK_BYTES) as file:
-                roles = self.columns or LinkRoles()
-                self._read = read_links(file, self.sheet, roles, rate_units(info))
-        except InputError as error:
-            raise BadValue(str(error)) from None
+        """Read the table with the reader that the loader put in the validation's context."""
+        if info.context:
+            self._read = info.context["read_link_table"](self, rate_units(info))
         return self
 
 
 def _list_or_table(data: object, _: object, info: ValidationInfo) -> object:
-    """Picks the form first, so that an error speaks of that one alone."""
+    """Validate `keep` as a list or as a table, so that an error speaks of that form alone."""
     if isinstance(data, dict) and "file" not in data and data.keys() & {"tail", "from"}:
         raise BadValue("expected a list of links, as in [{tail: a, head: b}], or a file name")
     if isinstance(data, str | Path | dict):
@@ -117,10 +122,11 @@ _Forms = tuple[KeptLink, ...] | LinkTable
 Keep = Annotated[_Forms, WrapValidator(_list_or_table, json_schema_input_type=_Forms | str)]
 
 
-def kept_rows(keep: Keep | None) -> list[Row]:
+def kept_rows(keep: Keep | None) -> list[ListedLink]:
+    """The links of `backbone.keep`, whether the scenario or a table lists them."""
     if isinstance(keep, LinkTable):
         return list(keep.read.links)
     return [
-        Row(link.tail, link.head, link.capacity, link.optical, key=(index,))
+        ListedLink(link.tail, link.head, link.capacity, link.optical, key=(index,))
         for index, link in enumerate(keep or ())
     ]

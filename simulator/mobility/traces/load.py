@@ -1,0 +1,109 @@
+"""Reads a trace's files, each in its own format."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.fields import node_number
+from simulator.inputs.patterns import matching
+from simulator.inputs.text import TextFile
+from simulator.mobility.base import Track
+from simulator.mobility.traces import csv, fixes
+from simulator.mobility.traces.formats import FORMATS, TABLE
+from simulator.mobility.traces.keys import Trace
+from simulator.mobility.traces.recording import SOURCE, Fixes, Recording
+from simulator.mobility.traces.symptoms import Legs, symptom
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A trace's tracks, still in its own coordinates and time."""
+
+    format: str
+    tracks: dict[str, Track]
+    recording: Recording
+    top_speed: float
+    """The speed of the fastest leg, in m/s."""
+    symptom: str | None
+    """A warning if the motion looks like a misread."""
+    first: float
+    """The time of the earliest fix, also among the nodes that `ids` leaves out."""
+    last: float
+    """The time of the latest fix, also among the nodes that `ids` leaves out."""
+
+
+def load_trace(trace: Trace) -> Loaded:
+    """The tracks in a trace's files, without the fixes that no receiver meant."""
+    recording = Recording(trace.geographic)
+    try:
+        name = _read(trace, recording)
+        nodes = fixes.cleaned(recording, trace.max_speed and trace.max_speed / trace.scale)
+    except InputError as error:
+        raise BadValue(str(error), *getattr(error, "key", ["file"])) from None
+    first = min(own[0, 0] for own in nodes.values())
+    last = max(own[-1, 0] for own in nodes.values())
+    nodes = _chosen(trace, nodes)
+    legs = Legs.of(nodes, bool(recording.geographic), trace.scale)
+    found = symptom(nodes, legs, recording)
+    tracks = {node: _track(nodes.pop(node), recording) for node in list(nodes)}
+    return Loaded(name, tracks, recording, legs.speeds.max(initial=0), found, first, last)
+
+
+def _read(trace: Trace, recording: Recording) -> str:
+    """Read all the trace's files into the recording, and return their formats' names."""
+    files = [TextFile(path) for path in matching(trace.file)]
+    formats = {file: _format_of(trace, file) for file in files}
+    tables = [file for file in files if formats[file] == TABLE]
+    if not tables and trace.table_keys():
+        message = f"is for tables, but the format is {formats[files[0]]}"
+        raise BadValue(message, trace.table_keys()[0])
+    if tables:
+        csv.read(tables, recording, trace, trace.columns)
+    for file in files:
+        with file:
+            if formats[file] != TABLE:
+                recording.begin(file)
+                FORMATS[formats[file]].read(file, recording)
+    if not len(recording):
+        raise InputError(
+            "; ".join([f"{files[0].path}: has no positions", *recording.all_notices()])
+        )
+    return ", ".join(dict.fromkeys(formats.values()))
+
+
+def _format_of(trace: Trace, file: TextFile) -> str:
+    with file:
+        if file.is_workbook:
+            return trace.format or TABLE
+        head = file.head()
+        if not head.strip():
+            raise BadValue("is empty")
+        if trace.format or trace.columns:
+            return trace.format or TABLE
+        for name, reader in FORMATS.items():
+            if reader.recognises(head):
+                return name
+        if csv.recognises(file):
+            return TABLE
+        raise BadValue(
+            f"is not a trace in a known format; those are {', '.join(FORMATS)}, "
+            "and tables of times and places in CSV or .xlsx"
+        )
+
+
+def _chosen(trace: Trace, nodes: dict[str, Fixes]) -> dict[str, Fixes]:
+    if trace.ids is None:
+        return nodes
+    if not trace.ids:
+        raise BadValue("lists no node", "ids")
+    known = dict.fromkeys(nodes, 0)
+    for index, node in enumerate(trace.ids):
+        node_number(node, known, "ids", index)
+    return {node: nodes[node] for node in trace.ids}
+
+
+def _track(own: Fixes, recording: Recording) -> Track:
+    if not recording.absent_at_first:
+        return own[:, :SOURCE].copy()
+    return np.vstack([[*own[0, :3], False], own[:, :SOURCE]])
