@@ -24,6 +24,15 @@ _MOST_REMARKS = 100
 VALUE = re.compile(r"[-+\u2212.,]*[NSEW]? ?[0-9]")
 _NOTE = re.compile(r"\S+\s+\S+\s+\S+\s+\S|.*: |\*")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe|gesamt):?")
+_ADVICE_ON_WIDE_ROWS = {
+    ",": "with decimal commas, separate the cells by semicolons",
+    ";": "put a cell that holds a semicolon in double quotes",
+    "\t": "put a cell that holds a tab in double quotes",
+    "|": "put a cell that holds a | in double quotes",
+    " ": "spaces are taken to separate the cells, and columns of fixed width are not read",
+    None: "give each column a heading, or clear the cells beside the table",
+}
+"""What to tell the user of a row with too many cells, by delimiter. A workbook has none."""
 
 
 class Start(NamedTuple):
@@ -39,13 +48,13 @@ class Table:
     """The columns from a `Start` down. Blank rows, comments and repeated headers are left out."""
 
     def __init__(self, file: TextFile, start: Start, most: Limit | None = None) -> None:
-        """`most` limits the rows, by default as samples."""
+        """Read the table's rows, of which `most` is the limit; by default, that on samples."""
         limits.COLUMNS.check(len(start.cells))
         self.file = file
         self._most = most or limits.SAMPLES
         self._delimiter = None if file.is_workbook else start.sheet.name
         self.lines = array("l")
-        """Of each row, in the file."""
+        """The line of the file on which each row stands."""
         self.remarks: list[str] = []
         """The first few comments below the header."""
         self.has_header = start.is_header
@@ -83,6 +92,7 @@ class Table:
         return found
 
     def lacks(self, what: str, *roles: str) -> BadValue:
+        """The error for a table with no column known as `what`, which says how to name one."""
         if not self.has_header:
             example = ", ".join(f"{role}: NUMBER" for role in roles)
             return BadValue(
@@ -94,7 +104,7 @@ class Table:
         return BadValue(f"none of {headings} is known as {what}; set columns: {{{example}}}")
 
     def drop_footnotes(self) -> list[str]:
-        """Leave out the totals and the lone sentences at its foot. Returns a notice, if any."""
+        """Leave out the totals and lone sentences at the table's foot, and return any notice."""
         end = len(self)
         for row in zip(*map(reversed, self.columns), strict=True):
             if end == 1 or not _is_footnote([cell for cell in row if cell]):
@@ -109,7 +119,10 @@ class Table:
         return [notice]
 
     def decimal_mark(self, column: Column) -> str | None:
-        """By its own cells, or else the others. Unless commas part them, 10.000 may be 10000."""
+        """A column's decimal mark, by its own cells or else the other columns'.
+
+        Unless commas separate the cells, 10.000 may be 10000, and is refused where nothing tells.
+        """
         if mark := numbers.mark_beside_units(column):
             return mark
         elsewhere = numbers.mark_of_fractions(self.columns)
@@ -150,10 +163,7 @@ class Table:
                 continue
             if len(row) != width:
                 if "".join(row[width:]).strip():
-                    raise BadValue(
-                        f"has {len(row)} cells but the header has {width}; "
-                        "with decimal commas, separate the cells by semicolons"
-                    )
+                    raise self._too_wide(len(row), width)
                 missing += max(0, width - len(row))
                 limits.MISSING_CELLS.check(missing)
                 row = row[:width] + [""] * (width - len(row))
@@ -164,8 +174,18 @@ class Table:
                 self._most.check(len(self.lines))
             yield row
 
+    def _too_wide(self, cells: int, width: int) -> BadValue:
+        """The error for a row with too many cells, with the advice that fits the delimiter."""
+        fault = (
+            f"has {cells} cells but the header has {width}"
+            if self.has_header
+            else f"has {cells} cells but the first row has {width}, and the file has no header"
+        )
+        return BadValue(f"{fault}; {_ADVICE_ON_WIDE_ROWS[self._delimiter]}")
+
 
 def is_named(heading: str, name: str) -> bool:
+    """Whether a heading is `name`, apart from case, punctuation and the heading's unit."""
     letters = Heading(name).spellings()[0]
     return heading == name or (bool(letters) and letters in Heading(heading).spellings())
 
@@ -176,7 +196,7 @@ def _is_footnote(filled: list[str]) -> bool:
 
 
 def _are_units(cells: list[str]) -> bool:
-    """A row of units has no value in it, and something that only such a row would have."""
+    """Whether a row gives units: it has no value, and something that only such a row would have."""
     if any(VALUE.match(cell) for cell in cells):
         return False
     units = [cell.strip("()[] ") for cell in cells]
