@@ -14,13 +14,13 @@ WORKBOOK = "xl/workbook.xml"
 
 
 def main_member(path: Path, size: limits.Limit) -> str:
-    """The name of the member to read, which is `WORKBOOK` for a workbook."""
+    """The name of the archive's member to read, which is `WORKBOOK` for a workbook."""
     with _opened(path) as archive:
         members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
     names = [member.filename for member in members]
     if any(member.compress_type not in _METHODS for member in members):
         raise BadValue("is a zip archive with an unusual compression; unpack it")
-    # zipfile never yields more than a member declares.
+    # zipfile never gives more than a member declares.
     if WORKBOOK in names:
         limits.WORKBOOK_BYTES.check(sum(member.file_size for member in members))
         return WORKBOOK
@@ -59,5 +59,5 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def _is_clutter(name: str) -> bool:
-    """A folder, or what macOS adds to an archive."""
+    """Whether an archive's member is a folder, or something that macOS added."""
     return name.endswith(("/", ".DS_Store")) or name.startswith("__MACOSX/")

@@ -12,7 +12,10 @@ class InputError(ValueError):
 
 
 class BadValue(InputError):
-    """Raised where the file is not known. `key` leads on from the value being checked."""
+    """Bad input that is found where its file is not known.
+
+    `key` leads on from the value being checked.
+    """
 
     def __init__(self, message: str, *key: str | int) -> None:
         super().__init__(message)
@@ -20,7 +23,7 @@ class BadValue(InputError):
 
 
 class BadLine(BadValue):
-    """Raised of a line that was read earlier, maybe in another file."""
+    """Bad input on a line that was read earlier, maybe in another file."""
 
     def __init__(self, message: str, path: object, line: int) -> None:
         super().__init__(message)
@@ -36,12 +39,13 @@ def quoted(value: object) -> str:
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
+    """The first `most` names with commas between them, and a count of the rest."""
     names = list(names)
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """The nearest valid name, or else what there is to choose from."""
+    """A hint that offers the nearest known name, or else lists what there is to choose from."""
     by_lower = {option.lower(): option for option in known}
     for near in difflib.get_close_matches(name[:200].lower(), by_lower, n=1):
         return f'did you mean "{by_lower[near]}"?'

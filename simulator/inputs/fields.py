@@ -50,6 +50,8 @@ class Section(BaseModel):
 
 
 def rule(holds: Callable[[Any], bool], message: str) -> AfterValidator:
+    """A validator that refuses a value with `message`, unless `holds` is true of it."""
+
     def check(value: Any) -> Any:
         if not holds(value):
             shown = list(value) if isinstance(value, tuple) else f"{value:g}"
@@ -60,6 +62,8 @@ def rule(holds: Callable[[Any], bool], message: str) -> AfterValidator:
 
 
 def within(limit: limits.Limit) -> AfterValidator:
+    """A validator that refuses a number whose size is past the limit."""
+
     def check(value: float) -> float:
         limit.check(abs(value))
         return value
@@ -68,18 +72,22 @@ def within(limit: limits.Limit) -> AfterValidator:
 
 
 def chosen(value: object, options: Iterable[str], kind: str) -> str:
-    """A word processor's dashes count as hyphens, and full-width letters as plain ones."""
+    """The option that a typed value names.
+
+    A word processor's dashes count as hyphens, and full-width letters as plain ones.
+    """
     if isinstance(value, str):
         value = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", value))
     return values.choice(value, options, kind)
 
 
 def one_of(options: Iterable[str], kind: str) -> BeforeValidator:
+    """A validator that turns a typed value into one of `options`."""
     return BeforeValidator(lambda value: chosen(value, options, kind))
 
 
 def items(*names: str) -> BeforeValidator:
-    """A list with exactly these entries."""
+    """A validator that accepts only a list with one entry for each of `names`."""
 
     def check(value: object) -> object:
         if not isinstance(value, list | tuple) or len(value) != len(names):
@@ -91,7 +99,7 @@ def items(*names: str) -> BeforeValidator:
 
 
 def by_model(table: Iterable[type[Section]]) -> WrapValidator:
-    """Picks the section that the key `model` names."""
+    """A validator that reads a mapping as the section of `table` that its key `model` names."""
     models = {section.model_fields["model"].default: section for section in table}
 
     def check(data: object, _: object, info: ValidationInfo) -> Section:
@@ -128,6 +136,7 @@ def _span(value: object) -> object:
 
 
 def rate_units(info: ValidationInfo) -> RateUnits:
+    """The units of rate of the scenario that is being validated."""
     units: RateUnits = info.context["rates"] if info.context else RateUnits()
     return units
 
@@ -144,7 +153,10 @@ def _rate(value: object, info: ValidationInfo) -> Rate:
 
 
 def _unit_on_both_ends(span: tuple[object, object], info: ValidationInfo) -> object:
-    """In [1, 2 Gbit/s], the 1 looks like Gbit/s, but a bare rate is in the capacity's unit."""
+    """Refuse a span of rates whose bare end would be misread.
+
+    In [1, 2 Gbit/s], the 1 looks like Gbit/s, but a bare rate is in the capacity's unit.
+    """
     capacity = rate_units(info).capacity
     units = {rate.unit for rate in map(Rate.parse, span) if rate}
     if capacity and None in units and units - {None, capacity}:
@@ -157,7 +169,7 @@ def _with_its_unit(rate: float) -> float | str:
 
 
 def _file(value: object, info: ValidationInfo) -> str:
-    """Absolute, so that the scenario saved with a run works from any folder."""
+    """A file's name made absolute, so that the scenario saved with a run works from any folder."""
     if not isinstance(value, str | Path) or not str(value).isprintable():
         raise BadValue(f"expected a file name, got {quoted(value)}")
     if str(value).startswith(BUNDLED):
@@ -168,11 +180,12 @@ def _file(value: object, info: ValidationInfo) -> str:
 
 
 def file_keys(value: object) -> object:
-    """A file's name alone stands for {file: NAME}."""
+    """A section's keys, where a file's name alone stands for {file: NAME}."""
     return {"file": value} if isinstance(value, str | Path) else value
 
 
 def located(file: str) -> Path:
+    """The path that a scenario's file name stands for, which may begin with `bundled:`."""
     if file.startswith(BUNDLED):
         return bundled.FOLDER / file.removeprefix(BUNDLED)
     return Path(file)
@@ -233,7 +246,7 @@ RateSpan = Annotated[
 
 @contextmanager
 def under(*key: str | int) -> Iterator[None]:
-    """A `BadValue` raised inside belongs below this key."""
+    """Put this key in front of the key of any `BadValue` that is raised inside."""
     try:
         yield
     except BadValue as error:

@@ -9,7 +9,7 @@ from simulator.inputs.text import TextFile
 
 
 def features(file: TextFile, wanted: str) -> tuple[list[Any], str | None]:
-    """With the coordinate system that the file states, as GeoJSON could before 2016.
+    """A file's features, and the coordinate system that it states, as GeoJSON could before 2016.
 
     `wanted` names what the file should hold, for messages.
     """
@@ -32,7 +32,7 @@ def features(file: TextFile, wanted: str) -> tuple[list[Any], str | None]:
 
 
 def properties(feature: Any) -> dict[str, object]:
-    """With OpenStreetMap's tags among them, where an export has nested those."""
+    """A feature's properties, including OpenStreetMap's tags where an export has nested those."""
     own: dict[str, Any] = feature.get("properties") or {}
     if isinstance(own.get("tags"), dict):
         own = own["tags"] | own

@@ -10,10 +10,12 @@ PER_SECOND = 10**9
 
 
 def nanoseconds(time: float) -> int:
+    """A time in seconds as whole nanoseconds, rounded so that times equal as typed are equal."""
     return round(time * 1e9) if abs(time) < 1e6 else round(time * 1e6) * 1000
 
 
 def instant(time: float) -> float:
+    """A time in seconds, rounded as by `nanoseconds`. An infinite time stays as it is."""
     return nanoseconds(time) / PER_SECOND if math.isfinite(time) else time
 
 

@@ -6,6 +6,8 @@ from simulator.inputs.errors import BadValue
 
 
 class Limit(NamedTuple):
+    """The most that input may have of something, with the words that name it in a refusal."""
+
     most: int
     unit: str
 

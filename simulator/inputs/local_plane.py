@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 @lru_cache(maxsize=1)
 def local_plane(latitude: float, longitude: float) -> "Proj":
-    """From (longitude, latitude) to metres east and north of this origin."""
+    """The projection from (longitude, latitude) to metres east and north of this origin."""
     from pyproj import Proj
 
     return Proj(proj="aeqd", ellps="WGS84", lat_0=latitude, lon_0=longitude)

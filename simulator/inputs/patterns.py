@@ -7,7 +7,10 @@ from simulator.inputs.fields import located
 
 
 def matching(pattern: str) -> list[Path]:
-    """The file, or what the pattern matches. Folders that exist are taken literally."""
+    """The files that a pattern matches, or else its own path.
+
+    Folders that exist are taken literally.
+    """
     path = located(pattern)
     try:
         base = next(folder for folder in (path, *path.parents) if folder.exists())

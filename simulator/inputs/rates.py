@@ -38,7 +38,7 @@ _WITH_UNIT = re.compile(rf"({NUMBER})\s*([^\W\d].*)")
 
 
 def rate_unit(text: str) -> str | None:
-    """The canonical spelling, such as Mbit/s or MB/s, or None if this is no unit of rate.
+    """A unit of rate in its canonical spelling, such as Mbit/s or MB/s, or None if it is none.
 
     A lone b is a bit and a lone B a byte, except in MBPS and the like, whose case says nothing.
     """
@@ -55,6 +55,7 @@ def rate_unit(text: str) -> str | None:
 
 
 def unknown_unit(value: object, unit: str) -> BadValue:
+    """The error for a value whose unit is no unit of rate."""
     return BadValue(
         f"in {quoted(value)}, {quoted(unit)} is not a unit of rate; "
         "use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s, or B/s to TB/s for bytes"
@@ -78,7 +79,7 @@ class Rate(float):
 
     @classmethod
     def parse(cls, value: object) -> Self:
-        """From 2.5, or from 250 Mbit/s."""
+        """The rate that a value such as 2.5 or 250 Mbit/s gives."""
         text = str(value).strip()
         match = _WITH_UNIT.fullmatch(text) if len(text) < 100 else None
         if not match or re.fullmatch(NUMBER, text):
@@ -118,7 +119,7 @@ class RateUnits:
         self.factor(unit)
 
     def convert(self, rate: Rate) -> Rate:
-        """In the capacity's unit, if it has one. Conversion is exact."""
+        """A rate in the capacity's unit, if the capacity has one. Conversion is exact."""
         if rate.unit and self.capacity:
             exact = Fraction(repr(rate)) * conversion(rate.unit, self.capacity)
             return Rate(quantity(float(exact)), self.capacity)

@@ -24,19 +24,22 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PADDED_TEXT = re.compile(rb"[ -~\t]+[\r\n][ -~\t\r\n\0]*")
-"""Some loggers pad their cells with NUL."""
+"""Plain text among NUL bytes, with which some loggers pad their cells."""
 _NMEA_SENTENCE = re.compile(rb"(?<![,;\t\"])\$[A-Z]{5},[\w.,-]{1,200}\*[0-9A-F]{2}[\r\n]")
 
 
 class TextFile:
-    """Use in a `with`: a `BadValue` raised inside it gains the file's name and `line`."""
+    """A user's file, read as text.
+
+    Use it in a `with`: a `BadValue` raised inside gains the file's name and `line`.
+    """
 
     def __init__(self, path: Path, size: Limit = limits.FILE_BYTES) -> None:
         self.path = path
         self.line = 0
         """The line being read, or 0 for the file as a whole."""
         self.is_workbook = False
-        """A workbook has no text: it is for `Table` alone."""
+        """Whether the file is a workbook, which has no text and is for `Table` alone."""
         self._member: str | None = None
         with self:
             self._encoding = self._survey(size)
@@ -76,7 +79,7 @@ class TextFile:
             return stream.read(1 << 16).lstrip("\ufeff")
 
     def lines(self, length: Limit = limits.LINE_LENGTH) -> Iterator[str]:
-        """Each line, with `line` kept up to date."""
+        """The file's lines, with `line` kept up to date."""
         with self.open() as stream:
             self.line = 0
             while text := stream.readline(length.most + 1):
@@ -137,8 +140,10 @@ class TextFile:
             return "utf-16-be" if head[0] == 0 else "utf-16-le"
         if b"\0" in head and not _PADDED_TEXT.fullmatch(head):
             raise BadValue("is not a text file")
-        if known := "utf-8-sig" if is_utf8 else _declared(head):
-            return known
+        if is_utf8:
+            return "utf-8-sig"
+        if declared := _declared(head):
+            return declared
         logging.getLogger("relaysim").warning(
             f"{self.path}: is not UTF-8, so it is read as Windows-1252; "
             "if names look wrong, save it as UTF-8"

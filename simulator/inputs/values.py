@@ -75,7 +75,7 @@ def quantity(value: object, dimension: str | None = None) -> float:
 
 
 def share(value: object) -> float:
-    """As in 0.1 or 10%."""
+    """The share that a value such as 0.1 or 10% gives."""
     text = str(value).strip()
     if re.fullmatch(rf"{NUMBER}\s*%", text):
         return round(quantity(text[:-1]) / 100, 15)
@@ -94,7 +94,7 @@ def number(text: str) -> float:
 
 
 def seconds(text: str) -> float:
-    """Seconds, from a number or from [days:]hours:minutes:seconds."""
+    """The seconds that a number or [days:]hours:minutes:seconds gives."""
     if ":" in text and (clock := _CLOCK.fullmatch(text.strip())):
         parts = zip(clock.groups("0"), (86400, 3600, 60, 1), strict=True)
         return sum(float(part) * size for part, size in parts)
@@ -116,12 +116,12 @@ def date(text: str) -> datetime:
 
 
 def timestamp(moment: datetime) -> float:
-    """Seconds since 1970. A date without a zone is taken as UTC."""
+    """A date's seconds since 1970. A date without a zone is taken as UTC."""
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
 
 def name(value: object) -> str:
-    """An id or a title. Numbers count as their text."""
+    """A value as an id or a title, trimmed and checked. Numbers count as their text."""
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise BadValue(f"expected a name, got {quoted(value)}")
     text = unicodedata.normalize("NFC", str(value).strip())
@@ -132,7 +132,7 @@ def name(value: object) -> str:
 
 
 def choice(value: object, options: Iterable[str], kind: str) -> str:
-    """One of `options`, in any case and with spaces or underscores for hyphens."""
+    """The option that a value names, in any case and with spaces or underscores for hyphens."""
     by_letters = {option.replace("-", ""): option for option in options}
     found = by_letters.get(re.sub(r"[\s_-]+", "", str(value).lower()))
     if found is None or value is None:

@@ -13,7 +13,10 @@ COMMENT = "<!--"
 
 @dataclass(slots=True)
 class Element:
-    """`tag` has no namespace prefix. A comment is an element with the tag `COMMENT`."""
+    """An XML element, whose `tag` has no namespace prefix.
+
+    A comment is an element with the tag `COMMENT`.
+    """
 
     tag: str
     attributes: dict[str, str]
@@ -27,6 +30,7 @@ class Element:
         return self.attributes[attribute]
 
     def inside(self, tag: str) -> bool:
+        """Whether the element's parent has this tag."""
         return self.parent is not None and self.parent.tag == tag
 
 
@@ -35,7 +39,7 @@ def refuse_entity(*_: object) -> None:
 
 
 def elements(file: TextFile) -> Iterator[Element]:
-    """Each element as it closes, so children come before their parent."""
+    """A file's elements, each as it closes, so that children come before their parent."""
     parser = expat.ParserCreate()
     opened: list[Element] = []
     closed: list[Element] = []

@@ -14,26 +14,33 @@ WAVES = 24
 CELLS_PER_WAVELENGTH = 32
 SUMMIT = 1.8
 """The standard deviations of the waves' sum at which the ground levels off."""
-WIDEST_MARGIN = 4
-"""In wavelengths. Ground farther from every node offers a relay nothing new."""
+WIDEST_BORDER = 4
+"""The most ground kept beyond the nodes, in wavelengths.
+
+Ground farther from every node offers a relay nothing new.
+"""
 
 
 class Hills(Section):
     """Rolling ground, from the seed."""
 
     relief: Length = 200.0
-    """From the valley floors, at 0, to the summits."""
+    """The height of the summits above the valley floors, which are at 0."""
     wavelength: Length = 1000.0
     """The typical distance from one crest to the next."""
 
-    def window(self, nodes: Box, margin: float) -> Box:
-        window = nodes.grown(min(margin, WIDEST_MARGIN * self.wavelength) + self._cell)
+    def window(self, nodes: Box, border: float) -> Box:
+        """The box in which ground is generated: that of the nodes, and a border in metres."""
+        window = nodes.grown(min(border, WIDEST_BORDER * self.wavelength) + self._cell)
         area = (window.east - window.west) * (window.north - window.south)
         limits.GROUND_CELLS.check(area / self._cell**2, "hills", "wavelength")
         return window
 
     def ground(self, rng: Generator, window: Box) -> Ground:
-        """A sum of plane waves, eased into the relief. No height depends on the window."""
+        """The window's ground: a sum of plane waves, eased into heights from 0 to `relief`.
+
+        No height depends on the window.
+        """
         headings = (np.arange(WAVES) + rng.random(WAVES)) * math.pi / WAVES
         numbers = math.tau / self.wavelength * 2 ** rng.uniform(-0.5, 0.5, WAVES)
         phases = rng.uniform(0, math.tau, WAVES)

@@ -11,7 +11,7 @@ from simulator.inputs.fields import Coordinate, File, Length, Section, rule
 from simulator.terrain.hills import Hills
 
 MAST, ALTITUDE = 5.0, 120.0
-"""The defaults, in metres above the ground."""
+"""The default heights of a mast and of a relay, in metres above the ground."""
 LOCAL = "local"
 
 
@@ -48,15 +48,18 @@ class TerrainKeys(Section):
     """A file or a pattern of tiles: GeoTIFF, SRTM .hgt(.zip) or ESRI ASCII."""
     hills: Hills | None = None
     crs: Crs | None = None
-    """Where the file states none. With `local`, its coordinates are the run's x and y."""
+    """The coordinate system of a file that states none.
+
+    With `local`, the file's coordinates are the run's x and y.
+    """
     height_unit: Annotated[str, BeforeValidator(_length_unit)] | None = None
-    """Of the elevation file, where it does not say; m by default."""
+    """The unit of the elevation file's heights, where it does not say; m by default."""
     buildings: LocalFile | None = None
     """Footprints in GeoJSON, in WGS84 unless crs is local."""
     building_height: Length = 10.0
-    """For those with neither `height` nor `building:levels`."""
+    """The height of buildings that have neither `height` nor `building:levels`."""
     clearance: Annotated[Coordinate, rule(lambda value: value >= 0, "must not be negative")] = 0.0
-    """What a beam keeps from ground and buildings."""
+    """The distance that a beam keeps from ground and buildings."""
 
     @model_validator(mode="after")
     def _one_ground(self) -> Self:

@@ -11,14 +11,14 @@ from simulator.terrain.region import Box
 
 @dataclass(frozen=True, eq=False)
 class Land:
-    """All of it that is the same for every seed and every mast."""
+    """The part of a scenario's terrain that is the same for every seed and every mast."""
 
     window: Box
     ground: Ground | None = None
-    """From files."""
+    """The ground that was read from elevation files, if there are any."""
     buildings: tuple[tuple[Any, float], ...] = ()
     """Footprints in the run's metres, with their heights."""
     files: tuple[Path, ...] = ()
     notices: tuple[tuple[Key, str], ...] = ()
     digest: bytes = b""
-    """Of what the files hold."""
+    """A hash of the ground and buildings that the files hold."""

@@ -8,6 +8,8 @@ from placement.network import Floats
 
 
 class Box(NamedTuple):
+    """A rectangle along the axes, given by its four sides."""
+
     west: float
     south: float
     east: float
@@ -17,11 +19,11 @@ class Box(NamedTuple):
     def around(cls, points: Floats) -> Self:
         return cls(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
-    def grown(self, margin: float) -> "Box":
-        return Box(self.west - margin, self.south - margin, self.east + margin, self.north + margin)
+    def grown(self, border: float) -> "Box":
+        return Box(self.west - border, self.south - border, self.east + border, self.north + border)
 
     def lattice(self, side: int) -> Floats:
-        """`side` x `side` points, from corner to corner."""
+        """The box's `side` x `side` evenly spaced points, from corner to corner."""
         x, y = np.linspace(self.west, self.east, side), np.linspace(self.south, self.north, side)
         return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
 

@@ -1,1 +1,1 @@
-"""What nodes send. Every model yields a layer's whole profile each time that it changes."""
+"""What nodes send: the traffic models, which each give a layer's profile as it changes."""

@@ -15,6 +15,7 @@ from simulator.inputs.fields import Section, Time
 T = TypeVar("T")
 Pair = tuple[str, str]
 Change = tuple[float, Mapping[Pair, float]]
+"""A time in seconds, with the rates by pair that hold from then on."""
 
 
 class DemandFile(NamedTuple):
@@ -26,13 +27,15 @@ class DemandFile(NamedTuple):
     own_zero: float | None = None
     """What the numbers in a dated table's time column count from, if anything."""
     roles: str = ""
-    """Which column took which role."""
+    """A line for the user that says which column took which role."""
     notices: tuple[str, ...] = ()
 
 
 class TrafficModel(Protocol):
+    """A source of one layer of traffic, be it bundled or the user's own."""
+
     def profiles(self, rng: Generator, nodes: Sequence[str]) -> Iterable[Change]:
-        """(time, {(source, target): rate}), in order of time and possibly without end.
+        """The layer's profiles, as (time, {(source, target): rate}) in order, maybe without end.
 
         Each replaces the layer's last. `rng` is the layer's own stream; `nodes` are the ids.
         """
@@ -58,6 +61,7 @@ class Layer(Window):
         """Refuse a layer that does not fit these nodes."""
 
     def changes_per_second(self) -> float:
+        """How often the profile changes on average, for the limit on a run's events."""
         return 0
 
     def times(self, period: float | None) -> Iterator[float]:
@@ -66,13 +70,14 @@ class Layer(Window):
 
 
 def check_pairs(pairs: int, nodes: int) -> None:
+    """Refuse more pairs than the limit allows, or than this many nodes have."""
     limits.PAIRS.check(pairs, "pairs")
     if pairs > math.perm(nodes, 2):
         raise BadValue(f"{nodes} nodes have only {math.perm(nodes, 2)} pairs, got {pairs}", "pairs")
 
 
 def draw_pairs(rng: Generator, nodes: Sequence[T], pairs: int) -> list[tuple[T, T]]:
-    """Different ordered pairs, uniformly."""
+    """Different ordered pairs of nodes, drawn uniformly."""
     drawn = rng.choice(math.perm(len(nodes), 2), pairs, replace=False).tolist()
     ends = (divmod(index, len(nodes) - 1) for index in drawn)
     return [(nodes[source], nodes[other + (other >= source)]) for source, other in ends]

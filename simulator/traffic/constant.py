@@ -16,7 +16,7 @@ class Constant(Layer):
 
     model: Literal["constant"] = "constant"
     demands: tuple[Annotated[tuple[Name, Name, DataRate], items("source", "target", "rate")], ...]
-    """[source, target, rate]. Repeated pairs add up."""
+    """The demands, each as [source, target, rate]. Repeated pairs add up."""
 
     def check(self, nodes: Mapping[str, int]) -> None:
         for index, (source, target, _) in enumerate(self.demands):

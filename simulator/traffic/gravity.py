@@ -23,7 +23,7 @@ from simulator.traffic.base import Change, Layer
 
 
 class Cycle(Section):
-    """Multiplies the total by 1 + amplitude x cos(2 pi (t - peak) / period)."""
+    """A cycle that multiplies the total by 1 + amplitude x cos(2 pi (t - peak) / period)."""
 
     period: Period = 86400.0
     amplitude: Share = 0.5
@@ -41,7 +41,7 @@ class Gravity(Layer):
     model: Literal["gravity"] = "gravity"
     total: PositiveRate
     weights: dict[Name, Amount] | None = None
-    """By node id; nodes left out have none. By default all are drawn, exponentially."""
+    """The weights by node id; nodes left out have none. By default all are drawn, exponentially."""
     cycle: Cycle | None = None
     period: Period | None = None
     """How often the cycle is sampled; 96 times a cycle by default."""

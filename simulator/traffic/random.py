@@ -45,11 +45,14 @@ class Random(Layer):
             }
 
     def _drifted(self, rng: Generator, rate: float) -> float:
-        """A Metropolis step on log(rate), so that rates stay uniform however long the run."""
+        """A rate after one Metropolis step on its logarithm, which keeps the rates uniform."""
         least, most = self.rate
         if not (self.drift and rate and least < most):
             return rate
         size = min(math.log1p(self.drift), math.log(most / least) if least else math.inf)
         step = rate * math.exp(rng.uniform(-size, size))
-        step = most * most / step if step > most else least * least / step if step < least else step
+        if step > most:  # a step past either bound is reflected in it
+            step = most * most / step
+        elif step < least:
+            step = least * least / step
         return step if rng.random() * rate < step else rate

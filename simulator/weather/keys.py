@@ -1,4 +1,4 @@
-"""Visibility and rain set the range, through the optical link budget."""
+"""A scenario's `weather` section: visibility and rain set the range, through the link budget."""
 
 import math
 import re
@@ -29,14 +29,17 @@ class Budget(Section):
     wavelength_nm: Positive = 1550.0
 
     def attenuation(self, visibility: float, rain_mm_h: float) -> float:
-        """In dB/km: fog after Kim, McArthur and Korevaar (2001), and rain after Carbonneau."""
+        """The loss in dB/km, with fog after Kim, McArthur and Korevaar (2001).
+
+        Rain is after Carbonneau. `visibility` is in metres.
+        """
         v = visibility / 1000
         q = 1.6 if v > 50 else 1.3 if v > 6 else 0.16 * v + 0.34 if v > 1 else max(v - 0.5, 0)
         fog = 10 / math.log(10) * 3.91 / v * math.pow(self.wavelength_nm / 550, -q)
         return fog + 1.076 * math.pow(rain_mm_h, 0.67)
 
     def range(self, attenuation: float, most: float) -> float:
-        """The distance in metres, up to `most`, at which the losses use up the margin."""
+        """The distance in metres, up to `most`, at which the losses use up `margin_db`."""
 
         def works(metres: float) -> bool:
             spread = max(1, self.divergence_mrad * metres / 1000 / self.aperture_m)
@@ -57,7 +60,10 @@ class Change(Section):
 
 
 def moment_or_offset(text: str) -> datetime | float:
-    """A date, or seconds. A bare number is refused, since 2013 could be either."""
+    """The date, or the seconds, that a `start` gives.
+
+    A bare number is refused, since 2013 could be either.
+    """
     is_bare = re.fullmatch(values.NUMBER, text) and float(text) != 0
     try:
         if re.match("[0-9]{4}[-/]", text):
@@ -79,7 +85,7 @@ def _start(value: object) -> str:
 
 
 def length_unit(text: str) -> str | None:
-    """A spelling that `values` knows, if this is a unit of length."""
+    """A unit of length in a spelling that `values` knows, or None if the text names none."""
     letters = re.sub(r"[\s_.]+", "", text.lower()).removeprefix("in")
     unit = _SPELLINGS.get(letters, letters)
     return unit if values.is_unit(unit, "length") else None
@@ -116,12 +122,12 @@ class Weather(TableKeys):
     start: Annotated[str, BeforeValidator(_start), _NUMBER_OR_TEXT] | None = None
     """The date at which the run begins, or a time after the first report."""
     station: Name | None = None
-    """Of a file that has several."""
+    """The station whose reports are used, in a file that has several."""
     columns: WeatherRoles | None = None
     visibility_unit: Annotated[str, BeforeValidator(_unit)] | None = None
-    """Where the heading names none."""
+    """The unit of the file's visibility, where its heading names none."""
     contrast: Annotated[float, BeforeValidator(_contrast), _NUMBER_OR_TEXT] | None = None
-    """At which the visibility is given: by default 5% for a file, and 2% for changes."""
+    """The contrast at which visibility is given: by default 5% for a file, and 2% for changes."""
     budget: Budget = Budget()
     changes: tuple[Change, ...] = ()
 
@@ -145,15 +151,16 @@ class Weather(TableKeys):
 
     @property
     def factor(self) -> float:
-        """From visibility as given to Kim's, by Koschmieder's law: 1.31 from 5% contrast."""
+        """The factor from visibility as given to Kim's, by Koschmieder's law: 1.31 from 5%."""
         contrast = self.contrast or (INSTRUMENT_CONTRAST if self.file else KIM_CONTRAST)
         return float(f"{math.log(KIM_CONTRAST) / math.log(contrast):.3g}")
 
     def range(self, visibility: float, most: float, rain_mm_h: float = 0) -> float:
+        """The links' range in metres in this weather, where `most` is that in clear air."""
         return self.budget.range(self.budget.attenuation(visibility * self.factor, rain_mm_h), most)
 
     def ranges(self, most: float) -> Iterator[tuple[float, float]]:
-        """(time, range) of the `changes`, from time 0."""
+        """The (time, range) at time 0 and at each of the `changes`."""
         visibility, rain = math.inf, 0.0
         for change in (Change(time=0), *self.changes):
             visibility = change.visibility or visibility

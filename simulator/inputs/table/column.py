@@ -27,9 +27,11 @@ _GAP = "\x1f"
 
 
 class Column:
+    """A table's column: its heading, and its cells as text."""
+
     def __init__(self, file: TextFile, lines: Sequence[int], number: int, heading: Heading) -> None:
         self.number = number
-        """From 1."""
+        """The column's place in the table, counted from 1."""
         self.heading = heading
         self._file, self._lines = file, lines
         self._packed: list[bytes] = []
@@ -39,7 +41,7 @@ class Column:
 
     @property
     def key(self) -> str:
-        """What names it under `columns`."""
+        """The heading or number that names this column under a scenario's `columns`."""
         return quoted(self.heading.text) if 0 < len(self.heading.text) < 60 else str(self.number)
 
     def extend(self, cells: Sequence[str]) -> None:
@@ -72,7 +74,7 @@ class Column:
 
     @cached_property
     def sample(self) -> list[str]:
-        """Its first few different cells that are not blank."""
+        """The column's first few different cells that are not blank."""
         found: dict[str, None] = {}
         for chunk in self.chunks():
             filled = (cell for cell in dict.fromkeys(chunk) if cell not in BLANKS)
@@ -82,12 +84,12 @@ class Column:
         return list(found)
 
     def mostly(self, holds: Callable[[str], object]) -> bool:
-        """Whether this holds for at least half of its sample."""
+        """Whether `holds` is true of at least half of the column's sample."""
         passed = sum(1 for cell in self.sample if holds(cell))
         return passed > 0 and 2 * passed >= len(self.sample)
 
     def coded(self) -> tuple[list[str], Ints]:
-        """Its different cells in order of appearance, and each row's place among them."""
+        """The column's different cells in order of appearance, and each row's place among them."""
         places: dict[str, int] = {}
         codes = self.read(lambda cell: places.setdefault(cell, len(places)))
         return list(places), codes.astype(np.intp)
@@ -116,6 +118,7 @@ class Column:
         return next(islice(self, row, None))
 
     def fail(self, row: int, message: str) -> NoReturn:
+        """Refuse the file with this message, at the line of this row."""
         raise BadLine(message, self._file.path, self._lines[row])
 
     def blank_out(self, rows: Bools) -> None:
@@ -127,14 +130,14 @@ class Column:
             self.__dict__.pop("sample", None)
 
     def padded(self, width: int) -> "Column":
-        """With the leading zeros that a spreadsheet has dropped."""
+        """A copy of the column, with the leading zeros that a spreadsheet has dropped."""
         whole = Column(self._file, self._lines, self.number, self.heading)
         for cells in self.chunks():
             whole.extend([cell.zfill(width) if cell.isdecimal() else cell for cell in cells])
         return whole
 
     def joined(self, other: "Column") -> "Column":
-        """With the other's cells after its own, as one column."""
+        """A column in which each of this one's cells is followed by a space and the other's."""
         both = Column(self._file, self._lines, self.number, self.heading)
         for own, others in zip(self.chunks(), other.chunks(), strict=True):
             both.extend(
@@ -163,6 +166,7 @@ def short_headed(columns: Sequence[Column], spellings: str) -> Column | None:
 
 
 def rivalry(role: str, first: Column, second: Column) -> BadValue:
+    """The error for two columns that could both have one role."""
     return BadValue(
         f"both {first} and {second} could be the {role}; "
         f"pick one, as in columns: {{{role}: {first.key}}}"

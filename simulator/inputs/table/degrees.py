@@ -34,7 +34,10 @@ def is_angle(cell: str) -> bool:
 
 
 def degrees(column: Column, axis: str, mark: str | None) -> Floats:
-    """NaN for a blank. No angle has thousands, so a lone comma marks decimals."""
+    """A column's angles in degrees, with NaN for blanks.
+
+    No angle has thousands, so a lone comma marks decimals.
+    """
     mark = mark or ("," if column.contains(",") else ".")
     return column.read(
         lambda cell: angle(cell, axis, mark), lambda cells: numbers.plain(cells, mark)
@@ -42,6 +45,7 @@ def degrees(column: Column, axis: str, mark: str | None) -> Floats:
 
 
 def angle(cell: str, axis: str, mark: str) -> float:
+    """The signed degrees in a cell, or NaN for a blank or a word such as "no fix"."""
     if cell in BLANKS or (numbers.is_number(cell) and not re.search("[' \u2019]", cell)):
         return numbers.number(cell, mark)
     if _VOID.fullmatch(cell):
@@ -65,6 +69,6 @@ def angle(cell: str, axis: str, mark: str) -> float:
 
 
 def is_packed(digits: str, axis: str) -> bool:
-    """Whether this is ddmm.mmm, as receivers write it: no plain angle has so many digits."""
+    """Whether digits are ddmm.mmm, as receivers write it: no plain angle has so many."""
     whole = re.split("[.,]", digits)[0]
     return _PACKED_WIDTH[axis] >= len(whole) >= 4 and int(whole[-2:]) < 60

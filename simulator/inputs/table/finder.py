@@ -17,7 +17,7 @@ _NAME_ROLES = ("id", "source", "target", "tail", "head")
 
 
 class NoTable(BadValue):
-    """Nothing in the file has a table's headings or its shape."""
+    """The error for a file in which nothing has a table's headings or its shape."""
 
 
 class Finder:
@@ -29,7 +29,7 @@ class Finder:
         file.line = 0
 
     def first(self, is_header: HeaderTest) -> Start | None:
-        """The first row that passes, under the first delimiter that gives one."""
+        """The first row that passes as a header, under the first delimiter that gives one."""
         starts: list[Start] = []
         for sheet, rows in self._openings:
             passed = (Start(sheet, k, cells) for k, cells in enumerate(rows) if is_header(cells))
@@ -87,12 +87,12 @@ class Finder:
 
 
 def _is_whole(cells: list[str], width: int) -> bool:
-    """Not a title, even one that a spreadsheet has padded to the table's width."""
+    """Whether a row fills the table's width, and is no title that a spreadsheet has padded."""
     return len(cells) >= width and any(cells[1:])
 
 
 def _has_shape(sheet: Sheet, rows: list[list[str]], width: int) -> bool:
-    """Unlike those of prose, a table's rows are equally wide, or mostly so and hold values."""
+    """Whether rows are a table's and not prose: equally wide, or mostly so and with values."""
 
     def is_regular(cells: list[str]) -> bool:
         fewest = len(cells) / 3 if sheet.name == " " else 1

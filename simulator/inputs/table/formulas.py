@@ -6,8 +6,10 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def protected(text: str) -> str:
+    """A text with an apostrophe in front, if a spreadsheet would take it for a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unprotected(cell: str) -> str:
+    """A cell's text without the apostrophe that `protected` put in front."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -12,23 +12,25 @@ _SUFFIXES = "s sec seconds ms min h m km cm ft utc deg bps kbps mbps gbps".split
 
 
 class Heading:
+    """A column's heading, split into its name, its note in brackets, and the words of each."""
+
     def __init__(self, text: str, unit: str = "") -> None:
-        """`unit` is from a row of units under the header."""
+        """Split a heading's text. `unit` is from a row of units under the header."""
         self.text = text
         bracket = _BRACKET.fullmatch(text)
         self.name = bracket[1] if bracket else text
         self.note = (bracket[2] if bracket else "").strip() or unit.strip("()[] ")
-        """What stands in brackets: mostly a unit or a pattern."""
+        """The part of the heading in brackets: mostly a unit or a pattern."""
         self.words = words_of(self.name)
         self.noted = words_of(self.note)
 
     def has(self, words: str | frozenset[str]) -> bool:
-        """Whether any of these words is in it, or in its note."""
+        """Whether any of these words is in the heading's name or note."""
         wanted = words.split() if isinstance(words, str) else words
         return any(word in wanted for word in self.words + self.noted)
 
     def spellings(self) -> tuple[str, str]:
-        """Its letters and digits: all of them, and those before its unit."""
+        """The heading's letters and digits: all of them, and those before its unit."""
         parts = re.findall(r"[^\W_]+", self.text.lower())
         if self.name != self.text:
             return "".join(parts), re.sub(r"[\W_]", "", self.name.lower())
@@ -38,7 +40,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> tuple[str, ...]:
-    """Each word in the vocabulary's spelling, if it is there."""
+    """The words of a text, each in the vocabulary's spelling if it is there."""
     plain = unicodedata.normalize("NFKD", text[:200].replace("°", " deg "))
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     words: list[str] = []
@@ -58,7 +60,7 @@ def word_set(text: str) -> frozenset[str]:
 
 @lru_cache(maxsize=4096)
 def _segmented(letters: str) -> tuple[str, ...]:
-    """Known words that were written without a gap, as in gpslatitude; or none."""
+    """The known words that were written without a gap, as in gpslatitude; or none."""
     if letters in MEANINGS:
         return tuple(MEANINGS[letters].split("+"))
     for cut in range(min(len(letters) - 1, 16), 0, -1):

@@ -52,28 +52,29 @@ class UntimedRoles(Section):
     """Which column has which role, by heading or by number from 1."""
 
     def given(self) -> dict[str, str | int]:
+        """The heading or number of each role that the scenario sets."""
         return self.model_dump(exclude_none=True)
 
 
 class Roles(UntimedRoles):
-    """Those of a table with times."""
+    """Which column has which role in a table with times, by heading or by number from 1."""
 
     time: ColumnName | None = None
     date: ColumnName | None = None
 
 
 class TableKeys(Section):
-    """For any section that reads a table. Each adds `columns`, with its own `Roles`."""
+    """The keys of any section that reads a table. Each adds `columns`, with its own `Roles`."""
 
     sheet: Name | None = None
-    """Of a workbook, by name or by number from 1."""
+    """The sheet of a workbook to read, by name or by number from 1."""
     time_unit: TimeUnit | None = None
-    """Of times that are bare numbers."""
+    """The unit of times that are bare numbers."""
     time_format: Annotated[Name, AfterValidator(_pattern)] | None = None
-    """A strptime pattern, such as "%d/%m/%Y %H:%M"."""
+    """The strptime pattern of the times, such as "%d/%m/%Y %H:%M"."""
     time_zone: Annotated[Name, AfterValidator(_zone)] | None = None
-    """Of dates that state none: an IANA name, such as Europe/Berlin."""
+    """The time zone of dates that state none: an IANA name, such as Europe/Berlin."""
 
     def table_keys(self) -> list[str]:
-        """Those that are set."""
+        """The names of the keys for tables that this section sets."""
         return [key for key in ("columns", *TableKeys.model_fields) if getattr(self, key)]

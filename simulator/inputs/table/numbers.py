@@ -23,24 +23,24 @@ def is_number(cell: str) -> bool:
 
 
 def decimal_mark(columns: Iterable[Column]) -> str | None:
-    """From the first cell in these columns that can have only one."""
+    """The decimal mark of the first cell in these columns that can have only one, or None."""
     return _first_mark(cell for column in columns for cell in _telling_cells(column))
 
 
 def mark_beside_units(column: Column) -> str | None:
-    """As `decimal_mark`, for cells that may also be like `0,8 km` or `<0,1`."""
+    """The decimal mark of a column whose cells may also be like `0,8 km` or `<0,1`."""
     amounts = filter(None, map(_AMOUNT.fullmatch, _telling_cells(column)))
     return decimal_mark([column]) or _first_mark(amount[1] for amount in amounts)
 
 
 def mark_of_fractions(columns: Iterable[Column]) -> str | None:
-    """From columns that may hold anything, such as the address 192.168.0.1."""
+    """The decimal mark of columns that may hold anything, such as the address 192.168.0.1."""
     cells = (cell for column in columns for cell in column.sample)
     return _first_mark(cell for cell in cells if cell.count(".") + cell.count(",") == 1)
 
 
 def refuse_round_thousands(column: Column) -> None:
-    """For a table in which nothing tells the decimal mark."""
+    """Refuse a cell such as 10.000, in a table in which nothing tells the decimal mark."""
     for row, cell in enumerate(column if column.contains(".") else ()):
         amount = _AMOUNT.fullmatch(cell)
         if amount and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{2}0", amount[1]):
@@ -52,7 +52,7 @@ def refuse_round_thousands(column: Column) -> None:
 
 
 def _telling_cells(column: Column) -> Iterable[str]:
-    """Without a comma anywhere, the first few cells tell all that there is to tell."""
+    """The cells that may tell a column's decimal mark: all if any has a comma, or else a few."""
     return column if column.contains(",") else column.sample
 
 
@@ -66,7 +66,7 @@ def _first_mark(cells: Iterable[str]) -> str | None:
 
 
 def number(cell: str, mark: str | None) -> float:
-    """NaN for a blank."""
+    """The number in a cell with this decimal mark, or NaN for a blank."""
     if cell in BLANKS:
         return math.nan
     text = cell.translate(_SWAP_MARKS) if mark == "," else cell
@@ -83,11 +83,12 @@ def number(cell: str, mark: str | None) -> float:
 
 
 def numbers(column: Column, mark: str | None) -> Floats:
+    """The numbers in a column with this decimal mark, with NaN for blanks."""
     return column.read(lambda cell: number(cell, mark), lambda cells: plain(cells, mark))
 
 
 def plain(cells: list[str], mark: str | None) -> Floats | None:
-    """All these cells at once, if each is a number as a program would write it."""
+    """The numbers in all these cells at once, or None unless each is as a program writes it."""
     text = "".join(cells)
     if "_" in text or (mark == "," and "." in text):
         return None

@@ -25,6 +25,7 @@ _SHORT = {
 }
 _WORDS = {"x": ("x", "east"), "y": ("y", "north")} | {axis: (axis,) for axis in GLOBE}
 _HARMLESS = NEUTRAL | {"vehicle", "node", "pose", "e", "7", "6", "84", "east", "north"}
+_UNIT_OF_PLACE = NEUTRAL | {"unit", "length", "distance", "x", "y"}
 _SOMETHING_ELSE = word_set(
     "error speed gyro mag delta hemisphere angular linear twist orientation rotation rot "
     "quaternion gravity pixel px size scale cov covariance dir direction id"
@@ -34,15 +35,18 @@ _PAIR = re.compile(rf"(?i)(POINT\s*Z?\s*)?[(\[]?\s*({values.NUMBER})[,; ]+({valu
 
 
 class Places(NamedTuple):
+    """Each row's place, with the columns that gave it."""
+
     roles: dict[str, Column]
     x: Floats
     y: Floats
-    """In metres, or longitude and latitude. NaN where a row has none."""
+    """The northward coordinates, as `x` has the eastward: metres or degrees, or NaN for none."""
     geographic: bool
     decimal_mark: str | None
 
 
 def has_place(headings: Sequence[Heading]) -> bool:
+    """Whether these headings name both x and y, or both longitude and latitude."""
     return any(all(any(_names(h, axis) for h in headings) for axis in a) for a in (PLANE, GLOBE))
 
 
@@ -57,7 +61,10 @@ def in_space(x: Floats, y: Floats, geographic: bool) -> Floats:
 
 
 def read_places(table: Table, named: Mapping[str, Column], geographic: bool | None) -> Places:
-    """`geographic` is the scenario's word, if it has one."""
+    """Each row's place, from the columns that are `named` or else known by their headings.
+
+    `geographic` is the scenario's key of that name, if it is set.
+    """
     free = [column for column in table.columns if column not in named.values()]
     reader = _Reader(table, named, free, geographic)
     options = [axes for axes in (GLOBE, PLANE) if any(axis in named for axis in axes)]
@@ -98,7 +105,8 @@ class _Reader(NamedTuple):
             column for column in self.table.columns if column.heading.has("time t")
         )
         says_degrees = axes == GLOBE or across.heading.has("deg") or up.heading.has("deg")
-        if says_degrees if self.geographic is None else self.geographic:
+        in_degrees = says_degrees if self.geographic is None else self.geographic
+        if in_degrees:
             x, y = self._degrees(across, "longitude", mark), self._degrees(up, "latitude", mark)
             return Places(roles, x, y, True, mark)
         x, y = (numbers.numbers(column, mark) * self._metres(column) for column in (across, up))
@@ -125,7 +133,7 @@ class _Reader(NamedTuple):
         return moving[0]
 
     def _metres(self, column: Column) -> float | Floats:
-        """In one of this column's units, which its heading or a column of units may give."""
+        """The metres in one of a column's units, which its heading or a column of units gives."""
         heading = column.heading
         if set(heading.noted) - _HARMLESS - set(PLANE):
             units = [word for word in heading.noted if values.is_unit(word, "length")]
@@ -134,9 +142,7 @@ class _Reader(NamedTuple):
             if values.is_unit(word, "length"):
                 return float(values.unit_factor(word, "length"))
         for other in self.free:
-            if is_unit_column(other, "length") and not set(other.heading.words) - {
-                *("unit", "length", "distance", "x", "y", *NEUTRAL)
-            }:
+            if is_unit_column(other, "length") and _UNIT_OF_PLACE.issuperset(other.heading.words):
                 return other.read(lambda cell: unit_or_blank(cell, "length"))
         return 1.0
 
@@ -154,12 +160,13 @@ class _Reader(NamedTuple):
             and column.mostly(lambda cell: cell[:4].isdecimal() and degrees.is_packed(cell, axis))
         ):
             angles = np.trunc(angles / 100) + np.fmod(angles, 100) / 60
-        if not np.nansum(angles % 1):
+        are_whole = not np.nansum(angles % 1)
+        if are_whole:
             angles = angles + np.copysign(self._minutes_and_seconds(column, axis), angles)
         return angles if sides is None else np.where(sides < 0, -np.abs(angles), angles)
 
     def _minutes_and_seconds(self, column: Column, axis: str) -> float | Floats:
-        """In degrees, from columns of their own."""
+        """The degrees to add for minutes and seconds that have columns of their own."""
         return sum(
             numbers.numbers(part, numbers.decimal_mark([part])) / per_degree
             for word, per_degree in (("min", 60), ("s", 3600))
@@ -168,7 +175,7 @@ class _Reader(NamedTuple):
         )
 
     def _hemispheres(self, column: Column, axis: str) -> Floats | None:
-        """1 or -1 for each row, from a column of letters or from the heading."""
+        """Each row's sign, from a column of letters or from the heading, or None."""
         signs = degrees.HEMISPHERES[axis]
         lettered = [other for other in self.free if _holds_letters(other, _SIDES)]
         for other in (other for other in lettered if _holds_letters(other, signs)):
@@ -179,9 +186,8 @@ class _Reader(NamedTuple):
             is_likely = (is_beside or len(heading.text) <= 3) and not is_course
             if is_likely or heading.has(f"{axis} hemisphere ns ew"):
                 return other.read(lambda cell: _sign(cell, axis))
-        text = re.sub(
-            r"(?<=[^\W\d])['\u2019]s\b", "", column.heading.text
-        )  # a possessive is no south
+        # A possessive's s is no south.
+        text = re.sub(r"(?<=[^\W\d])['\u2019]s\b", "", column.heading.text)
         stated = {signs.get(word.upper()) for word in re.findall(r"[^\W\d_]+", text)}
         stated |= {
             signs.get(word.upper()) for word in re.findall(r"[A-Za-z]+", column.heading.note)
@@ -194,6 +200,7 @@ def is_unit_column(column: Column, dimension: str) -> bool:
 
 
 def unit_or_blank(cell: str, dimension: str) -> float:
+    """The size in SI units of the unit that a cell names, or NaN for a blank."""
     return np.nan if cell in BLANKS else float(values.unit_factor(cell, dimension))
 
 
@@ -207,7 +214,7 @@ def _names(heading: Heading, axis: str) -> bool:
 
 
 def _qualifiers(heading: Heading, axis: str) -> set[str]:
-    """Words such as home or stop, by which this may be some other thing's place."""
+    """A heading's words, such as home or stop, by which it may be some other thing's place."""
     others = set(heading.words) - _HARMLESS - set(_WORDS[axis])
     return {word for word in others if not values.is_unit(word, "length")}
 
@@ -224,7 +231,10 @@ def _sign(cell: str, axis: str) -> float:
 
 
 def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places:
-    """Both coordinates in one cell: `POINT (lon lat)`, or a pair, mostly with latitude first."""
+    """Places from cells that hold both coordinates.
+
+    A cell is `POINT (lon lat)`, or a pair, mostly with latitude first.
+    """
     for column in free:
         heading = column.heading
         stated = [word for word in heading.words + heading.noted if word in GLOBE]

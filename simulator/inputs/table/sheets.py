@@ -15,10 +15,12 @@ OPENING_ROWS = 100
 
 
 class Sheet(NamedTuple):
+    """One way to read a file as rows: a workbook's sheet, or text split at one delimiter."""
+
     name: str
-    """Of a workbook's sheet, or else the delimiter."""
+    """The name of a workbook's sheet, or else the delimiter."""
     rows: Callable[[], Iterator[list[str]]]
-    """From the top each time, with the file's `line` kept up to date."""
+    """A function that gives the rows from the top, with the file's `line` kept up to date."""
 
     def filled_rows(self) -> Iterator[list[str]]:
         return (row for row in self.rows() if "".join(row).strip())
@@ -38,6 +40,7 @@ class Sheet(NamedTuple):
 
 
 def sheets(file: TextFile, wanted: str | None) -> list[Sheet]:
+    """The ways to read a file as rows. `wanted` picks one sheet of a workbook."""
     if file.is_workbook:
         from simulator.inputs.table.workbook import Workbook
 

@@ -101,11 +101,11 @@ _NEVER_PLACES = """
 
 MEANINGS = {
     spelling: line.split()[0]
-    for group in (_PLACES, _NEUTRAL, _TIMES, _NAMES, _DEMANDS, _NEVER_PLACES)
-    for line in group.strip().splitlines()
+    for topic in (_PLACES, _NEUTRAL, _TIMES, _NAMES, _DEMANDS, _NEVER_PLACES)
+    for line in topic.strip().splitlines()
     for spelling in line.split()
 } | {"valid": "valid", "callsign": "callsign", "latlng": "latitude+longitude"}
-"""From each spelling to its word."""
+"""The word that each spelling stands for."""
 
 NEUTRAL = frozenset(line.split()[0] for line in _NEUTRAL.strip().splitlines())
 """Words that leave a heading's role as it is."""

@@ -20,6 +20,8 @@ _DAY_ZERO = datetime(1899, 12, 31)
 
 
 class Workbook:
+    """An .xlsx file, checked against the limits, whose sheets are read as rows of text."""
+
     def __init__(self, file: TextFile) -> None:
         self._file = file
         data = io.BytesIO(file.path.read_bytes())  # by its content, whatever the file's ending
@@ -30,7 +32,7 @@ class Workbook:
             )
 
     def sheet_names(self, wanted: str | None) -> list[str]:
-        """The sheet that is wanted, or else all that are visible."""
+        """The name of the sheet that is wanted, or else of all that are visible."""
         sheets = self._book.worksheets
         if wanted is None:
             return [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
@@ -59,7 +61,7 @@ class Workbook:
 
 
 _EMPTY_ROW = 10
-"""As how many cells a short row counts, so that a far row number soon meets the limit."""
+"""The cells that a short row counts as, so that a far row number soon meets the limit."""
 
 
 def _check_parts(data: IO[bytes]) -> None:
@@ -71,7 +73,9 @@ def _check_parts(data: IO[bytes]) -> None:
 
 
 def _check_xml(part: IO[bytes]) -> None:
-    """openpyxl sets no limits, and keeps every element but the rows and strings it has read."""
+    """Refuse a workbook's part that is past the limits on XML. openpyxl sets no limits, and keeps
+    every element but the rows and strings it has read.
+    """
     depth = held = 0
 
     def start(*_: object) -> None:
@@ -95,7 +99,9 @@ def _check_xml(part: IO[bytes]) -> None:
 
 @contextmanager
 def _library() -> Iterator[None]:
-    """openpyxl warns of styles that it drops, and fails on a damaged file with any error."""
+    """Silence openpyxl's warnings, and report its failures as a damaged workbook. openpyxl warns of
+    styles that it drops, and fails on a damaged file with any error.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

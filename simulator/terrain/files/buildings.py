@@ -20,12 +20,13 @@ from simulator.terrain.region import Box
 
 _POINTS_AT_ONCE = 100_000
 SPECK = 0.1
-"""In metres. If every footprint is narrower, degrees were taken for metres."""
+"""A width in metres: if every footprint is narrower, degrees were taken for metres."""
 
 
 def read_buildings(
     keys: TerrainKeys, origin: Origin | None, window: Box, notices: Notices
 ) -> list[tuple[Any, float]]:
+    """The footprint and height of each building that reaches into the window."""
     assert keys.buildings
     with TextFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
         areas = geojson.read(file)
@@ -96,7 +97,7 @@ def _in_metres(
 
 
 def _mended(footprint: Any) -> Any:
-    """Rings may cross themselves, holes may stray, and parts may overlap."""
+    """A footprint made valid, where rings cross themselves, holes stray or parts overlap."""
     if footprint.is_valid:
         return footprint
     parts = [

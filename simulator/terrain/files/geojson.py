@@ -23,9 +23,9 @@ class Areas(NamedTuple):
     """Multipolygons in the file's coordinates, which may be invalid."""
     tags: list[dict[str, object]]
     others: int
-    """How many features have none."""
+    """The number of features that have no polygon."""
     crs: str | None
-    """As GeoJSON could state it before 2016."""
+    """The coordinate system that the file states, as GeoJSON could before 2016."""
 
 
 def read(file: TextFile) -> Areas:
@@ -72,11 +72,12 @@ class _Outlines:
 
 
 def _owners(sizes: list[int]) -> Any:
+    """The index of each item's owner, where the owners have these numbers of items in turn."""
     return np.repeat(np.arange(len(sizes)), sizes)
 
 
 def _polygons(geometry: Any) -> Iterator[list[list[tuple[float, float]]]]:
-    """Each as its rings, the outer one first."""
+    """A geometry's polygons, each as its rings, the outer one first."""
     if geometry is None or geometry["type"] in _NO_AREA:
         return
     if geometry["type"] == "GeometryCollection":

@@ -8,8 +8,9 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 
 LEVEL = 3.0
+"""The height of a storey, in metres."""
 TALLEST = 1000.0
-"""In metres."""
+"""The greatest height of a building that is believed, in metres."""
 _HEIGHTS = ("height", "building:height", "height_m")
 _STOREYS = ("building:levels", "building_levels", "levels", "num_floors")
 _LIKE_HEIGHT = re.compile(r"height|hgt|h[öo]e?he|hauteur|altura|altezza|levels|floors|stor(ey|ie)s")
@@ -21,7 +22,10 @@ _FEET = re.compile(
 
 
 def height_of(tags: Mapping[str, object], unreadable: list[str]) -> float | None:
-    """In metres. A tag that gives no sensible height is passed over, and added to `unreadable`."""
+    """A building's height in metres, or None if its tags give none.
+
+    A tag that gives no sensible height is passed over, and added to `unreadable`.
+    """
     for key in _HEIGHTS + _STOREYS:
         value = tags.get(key)
         text = str(value).strip().lower().replace(",", ".")

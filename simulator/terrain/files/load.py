@@ -1,4 +1,4 @@
-"""From a scenario's elevation and building files to its `Land`."""
+"""Reads a scenario's elevation and building files into its `Land`."""
 
 import hashlib
 from collections.abc import Mapping
@@ -23,16 +23,19 @@ Building = tuple[Any, float]
 
 
 def read_land(
-    keys: TerrainKeys, origin: Origin | None, reach: Mapping[str, Floats], margin: float
+    keys: TerrainKeys, origin: Origin | None, reach: Mapping[str, Floats], border: float
 ) -> Land:
-    """`reach` holds the points between which nodes move, by whose they are."""
+    """The ground and buildings around the nodes, and up to `border` metres beyond them.
+
+    `reach` holds the points between which nodes move, by whose they are.
+    """
     if keys.crs and keys.crs != LOCAL:
         with under("crs"):
             parsed_crs(keys.crs)
     reach = {owner: _outline(own) for owner, own in reach.items()}
     points = np.vstack(list(reach.values()))
     needed = Box.around(points)
-    window = keys.hills.window(needed, margin) if keys.hills else needed.grown(margin)
+    window = keys.hills.window(needed, border) if keys.hills else needed.grown(border)
     notices: Notices = {}
     files: list[Path] = []
     buildings: list[Building] = []
@@ -48,7 +51,7 @@ def read_land(
             key = "elevation"
             mosaic = Mosaic(keys, origin, notices)
             files += mosaic.paths
-            ground = mosaic.ground(reach, needed, margin)
+            ground = mosaic.ground(reach, needed, border)
             buildings = _grounded(buildings, ground, hull)
         elif keys.hills and buildings:
             outlines = shapely.get_coordinates([footprint for footprint, _ in buildings])
@@ -60,13 +63,13 @@ def read_land(
 
 
 def _outline(points: Floats) -> Floats:
-    """The corners of their convex hull."""
+    """The corners of the points' convex hull."""
     path = shapely.LineString(np.vstack([points, points[:1]]))
     return shapely.get_coordinates(path.convex_hull)
 
 
 def _grounded(buildings: list[Building], ground: Ground, hull: Any) -> list[Building]:
-    """Those with ground at their centroid, without which a roof has no height."""
+    """The buildings with ground at their centroid, without which a roof has no height."""
     centroids = np.array([footprint.centroid.coords[0] for footprint, _ in buildings])
     known = np.isfinite(ground.at(centroids.reshape(-1, 2)))
     for index in np.flatnonzero(~known):

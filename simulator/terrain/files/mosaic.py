@@ -13,18 +13,20 @@ from simulator.inputs.patterns import matching
 from simulator.terrain.files import voids
 from simulator.terrain.files.formats import open_tile
 from simulator.terrain.files.projection import OnEarth, Origin
-from simulator.terrain.files.sheet import Notices, Sheet
+from simulator.terrain.files.sheet import MapSheet, Notices
 from simulator.terrain.keys import TerrainKeys
 from simulator.terrain.region import Box
 
 SIDECARS = (".prj", ".tfw", ".tifw", ".wld", ".xml", ".ovr", ".msk")
 MISALIGNMENT = 0.05
-"""In cells. Headers round their numbers."""
+"""The share of a cell by which tiles' grids may differ, since headers round their numbers."""
 DISAGREEMENT = 5.0
-"""In metres, between tiles that overlap."""
+"""The metres by which overlapping tiles may differ without a notice."""
 
 
 class Mosaic:
+    """A scenario's elevation files, as one map."""
+
     def __init__(self, keys: TerrainKeys, origin: Origin | None, notices: Notices) -> None:
         assert keys.elevation
         paths = matching(keys.elevation)
@@ -32,16 +34,16 @@ class Mosaic:
         limits.TILES.check(len(self.paths), "elevation")
         project = cache(lambda crs: OnEarth(crs, origin))
         tiles = [open_tile(path) for path in self.paths]
-        self._sheets = [Sheet(tile, keys, project, notices) for tile in tiles]
+        self._sheets = [MapSheet(tile, keys, project, notices) for tile in tiles]
         self._notices = notices
 
-    def ground(self, reach: Mapping[str, Floats], needed: Box, margin: float) -> Ground:
-        """The ground of `needed` and a margin. It must be whole between the points of `reach`."""
+    def ground(self, reach: Mapping[str, Floats], needed: Box, border: float) -> Ground:
+        """The ground of `needed` and a border. It must be whole between the points of `reach`."""
         self._check_on_map(reach)
         points = np.vstack(list(reach.values()))
         grid = next(sheet for sheet in self._sheets if sheet.holds(points[:1])[0])
         with under("elevation"):
-            starts, low, high = self._window(grid, needed, margin)
+            starts, low, high = self._window(grid, needed, border)
             heights = self._joined(starts, low, high)
         try:
             filled = voids.fill(heights, grid.cells(points) - low, _cell_size(grid, points[0]))
@@ -74,10 +76,10 @@ class Mosaic:
         raise BadValue(message, "elevation")
 
     def _window(
-        self, grid: Sheet, needed: Box, margin: float
-    ) -> tuple[dict[Sheet, Ints], Ints, Ints]:
-        """In `grid`'s cells: where each sheet of the window starts, and the window's corners."""
-        kept = margin
+        self, grid: MapSheet, needed: Box, border: float
+    ) -> tuple[dict[MapSheet, Ints], Ints, Ints]:
+        """Where each sheet of the window starts, and the window's corners, in `grid`'s cells."""
+        kept = border
         while True:
             outline = needed.grown(kept).lattice(17)
             spans = {sheet: _span(sheet, outline) for sheet in self._sheets}
@@ -90,15 +92,15 @@ class Mosaic:
                 break
             kept /= 2
         limits.GROUND_CELLS.check(size)
-        if kept < margin:
+        if kept < border:
             self._notices[()] = (
                 f"to keep within {limits.GROUND_CELLS.most:,} cells, the ground is read only "
                 f"{kept:.0f} m beyond the nodes, and no relay is sited farther out"
             )
         return starts, low, high
 
-    def _joined(self, starts: Mapping[Sheet, Ints], low: Ints, high: Ints) -> Floats:
-        """Where tiles overlap, the first that has a height gives it."""
+    def _joined(self, starts: Mapping[MapSheet, Ints], low: Ints, high: Ints) -> Floats:
+        """The window's heights. Where tiles overlap, the first that has a height gives it."""
         heights = np.full((high - low)[::-1], np.nan)
         for sheet, start in starts.items():
             first, last = np.maximum(low, start), np.minimum(high, start + sheet.size)
@@ -140,7 +142,7 @@ class Mosaic:
         return ""
 
 
-def _span(sheet: Sheet, outline: Floats) -> tuple[Ints, Ints]:
+def _span(sheet: MapSheet, outline: Floats) -> tuple[Ints, Ints]:
     """The sheet's own cells under these points, with enough around them to judge a void."""
     cells = sheet.cells(outline)
     cells = cells[np.isfinite(cells).all(axis=1)]
@@ -150,7 +152,7 @@ def _span(sheet: Sheet, outline: Floats) -> tuple[Ints, Ints]:
     return np.clip(low, 0, sheet.size).astype(int), np.clip(high, 0, sheet.size).astype(int)
 
 
-def _start(sheet: Sheet, grid: Sheet) -> Ints:
+def _start(sheet: MapSheet, grid: MapSheet) -> Ints:
     """The cell of `grid` at which `sheet` starts."""
     if sheet is grid:
         return np.zeros(2, int)
@@ -168,7 +170,7 @@ def _slices(low: Ints, high: Ints) -> tuple[slice, slice]:
     return slice(int(low[1]), int(high[1])), slice(int(low[0]), int(high[0]))
 
 
-def _cell_size(sheet: Sheet, point: Floats) -> float:
-    """The shorter side, in metres."""
+def _cell_size(sheet: MapSheet, point: Floats) -> float:
+    """The shorter side of a sheet's cell at this point, in metres."""
     places = sheet.places(sheet.cells(point[None]) + np.array([[1, 0], [0, 1]]))
     return float(np.linalg.norm(places - point, axis=1).min())

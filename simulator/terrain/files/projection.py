@@ -1,4 +1,4 @@
-"""Between the run's metres and a file's coordinates."""
+"""Conversions between the run's metres and a file's coordinates."""
 
 from functools import lru_cache
 
@@ -17,7 +17,7 @@ Origin = tuple[float, float]
 
 
 class NoOrigin(Exception):
-    """The file is placed on Earth, and the run is not."""
+    """The error for a file that is placed on Earth, in a run that is not."""
 
 
 @lru_cache(maxsize=64)
@@ -32,7 +32,7 @@ def parsed_crs(text: str) -> CRS:
 
 
 class Local:
-    """The file's coordinates are the run's."""
+    """The projection of a file whose coordinates are the run's own."""
 
     geographic = False
     notice = None
@@ -48,7 +48,10 @@ class Local:
 
 
 class OnEarth:
-    """The run's plane is the one that traces are put on. Points come east first, then north."""
+    """The projection between a file's coordinate system and the plane that traces are put on.
+
+    Points come east first, then north.
+    """
 
     def __init__(self, crs: CRS, origin: Origin | None) -> None:
         if origin is None:

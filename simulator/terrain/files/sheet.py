@@ -14,16 +14,16 @@ from simulator.terrain.files.projection import Local, Projection, parsed_crs
 from simulator.terrain.keys import LOCAL, TerrainKeys
 
 Notices = dict[Key, str]
-"""By the key below `terrain` that each is about."""
+"""Notices for the user, by the key below `terrain` that each is about."""
 
 VOID_MARKS = (-32768, -32767, -9999, -999, 32767, 65535)
 LOWEST, HIGHEST = -500.0, 9000.0
-"""In metres. No land lies outside these, so any other number marks a void."""
+"""The bounds of all land, in metres. Any height outside them marks a void."""
 FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
 
 
-class Sheet:
-    """Its cells are (column, row), with centres at whole numbers."""
+class MapSheet:
+    """A tile on the run's plane. Its cells are (column, row), with centres at whole numbers."""
 
     def __init__(
         self, tile: Tile, keys: TerrainKeys, project: Callable[[CRS], Projection], notices: Notices
@@ -43,7 +43,7 @@ class Sheet:
             notices["elevation", "datum"] = f"{tile.path.name}: {self.projection.notice}"
 
     def cells(self, points: Floats) -> Floats:
-        """Not finite for points that lie half a world away."""
+        """The cells at these points of the run; not finite for points half a world away."""
         coordinates = self.projection.to_file(points)
         with np.errstate(invalid="ignore"):  # beyond a projection's reach, they are infinite
             offsets = coordinates - self._middle
@@ -57,6 +57,7 @@ class Sheet:
         return np.asarray((cells + 0.5) @ self._axes.T + self._corner)
 
     def places(self, cells: Floats | Ints) -> Floats:
+        """The points of the run at which these cells lie."""
         return self.projection.to_run(self._coordinates(cells))
 
     @property
@@ -64,11 +65,12 @@ class Sheet:
         return np.asarray(np.array([[0, 0], [1, 0], [0, 1], [1, 1]]) * self.size - 0.5)
 
     def holds(self, points: Floats) -> Bools:
+        """Whether each of these points of the run lies on the sheet."""
         beyond = np.abs(self.cells(points) - (self.size - 1) / 2) - self.size / 2
         return np.asarray((beyond <= 1e-9).all(axis=1))
 
     def heights(self, rows: slice, columns: slice) -> Floats:
-        """With NaN for voids, declared or not."""
+        """The heights of these rows and columns in metres, with NaN for voids, declared or not."""
         with reading(self.tile.path):
             stored = self.tile.read(rows, columns)
         stored[np.isin(stored, VOID_MARKS)] = np.nan
@@ -79,7 +81,7 @@ class Sheet:
 
 
 def _crs(tile: Tile, keys: TerrainKeys, notices: Notices) -> CRS | None:
-    """None if the coordinates are the run's."""
+    """A tile's coordinate system, or None if its coordinates are the run's."""
     try:
         own, lack = parsed_crs(tile.crs) if tile.crs else None, "states no coordinate system"
     except BadValue as error:
@@ -100,7 +102,7 @@ def _crs(tile: Tile, keys: TerrainKeys, notices: Notices) -> CRS | None:
 
 
 def _height_unit(tile: Tile, keys: TerrainKeys, crs: CRS | None, notices: Notices) -> float:
-    """In metres."""
+    """The metres in one unit of a tile's heights."""
     given = float(values.unit_factor(keys.height_unit, "length")) if keys.height_unit else None
     axes = crs.axis_info if crs else []
     upward = [axis.unit_name for axis in axes if axis.direction == "up"]

@@ -7,12 +7,14 @@ from placement.network import Bools, Floats
 from simulator.inputs import limits
 
 DEEPEST_CELLS, DEEPEST_METRES = 5, 200.0
-"""A void is small if none of its cells is farther than either from a known one."""
+"""The depth of a small void: none of its cells is farther than either from a known one."""
 _NEIGHBOURHOOD = 0.999 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
-"""The ground at a point comes from the centres that are less than one cell away."""
+"""The corners, in cells, of the square whose centres give the ground at a point."""
 
 
 class LargeVoid(Exception):
+    """The error for a void in the way that is too large to fill, with a cell of it and its size."""
+
     def __init__(self, cell: Floats, size: int) -> None:
         self.cell, self.size = cell, size
 

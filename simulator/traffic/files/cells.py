@@ -53,7 +53,7 @@ def unit_in(heading: Heading | str) -> str | None:
 
 
 def texts(table: Table, wanted: Bools) -> list[str]:
-    """These rows, each as one line, and the table's comments."""
+    """The text of the `wanted` rows, each as one line, and the table's comments."""
     rows = zip(wanted, *table.columns, strict=True) if wanted.any() else ()
     return [" ".join(cells) for is_wanted, *cells in rows if is_wanted] + table.remarks
 
@@ -72,7 +72,10 @@ def rates_of(
     others: Sequence[Column] = (),
     unit: str | None = None,
 ) -> Floats:
-    """In the capacity's unit. Theirs is in the cell, one of the `others`, or else `unit`."""
+    """A column's rates in the capacity's unit.
+
+    Their own unit is in the cell, in one of the columns `others`, or else is `unit`.
+    """
     codes: dict[str | None, int] = {None: 0}
 
     def parse(cell: str) -> tuple[float, float]:
@@ -104,7 +107,10 @@ def rates_of(
 
 
 def heading_unit(column: Column, units: RateUnits) -> str | None:
-    """Beside a bare capacity, a unit that is not known is taken to be the capacity's."""
+    """The unit of rate that a column's heading names, or None.
+
+    Beside a bare capacity, a unit that is not known is taken to be the capacity's.
+    """
     heading = column.heading
     text = re.sub("(?i)bit.?rate", "rate", f"{heading.name} {heading.note}")
     unit = unit_in(heading) or (None if "volume" in text.lower() else _loose_unit(text))
@@ -118,7 +124,7 @@ def heading_unit(column: Column, units: RateUnits) -> str | None:
 
 
 def _loose_unit(text: str) -> str | None:
-    """People say Mbit for Mbit/s."""
+    """The unit of rate in a text that says Mbit for Mbit/s, as people do."""
     found = _LOOSE_BITS.search(text)
     return rate_unit(f"{found[0]}/s") if found else None
 

@@ -24,7 +24,7 @@ class Schedule:
     updates: list[Change]
     scale: float
     date: float | None
-    """Of the run's time 0, in seconds since 1970, if the file is dated."""
+    """The date of the run's time 0, in seconds since 1970, if the file is dated."""
     # Kept out of the repr, by which a sweep knows its data again.
     roles: str = field(default="", repr=False)
     notices: tuple[str, ...] = field(default=(), repr=False)
@@ -58,13 +58,13 @@ class FromFile(TableKeys, Layer):
     file: File
     """A table or matrix in CSV or a workbook, an SNDlib XML matrix, or a folder of those."""
     scale: Positive = 1.0
-    """Multiplies the rates."""
+    """The factor by which the file's rates are multiplied."""
     shift: Seconds | None = None
-    """Added to the file's times. Those of a dated file count from its earliest."""
+    """The time added to the file's times. A dated file's times count from its earliest."""
     columns: DemandRoles | None = None
 
     def load(self, nodes: Mapping[str, int], duration: float, units: RateUnits) -> Schedule:
-        """With the rates that have a unit converted by `units`."""
+        """The file's demands in the run's time, with their rates converted by `units`."""
         path = located(self.file)
         try:
             read = self._read(path, list(nodes), units)

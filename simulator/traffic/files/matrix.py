@@ -21,7 +21,7 @@ _DASHES = ("\N{EN DASH}", "\N{EM DASH}")
 
 
 def find(finder: Finder, nodes: Sequence[str]) -> Start | None:
-    """A row of labels, or the first row of bare rates in node order."""
+    """Where a matrix begins: at a row of labels, or at a first row of rates in node order."""
     known = set(nodes)
 
     def is_bare(cells: list[str]) -> bool:
@@ -39,7 +39,10 @@ def find(finder: Finder, nodes: Sequence[str]) -> Start | None:
 
 
 def _is_under_headings(start: Start) -> bool:
-    """A table of numbers may happen to have a column for each node; its diagonal is not 0."""
+    """Whether rows of numbers are a table that only happens to have a column for each node.
+
+    Such a table has headings above it, and its diagonal is not 0.
+    """
     rows = start.sheet.opening()
     above = rows[start.row - 1] if start.row else []
     diagonal = [cell for k, row in enumerate(rows[start.row :]) for cell in row[k : k + 1]]
@@ -48,7 +51,10 @@ def _is_under_headings(start: Start) -> bool:
 
 
 def read(table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[str]) -> DemandFile:
-    """Totals and notes are no demands. The corner, a title or a note may give the unit."""
+    """The demands of a matrix, without its totals and notes.
+
+    The corner, a title or a note may give the unit.
+    """
     if not len(table):
         raise BadValue("the matrix has no rows")
     targets, sources, others = _layout(table, nodes)
@@ -79,15 +85,15 @@ def read(table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[
     return DemandFile([(0, profile)])
 
 
-class _Layout(NamedTuple):
+class _MatrixLayout(NamedTuple):
     targets: dict[str, Column]
     sources: dict[str, int]
-    """Each one's row."""
+    """The row of each source."""
     others: list[Column]
     """The rows' labels, if there are any, and then the columns that are no targets."""
 
 
-def _layout(table: Table, nodes: Sequence[str]) -> _Layout:
+def _layout(table: Table, nodes: Sequence[str]) -> _MatrixLayout:
     if not table.has_header:
         return _in_order(nodes, table.columns)
     first, *rest = [c for c in table.columns if c.heading.text or c.sample] or table.columns
@@ -102,16 +108,16 @@ def _layout(table: Table, nodes: Sequence[str]) -> _Layout:
         first, *rest = rest
     targets = _targets(rest, nodes)
     others = [column for column in rest if column not in targets.values()]
-    return _Layout(targets, _sources(first, list(targets.values()), nodes), [first, *others])
+    return _MatrixLayout(targets, _sources(first, list(targets.values()), nodes), [first, *others])
 
 
-def _in_order(nodes: Sequence[str], columns: Sequence[Column]) -> _Layout:
-    """Rows without labels are in the order of the columns."""
+def _in_order(nodes: Sequence[str], columns: Sequence[Column]) -> _MatrixLayout:
+    """The layout of a matrix whose rows have no labels, and so are in the columns' order."""
     rows = sum(1 for _ in columns[0])
     if rows > len(nodes):
         columns[0].fail(len(nodes), f"the matrix is not square: it has more than {len(nodes)} rows")
     sources = dict(zip(nodes, range(rows), strict=False))
-    return _Layout(dict(zip(nodes, columns, strict=True)), sources, [])
+    return _MatrixLayout(dict(zip(nodes, columns, strict=True)), sources, [])
 
 
 def _targets(columns: Sequence[Column], nodes: Sequence[str]) -> dict[str, Column]:

@@ -32,26 +32,35 @@ _BOOKKEEPING = frozenset(words_of("created updated modified"))
 _COUNTERS = frozenset(words_of("step slot period interval tick round phase"))
 
 
-class Rows(NamedTuple):
+class DemandRows(NamedTuple):
+    """Which rows of a table are demands, and which of them share a pair."""
+
     kept: Bools
-    """Which are demands."""
+    """Whether each row is a demand."""
     pairs: Ints
     """A number for each row's source and target."""
 
 
 class Periods(NamedTuple):
+    """When each row's demand begins and ends, and the columns that said so."""
+
     times: Times | None
     begins: Floats
     ends: Floats
-    """NaN for a rate that holds until the pair's next."""
+    """Each row's end, or NaN for a rate that holds until the pair's next."""
     roles: dict[str, str]
     unread: Column | None = None
     """A column that may hold times after all."""
 
 
 def read(
-    free: list[Column], named: Mapping[str, Column], keys: TableKeys, mark: str | None, rows: Rows
+    free: list[Column],
+    named: Mapping[str, Column],
+    keys: TableKeys,
+    mark: str | None,
+    rows: DemandRows,
 ) -> Periods:
+    """The period of each row. In a table without times, all demands begin at 0."""
     closing = [column for column in free if _is_an_end(column)]
     free = [column for column in free if column not in closing and not _is_a_measure(column, free)]
     needs_times = len(np.unique(rows.pairs[rows.kept])) < rows.kept.sum()
@@ -69,6 +78,7 @@ def read(
 
 
 def check_untimed(keys: TableKeys, advice: str) -> None:
+    """Refuse the keys about times, for a table that has none."""
     for key in ("time_unit", "time_format", "time_zone"):
         if getattr(keys, key):
             raise BadValue(f"{key} is set, but no column of times was found; {advice}")
@@ -99,7 +109,7 @@ def _is_a_measure(column: Column, free: Sequence[Column]) -> bool:
 
 
 def _may_time(column: Column) -> bool:
-    """By its heading, or since its numbers rise as times do."""
+    """Whether a column may hold times, by its heading or since its numbers rise as times do."""
     if len(column.sample) < 2 or not _holds_times(column):
         return False
     heading = column.heading
@@ -114,7 +124,7 @@ def _may_time(column: Column) -> bool:
     return bool(counts.is_unix(counted) or (steps.min() >= 0 and steps.max() >= 10))
 
 
-def _begins(times: Times, keys: TableKeys, rows: Rows) -> Floats:
+def _begins(times: Times, keys: TableKeys, rows: DemandRows) -> Floats:
     seconds = times.resolved(date_order([times], keys.time_zone), keys.time_zone, rows.pairs)
     if (blank := rows.kept & np.isnan(seconds)).any():
         times.columns[0].fail(int(blank.argmax()), "the time is blank; fill it in on each row")
@@ -126,25 +136,32 @@ def _begins(times: Times, keys: TableKeys, rows: Rows) -> Floats:
 
 
 def _by_pair(rows: Ints, pairs: Ints) -> list[Ints]:
+    """These rows split into one array for each pair, each in its former order."""
     rows = rows[pairs[rows].argsort(kind="stable")]
     return np.split(rows, np.flatnonzero(np.diff(pairs[rows])) + 1)
 
 
 def _run_past_midnight(seconds: Floats, rows: Ints, pairs: Ints) -> None:
-    """Rows in order of time tell together; rows by pair tell for each pair."""
+    """Make times of day run on past 24 h, in place.
+
+    Rows in order of time are judged together, and rows in order of pair are judged pair by pair.
+    """
     (run_on,) = zones.past_midnight([seconds[rows]])
     steps = np.diff(run_on)
     is_by_pair = np.count_nonzero(np.diff(pairs[rows])) < len(np.unique(pairs[rows]))
     is_in_order = (steps >= 0).all() or (steps <= 0).all()
     is_one_night = np.ptp(run_on) < DAY / 2
     together = is_one_night or (is_in_order and not is_by_pair)
-    groups = [rows] if together else _by_pair(rows, pairs)
-    for group, times in zip(groups, zones.past_midnight([seconds[g] for g in groups]), strict=True):
-        seconds[group] = times
+    series = [rows] if together else _by_pair(rows, pairs)
+    for own, times in zip(series, zones.past_midnight([seconds[s] for s in series]), strict=True):
+        seconds[own] = times
 
 
-def _check_summer_time(column: Column, seconds: Floats, rows: Rows) -> None:
-    """A pair's rows are in order, but for one step back early on a Sunday in spring or autumn."""
+def _check_summer_time(column: Column, seconds: Floats, rows: DemandRows) -> None:
+    """Refuse local times that seem to cross the end of daylight saving.
+
+    A pair's rows are in order, but for one step back early on a Sunday in spring or autumn.
+    """
     for own in _by_pair(np.flatnonzero(rows.kept), rows.pairs):
         steps = np.diff(seconds[own])
         back = np.flatnonzero(steps <= 0)
@@ -159,9 +176,9 @@ def _check_summer_time(column: Column, seconds: Floats, rows: Rows) -> None:
 
 
 def _with_ends(
-    found: Periods, closing: list[Column], keys: TableKeys, mark: str | None, rows: Rows
+    found: Periods, closing: list[Column], keys: TableKeys, mark: str | None, rows: DemandRows
 ) -> Periods:
-    """From a column of durations, or of times like those at which the rows begin."""
+    """The periods with ends, from a column of durations or of times like the beginnings."""
     closing = [c for c in closing if not c.heading.has("duration")] or closing[:1]
     *dates, column = sorted(closing, key=lambda column: not column.heading.has("date"))
     named = {"time": column} | ({"date": dates[0]} if dates else {})
@@ -187,8 +204,8 @@ def _with_ends(
     return found._replace(ends=ends, roles=found.roles | {"end": _headings(until)})
 
 
-def _ends(found: Periods, until: Times, keys: TableKeys, rows: Rows) -> Floats:
-    """On the scale of the beginnings."""
+def _ends(found: Periods, until: Times, keys: TableKeys, rows: DemandRows) -> Floats:
+    """Each row's end, on the scale of the beginnings."""
     times, column = found.times, until.columns[-1]
     order = date_order([times or until, until], keys.time_zone)
     ends = until.resolved(order, keys.time_zone, rows.pairs)

@@ -27,10 +27,12 @@ _NO_RATE = frozenset(words_of("id name type class error loss drop unit number in
 
 
 def has_roles(headings: Sequence[Heading]) -> bool:
+    """Whether these headings name a source, a target and a rate."""
     return all(any(_names(h, role) or _may_name(h, role) for h in headings) for role in SHORT)
 
 
 def column_for(role: str, table: Table, free: Sequence[Column], nodes: Collection[str]) -> Column:
+    """The one free column that has this role. None, or two that differ, is refused."""
     fitting = [column for column in free if _names(column.heading, role)]
     if role == "rate":
         fitting = [column for column in fitting if column.mostly(_starts_with_digit)] or fitting

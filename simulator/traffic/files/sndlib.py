@@ -26,7 +26,7 @@ def read_folder(folder: Path, units: RateUnits) -> list[Change]:
 
 
 def read(paths: list[Path], units: RateUnits) -> list[Change]:
-    """Updates, timed in seconds since 1970, or at 0 for one matrix with no time."""
+    """The matrices as updates, timed in seconds since 1970, or at 0 for one with no time."""
     matrices: dict[float, dict[Pair, float]] = {}
     for path in paths:
         with TextFile(path) as file:
@@ -55,7 +55,10 @@ def read(paths: list[Path], units: RateUnits) -> list[Change]:
 
 
 def _start(period: str) -> float | None:
-    """Of the year, month, day, hour or minute that meta/time names. It is free text."""
+    """The start of the period that meta/time names, in seconds since 1970, or None.
+
+    The period is free text: a year, month, day, hour or minute.
+    """
     match = _TIME.fullmatch(period)
     if not match:
         return None
@@ -78,7 +81,7 @@ def _factor(text: str, units: RateUnits) -> float:
 
 
 def _matrix(file: TextFile) -> tuple[dict[str, str], dict[Pair, float]]:
-    """What is under meta, and the rates."""
+    """A file's entries under meta, and its rates by pair."""
     tag = ""
     meta: dict[str, str] = {}
     matrix: dict[Pair, float] = defaultdict(float)

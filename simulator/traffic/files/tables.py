@@ -30,6 +30,7 @@ from simulator.traffic.files.roles import SHORT, column_for, has_roles
 def read(
     file: TextFile, nodes: list[str], keys: TableKeys, roles: Roles | None, units: RateUnits
 ) -> DemandFile:
+    """The demands in a table, which is a list of changes or else a square matrix."""
     named = roles.given() if roles else {}
     finder = Finder(file, keys.sheet)
 
@@ -82,7 +83,7 @@ def _changes(
 
 
 def _demand_rows(table: Table, roles: Mapping[str, Column], nodes: Collection[str]) -> Bools:
-    """All but totals, and notes at the foot of the table."""
+    """Which rows are demands: all but totals, and notes at the foot of the table."""
     rows = list(zip(roles["source"], roles["target"], roles["rate"], strict=True))
     labels = {*roles["source"], *roles["target"]}
     totals = {label for label in labels if label not in nodes and is_total(label)}
@@ -93,16 +94,15 @@ def _demand_rows(table: Table, roles: Mapping[str, Column], nodes: Collection[st
         source, target, rate = rows[row]
         has_total = any(is_total(column.cell(row)) for column in table.columns)
         is_prose = source not in nodes and target not in nodes and not any(map(str.isdigit, rate))
-        if not is_prose and (
-            (source and target) or (rate and (source or target) and not has_total)
-        ):
+        lacks_one_end = rate and (source or target) and not has_total
+        if not is_prose and ((source and target) or lacks_one_end):
             break
         kept[row] = False
     return kept if kept.any() else ~kept
 
 
-def _pairs(roles: Mapping[str, Column], kept: Bools) -> tuple[list[Pair], periods.Rows]:
-    """Each row's. Equal pairs are one object, to save memory."""
+def _pairs(roles: Mapping[str, Column], kept: Bools) -> tuple[list[Pair], periods.DemandRows]:
+    """Each row's pair, and the rows numbered by pair. Equal pairs share one object's memory."""
     for role in ("source", "target"):
         if (blank := kept & np.array([not cell for cell in roles[role]])).any():
             roles[role].fail(int(blank.argmax()), f"the {role} is blank; fill it in on each row")
@@ -112,7 +112,7 @@ def _pairs(roles: Mapping[str, Column], kept: Bools) -> tuple[list[Pair], period
         for source, target, is_kept in zip(roles["source"], roles["target"], kept, strict=True)
     ]
     distinct = list(places)
-    return [distinct[code] for code in codes], periods.Rows(kept, np.array(codes))
+    return [distinct[code] for code in codes], periods.DemandRows(kept, np.array(codes))
 
 
 def _updates(

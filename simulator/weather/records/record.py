@@ -8,19 +8,21 @@ import numpy as np
 
 from simulator.inputs.errors import BadValue, listed, quoted, suggestion
 from simulator.inputs.table.column import Bools, Floats
+from simulator.inputs.table.time.dates import DAY
+from simulator.inputs.table.time.zones import HOUR
 from simulator.weather.records.reports import Reports
 
-HOUR = 3600.0
-DAY = 24 * HOUR
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MOST_CORRECTED = 0.25
-"""If a larger share of the times has reports that disagree, they are of several stations."""
+"""The largest share of times whose reports may disagree, if all are of one station."""
 
 
 @dataclass(frozen=True)
 class Record:
+    """One station's visibility in metres, with one value for each time."""
+
     times: Floats
-    """Of the reports that have a value, rising."""
+    """The times of the reports that have a value, rising."""
     metres: Floats
     end: float
     """The time of the last report, with a value or without."""
@@ -42,12 +44,16 @@ class Record:
             return None
 
     def moment(self, time: float) -> str:
+        """A time of the record as text for a message: a date, or else a length of time."""
         date = self.date(time)
         return f"{date:%Y-%m-%d %H:%M:%S} UTC".replace(":00 U", " U") if date else span(time)
 
 
 def record_of(reports: Reports, station: str | None) -> Record:
-    """Of two reports for one time, the later row is a correction and wins."""
+    """The record of one station.
+
+    Where two reports have one time, the later row is a correction and wins.
+    """
     timed = _rows_of(reports, station) & np.isfinite(reports.times)
     valued = timed & np.isfinite(reports.metres)
     if not valued.any():
@@ -55,7 +61,8 @@ def record_of(reports: Reports, station: str | None) -> Record:
     order = np.argsort(reports.times[valued], kind="stable")
     times, metres = reports.times[valued][order], reports.metres[valued][order]
     is_last = np.diff(times, append=np.inf) > 0
-    corrected = np.unique(times[:-1][~is_last[:-1] & (np.diff(metres) != 0)])
+    next_disagrees = ~is_last[:-1] & (np.diff(metres) != 0)
+    corrected = np.unique(times[:-1][next_disagrees])
     if len(corrected) > max(1, _MOST_CORRECTED * is_last.sum()):
         raise BadValue(
             f"{len(corrected):,} of its times have reports that disagree; if they are of several "

@@ -35,14 +35,14 @@ class Reports:
     """A file's rows, in its own order. NaN marks what a row lacks."""
 
     times: Floats
-    """In seconds: since 1970, if `dated`."""
+    """Each row's time in seconds, which count from 1970 if `dated`."""
     metres: Floats
     stations: list[str]
-    """Their names. Empty if the table has no column for them."""
+    """The stations' names, or none if the table has no column for them."""
     station_of: Ints
     dated: bool
     zone: str | None
-    """Of dates that state none, where that is known."""
+    """The time zone of dates that state none, where that is known."""
     roles: str
     notices: tuple[str, ...]
 
@@ -135,7 +135,10 @@ def _times(table: Table, free: list[Column], named: Mapping[str, Column], keys: 
 
 
 def _with_whole_clock(column: Column) -> Column:
-    """Beside a date, a report's time of 53 or 153 is 00:53 or 01:53, and no count of seconds."""
+    """A column with its bare clock times padded to four digits.
+
+    Beside a date, a report's time of 53 or 153 is 00:53 or 01:53, and no count of seconds.
+    """
     cells = column.sample
     is_time = column.heading.words == ("time",) and not counts.heading_unit(column)
     is_clock = is_time and all(map(_BARE_CLOCK.fullmatch, cells))
@@ -153,13 +156,13 @@ def _seconds(times: Times, zone: str | None, station_of: Ints) -> Floats:
 
 
 def _is_in_order(seconds: Floats) -> bool:
-    """Oldest first, or newest first."""
+    """Whether times are in order, oldest first or newest first."""
     steps = np.diff(seconds[np.isfinite(seconds)])
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _stated_zone(titles: Sequence[str], times: Times) -> str | None:
-    """The Mesonet names the zone that it was asked for above the table, or in the heading."""
+    """The time zone named above the table or in the heading, as the Mesonet does, or None."""
     names = [found[1] for title in titles if (found := _MESONET_ZONE.search(title))]
     names += [column.heading.note for column in times.columns if column.heading.note]
     return next((name for name in names if zones.zone_named(name) is not None), None)

@@ -13,31 +13,34 @@ from simulator.inputs.errors import BadValue, Key
 from simulator.inputs.fields import located
 from simulator.inputs.table.column import Floats
 from simulator.inputs.table.time import zones
+from simulator.inputs.table.time.zones import HOUR
 from simulator.weather.keys import Weather, moment_or_offset
-from simulator.weather.records.record import HOUR, Record, record_of, span
+from simulator.weather.records.record import Record, record_of, span
 from simulator.weather.records.reports import Reports
 from simulator.weather.records.visibility import MILE
 
 _TOPS = {"10 miles": 10 * MILE, "9999 m": 9999.0}
-"""Where airports' scales end."""
+"""The visibilities in metres at which airports' scales end, by name."""
 _ROUNDING = 0.007
-"""Of a top that was converted: 6.21 miles is 9999 m, and 16 km is 10 miles."""
+"""The relative error of a converted top: 6.21 miles is 9999 m, and 16 km is 10 miles."""
 _NEVER_CLEAR = 100
-"""In metres. A record that never shows more is probably in another unit."""
+"""A visibility in metres: a record that never shows more is probably in another unit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Spell:
+    """The visibility during a run, as a record gives it."""
+
     times: Floats
-    """From 0, in the run's seconds."""
+    """The times at which the visibility changes, in the run's seconds from 0."""
     metres: Floats
-    """The visibility from each of those times on, as reported."""
+    """The visibility from each of `times` on, as reported."""
     start_date: datetime | None
     description: str
     notices: tuple[tuple[Key, str], ...]
 
     def ranges(self, keys: Weather, most: float) -> Iterator[tuple[float, float]]:
-        """(time, range) at time 0, and whenever the range changes."""
+        """The (time, range) at time 0, and whenever the range changes."""
         range_in, before = cache(lambda metres: keys.range(metres, most)), None
         for time, metres in zip(self.times.tolist(), self.metres.tolist(), strict=True):
             if (link_range := range_in(metres)) != before:
@@ -46,7 +49,7 @@ class Spell:
 
 
 def spell_of(reports: Reports, keys: Weather, duration: float, most: float) -> Spell:
-    """`most` is the range in clear weather."""
+    """The part of the reports that a run covers. `most` is the range in clear weather."""
     record = record_of(reports, keys.station)
     start = _start(record, keys.start, reports.zone)
     _check_cover(record, start, duration)
@@ -58,9 +61,9 @@ def spell_of(reports: Reports, keys: Weather, duration: float, most: float) -> S
 
     of_file = [
         *reports.notices,
-        *_of_gaps(record, inside, start + duration),
-        *_of_corrections(record, start, start + duration),
-        *_of_scale(record, metres, keys, most),
+        *_notices_of_gaps(record, inside, start + duration),
+        *_notices_of_corrections(record, start, start + duration),
+        *_notices_of_scale(record, metres, keys, most),
     ]
     name = located(keys.file or "").name
     lines = [
@@ -80,7 +83,7 @@ def spell_of(reports: Reports, keys: Weather, duration: float, most: float) -> S
 
 
 def _start(record: Record, start: str | None, zone: str | None) -> float:
-    """In the record's own seconds."""
+    """The time at which the run begins, in the record's own seconds."""
     first = float(record.times[0])
     if start is None:
         return first
@@ -96,7 +99,10 @@ def _start(record: Record, start: str | None, zone: str | None) -> float:
 
 
 def _check_cover(record: Record, start: float, duration: float) -> None:
-    """Airports report at minutes such as 00:53, so each end may be short by one interval."""
+    """Refuse a run that the record does not cover.
+
+    Airports report at minutes such as 00:53, so each end may be short by one interval.
+    """
     slack = min(record.interval, HOUR) + 1e-6
     first, last = float(record.times[0]), record.end
     extent = f"the record runs from {record.moment(first)} to {record.moment(last)}"
@@ -121,7 +127,7 @@ def _extent(record: Record) -> str:
     )
 
 
-def _of_gaps(record: Record, inside: slice, end: float) -> Iterator[str]:
+def _notices_of_gaps(record: Record, inside: slice, end: float) -> Iterator[str]:
     long = float(np.clip(6 * record.interval, HOUR, 6 * HOUR))
     times = record.times[inside]
     held = np.diff(times, append=end)
@@ -133,14 +139,14 @@ def _of_gaps(record: Record, inside: slice, end: float) -> Iterator[str]:
         )
 
 
-def _of_corrections(record: Record, start: float, end: float) -> Iterator[str]:
+def _notices_of_corrections(record: Record, start: float, end: float) -> Iterator[str]:
     times = record.corrected[(start <= record.corrected) & (record.corrected < end)]
     if len(times):
         others = f" and {len(times) - 1:,} more times" if len(times) > 1 else ""
         yield f"reports disagree at {record.moment(times[0])}{others}; the later row is used"
 
 
-def _of_scale(record: Record, used: Floats, keys: Weather, most: float) -> Iterator[str]:
+def _notices_of_scale(record: Record, used: Floats, keys: Weather, most: float) -> Iterator[str]:
     if (best := record.metres.max()) < _NEVER_CLEAR:
         yield f"the visibility is never above {best:g} m; check its unit, or set visibility_unit"
     for name, top in _TOPS.items():

@@ -17,7 +17,7 @@ MILE = 1609.344
 LEAST = MILE / 16
 """What a reported 0 counts as: the lowest step of an airport's scale."""
 FARTHEST = 500_000
-"""In metres. Pure air scatters too much light to be seen through farther."""
+"""The greatest visibility in metres. Pure air scatters too much light to see farther."""
 
 _WORDS = re.compile(r"vis|vsby|visib|visibili\w+|sicht|sichtweite|mor")
 _ASIDES = frozenset(
@@ -31,7 +31,7 @@ _MISSING_IN = {"mi": 999.9, "nmi": 99.0}
 _ISD = re.compile(r"(?P<metres>[0-9]{6}),(?P<quality>\w),[NV9],\w")
 """NOAA's Integrated Surface Database, in which the qualities 3 and 7 mean erroneous."""
 _FLAGS = re.compile(r"(?<=[0-9])(Vs?|s)$")
-"""Variable and suspect, in NOAA's Local Climatological Data."""
+"""The flags for variable and suspect values in NOAA's Local Climatological Data."""
 _REPORT = re.compile(r"[<>≤≥MP]?=?\s*(?P<amount>.*[0-9])\s*\+?\s*(?P<unit>[A-Za-z ]*)")
 _FRACTION = re.compile(r"(?:([0-9]{1,2}) +)?([0-9]{1,2})/(2|4|8|16)")
 
@@ -42,7 +42,10 @@ def is_visibility(heading: Heading) -> bool:
 
 
 def heading_unit(heading: Heading) -> str | None:
-    """As in `Visibility (km)` or `vis_m`. The Mesonet's `vsby` is in statute miles."""
+    """The unit that a heading such as `Visibility (km)` or `vis_m` names, or None.
+
+    The Mesonet's `vsby` is in statute miles.
+    """
     words = _words(heading.name)
     if heading.note:
         return length_unit(heading.note)
@@ -54,7 +57,7 @@ def heading_unit(heading: Heading) -> str | None:
 
 
 def with_units(column: Column, free: Sequence[Column]) -> Column:
-    """Joined to a column of its units, if there is one."""
+    """The column of visibility, joined to a column of its units if there is one."""
     for other in free:
         words = set(_words(other.heading.text))
         is_own = all(map(_WORDS.fullmatch, words - {"unit", "units"}))
@@ -64,13 +67,13 @@ def with_units(column: Column, free: Sequence[Column]) -> Column:
 
 
 def in_metres(column: Column, unit: str | None, mark: str | None) -> Floats:
-    """NaN where the value is missing. A cell's own unit goes before `unit`."""
+    """A column's visibility in metres, NaN where missing. A cell's unit goes before `unit`."""
     metres = column.read(lambda cell: _metres(cell, unit, mark, column))
     return np.where(metres == 0, LEAST, metres)
 
 
 def _metres(cell: str, unit: str | None, mark: str | None, column: Column) -> float:
-    """A bound, such as M1/4 or >10, is used as it stands."""
+    """A cell's visibility in metres. A bound, such as M1/4 or >10, is used as it stands."""
     if cell in BLANKS or _MISSING.fullmatch(cell):
         return math.nan
     if cell.upper() == "CAVOK":

@@ -21,7 +21,7 @@ _OF_DAY = re.compile("(?i)of.?day|midnight")
 
 
 def heading_unit(column: Column) -> float | None:
-    """In seconds, if the heading names one."""
+    """The seconds in the unit of time that a column's heading names, or None."""
     heading = column.heading
     if re.search("(?i)of.?day|mm|ss", heading.note) or heading.words[-2:] == ("of", "day"):
         words = [word for word in heading.words if word != "day"]
@@ -32,13 +32,14 @@ def heading_unit(column: Column) -> float | None:
 
 
 def is_unix(numbers: Floats) -> bool:
+    """Whether at least half of these numbers are plausible Unix times, in s, ms, us or ns."""
     return bool(np.mean(np.isfinite(_as_unix(numbers[np.isfinite(numbers)]))) >= 0.5)
 
 
 def from_numbers(
     column: Column, numbers: Floats, unit: float | Floats | None, beside_date: bool
 ) -> Times:
-    """`unit` is in seconds, if it is stated."""
+    """The times that a column's bare numbers stand for. `unit` is in seconds, if it is stated."""
     filled = numbers[np.isfinite(numbers)]
     if not len(filled):
         return Times((column,), Kind.COUNT, numbers)
@@ -88,7 +89,10 @@ def _check_digits(column: Column, numbers: Floats) -> None:
 
 
 def _are_serial_dates(column: Column, numbers: Floats, in_days: bool) -> bool:
-    """A spreadsheet's days since 1900: as seconds, their fractions would be absurdly fine."""
+    """Whether numbers are a spreadsheet's days since 1900.
+
+    As seconds, their fractions would be absurdly fine.
+    """
     if not _SERIAL_1970 < numbers.min() <= numbers.max() < 73050:
         return False
     is_fine = any(re.search("[.,][0-9]{5}", cell) for cell in column.sample)
@@ -98,7 +102,7 @@ def _are_serial_dates(column: Column, numbers: Floats, in_days: bool) -> bool:
 
 
 def _is_fraction_of_day(numbers: Floats) -> bool:
-    """A spreadsheet's time of day, which comes to whole seconds."""
+    """Whether numbers are a spreadsheet's times of day, which come to whole seconds."""
     seconds = numbers * DAY
     is_within = 0 <= numbers.min() < numbers.max() < 1 and (numbers.round(3) != numbers).any()
     return bool(is_within and np.abs(seconds - seconds.round()).max() < 0.05)
@@ -138,7 +142,7 @@ def _from_hhmmss(digits: Floats) -> Floats | None:
 
 
 def _ticks_like_a_clock(numbers: Floats, clock: Floats, beside_date: bool) -> bool:
-    """A clock skips from 59 to 100, which a count does not."""
+    """Whether numbers skip from 59 to 100, as a clock does and a count does not."""
     as_clock, as_count = _unevenness(clock), _unevenness(numbers)
     if as_clock < as_count and (beside_date or as_clock == 0):
         return True

@@ -39,8 +39,8 @@ _COMPACT = re.compile(
 )
 
 
-class Moment(NamedTuple):
-    """A cell's parts. The day stays text until the order of all days is known."""
+class DateParts(NamedTuple):
+    """A cell's day, time and zone. The day stays text until the order of all days is known."""
 
     day: str
     seconds: float | None
@@ -48,34 +48,34 @@ class Moment(NamedTuple):
 
 
 def is_compact(cell: str) -> bool:
-    """As in 20240517 or 20240517081500."""
+    """Whether a cell is a date without separators, as in 20240517 or 20240517081500."""
     return bool(_COMPACT.fullmatch(cell))
 
 
-def moment(cell: str) -> Moment:
-    """A date, a time of day or both, in any usual spelling."""
+def moment(cell: str) -> DateParts:
+    """The parts of a cell that holds a date, a time of day or both, in any usual spelling."""
     if compact := _COMPACT.fullmatch(cell):
         day, hour, minute, second, fraction = compact.groups("0")
         seconds = int(hour) * 3600 + int(minute) * 60 + float(f"{second}.{fraction}")
-        return Moment(f"{day[:4]}-{day[4:6]}-{day[6:]}", seconds if compact[2] else None)
+        return DateParts(f"{day[:4]}-{day[4:6]}-{day[6:]}", seconds if compact[2] else None)
     if len(cell) > 10 and not cell[:11].isdecimal() and not cell.endswith("M"):
         with suppress(ValueError):
             return parts_of(datetime.fromisoformat(cell))
     text = " ".join(cell[:100].split())
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
-    found = Moment(text, None)
+    found = DateParts(text, None)
     if clock := _CLOCK.fullmatch(text):
         day = f"{clock['before']} {clock['after'].replace('UTC', '')}".strip(" ,:_-T")
-        found = Moment(day, _seconds(clock, cell), clock["zone"] or "")
+        found = DateParts(day, _seconds(clock, cell), clock["zone"] or "")
     if found.day and not readings(found.day):
         raise _unreadable(cell)
     return found
 
 
-def parts_of(parsed: datetime) -> Moment:
+def parts_of(parsed: datetime) -> DateParts:
     seconds = parsed.hour * 3600 + parsed.minute * 60 + parsed.second + parsed.microsecond / 1e6
-    return Moment(parsed.date().isoformat(), seconds, parsed.tzname() or "")
+    return DateParts(parsed.date().isoformat(), seconds, parsed.tzname() or "")
 
 
 @lru_cache(maxsize=65536)

@@ -22,12 +22,15 @@ _ABBREVIATIONS = {
     **dict.fromkeys(("dd", "dy"), "day"),
     **dict.fromkeys(("mi", "mn"), "min"),
 }
-"""These mean other things too, so they count only among other parts."""
+"""Short headings of a timestamp's parts, which count only among other parts.
+
+They mean other things too.
+"""
 _OFFSET = re.compile(r"(?i)(?:UTC|GMT) ?[+-][0-9]{1,2}(?::?[0-9]{2})?")
 
 
 def telling(column: Column) -> set[str]:
-    """The words of its heading that say what it holds."""
+    """The words of a column's heading that say what it holds."""
     words = set(column.heading.words) - NEUTRAL
     return {"day"} if words == {"day", "year"} else words
 
@@ -51,7 +54,7 @@ def of_a_timestamp(free: Sequence[Column]) -> dict[str, Column]:
 
 
 def day(parts: Mapping[str, Column]) -> Times:
-    """From a year, a month and a day; or from a year and a day of it."""
+    """Each row's date, from columns of the year, month and day, or of the year and its day."""
     columns = [parts[unit] for unit in ("year", "month", "day") if unit in parts]
     whole = columns[0]
     for column in columns[1:]:
@@ -65,7 +68,7 @@ def day(parts: Mapping[str, Column]) -> Times:
 
 
 def clock(parts: Mapping[str, Column], mark: str | None) -> Times | None:
-    """From at least two of hours, minutes and seconds."""
+    """Each row's time, from columns of at least two of hours, minutes and seconds; or None."""
     units = [unit for unit in _SECONDS_IN if unit in parts]
     if len(units) < 2:
         return None
@@ -78,6 +81,7 @@ def clock(parts: Mapping[str, Column], mark: str | None) -> Times | None:
 
 
 def with_half_of_day(column: Column, free: Sequence[Column]) -> Column:
+    """A column of clock times, joined to a column of AM and PM if it needs and has one."""
     if not column.contains(":") or any(re.search("(?i)[ap]m", cell) for cell in column.sample):
         return column
     for other in free:
@@ -87,7 +91,7 @@ def with_half_of_day(column: Column, free: Sequence[Column]) -> Column:
 
 
 def day_numbers(column: Column, mark: str | None) -> Floats:
-    """Days of the month run on past its end."""
+    """A column's numbers of days, in which days of the month run on past the month's end."""
     days = numbers.numbers(column, mark)
     last, is_midmonth = np.nanmax(days), (days > 10) & (days < 20)
     if 28 <= last <= 31 and np.nanmin(days) == 1 and not is_midmonth.any():
@@ -96,7 +100,7 @@ def day_numbers(column: Column, mark: str | None) -> Floats:
 
 
 def with_week(found: Times, free: Sequence[Column]) -> Times:
-    """With the GPS week, if these are the seconds of one and it ends within the log."""
+    """The times with their GPS week added, if they are seconds of a week that ends in the log."""
     for column in free:
         if telling(column) == {"week"} and column.mostly(str.isdecimal):
             weeks = numbers.numbers(column, None)
@@ -108,7 +112,7 @@ def with_week(found: Times, free: Sequence[Column]) -> Times:
 
 
 def with_fraction(found: Times, free: Sequence[Column], mark: str | None) -> Times:
-    """With a column of milliseconds, or the like, that goes with whole seconds."""
+    """The times with a column of milliseconds, or the like, added to their whole seconds."""
     own = {word for column in found.columns for word in column.heading.words}
     for column in free:
         words = telling(column) - own - {"time"}
@@ -123,7 +127,7 @@ def with_fraction(found: Times, free: Sequence[Column], mark: str | None) -> Tim
 
 
 def with_zone(found: Times, free: Sequence[Column]) -> Times:
-    """With the offset that its heading states, or else with a column of zones."""
+    """The times with the offset that their heading states, or else with a column of zones."""
     stated = _OFFSET.search(" ".join(f"{c.heading.text} {c.heading.note}" for c in found.columns))
     if stated and found.days and not found.zones:
         return replace(found, zones=Words([stated[0]], np.zeros(len(found.seconds), np.intp)))

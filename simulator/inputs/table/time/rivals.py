@@ -14,12 +14,15 @@ _BOOKKEEPING = word_set(
 )
 """Words of times at which something was done with a row, or was meant to happen."""
 _TOLERANCE = 2.0
-"""In seconds: two clocks in one device differ by this much."""
+"""The seconds by which two clocks in one device may differ."""
 _UNITS = np.array([1e-9, 1e-6, 1e-3, 60, 3600, DAY])
 
 
 def best_times(candidates: list[Times], short: Column | None, role: str = "time") -> Times:
-    """That of the `short` heading, unless the data refutes it; or else the only good one."""
+    """The times under the `short` heading, unless the data refutes them; or else the best.
+
+    Two equally good candidates that disagree are refused.
+    """
     if len(candidates) == 1:
         return candidates[0]
     witnesses = [found for found in candidates if not _is_bookkeeping(found)]
@@ -95,6 +98,6 @@ def _spread(times: Floats) -> float:
 
 
 def _orderliness(times: Floats) -> float:
-    """1 if all steps go one way, and about 0 if they go either."""
+    """How orderly times are: 1 if all steps go one way, and about 0 if they go either."""
     steps = np.sign(np.diff(times))
     return float(abs(steps.sum()) / np.count_nonzero(steps))

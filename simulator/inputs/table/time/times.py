@@ -15,12 +15,14 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table.column import BLANKS, Column, Floats, Ints
 from simulator.inputs.table.time import dates, zones
-from simulator.inputs.table.time.dates import DAY, Moment
+from simulator.inputs.table.time.dates import DAY, DateParts
 
-Parser = Callable[[str], Moment]
+Parser = Callable[[str], DateParts]
 
 
 class Kind(Enum):
+    """What a column's times are: a count, times of day, dates, or dates with times."""
+
     COUNT = auto()
     """Seconds from some start."""
     CLOCK = auto()
@@ -38,6 +40,7 @@ class Words:
     codes: Ints
 
     def each(self, function: Callable[[str], float]) -> Floats:
+        """What `function` makes of each row's text, or NaN where the text is empty."""
         return np.array([function(text) if text else np.nan for text in self.texts])[self.codes]
 
 
@@ -48,12 +51,12 @@ class Times:
     columns: tuple[Column, ...]
     kind: Kind
     seconds: Floats
-    """From the start of the row's day, if there are `days`."""
+    """Each row's seconds, which count from the start of its day if there are `days`."""
     days: Words | None = None
     zones: Words | None = None
     is_unix: bool = False
     has_unit: bool = True
-    """False for bare numbers, which are seconds only by default."""
+    """Whether the unit is known. Bare numbers are seconds only by default."""
 
     @property
     def dated(self) -> bool:
@@ -61,23 +64,28 @@ class Times:
 
     @property
     def is_local(self) -> bool:
+        """Whether the times are dates that say nothing of their zone."""
         says_utc = any(column.heading.has("utc") for column in self.columns)
         return self.dated and not (self.zones or self.is_unix or says_utc)
 
     @cached_property
     def rough(self) -> Floats:
-        """Good enough to compare with another column, while the order of dates is still open."""
+        """Each row's seconds, good enough to compare columns while the order of dates is open."""
         days = [day for day in self.days.texts if day] if self.days else []
         order = (dates.possible_orders(days, self.stated_order) or dates.ORDERS)[0]
         return self.resolved(order, None, np.zeros(len(self.seconds), np.intp))
 
     @property
     def stated_order(self) -> str:
+        """The order of day, month and year that the heading states, or ""."""
         heading = self.columns[0].heading
         return dates.order_in(f"{heading.text} {heading.note}")
 
     def resolved(self, order: str, zone: str | None, series: Ints) -> Floats:
-        """Seconds since 1970, if dated. `series` tells apart rows that each run in order."""
+        """Each row's seconds, since 1970 if dated.
+
+        `series` tells apart rows that each run in order.
+        """
         seconds = self.seconds.copy()
         if self.days:
             seconds += self.days.each(lambda day: dates.readings(day).get(order, np.nan))
@@ -100,14 +108,17 @@ class Times:
         return None
 
     def on(self, day: "Times") -> "Times":
-        """These times of day, on those dates."""
+        """These times of day, put on the dates of `day`."""
         columns = day.columns + self.columns
         seconds = self.seconds + day.seconds
         return replace(self, columns=columns, kind=Kind.DATED, seconds=seconds, days=day.days)
 
 
 def from_text(column: Column, parse: Parser = dates.moment) -> Times:
-    """A column keeps to one kind: with dates or without, and with zones or without."""
+    """The times that `parse` reads in a column.
+
+    A column keeps to one kind: with dates or without, and with zones or without.
+    """
     days: dict[str, int] = {"": 0}
     names: dict[str, int] = {"": 0}
     kinds: dict[str, None] = {}
@@ -134,9 +145,10 @@ def from_text(column: Column, parse: Parser = dates.moment) -> Times:
 
 
 def by_pattern(pattern: str) -> Parser:
+    """A parser of cells that follow a strptime pattern."""
     has_day = bool(re.search("%[djcxUWV]", pattern))
 
-    def parse(cell: str) -> Moment:
+    def parse(cell: str) -> DateParts:
         try:
             found = dates.parts_of(datetime.strptime(cell, pattern))
         except (ValueError, OverflowError):
@@ -155,10 +167,13 @@ _MILLISECONDS = re.compile(r"[0-9]+:[0-9]{2}:[0-9]{2}:[0-9]{3}")
 
 
 def by_spelling(column: Column, beside_date: bool) -> Parser:
-    """Any usual spelling. A clock may run past 24 hours, and seconds may stand among its times."""
+    """A parser of a column's times in any usual spelling.
+
+    A clock may run past 24 hours, and seconds may stand among its times.
+    """
     size = _size_of_first_part(column, beside_date)
 
-    def parse(cell: str) -> Moment:
+    def parse(cell: str) -> DateParts:
         if short := _TWO_PARTS.fullmatch(cell):
             if size is None:
                 raise BadValue(
@@ -166,19 +181,19 @@ def by_spelling(column: Column, beside_date: bool) -> Parser:
                     'seconds; set time_format: "%H:%M" or "%M:%S"'
                 )
             second = float(short[2] + (short[3] or "").replace(",", "."))
-            return Moment("", int(short[1]) * size + second * size / 60)
+            return DateParts("", int(short[1]) * size + second * size / 60)
         if long := _DAYS_AND_CLOCK.fullmatch(cell):
-            return Moment("", int(long[1]) * DAY + values.seconds(long[2]))
+            return DateParts("", int(long[1]) * DAY + values.seconds(long[2]))
         is_elapsed = _ELAPSED.fullmatch(cell) and not _MILLISECONDS.fullmatch(cell)
         if is_elapsed or (re.fullmatch(values.NUMBER, cell) and not dates.is_compact(cell)):
-            return Moment("", values.seconds(cell.replace(",", ".")))
+            return DateParts("", values.seconds(cell.replace(",", ".")))
         return dates.moment(cell)
 
     return parse
 
 
 def _size_of_first_part(column: Column, beside_date: bool) -> float | None:
-    """Whether 08:05 starts with hours or with minutes, as far as can be told."""
+    """The seconds in a unit of the 08 in 08:05: an hour's, a minute's, or None if unclear."""
     pattern = f"{column.heading.text} {column.heading.note}".lower()
     if re.search(r"h\W?m|hour|of.?day", pattern):
         return 3600
@@ -191,7 +206,7 @@ def _size_of_first_part(column: Column, beside_date: bool) -> float | None:
 
 
 def date_order(readings: Sequence[Times], zone: str | None = None) -> str:
-    """Day or month first, for the tables of one pattern together."""
+    """The order of day, month and year that fits all these times. Doubt is refused."""
     dated, days, orders = _open_orders(readings)
     if not (orders and dates.agree(days, orders)):
         _refuse_order(dated, days, orders)
@@ -210,14 +225,17 @@ def is_guess(readings: Sequence[Times]) -> bool:
 
 
 def _open_orders(readings: Sequence[Times]) -> tuple[list[Times], list[str], list[str]]:
-    """Those that have days, all their days, and the orders that these leave possible."""
+    """The readings that have days, all their days, and the orders that these leave possible."""
     dated = [times for times in readings if times.days]
     days = list(dict.fromkeys(day for t in dated if t.days for day in t.days.texts if day))
     return dated, days, dates.possible_orders(days, dated[0].stated_order if dated else "")
 
 
 def _agree_in(zone: str, times: Times, orders: list[str]) -> bool:
-    """They do not if the clocks change on the day under one order only."""
+    """Whether these orders of a date space the times alike in a zone.
+
+    They do not if the clocks change on the day under one order only.
+    """
     series = np.zeros(len(times.seconds), np.intp)
     first, *others = (times.resolved(order, zone, series) for order in orders)
     return all(np.nanmax(other - first) - np.nanmin(other - first) < 1 for other in others)

@@ -31,6 +31,7 @@ _LENGTHS = word_set(
 
 
 def names_a_time(heading: Heading) -> bool:
+    """Whether a heading names a moment in the log, and not a length of time."""
     if _LENGTHS.intersection(heading.words) or heading.words[:2] == ("time", "target"):
         return False
     telling = set(heading.words) - (NEUTRAL - {"utc"})
@@ -55,7 +56,7 @@ def looks_like_times(column: Column) -> bool:
 def read_times(
     free: list[Column], named: Mapping[str, Column], keys: TableKeys, mark: str | None
 ) -> Times | None:
-    """From the columns that are `named`, and those still `free`. None if there is no time."""
+    """Each row's time, from the columns that are `named` or still `free`; None if there is none."""
     return _Search(free, named, keys, mark).best()
 
 
@@ -176,7 +177,7 @@ class _Search:
         return any(column.mostly(lambda cell: _fits(parse, cell)) for column in columns)
 
     def _by_pattern_over_two_columns(self) -> Times | None:
-        """`time_format` may span the date and the time, with a space between them."""
+        """The times, if `time_format` spans a date's and a time's column with a space between."""
         if not self._keys.time_format:
             return None
         parse = times.by_pattern(self._keys.time_format)
@@ -190,7 +191,7 @@ class _Search:
         return None
 
     def _completed(self, found: Times, days: list[Times]) -> Times:
-        """With its date, if it is a time of day and the table has one."""
+        """The times with their dates, if they are times of day and the table has dates."""
         if found.dated:
             return found
         if not days:
@@ -249,25 +250,31 @@ def _gives_unit_of_time(column: Column) -> bool:
 
 
 def _are_compact(column: Column, is_date: bool) -> bool:
-    """As in 20240517081500. Eight digits alone could be a count, unless they are headed a date."""
+    """Whether a column's cells are dates such as 20240517081500.
+
+    Eight digits alone could be a count, unless they are headed a date.
+    """
     if not column.sample or not all(map(dates.is_compact, column.sample)):
         return False
     return is_date or column.heading.has("date") or len(column.sample[0]) > 8
 
 
 def _are_dotted_clocks(column: Column) -> bool:
-    """As in 12.05.10, which only the heading tells from a date."""
+    """Whether a column holds times such as 12.05.10, which only a heading tells from dates."""
     is_time = column.heading.has("time") and not column.heading.has("date")
     return is_time and bool(column.sample) and all(map(_DOTTED_CLOCK.fullmatch, column.sample))
 
 
 def _are_six_digits(column: Column) -> bool:
-    """Five digits may be a spreadsheet's day number, unless that would lie after 2036."""
+    """Whether a column's cells are dates such as 170524.
+
+    Five digits may be a spreadsheet's day number, unless that would lie after 2036.
+    """
     are_digits = all(re.fullmatch("[0-9]{5,6}", cell) for cell in column.sample)
     return are_digits and any(len(cell) == 6 or int(cell) > 50000 for cell in column.sample)
 
 
-def _six_digits(cell: str) -> dates.Moment:
+def _six_digits(cell: str) -> dates.DateParts:
     """A date such as 170524, whose leading zero a spreadsheet may have dropped."""
     digits = cell.zfill(6)
     return dates.moment(f"{digits[:2]}.{digits[2:4]}.{digits[4:]}")

@@ -1,4 +1,4 @@
-"""From local times to seconds since 1970, and from times of day to times that run on."""
+"""Conversions of local times to seconds since 1970, and of times of day to times that run on."""
 
 import re
 from datetime import datetime, timedelta
@@ -26,12 +26,12 @@ _WITH_SUMMER_TIME = (
 )
 """One zone for each of the common rules."""
 _STEP = 900
-"""Zones change their offset on a quarter of an hour."""
+"""The seconds in a quarter of an hour, on which zones change their offset."""
 
 
 @lru_cache(maxsize=1024)
 def zone_named(text: str) -> float | ZoneInfo | None:
-    """Seconds east of Greenwich, or a zone with its rules, or None if this names neither."""
+    """The zone that a text names: seconds east of Greenwich, a zone with rules, or None."""
     if found := _OFFSET.fullmatch(text.upper()):
         size = int(found[2]) * HOUR + int(found[3] or 0) * 60
         return -size if found[1] == "-" else size
@@ -44,7 +44,10 @@ def zone_named(text: str) -> float | ZoneInfo | None:
 
 
 def universal(local: Floats, name: str, series: Ints) -> Floats:
-    """Seconds since 1970. In the hour that comes twice, the order of each series' rows tells."""
+    """Local times in the zone `name`, as seconds since 1970.
+
+    In the hour that comes twice, the order of each series' rows tells which is meant.
+    """
     zone = zone_named(name)
     if zone is None:
         raise BadValue(f"unknown time zone {quoted(name)}; write its offset, such as +02:00")
@@ -53,8 +56,8 @@ def universal(local: Floats, name: str, series: Ints) -> Floats:
     steps, step_of = np.unique(np.nan_to_num(local) // _STEP, return_inverse=True)
     first, second = np.array([_offsets(step * _STEP, zone) for step in steps.tolist()])[step_of].T
     offsets, comes_twice = first.copy(), first > second
-    for group in np.unique(series[comes_twice]):
-        rows = np.flatnonzero(series == group)
+    for one in np.unique(series[comes_twice]):
+        rows = np.flatnonzero(series == one)
         rows = rows[:: direction(local[rows])]
         rows = rows[comes_twice[rows]]
         for night in np.split(rows, np.flatnonzero(np.diff(local[rows]) > DAY) + 1):
@@ -79,12 +82,12 @@ def clocks_go_forward(before: float, after: float) -> bool:
 
 
 def direction(times: Floats) -> int:
-    """1 if most rows are in order of time, and -1 if the newest comes first."""
+    """The direction of rows: 1 if most are in order of time, and -1 if the newest comes first."""
     return -1 if np.nansum(np.sign(np.diff(times))) < 0 else 1
 
 
 def past_midnight(series: list[Floats]) -> list[Floats]:
-    """Times of day, a series for each node in the order of its rows, running on past 24 h."""
+    """Times of day made to run on past 24 h. Each series is one node's, in its rows' order."""
     everything = np.concatenate(series)
     if everything.min() < 0 or everything.max() > DAY:
         return series
@@ -108,7 +111,10 @@ def past_midnight(series: list[Floats]) -> list[Floats]:
 
 
 def _run_on(times: Floats, way: int) -> Floats:
-    """Where no step shows which `way` the rows go, only a short step over midnight counts."""
+    """One series of times of day, with a day added at each midnight.
+
+    Where no step shows which `way` the rows go, only a short step over midnight counts.
+    """
     steps = np.diff(times)
     days = np.zeros(len(times))
     if way:
@@ -120,7 +126,7 @@ def _run_on(times: Floats, way: int) -> Floats:
 
 
 def _across_the_gap(series: list[Floats], everything: Floats) -> list[Floats]:
-    """Rows in no order that lie close about midnight, with nothing all day, are of one night."""
+    """The series as one night, if their times lie close about midnight with none all day."""
     times = np.unique(everything)
     early, late = times[times < DAY / 2], times[times >= DAY / 2]
     if min(len(early), len(late)) < 2 or len(times) < 5 or late[0] - early[-1] < 20 * HOUR:
@@ -129,7 +135,7 @@ def _across_the_gap(series: list[Floats], everything: Floats) -> list[Floats]:
 
 
 def _offsets(local: float, zone: ZoneInfo) -> tuple[float, float]:
-    """The first and the second time that a clock shows this."""
+    """A zone's offsets in seconds, the first and the second time that its clocks show `local`."""
     shown = datetime(1970, 1, 1) + timedelta(seconds=min(max(local, -6e10), 2.5e11))
     first, second = (zone.utcoffset(shown.replace(fold=fold)) or timedelta() for fold in (0, 1))
     return first.total_seconds(), second.total_seconds()

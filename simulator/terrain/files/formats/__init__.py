@@ -10,10 +10,14 @@ from simulator.terrain.files.formats import esri, geotiff, hgt
 from simulator.terrain.files.formats.tile import Tile, beside, reading
 
 FORMATS = (geotiff, esri, hgt)
-"""A file's format is the first that recognises it. None of them can point at another file."""
+"""The readers, of which a file goes to the first that recognises it.
+
+None of their formats can point at another file.
+"""
 
 
 def open_tile(path: Path) -> Tile:
+    """An elevation file as a tile, in whichever format it has."""
     with reading(path):
         if path.exists() and not path.is_file():
             raise BadValue("is not a regular file; for tiles, give a pattern such as dem/*.tif")

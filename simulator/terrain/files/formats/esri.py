@@ -54,7 +54,10 @@ def open_tile(path: Path, head: bytes) -> Tile:
 
 
 def _read(path: Path, shape: tuple[int, int], void: float, rows: slice, columns: slice) -> Floats:
-    """Lines may break anywhere. All values are counted, since one too few shifts the rest."""
+    """A window of the grid's values, with NaN for voids.
+
+    Lines may break anywhere. All values are counted, since one too few shifts the rest.
+    """
     kept = np.full((rows.stop - rows.start, columns.stop - columns.start), np.nan)
     width, row = shape[1], 0
     words: list[str] = []

@@ -101,7 +101,7 @@ def _opened(path: Path) -> Iterator[Any]:
 
 
 def _world_file(path: Path) -> Transform:
-    """It gives the first cell's centre."""
+    """A TIFF's transform from the world file beside it, which gives the first cell's centre."""
     terms = (beside(path, ".tfw", ".tifw", ".wld") or "").replace(",", ".").split()
     if len(terms) != 6:
         raise BadValue("does not say where its cells lie, and has no .tfw file that does")

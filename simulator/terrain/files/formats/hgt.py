@@ -1,4 +1,4 @@
-"""SRTM tiles: one degree square of big-endian posts, placed by the file's name alone."""
+"""SRTM tiles: one degree square of big-endian heights, placed by the file's name alone."""
 
 import re
 from functools import partial
@@ -13,7 +13,7 @@ from simulator.terrain.files.formats.tile import Tile
 from simulator.terrain.files.projection import WGS84
 
 _SHAPES = {2 * rows * columns: (rows, columns) for rows, columns in [(3601, 1801), (1201, 601)]}
-"""By size in bytes, for the tiles of high latitudes. All others are square."""
+"""The rows and columns of high latitudes' tiles, by size in bytes. All others are square."""
 _CORNER = re.compile(r"([NS])([0-8]\d|90)_?([EW])([01]\d\d)", re.IGNORECASE)
 
 

@@ -1,4 +1,4 @@
-"""What every elevation format yields."""
+"""The tile that every elevation format gives, and what the formats' readers share."""
 
 import zipfile
 import zlib
@@ -12,23 +12,25 @@ from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.text import TextFile
 
 Transform = tuple[float, float, float, float, float, float]
-"""(a, b, c, d, e, f): x = a column + b row + c, and y = d column + e row + f."""
+"""A map (a, b, c, d, e, f) of cells: x = a column + b row + c, and y = d column + e row + f."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
+    """One elevation file: its grid, where that lies, and a way to read its cells."""
+
     path: Path
     columns: int
     rows: int
     transform: Transform
-    """Column and row count from the first cell's outer corner."""
+    """The map from cells to coordinates, counted from the first cell's outer corner."""
     read: Callable[[slice, slice], Floats]
     """The stored numbers of these rows and columns, with NaN for the declared voids."""
     crs: str | None = None
     unit: str | None = None
     scale: float = 1.0
     offset: float = 0.0
-    """A height is the stored number times `scale`, plus this."""
+    """What is added to the stored number times `scale` to give a height."""
     notice: str | None = None
     why_void: Callable[[slice, slice], str | None] | None = None
     """A notice if these rows and columns have voids that the file's writer may not have meant."""
@@ -36,7 +38,7 @@ class Tile:
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """What goes wrong inside is said of this file."""
+    """Report whatever goes wrong inside as an `InputError` that names this file."""
     try:
         yield
     except BadValue as error:
