@@ -1,4 +1,4 @@
-"""One snapshot in, one plan out; or, for a simulation, one situation after another."""
+"""Makes a plan for one snapshot or, by a strategy, for each situation of a simulation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -20,7 +20,7 @@ NAMES = (*ALGORITHMS, MESH)
 MARGIN = 0.15
 """The share of the range that a mesh keeps to spare, when it is planned blind to motion."""
 REMEMBERED = 500
-"""The plans that are kept while nodes stand still, as the same weather comes back."""
+"""How many plans are kept while nodes stand still, since the same weather comes back."""
 
 
 def place(
@@ -81,7 +81,10 @@ def _check_on_the_map(network: Network) -> None:
 
 @dataclass(frozen=True)
 class Planner:
-    """An algorithm with its settings. `meters` are handed whatever it solves on the way."""
+    """An algorithm with its settings, which makes plans and remembers recent ones.
+
+    The `meters` are handed whatever it solves on the way.
+    """
 
     algorithm: str | Algorithm
     duplex: bool = False
@@ -98,11 +101,12 @@ class Planner:
         return isinstance(self.algorithm, str)
 
     def place(self, network: Network, demands: Demands, relays: int) -> Plan:
+        """The algorithm's plan for one snapshot, with up to this many relays."""
         if self.algorithm == MESH:
             from placement.mesh import plan_mesh
 
             margin = MARGIN if self.margin is None else self.margin
-            return plan_mesh(network, demands, relays, self._rules(network), margin)
+            return plan_mesh(network, demands, relays, self.mesh_rules(network), margin)
         return plan_chains(
             network,
             demands,
@@ -113,23 +117,11 @@ class Planner:
             meters=self.meters,
         )
 
-    def from_scratch(self, situation: Situation) -> Plan:
-        """The paper's controller: the present snapshot alone, wherever the relays are."""
-        network, demands, relays = situation.network, situation.demands, len(situation.relays)
-        return self._remembered(situation, relays, lambda: self.place(network, demands, relays))
+    def remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:
+        """The plan that was made for the same still situation before, or else `plan()`.
 
-    def look_ahead(self, situation: Situation) -> Plan:
-        fleet = situation.relays.tobytes(), situation.starting, *situation.waits.items()
-        return self._remembered(situation, fleet, lambda: self._look_ahead(situation))
-
-    def _look_ahead(self, situation: Situation) -> Plan:
-        assert isinstance(self.algorithm, str), "a user's own algorithm plans from scratch"
-        if self.algorithm == MESH:
-            return lookahead.look_ahead_mesh(situation, self._rules(situation.network))
-        return lookahead.look_ahead(situation, self.algorithm, self.time_limit)
-
-    def _remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:
-        """`fleet` is all that the plan depends on beside the network and the demands."""
+        `fleet` is all that the plan depends on beside the network and the demands.
+        """
         if situation.velocities.any() or not self.repeats_itself:
             return plan()
         key = situation.network.key(), tuple(situation.demands.items()), fleet
@@ -138,7 +130,8 @@ class Planner:
             del self._plans[next(iter(self._plans))]
         return self._plans[key]
 
-    def _rules(self, network: Network) -> "MeshRules":
+    def mesh_rules(self, network: Network) -> "MeshRules":
+        """The rules for a mesh. By default, a relay has as many interfaces as most nodes."""
         from placement.mesh import MeshRules
 
         usual = int(np.bincount(network.interfaces).argmax())
@@ -146,4 +139,24 @@ class Planner:
         return MeshRules(interfaces, displace=self.displace, duplex=self.duplex)
 
 
-STRATEGIES = {"from-scratch": Planner.from_scratch, "lookahead": Planner.look_ahead}
+def from_scratch(planner: Planner, situation: Situation) -> Plan:
+    """The paper's controller: a plan for the present snapshot alone, wherever the relays are."""
+    network, demands, relays = situation.network, situation.demands, len(situation.relays)
+    return planner.remembered(situation, relays, lambda: planner.place(network, demands, relays))
+
+
+def look_ahead(planner: Planner, situation: Situation) -> Plan:
+    """A plan for the coming period, which counts the nodes' motion and the relays' flights."""
+
+    def plan() -> Plan:
+        assert isinstance(planner.algorithm, str), "a user's own algorithm plans from scratch"
+        if planner.algorithm == MESH:
+            return lookahead.look_ahead_mesh(situation, planner.mesh_rules(situation.network))
+        return lookahead.look_ahead(situation, planner.algorithm, planner.time_limit)
+
+    fleet = situation.relays.tobytes(), situation.starting, *situation.waits.items()
+    return planner.remembered(situation, fleet, plan)
+
+
+STRATEGIES = {"from-scratch": from_scratch, "lookahead": look_ahead}
+"""The strategies by name. Each takes a planner and a situation, and returns a plan."""

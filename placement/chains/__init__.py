@@ -6,7 +6,7 @@ names them all. They ask a `judge` what a plan is worth, and know nothing of how
 """
 
 from placement.chains.algorithms import ALGORITHMS, plan_chains
-from placement.chains.candidates import Budget, Candidates, lacks_interfaces
+from placement.chains.candidates import Candidates, PlanBudget, lacks_interfaces
 from placement.chains.heuristics import HEURISTICS, Order, Ranking, fill, reconnected
 from placement.chains.judge import Judge, score_of
 from placement.chains.problem import Algorithm, Problem
@@ -16,10 +16,10 @@ __all__ = [
     "ALGORITHMS",
     "HEURISTICS",
     "Algorithm",
-    "Budget",
     "Candidates",
     "Judge",
     "Order",
+    "PlanBudget",
     "Problem",
     "Ranking",
     "fill",

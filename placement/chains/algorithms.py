@@ -27,7 +27,10 @@ def plan_chains(
     time_limit: float | None = None,
     meters: Meters | None = None,
 ) -> Plan:
-    """`meters` go on from what was solved here."""
+    """The plan of chains that the algorithm makes for one snapshot.
+
+    The `meters` go on from what was solved here.
+    """
     deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
     candidates = Candidates.of(network, 0 if algorithm == "none" else relays, duplex)
     scorer = Scorer(network, Profile.of(demands, len(network.positions)), candidates)

@@ -12,7 +12,7 @@ from placement.routing import Additions, Choice, Limit
 
 
 @dataclass(frozen=True)
-class Budget:
+class PlanBudget:
     """What a partial plan leaves: relays, stocks of interfaces, and the candidates that fit."""
 
     relays: int
@@ -25,10 +25,10 @@ class Candidates(Additions):
     """The links that relays could add, in order of (tail, head)."""
 
     costs: Ints
-    """In relays."""
+    """The relays that each candidate takes."""
     needs: Ints
     """A row for each candidate, with the stocks of `budget.free` that it takes one from."""
-    budget: Budget
+    budget: PlanBudget
 
     @classmethod
     def of(cls, network: Network, relays: int, duplex: bool = False) -> Self:
@@ -43,19 +43,20 @@ class Candidates(Additions):
             duplex,
             costs=network.bridges(relays).costs[tails, heads].astype(np.intp),
             needs=interfaces.needs(tails, heads),
-            budget=Budget(relays, interfaces.free, np.ones(len(tails), dtype=bool)),
+            budget=PlanBudget(relays, interfaces.free, np.ones(len(tails), dtype=bool)),
         )
 
-    def spend(self, budget: Budget, candidate: int) -> Budget:
-        """What is left once this candidate is formed."""
+    def spend(self, budget: PlanBudget, candidate: int) -> PlanBudget:
+        """The budget that is left once this candidate is formed."""
         relays = budget.relays - self.costs.item(candidate)
         free = budget.free.copy()
         free[self.needs[candidate]] -= 1
         fits = budget.fits & (self.costs <= relays) & (free[self.needs] > 0).all(axis=1)
         fits[candidate] = False
-        return Budget(relays, free, fits)
+        return PlanBudget(relays, free, fits)
 
-    def left_by(self, choice: Choice) -> Budget:
+    def left_by(self, choice: Choice) -> PlanBudget:
+        """The budget that is left once all these candidates are formed."""
         return reduce(self.spend, choice, self.budget)
 
     def limits(self) -> Iterator[Limit]:

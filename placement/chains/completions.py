@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from placement.chains.candidates import Budget, Candidates
+from placement.chains.candidates import Candidates, PlanBudget
 from placement.chains.heuristics import Order
 from placement.network import Ints
 from placement.routing import Choice
 
 
-def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Budget) -> Ints:
-    """`fill`, after each candidate that fits: one row per such start, padded with -1.
+def completions(candidates: Candidates, order: Order, chosen: Choice, budget: PlanBudget) -> Ints:
+    """The plans that `fill` makes after each candidate that fits: a row each, padded with -1.
 
     All starts walk down the order together, so the order is read once.
     """

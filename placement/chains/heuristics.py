@@ -11,19 +11,21 @@ from placement.network import Bools, Floats
 from placement.routing import Choice
 
 PLACES = 7
-"""Profits are shares of the offered demand or initial congestion, rounded to this many places."""
+"""The decimal places kept of a profit, a share of the offered demand or initial congestion."""
 
 
 class Order(Protocol):
+    """A base heuristic's order of the candidates, which may be worked out only as needed."""
+
     def first(self, among: Bools) -> int:
         """The earliest of these candidates."""
 
     def guess(self, among: Bools) -> int:
-        """One that may well be the earliest, found at no cost."""
+        """A candidate among these that may well be the earliest, found at no cost."""
 
 
 class Ranking:
-    """By falling reconnected demand, if that is given; then by falling profit; then as listed."""
+    """An order by falling reconnected demand, if given; then falling profit; then as listed."""
 
     def __init__(self, profit: Floats, reconnected: Floats | None = None) -> None:
         self._reconnected = reconnected if reconnected is not None and reconnected.any() else None
@@ -39,18 +41,18 @@ class Ranking:
 
 
 def greedy(judge: Judge) -> Order:
-    """Algorithm 1: the cheapest first."""
+    """The order of Algorithm 1: the cheapest candidate first."""
     return Ranking(profit=-judge.candidates.costs.astype(float))
 
 
 def tbga(judge: Judge) -> Order:
-    """Algorithm 2: profit is the traffic that passes the tail and later the head."""
+    """The order of Algorithm 2: profit is the traffic that passes the tail and later the head."""
     profit = _per_relay(judge.through_traffic(), 1, judge.candidates)
     return Ranking(profit, reconnected(judge))
 
 
 class Etbga(Ranking):
-    """Section III-D: profit is the drop in congestion that the link gives on its own.
+    """The order of section III-D: profit is the drop in congestion that a link gives on its own.
 
     Each profit starts as an upper bound, and is solved for only when its candidate leads.
     """
@@ -74,7 +76,7 @@ class Etbga(Ranking):
 
 
 HEURISTICS: dict[str, Callable[[Judge], Order]] = {"greedy": greedy, "tbga": tbga, "etbga": Etbga}
-"""An entry here is all that a new heuristic needs: its rollout and look-ahead follow from it."""
+"""The base heuristics by name. A new entry gets its rollout and look-ahead with no more code."""
 
 
 def reconnected(judge: Judge) -> Floats:
@@ -88,7 +90,7 @@ def _per_relay(gain: Floats, whole: float, candidates: Candidates) -> Floats:
 
 
 def fill(candidates: Candidates, order: Order, chosen: Choice = ()) -> Choice:
-    """The heuristic itself: form each candidate in turn if it still fits."""
+    """The plan that a base heuristic makes: each candidate is formed in turn, if it still fits."""
     budget = candidates.left_by(chosen)
     while budget.fits.any():
         chosen += (order.first(budget.fits),)

@@ -10,22 +10,24 @@ from placement.routing import Choice, Estimates, Profile, Score
 
 
 class Judge(Protocol):
+    """The source of scores for plans that are made of its candidates."""
+
     network: Network
     profile: Profile
     candidates: Candidates
     offered: float
     initial: Score
-    """Without relays."""
+    """The score without relays."""
 
     def estimates(self, plans: Ints) -> Estimates:
-        """`plans` has a row of candidates for each plan, padded with -1."""
+        """The estimated scores of `plans`, each a row of candidates that is padded with -1."""
 
     def through_traffic(self) -> Floats:
         """Equation 4 for each candidate, as a share of the offered demand."""
 
 
 def each_alone(judge: Judge) -> Estimates:
-    """Of the plans that form one candidate each."""
+    """The estimated scores of the plans that form one candidate each."""
     return judge.estimates(np.arange(len(judge.candidates))[:, None])
 
 

@@ -9,7 +9,10 @@ from placement.routing import Choice, Demands, Score, Scorer
 
 
 class Problem:
-    """One snapshot. `candidates` maps each (tail, head) that relays could link to its cost."""
+    """One snapshot, as a user's own algorithm is handed it.
+
+    `candidates` maps each (tail, head) that relays could link to its cost in relays.
+    """
 
     def __init__(self, scorer: Scorer[Candidates], demands: Demands) -> None:
         listed = scorer.candidates
@@ -48,6 +51,8 @@ class Problem:
 
 
 class Algorithm(Protocol):
+    """A user's own placement algorithm: a function from a problem to the links to form."""
+
     def __call__(self, problem: Problem, /) -> Iterable[Link]:
         """The candidates to form."""
 

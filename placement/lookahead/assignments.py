@@ -10,44 +10,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.chains import Budget, Candidates
+from placement.chains import Candidates, PlanBudget
 from placement.lookahead.flight import Chains, Flights
-from placement.lookahead.forecast import Moment
+from placement.lookahead.forecast import ForecastMoment
 from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import ANY_RELAY, Situation
 from placement.network import PLENTY, Bools, Floats, Ints
 
 MOST_CREWS = 6
-"""The sets of nearby relays that are tried for each chain."""
+"""How many sets of nearby relays are tried for each chain."""
 NO_PAIR = -1
-"""In place of the pair, in an assignment that leaves its one relay where it is."""
+"""The pair of an assignment that leaves its one relay where it is."""
 
 
 class Assignments(NamedTuple):
-    """A row for each."""
+    """Pairs of nodes with the crews that would serve them, as arrays with a row for each."""
 
     pair: Ints
     costs: Ints
     crews: Ints
     """The relays from tail to head, padded with ANY_RELAY."""
     up: Bools
-    """By moment."""
+    """Whether each chain is up at each moment of the forecast."""
     metres: Floats
-    """From the crew to its posts."""
+    """The total distance from each crew to its posts."""
     sites: Floats
     """Where the crew of a bent chain stays, in the shape of `crews`; otherwise NaN."""
 
     @property
     def serve(self) -> Bools:
-        """Whether it has a pair."""
+        """Whether each assignment serves a pair, rather than leaving a relay where it is."""
         return np.not_equal(self.pair, NO_PAIR)
 
     def crew(self, row: int) -> tuple[int, ...]:
         return tuple(self.crews[row, : self.costs[row]].tolist())
 
 
-def assignments_for(situation: Situation, pairs: Pairs, moments: list[Moment]) -> Assignments:
-    """Those whose chain is up at some moment, and last, one for each relay to stay where it is."""
+def assignments_for(
+    situation: Situation, pairs: Pairs, moments: list[ForecastMoment]
+) -> Assignments:
+    """The assignments whose chain is ever up, and last, one for each relay to stay put."""
     longest = max(pairs.costs.max(initial=1), pairs.later_costs.max(initial=1))
     width = int(min(len(situation.relays), longest))
     parts = [
@@ -60,7 +62,10 @@ def assignments_for(situation: Situation, pairs: Pairs, moments: list[Moment]) -
 
 
 def as_candidates(assignments: Assignments, pairs: Pairs, relays: int) -> Candidates:
-    """Beside interfaces, each takes its pair and its relays, of which there is one each."""
+    """The assignments as candidates for the paper's heuristics.
+
+    Beside interfaces, each takes its pair and its relays, from stocks of one each.
+    """
     free = np.concatenate([pairs.free, np.ones(len(pairs) + relays, dtype=np.intp), [PLENTY]])
     first_pair = len(pairs.free)
     first_relay = first_pair + len(pairs)
@@ -79,12 +84,12 @@ def as_candidates(assignments: Assignments, pairs: Pairs, relays: int) -> Candid
         pairs.duplex,
         costs=assignments.costs,
         needs=np.hstack([for_pair, for_crew]),
-        budget=Budget(relays, free, np.ones(len(serve), dtype=bool)),
+        budget=PlanBudget(relays, free, np.ones(len(serve), dtype=bool)),
     )
 
 
 def _serving(
-    situation: Situation, pairs: Pairs, moments: list[Moment], *, cost: int, width: int
+    situation: Situation, pairs: Pairs, moments: list[ForecastMoment], *, cost: int, width: int
 ) -> Iterator[Assignments]:
     """Chains of `cost` relays: with each pair's nearest crew, then with its next, and so on."""
     pair = pairs.taking(cost)
@@ -109,7 +114,7 @@ def _serving(
 
 
 def _manned(situation: Situation, chains: Chains) -> Iterator[Chains]:
-    """With each likely crew. Where chains may bend, a crew may also serve from where it is."""
+    """The chains with each likely crew. Where they may bend, a crew may also serve in place."""
     if situation.relays_jump:
         yield chains
         return

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.lookahead.forecast import Moment
+from placement.lookahead.forecast import ForecastMoment
 from placement.lookahead.situation import Situation
 from placement.lookahead.stations import ON_THE_LINE, chain_points
 from placement.network import Bools, Floats, Ints, chains_in_sight, ends
@@ -33,20 +33,20 @@ class Chains(NamedTuple):
     crews: Ints
     """The relays, from tail to head."""
     since: Floats
-    """The tick that assigns the chain. If that is not now, its relays go there to wait."""
+    """The tick that assigns each chain. If that is not now, its relays go there to wait."""
     offsets: Floats = ON_THE_LINE
     sites: Floats | None = None
-    """Of shape (chains, relays, 2): where a bent chain's relays stay. NaN for one that moves."""
+    """The places where bent chains' relays stay: (chains, relays, 2). NaN for one that moves."""
 
     def places(self, positions: Floats) -> Floats:
-        """Along each chain, ends included, when the nodes are at these positions."""
+        """The points along each chain, ends included, when the nodes are at these positions."""
         points = self._along(positions)
         if self.sites is not None:
             points[:, 1:-1] = np.where(np.isnan(self.sites), points[:, 1:-1], self.sites)
         return points
 
     def drifts(self, velocities: Floats) -> Floats:
-        """The velocities of those places."""
+        """The velocities of the chains' `places`, when the nodes have these velocities."""
         drifts = self._along(velocities)
         if self.sites is not None:
             drifts[:, 1:-1] = np.where(np.isnan(self.sites), drifts[:, 1:-1], 0)
@@ -58,7 +58,7 @@ class Chains(NamedTuple):
 
 
 class Flights:
-    """Each chain's crew sets out now, meets its posts, and keeps station on them."""
+    """The flights of chains' crews, which set out now, meet their posts and keep station."""
 
     def __init__(self, situation: Situation, chains: Chains) -> None:
         self._situation, self._chains = situation, chains
@@ -78,13 +78,13 @@ class Flights:
         metres: Floats = np.linalg.norm(self._posts - self._starts, axis=-1).sum(axis=1)
         return metres
 
-    def up(self, moments: list[Moment]) -> Bools:
-        """A row for each chain and a column for each moment."""
+    def up(self, moments: list[ForecastMoment]) -> Bools:
+        """Whether each chain (a row) is up at each moment (a column)."""
         acquisition = self._situation.acquisition_time
         ready = self._ready() if acquisition else None
         columns = []
         for moment in moments:
-            up = self._in_sight(moment.time, moment.settled) & ~self._yields(moment)
+            up = self._in_sight(moment.time, moment.settled) & ~self._is_direct(moment)
             if ready is not None and not moment.settled:
                 up &= (ready <= moment.time) & self._in_sight(max(0, moment.time - acquisition))
             columns.append(up)
@@ -105,8 +105,8 @@ class Flights:
         waits = [situation.wait((tail, head), tuple(crew)) for tail, head, crew in rows]
         return np.where(chains.since > 0, chains.since + situation.acquisition_time, waits)
 
-    def _yields(self, moment: Moment) -> Bools:
-        """A chain gives way to its own pair's direct link."""
+    def _is_direct(self, moment: ForecastMoment) -> Bools:
+        """Whether each chain's pair has a direct link at this moment, to which it gives way."""
         nodes = self._situation.nodes
         is_direct = np.zeros((nodes, nodes), dtype=bool)
         is_direct[ends(moment.network.beams)] = True

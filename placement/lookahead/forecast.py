@@ -10,7 +10,7 @@ from placement.network import Floats, Network
 
 SAMPLES_WITHIN, SAMPLES_BEYOND = 12, 6
 REACH = 0.7
-"""The forecast goes past the period by the time in which a relay flies this many ranges."""
+"""The ranges that a relay flies in the time by which the forecast goes past the period."""
 MOST_PERIODS_BEYOND = 10
 TRUST = 0.5
 """The weight of a second at the forecast's far end, against one in the coming period."""
@@ -22,26 +22,29 @@ exp(-FADING x the ranges that they move during it)."""
 
 
 @dataclass(frozen=True)
-class Moment:
+class ForecastMoment:
+    """One sample of the forecast: a time, its weight in a plan's score, and the network then."""
+
     time: float
     weight: float
     tick: float
-    """When its links were assigned."""
+    """The time of the tick that assigned this moment's links."""
     network: Network
-    """With the links that are up."""
+    """The snapshot at this moment, with the links that are up."""
     settled: bool = False
-    """Stands for the time after the forecast, when every relay has reached its post."""
+    """Whether this stands for the time after the forecast, when all relays are on post."""
 
 
 class Forecast(NamedTuple):
-    """Times count from now."""
+    """The backbone at the coming ticks and at sample moments. Times count from now."""
 
     ticks: dict[float, Network]
     """What each tick will see, by its time."""
-    moments: list[Moment]
+    moments: list[ForecastMoment]
 
 
 def forecast_of(situation: Situation) -> Forecast:
+    """The forecast for nodes that hold their course, in weather that stays as it is."""
     now, period, backbone = situation.network, situation.period, situation.backbone
     flight_time = min(REACH * now.link_range / situation.speed, MOST_PERIODS_BEYOND * period)
     beyond = flight_time + situation.acquisition_time
@@ -58,7 +61,7 @@ def forecast_of(situation: Situation) -> Forecast:
             ready = {link: ready.get(link, tick + situation.acquisition_time) for link in links}
         acquired = [link for link in links if ready[link] <= time]
         network = backbone.network(situation.positions(time), now.sight, working, acquired)
-        moments.append(Moment(time, weight, tick, network))
+        moments.append(ForecastMoment(time, weight, tick, network))
     if beyond:
         weight = _lasting_weight(situation, period + beyond)
         moments.append(replace(moments[-1], weight=weight, settled=True))
@@ -81,7 +84,10 @@ def _midpoints(slices: int) -> Floats:
 
 
 def _lasting_weight(situation: Situation, horizon: float) -> float:
-    """Motion that all nodes share changes no link, so it does not count."""
+    """The weight of the settled moment, which fades as nodes move among each other.
+
+    Motion that all nodes share changes no link, so it does not count.
+    """
     relative = situation.velocities - situation.velocities.mean(axis=0)
     pace = np.linalg.norm(relative, axis=1).mean()
     return float(LASTING * np.exp(-FADING * pace * horizon / situation.network.link_range))

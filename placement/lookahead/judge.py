@@ -9,18 +9,21 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from placement.lookahead.assignments import NO_PAIR, Assignments, as_candidates
-from placement.lookahead.forecast import LASTING, Moment
+from placement.lookahead.forecast import LASTING, ForecastMoment
 from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import Situation
-from placement.network import Floats, Ints, Link
+from placement.network import Floats, Ints
 from placement.routing import Estimates, Profile, Score, Scorer
 
 FLIGHT_COST = 0.005
 """What flying one range costs, as a share of the baseline's congestion."""
 
 OUTAGE_COST = 10.0
-"""Within the period, unserved demand comes before all else. Beyond it the forecast is less sure
-and the next tick can still act, so losing all demand costs this many times the baseline."""
+"""The cost of losing all demand beyond the period, in multiples of the baseline's congestion.
+
+Within the period, unserved demand comes before all else. Beyond it the forecast is less sure, and
+the next tick can still act.
+"""
 
 
 class Weights(NamedTuple):
@@ -32,7 +35,9 @@ class Weights(NamedTuple):
     congestion: Floats
 
     @classmethod
-    def of(cls, situation: Situation, moments: list[Moment], baselines: list[Score]) -> Self:
+    def of(
+        cls, situation: Situation, moments: list[ForecastMoment], baselines: list[Score]
+    ) -> Self:
         offered = float(Profile.of(situation.demands).rates.sum())
         weights = np.array([moment.weight for moment in moments])
         is_this_period = np.array([moment.tick == 0 for moment in moments])
@@ -51,7 +56,11 @@ class ForecastJudge:
     """A `Judge` of assignments. In its scores, `congestion` is the whole cost."""
 
     def __init__(
-        self, situation: Situation, moments: list[Moment], pairs: Pairs, assignments: Assignments
+        self,
+        situation: Situation,
+        moments: list[ForecastMoment],
+        pairs: Pairs,
+        assignments: Assignments,
     ) -> None:
         self.network, self.profile = situation.network, Profile.of(situation.demands)
         self.offered = float(self.profile.rates.sum())
@@ -78,17 +87,21 @@ class ForecastJudge:
         return _MeanEstimates(by_moment, self.weights, self._flight_costs[plans].sum(axis=1))
 
     def through_traffic(self) -> Floats:
-        """At the first moment."""
+        """Equation 4 for each assignment, at the forecast's first moment."""
         return self.scorers[0].passing()[self.candidates.tails, self.candidates.heads]
 
 
-def _scorers(moments: list[Moment], profile: Profile, pairs: Pairs) -> list[Scorer[Pairs]]:
-    """Moments that have the same links share one."""
-    shared: dict[tuple[Link, ...], Scorer[Pairs]] = {}
-    for moment in moments:
-        if (links := tuple(moment.network.links)) not in shared:
-            shared[links] = Scorer(moment.network, profile, pairs)
-    return [shared[tuple(moment.network.links)] for moment in moments]
+def _scorers(moments: list[ForecastMoment], profile: Profile, pairs: Pairs) -> list[Scorer[Pairs]]:
+    """A scorer for each moment. Moments with the same links and capacities share one."""
+    shared: dict[object, Scorer[Pairs]] = {}
+    scorers = []
+    for network in (moment.network for moment in moments):
+        # `Network.key` would share nothing: positions differ at each moment, and alter no score.
+        key = tuple(network.links), network.capacities.tobytes(), network.capacity
+        if key not in shared:
+            shared[key] = Scorer(network, profile, pairs)
+        scorers.append(shared[key])
+    return scorers
 
 
 class _MeanEstimates:

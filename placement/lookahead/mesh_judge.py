@@ -4,7 +4,7 @@ from itertools import compress
 
 import numpy as np
 
-from placement.lookahead.forecast import Moment
+from placement.lookahead.forecast import ForecastMoment
 from placement.lookahead.situation import Situation
 from placement.mesh import Hardware, Mesh
 from placement.network import RELAY, Bools, Link, ends
@@ -16,13 +16,13 @@ _EVERY_THIRD = slice(1, None, 3)
 
 
 class MeshJudge:
-    """The mesh's relay k is the situation's relay `crew[k]`."""
+    """The judge of meshes over the coming period. A mesh's relay k is the fleet's `crew[k]`."""
 
     def __init__(
         self,
         situation: Situation,
         hardware: Hardware,
-        moments: list[Moment],
+        moments: list[ForecastMoment],
         crew: list[int],
         meter: Meter,
     ) -> None:
@@ -34,7 +34,7 @@ class MeshJudge:
         """The links and hops that are in sight, where acquisition takes any time."""
 
     def best(self, meshes: list[Mesh]) -> Mesh:
-        """The first of equals."""
+        """The mesh with the best score; of equals, the first."""
         if len(meshes) == 1:
             return meshes[0]
         scores = [self._score(mesh) for mesh in meshes]

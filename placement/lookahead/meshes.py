@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from placement.lookahead.forecast import Moment, forecast_of
+from placement.lookahead.forecast import ForecastMoment, forecast_of
 from placement.lookahead.mesh_judge import MeshJudge
 from placement.lookahead.situation import Situation
 from placement.mesh import (
@@ -28,17 +28,18 @@ from placement.network import Floats, Link, Network, Plan, distances, ends, leas
 from placement.routing import Meter, Profile
 
 NEAR = 0.25
-"""A site is near if a relay reaches it within this share of the period."""
+"""The share of the period within which a relay reaches the sites that count as near."""
 FAR_GAIN = 0.02
-"""Any other site is considered only if it lowers the congestion by this share."""
-MARGIN = 0.98
-"""Hops stay within this share of the range, since nodes may turn."""
+"""The share of the congestion that a site must save to be considered, if it is not near."""
+SHARE_OF_RANGE = 0.98
+"""The share of the range that hops stay within, since nodes may turn."""
 
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
 _ROUND_ABOUT = np.concatenate([[0], *(share * _RING for share in (0.25, 0.6, 1))])
 
 
 def look_ahead_mesh(situation: Situation, rules: MeshRules) -> Plan:
+    """The plan of a mesh for the coming period."""
     network, relays = situation.network, len(situation.relays)
     profile = Profile.of(situation.demands)
     meter = Meter(situation.nodes + relays, profile)
@@ -47,7 +48,7 @@ def look_ahead_mesh(situation: Situation, rules: MeshRules) -> Plan:
         return plan_of(hardware, hardware.bare(), network, meter)
     moments = [moment for moment in forecast_of(situation).moments if moment.tick == 0]
     hardware = Hardware(_lasting(situation, moments), relays, rules)
-    survey = _survey(situation, hardware, MARGIN)
+    survey = _survey(situation, hardware, SHARE_OF_RANGE)
     spine = spine_of(hardware, profile, survey)
     if spine.unserved:
         rival = spine_of(hardware, profile, _survey(situation, hardware, 1))
@@ -86,8 +87,8 @@ def _meshes(
         yield search.wired(far, working)
 
 
-def _lasting(situation: Situation, moments: list[Moment]) -> Network:
-    """With the links that are down at the period's middle or end as dormant."""
+def _lasting(situation: Situation, moments: list[ForecastMoment]) -> Network:
+    """The present network, with the links that are down at the period's middle or end dormant."""
     middle, last = moments[len(moments) // 2], moments[-1]
     lasts = np.zeros((situation.nodes,) * 2, dtype=bool)
     lasts[ends(set(middle.network.beams) & set(last.network.beams))] = True

@@ -1,22 +1,26 @@
-"""A relay serves from anywhere that keeps its hops in sight, not only from the line."""
+"""Picks a chain's offset from its line: relays serve from wherever their hops are in sight."""
 
 import numpy as np
 
 from placement.lookahead.flight import Chains, Flights
-from placement.lookahead.forecast import Moment
+from placement.lookahead.forecast import ForecastMoment
 from placement.lookahead.situation import Situation
 from placement.network import Floats, Link, chains_in_sight
 
-MARGIN = 0.97
-"""Off the line, hops stay within this share of the range, since nodes may turn."""
+SHARE_OF_RANGE = 0.97
+"""The share of the range that hops off the line stay within, since nodes may turn."""
 
 _OFFSETS = np.array([(ahead / 20, left / 12) for ahead in range(-8, 9) for left in range(-10, 11)])
 
 
 def best_offset(
-    situation: Situation, moments: list[Moment], link: Link, crew: tuple[int, ...], since: float
+    situation: Situation,
+    moments: list[ForecastMoment],
+    link: Link,
+    crew: tuple[int, ...],
+    since: float,
 ) -> Floats:
-    """The one that keeps a chain up longest in its first period; of equals, the least flight."""
+    """The offset that keeps a chain up longest in its first period; of equals, the nearest."""
     if situation.relays_jump:
         return np.zeros(2)
     tail, head, tries = *link, len(_OFFSETS)
@@ -31,7 +35,7 @@ def best_offset(
     moments_up = Flights(situation, chains).up(first_period).sum(axis=1)
 
     network = situation.network
-    cautious = network.sight.with_range(MARGIN * network.link_range)
+    cautious = network.sight.with_range(SHARE_OF_RANGE * network.link_range)
     at_start = chains.places(situation.positions(since))
     at_end = chains.places(situation.positions(since + situation.period))
     has_margin = chains_in_sight(cautious, at_start, chains.tails, chains.heads)

@@ -7,11 +7,13 @@ from placement.lookahead.judge import ForecastJudge
 from placement.network import Bools
 
 TIE_BREAK = 1e-3
-"""TBGA's profits are small, so flight counts for less beside them."""
+"""The weight of flight beside TBGA's profits, which are small."""
 
 
 def order_of(heuristic: str, judge: ForecastJudge) -> Order:
-    """ETBGA's profit is the judge's score, which counts time and flight already.
+    """The order in which this heuristic tries the assignments.
+
+    ETBGA's profit is the judge's score, which counts time and flight already.
 
     Greedy and TBGA value a chain as on a snapshot, times the share of time that it is up.
     Any other heuristic keeps its own order.
@@ -27,7 +29,7 @@ def order_of(heuristic: str, judge: ForecastJudge) -> Order:
 
 
 class _ServingFirst(NamedTuple):
-    """A heuristic for snapshots knows nothing of relays that stay, so those come last."""
+    """An order with the relays that stay put last, as snapshot heuristics know none."""
 
     order: Order
     serve: Bools

@@ -14,22 +14,22 @@ from placement.routing import Additions
 
 @dataclass(frozen=True)
 class Pairs(Additions):
-    """Each pair once, in order of (tail, head)."""
+    """The pairs of nodes that a coming tick could bridge, each once, in order of (tail, head)."""
 
     since: Floats
-    """The first tick that can assign it."""
+    """The first tick that can assign each pair."""
     costs: Ints
-    """The relays that it takes then."""
+    """The relays that each pair takes at its first tick."""
     later_costs: Floats
-    """And a period after that."""
+    """The fewest relays that each pair takes a period after its first tick."""
     cost_by_moment: Ints
-    """At each moment's tick; more relays than there are if that tick cannot assign it."""
+    """Each pair's cost at each moment's tick; above the fleet if it cannot be assigned."""
     needs: Ints
-    """The stocks of `free` that it takes one from, at its first tick."""
+    """The stocks of `free` that each pair takes one from, at its first tick."""
     free: Ints
     """The free interfaces of each tick in turn."""
     bent: dict[int, Floats]
-    """The sites of those whose chain bends, by the pair's index."""
+    """The sites of each chain that bends, by its pair's index."""
 
     @classmethod
     def of(cls, situation: Situation, forecast: Forecast) -> Self:
@@ -63,12 +63,12 @@ class Pairs(Additions):
         )
 
     def taking(self, relays: int) -> Ints:
-        """A pair whose ends are parting may also take the extra relays that it will soon need."""
+        """The pairs that take this many relays, or soon will because their ends are parting."""
         soon = (self.later_costs == relays) & (self.costs < relays)
         return np.flatnonzero((self.costs == relays) | soon)
 
     def sites(self, rows: Ints, relays: int) -> Floats | None:
-        """As `Chains.sites`, for chains of this many relays between these pairs."""
+        """The `Chains.sites` of chains of this many relays between these pairs."""
         if not self.bent:
             return None
         sites = np.full((len(rows), relays, 2), np.nan)

@@ -1,4 +1,4 @@
-"""A situation in; out come the chains to assign now, and a post for each relay that has one."""
+"""Plans chains over a forecast: which to assign now, and a post for each relay that has one."""
 
 from itertools import combinations, islice
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from placement.chains import Order, Ranking, fill, plan_chains, rollout, score_of
 from placement.lookahead.assignments import Assignments, assignments_for
-from placement.lookahead.forecast import Moment, forecast_of
+from placement.lookahead.forecast import ForecastMoment, forecast_of
 from placement.lookahead.judge import ForecastJudge
 from placement.lookahead.offsets import best_offset
 from placement.lookahead.orders import order_of
@@ -76,12 +76,12 @@ def _towards_the_optimum(
 
 def _stationed(
     situation: Situation,
-    moments: list[Moment],
+    moments: list[ForecastMoment],
     pairs: Pairs,
     assignments: Assignments,
     choice: Choice,
 ) -> Plan:
-    """Each chosen crew gets its stations or its sites, be its chain for now or for a later tick."""
+    """The plan in which each chosen crew has its posts, for a chain now or at a later tick."""
     posts: list[Post] = []
     crews: list[int] = []
     chains: dict[Link, range] = {}
@@ -103,7 +103,7 @@ def _stationed(
 def _plan(
     situation: Situation, chains: dict[Link, range], posts: list[Post], crew: list[int]
 ) -> Plan:
-    """`chains` gives each one's posts by index. The score is that of the present snapshot."""
+    """The plan of `chains`, each given by its posts' indices, scored on the present network."""
     network = situation.network
     groups = chain_groups(situation.nodes, chains.items(), situation.duplex)
     links = network.links + [(group[0], group[-1]) for group in groups]

@@ -11,11 +11,13 @@ from placement.network import Backbone, Bools, Floats, Group, Link, Network
 from placement.routing import Demands
 
 ANY_RELAY = -1
-"""Stands in a crew if relays jump, since it then does not matter which is sent."""
+"""A crew's entry if relays jump, since it then does not matter which is sent."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Situation:
+    """All that a controller knows at a tick: the network, its motion, the demand and the fleet."""
+
     network: Network
     velocities: Floats
     demands: Demands
@@ -23,14 +25,14 @@ class Situation:
     relays: Floats
     """Where the working relays are."""
     speed: float
-    """Infinite if relays jump, or are yet to be put in place."""
+    """The relays' speed: infinite if they jump, or are yet to be put in place."""
     duplex: bool
     period: float
     acquisition_time: float
     waits: Mapping[Group, float]
     """For each direct link and group of hops that is in sight: the seconds until it is up."""
     starting: bool
-    """At the start, links need no acquisition."""
+    """Whether the run is at its start, when links need no acquisition."""
 
     @property
     def nodes(self) -> int:
@@ -38,7 +40,7 @@ class Situation:
 
     @property
     def working(self) -> Bools:
-        """For each node."""
+        """Whether each node is working."""
         return np.isin(np.arange(self.nodes), self.network.offline, invert=True)
 
     @property
@@ -46,7 +48,7 @@ class Situation:
         return self.speed == math.inf
 
     def positions(self, time: float) -> Floats:
-        """Of the nodes, this many seconds from now, if they hold their course."""
+        """The nodes' positions this many seconds from now, if they hold their course."""
         return self.network.positions + time * self.velocities
 
     def wait(self, link: Link, crew: tuple[int, ...] = ()) -> float:

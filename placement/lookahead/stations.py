@@ -10,7 +10,7 @@ ON_THE_LINE = np.zeros((1, 2))
 
 
 def chain_points(tails: Floats, heads: Floats, relays: int, offsets: Floats) -> Floats:
-    """Evenly from each tail to its head, ends included: shape (chains, relays + 2, 2).
+    """Points spaced evenly along each chain, ends included: shape (chains, relays + 2, 2).
 
     A chain's offset shifts its relays (ahead, to the left), in shares of its length. All this is
     linear, so the ends' velocities give the points' velocities.
@@ -37,7 +37,7 @@ class Station(Post):
 
 
 def stations(positions: Floats, link: Link, relays: int, offset: Floats) -> list[Post]:
-    """Of one chain, from tail to head."""
+    """The moving posts of one chain, from tail to head."""
     tail, head = link
     (points,) = chain_points(positions[[tail]], positions[[head]], relays, offset[None])
     return [

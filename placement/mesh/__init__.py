@@ -12,14 +12,14 @@ from placement.mesh.hardware import Hardware, Mesh, MeshRules
 from placement.mesh.planner import plan_mesh, plan_of
 from placement.mesh.search import Search
 from placement.mesh.spine import Spine, spine_of
-from placement.mesh.survey import Site, Survey, points_of
+from placement.mesh.survey import RelaySite, Survey, points_of
 
 __all__ = [
     "Hardware",
     "Mesh",
     "MeshRules",
+    "RelaySite",
     "Search",
-    "Site",
     "Spine",
     "Survey",
     "plan_mesh",

@@ -7,27 +7,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.mesh.survey import Site
+from placement.mesh.survey import RelaySite
 from placement.network import Ints, Link, Network, ends
 
 
 class MeshRules(NamedTuple):
+    """The settings that limit a mesh: relays' interfaces, leave to displace, and two-way hops."""
+
     interfaces: int
-    """Of each relay."""
+    """The transmitters that each relay has, and as many receivers."""
     displace: bool
     duplex: bool
 
 
 @dataclass(frozen=True)
 class Mesh:
-    sites: tuple[Site | None, ...]
-    """For each relay; None if it is not in use."""
+    """The relays' sites, and the links that have interfaces."""
+
+    sites: tuple[RelaySite | None, ...]
+    """The site of each relay, or None for one that is not in use."""
     links: tuple[Link, ...]
-    """Those that have interfaces: its hops, and the direct links that it could take but leaves."""
+    """The mesh's hops, and the direct links that it could displace but leaves."""
 
 
 class Hardware:
-    """In arrays of interfaces, row 0 has each vertex's transmitters and row 1 its receivers."""
+    """The interfaces and links that a mesh may be built from.
+
+    In arrays of interfaces, row 0 has each vertex's transmitters and row 1 its receivers.
+    """
 
     def __init__(self, network: Network, relays: int, rules: MeshRules) -> None:
         self.network, self.relays, self.rules = network, relays, rules
@@ -56,27 +63,28 @@ class Hardware:
         return max(link) >= self.nodes
 
     def is_standard(self, link: Link) -> bool:
-        """Whether it shares the `limits`, and carries as much for each interface as a hop does."""
+        """Whether a link shares the `limits`, and carries as much an interface as a hop does."""
         if self.is_hop(link):
             return True
         return link not in self.fixed and self._capacity[link] == self.network.capacity
 
     def used_by(self, links: Iterable[Link]) -> Ints:
+        """The interfaces that these links take at each vertex."""
         return np.array([np.bincount(side, minlength=self.vertices) for side in ends(links)])
 
     def capacities(self, links: Iterable[Link]) -> dict[Link, float]:
-        """Of the network that has these links beside the fixed ones."""
+        """The capacities of the network that has these links beside the fixed ones."""
         total, usual = self.fixed.copy(), self.network.capacity
         for link in links:
             total[link] = total.get(link, 0.0) + self._capacity.get(link, usual)
         return total
 
     def along_with(self, link: Link) -> list[Link]:
-        """Duplex hops come and go in pairs."""
+        """The link and, if it is a duplex hop, its way back: those come and go together."""
         return [link, link[::-1]] if self.rules.duplex and self.is_hop(link) else [link]
 
     def allows(self, hop: Link) -> bool:
-        """Whether it would fit on its own."""
+        """Whether this hop would fit on its own."""
         limits = self.limits
         return all(limits[0, tail] and limits[1, head] for tail, head in self.along_with(hop))
 
@@ -84,7 +92,7 @@ class Hardware:
         return bool((self.used_by(links) <= self.limits).all())
 
     def filled(self, links: Iterable[Link], others: Iterable[Link]) -> list[Link]:
-        """With each of the others that finds its interfaces unused."""
+        """The links, together with each of the `others` that finds its interfaces unused."""
         filled = list(links)
         spare, missing = self.limits - self.used_by(filled), Counter(others) - Counter(filled)
         for link in list(missing.elements()):
@@ -96,7 +104,7 @@ class Hardware:
         return filled
 
     def pruned(self, mesh: Mesh) -> Mesh:
-        """Without the relays that lie on no way from one node to another."""
+        """The mesh without the relays that lie on no way from one node to another."""
         hops = list(filter(self.is_hop, mesh.links))
         back = [hop[::-1] for hop in hops]
         idle = set()
@@ -109,7 +117,7 @@ class Hardware:
         return Mesh(tuple(sites), tuple(links))
 
     def _nodes_after(self, relay: int, hops: list[Link]) -> set[int]:
-        """Those that these hops lead to from this relay, through relays alone."""
+        """The nodes that these hops lead to from this relay, through relays alone."""
         seen = [relay]
         for vertex in seen:
             if vertex >= self.nodes:
@@ -137,4 +145,5 @@ class Hardware:
         return [offered[index] for index in used], {hop: used.index(taken[hop]) for hop in taken}
 
     def bare(self) -> Mesh:
+        """The mesh that uses no relay, and leaves every direct link."""
         return Mesh((None,) * self.relays, tuple(self.takeable))

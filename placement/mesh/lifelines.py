@@ -16,7 +16,7 @@ class Lifelines:
             self._onward[tail][head] += 1
 
     def copies(self, link: Link) -> int:
-        """Beside a fixed one."""
+        """How many copies of this link are left, not counting a fixed one."""
         return self._onward[link[0]][link[1]] - (link in self._fixed)
 
     def release(self, link: Link) -> bool:

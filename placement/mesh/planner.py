@@ -1,4 +1,4 @@
-"""One snapshot in, a mesh out."""
+"""Plans a mesh for one snapshot."""
 
 from placement.chains import plan_chains
 from placement.mesh.hardware import Hardware, Mesh, MeshRules
@@ -9,13 +9,16 @@ from placement.network import Link, Network, Plan, Post, Sight
 from placement.routing import Demands, Meter, Profile, Score
 
 CLOSE = 1.1
-"""Where the chains' congestion is within this factor of the mesh's, their sites are tried too."""
+"""The factor of a mesh's congestion within which the chains' sites are tried for it too."""
 
 
 def plan_mesh(
     network: Network, demands: Demands, relays: int, rules: MeshRules, margin: float = 0
 ) -> Plan:
-    """Hops keep `margin` of the range to spare, apart from those that reconnect more without."""
+    """The best mesh that the search finds for one snapshot, as a plan.
+
+    Hops keep `margin` of the range to spare, apart from those that reconnect more without.
+    """
     hardware = Hardware(network, relays, rules)
     profile = Profile.of(demands, hardware.nodes)
     meter = Meter(hardware.vertices, profile)
@@ -46,7 +49,10 @@ def plan_mesh(
 
 
 def plan_of(hardware: Hardware, mesh: Mesh, network: Network, meter: Meter) -> Plan:
-    """Without the relays that lead nowhere. It is scored on the links that are up in `network`."""
+    """The mesh as a plan, without the relays that lead nowhere.
+
+    It is scored on the links that are up in `network`.
+    """
     mesh = hardware.pruned(mesh)
     displaced, takes = hardware.displaced_by(mesh)
     hops = sorted(filter(hardware.is_hop, mesh.links))
@@ -78,7 +84,7 @@ def _survey(hardware: Hardware, sight: Sight) -> Survey:
 
 
 def _as_mesh(chains: Plan, hardware: Hardware, survey: Survey) -> Mesh:
-    """The same hops, if the hardware allows them as a mesh's."""
+    """A plan of chains as a mesh with the same hops; the bare mesh if they do not fit."""
     links = (*hardware.takeable, *chains.hops)
     if not hardware.fits(links):
         return hardware.bare()

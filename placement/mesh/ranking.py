@@ -3,18 +3,21 @@
 import numpy as np
 
 from placement.mesh.hardware import MeshRules
-from placement.mesh.survey import Site, Sites
+from placement.mesh.survey import RelaySite, SiteChoices
 from placement.network import Floats, Ints
 from placement.routing import Prices
 
 _HOPE = 0.02
-"""Many sites tie on the highest guess, so their gains under all prices count a little too."""
+"""The weight of a site's gains under all prices, which parts the many ties on the highest guess."""
 
 
-class Ranking:
-    """Each solve's prices give a guess at every site's congestion, and the highest guess counts."""
+class SiteRanking:
+    """An order of sites for one relay, by a guess at the congestion that each would give.
 
-    def __init__(self, sites: Sites, rules: MeshRules) -> None:
+    Each solve's prices give a guess for every site, and the highest guess counts.
+    """
+
+    def __init__(self, sites: SiteChoices, rules: MeshRules) -> None:
         self._sites, self._interfaces = sites, rules.interfaces
         self._guesses: Floats = np.zeros(len(sites.points))
         self._hopes: Floats = np.zeros(len(sites.points))
@@ -23,15 +26,15 @@ class Ranking:
         nodes = np.argsort(~sites.sees, axis=1, kind="stable")[:, :width]
         self._nodes: Ints = np.where(np.take_along_axis(sites.sees, nodes, axis=1), nodes, -1)
 
-    def learn(self, prices: Prices, at: Site | None) -> None:
-        """From a solve in which the relay stood `at` this site, or was not in use."""
+    def learn(self, prices: Prices, at: RelaySite | None) -> None:
+        """Update the guesses from a solve in which the relay stood `at` a site, or was not used."""
         gains = self._gains(prices, self._nodes)
         own = self._gains(prices, np.array([[*at.nodes, -1]]))[0] if at else 0
         guesses = prices.congestion / np.maximum(1 + gains - own, 1e-3)
         self._guesses = np.maximum(self._guesses, guesses)
         self._hopes += gains
 
-    def take(self, below: float) -> Site | None:
+    def take(self, below: float) -> RelaySite | None:
         """The most promising site that has not been taken, if its guess is below this."""
         rows = np.flatnonzero(self._guesses < below)
         if not len(rows):

@@ -5,21 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.mesh.hardware import Mesh
-from placement.mesh.ranking import Ranking
+from placement.mesh.ranking import SiteRanking
 from placement.mesh.spine import Spine
-from placement.mesh.survey import Site, Sites, Survey, points_of
+from placement.mesh.survey import RelaySite, SiteChoices, Survey, points_of
 from placement.mesh.wiring import Wired, Wirer
 from placement.network import Link
 
 TRIES_TO_ADD, TRIES_TO_MOVE = 3, 2
 """The sites that are solved for; the ranking speaks for all others."""
 LEAST_GAIN = 0.005
-"""A relay moves only for more than this share of the congestion."""
+"""The share of the congestion that a move must save for a relay to make it."""
 
-Placed = tuple[Site | None, ...]
+Placed = tuple[RelaySite | None, ...]
 
 
-class Layout(NamedTuple):
+class Arrangement(NamedTuple):
     """Relays at their sites, with every hop that they could have."""
 
     sites: Placed
@@ -27,14 +27,17 @@ class Layout(NamedTuple):
 
 
 class Search:
+    """A local search for the relays' sites, which keeps all that a spine connects."""
+
     def __init__(self, spine: Spine, survey: Survey) -> None:
         self._survey, self._hardware = survey, spine.hardware
         self._wirer = Wirer(spine)
 
-    def layout(self, sites: Placed, cutoff: float = np.inf) -> Layout:
-        return Layout(sites, self._wirer.relaxed(self._links(sites), cutoff))
+    def layout(self, sites: Placed, cutoff: float = np.inf) -> Arrangement:
+        """The relays at these sites, with the relaxation solved for all hops in sight."""
+        return Arrangement(sites, self._wirer.relaxed(self._links(sites), cutoff))
 
-    def improved(self, layout: Layout) -> Layout:
+    def improved(self, layout: Arrangement) -> Arrangement:
         """Add each relay that has no site where it helps most, and then try to move the others."""
         hubs, last = self._survey.hubs, None
         for relay, site in enumerate(layout.sites):
@@ -46,11 +49,11 @@ class Search:
         return layout
 
     def moved(
-        self, layout: Layout, relay: int, options: Sites, least_gain: float = LEAST_GAIN
-    ) -> Layout:
-        """With this relay at the best of the options that are tried, unless it had better stay."""
+        self, layout: Arrangement, relay: int, options: SiteChoices, least_gain: float = LEAST_GAIN
+    ) -> Arrangement:
+        """The layout with this relay at the best option that is tried, or where it was."""
         present = layout.sites[relay]
-        ranking = Ranking(self._allowed(options, layout.sites, relay), self._hardware.rules)
+        ranking = SiteRanking(self._allowed(options, layout.sites, relay), self._hardware.rules)
         ranking.learn(layout.relaxed.prices, present)
         bar = layout.relaxed.prices.congestion * (1 - least_gain) if present else np.inf
         for _ in range(TRIES_TO_MOVE if present else TRIES_TO_ADD):
@@ -63,8 +66,8 @@ class Search:
                 layout, bar = trial, trial.relaxed.prices.congestion * (1 - LEAST_GAIN)
         return layout
 
-    def wired(self, layout: Layout, working: frozenset[Link] = frozenset()) -> Mesh:
-        """Links that are `working` already are closed less readily."""
+    def wired(self, layout: Arrangement, working: frozenset[Link] = frozenset()) -> Mesh:
+        """The mesh that fits the interfaces. Links already `working` are closed less readily."""
         links = self._wirer.dive(layout.relaxed, working)
         return Mesh(layout.sites, tuple(self._hardware.filled(links, layout.relaxed.links)))
 
@@ -74,8 +77,8 @@ class Search:
         hops = [*self._wirer.pinned, *filter(hardware.allows, self._survey.hops(sites))]
         return [*hardware.takeable, *dict.fromkeys(hops)]
 
-    def _allowed(self, options: Sites, sites: Placed, relay: int) -> Sites:
-        """A relay of the spine has to keep its hops."""
+    def _allowed(self, options: SiteChoices, sites: Placed, relay: int) -> SiteChoices:
+        """The options from which this relay keeps the hops that it has in the spine."""
         nodes = self._hardware.nodes
         own = nodes + relay
         partners = {end for hop in self._wirer.pinned if own in hop for end in hop} - {own}

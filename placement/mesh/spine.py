@@ -1,4 +1,4 @@
-"""Reconnecting comes first, and needs no LP: hubs and chains that join the network's components.
+"""The spine of a mesh: hubs and chains that join the network's components, found without an LP.
 
 The search adds one hub or chain at a time, and follows the best few ways of using each number of
 relays. A relay joins a component by one hop from it and one hop to it.
@@ -11,8 +11,9 @@ import numpy as np
 
 from placement.mesh.hardware import Hardware, Mesh
 from placement.mesh.lifelines import Lifelines
-from placement.mesh.survey import Site, Survey, points_of
+from placement.mesh.survey import RelaySite, Survey, points_of
 from placement.network import Bools, Floats, Graph, Ints, Link, ends
+from placement.network.arrays import first_of_each_distinct_row
 from placement.routing import TIE, Profile
 
 FOLLOWED, HUBS_TRIED, CHAINS_TRIED = 3, 3, 2
@@ -35,6 +36,7 @@ class Spine:
 
     @cached_property
     def component(self) -> Ints:
+        """The label of each vertex's component, in which all reach each other."""
         return self._graph.groups()
 
     @cached_property
@@ -49,7 +51,7 @@ class Spine:
 
     @cached_property
     def gains(self) -> Floats:
-        """The same, for links both ways."""
+        """For each two components: the demand that links both ways would reconnect."""
         return self.one_way_gains + self.one_way_gains.T
 
     @cached_property
@@ -65,7 +67,7 @@ class Spine:
 
 
 def spine_of(hardware: Hardware, profile: Profile, survey: Survey) -> Spine:
-    """The one that serves the most, with the fewest relays."""
+    """The spine found that serves the most demand, with the fewest relays."""
     best = Spine(hardware, profile, hardware.bare())
     by_relays: list[list[Spine]] = [[best], *([] for _ in range(hardware.relays))]
     for used, found in enumerate(by_relays):
@@ -87,14 +89,17 @@ def _alike(one: Spine, other: Spine) -> bool:
 
 
 def _with_hubs(spine: Spine, survey: Survey) -> Iterator[Spine]:
-    """Each hub also with an interface left for a later relay, if it would use them all."""
+    """The spines that add one of the most promising hubs to this one.
+
+    A hub that would use all its interfaces is also tried with one left for a later relay.
+    """
     sites, interfaces = survey.by_preference, spine.hardware.rules.interfaces
     posts = points_of(spine.sites)
     sees = np.hstack([sites.sees, survey.between(sites.points, posts)])
     vertices = np.flatnonzero(spine.joinable[: sees.shape[1]])
     members = np.eye(len(spine.gains), dtype=np.float32)[spine.component[vertices]]
     joins = sees[:, vertices].astype(np.float32) @ members > 0
-    rows = np.sort(np.unique(np.packbits(joins, axis=1), axis=0, return_index=True)[1])
+    rows = first_of_each_distinct_row(joins)
     kept = _best_few(joins[rows], spine.gains, max(interfaces, 2))
     worth = ((kept @ spine.gains) * kept).sum(axis=1)
     promise = kept @ spine.gains.sum(axis=1)
@@ -108,7 +113,10 @@ def _with_hubs(spine: Spine, survey: Survey) -> Iterator[Spine]:
 
 
 def _with_chains(spine: Spine, survey: Survey) -> Iterator[Spine]:
-    """Where no one site sees two components, a chain may join them; each relay is a hub too."""
+    """The spines that add a chain, for components that no one site sees both of.
+
+    Each relay of the chain is a hub too.
+    """
     hardware = spine.hardware
     left, interfaces = hardware.relays - len(spine.sites), hardware.rules.interfaces
     if left < 2 or interfaces < 2:
@@ -121,7 +129,8 @@ def _with_chains(spine: Spine, survey: Survey) -> Iterator[Spine]:
     length = np.linalg.norm(survey.positions[tails] - survey.positions[heads], axis=1)
     order = np.lexsort([length, -worth])
     between = np.sort(component[[tails[order], heads[order]]], axis=0)
-    for row in order[np.sort(np.unique(between, axis=1, return_index=True)[1])][:CHAINS_TRIED]:
+    best_of_each_two_components = order[np.sort(np.unique(between, axis=1, return_index=True)[1])]
+    for row in best_of_each_two_components[:CHAINS_TRIED]:
         tail, head = int(tails[row]), int(heads[row])
         if worth[row]:
             sites, grown, last = survey.at(survey.bridges.posts((tail, head))), spine, tail
@@ -144,7 +153,7 @@ def _best_few(joins: Bools, gains: Floats, most: int, wanted: Ints | None = None
 
 
 def _best_ways(joins: Bools, gains: Floats, most: int) -> Bools:
-    """Likewise, but with the components that send to the relay in row 0, and receive in row 1."""
+    """The best `most` components to send to a relay (row 0), and to receive from it (row 1)."""
     ways = np.array([joins, joins])
     while (crowded := ways.sum(axis=1) > most).any():
         adds = np.array([gains @ ways[1], ways[0] @ gains])
@@ -155,13 +164,13 @@ def _best_ways(joins: Bools, gains: Floats, most: int) -> Bools:
 def _joined(
     spine: Spine,
     survey: Survey,
-    site: Site,
+    site: RelaySite,
     most: int,
     wanted: tuple[int, ...] = (),
     *,
     one_way: bool = False,
 ) -> Spine:
-    """With a relay at this site, which joins up to `most` components; those of `wanted` first."""
+    """The spine with a relay at this site, which joins up to `most` components, `wanted` first."""
     hardware, used = spine.hardware, len(spine.sites)
     relay = hardware.nodes + used
     posts = points_of(spine.sites)
@@ -195,7 +204,7 @@ class _Builder:
         self._hardware = spine.hardware
 
     def add_first(self, hops: list[Link]) -> None:
-        """The first of these hops that fits."""
+        """Add the first of these hops that fits."""
         for hop in hops:
             links = self._with_room([*self.links, *self._hardware.along_with(hop)])
             if links is not None:

@@ -1,4 +1,4 @@
-"""From more links than fit to links that do, by a dive on the relaxation."""
+"""Chooses the links that fit the interfaces from more than do, by a dive on the relaxation."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -12,19 +12,24 @@ from placement.network import Link
 from placement.routing import Prices, Relaxation
 
 SHARED = 0.7
-"""A link that is one too many at both its ends is closed as if it had this share of its load."""
+"""The share of its load that counts for a link that is one too many at both its ends."""
 WORKING = 1.5
-"""One that need not acquire, as if it had this many times its load."""
+"""The factor on the load of a link that need not acquire, so that it is closed later."""
 
 
 class Wired(NamedTuple):
+    """A set of links, with the prices and loads of their relaxation."""
+
     links: list[Link]
     prices: Prices
     loads: Mapping[Link, float]
 
 
 class Wirer:
-    """It keeps the spine's hops, and its connectivity without the help of any others."""
+    """The chooser of a mesh's links.
+
+    It keeps the spine's hops, and the spine's connectivity without the help of any others.
+    """
 
     def __init__(self, spine: Spine) -> None:
         self._spine, self._hardware = spine, spine.hardware
@@ -52,30 +57,33 @@ class Wirer:
         return wired.links
 
     def _closing(self, wired: Wired, lifelines: Lifelines, working: frozenset[Link]) -> list[Link]:
-        """One round: at each end that has too many links, about half of the excess."""
+        """The links to close in one round: about half the excess at each end that has too many."""
         hardware = self._hardware
         excess = hardware.used_by(wired.links) - hardware.limits
-        quota = np.ceil(excess.clip(min=0) / 2).tolist()
+        transmitters_to_close, receivers_to_close = np.ceil(excess.clip(min=0) / 2).tolist()
         copies = Counter(wired.links)
 
         def worth(link: Link) -> tuple[float, bool]:
             both = hardware.along_with(link)
             load = sum(wired.loads.get(way, 0.0) for way in both) / len(both) / copies[link]
-            if quota[0][link[0]] and quota[1][link[1]]:
+            tail, head = link
+            if transmitters_to_close[tail] and receivers_to_close[head]:
                 load *= SHARED
             return load * WORKING if link in working else load, not hardware.is_hop(link)
 
         def may_go(link: Link) -> bool:
             return copies[link] > lifelines.copies(link) or lifelines.release(link)
 
-        crowded = [link for link in wired.links if quota[0][link[0]] or quota[1][link[1]]]
+        def is_crowded(link: Link) -> bool:
+            tail, head = link
+            return bool(transmitters_to_close[tail] > 0 or receivers_to_close[head] > 0)
+
         closed: list[Link] = []
-        for link in sorted(crowded, key=worth):
-            is_wanted = quota[0][link[0]] > 0 or quota[1][link[1]] > 0
-            if is_wanted and copies[link] and link not in self.pinned and may_go(link):
+        for link in sorted(filter(is_crowded, wired.links), key=worth):
+            if is_crowded(link) and copies[link] and link not in self.pinned and may_go(link):
                 for tail, head in hardware.along_with(link):
                     closed.append((tail, head))
                     copies[tail, head] -= 1
-                    quota[0][tail] -= 1
-                    quota[1][head] -= 1
+                    transmitters_to_close[tail] -= 1
+                    receivers_to_close[head] -= 1
         return closed

@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Link = tuple[int, int]
-"""One way, from its tail to its head."""
+"""A one-way link, as the numbers of its tail and its head."""
 
 End = TypeVar("End")
 
@@ -25,6 +25,11 @@ def ends(links: Iterable[Link]) -> tuple[Ints, Ints]:
 def directions(tail: End, head: End, duplex: bool) -> list[tuple[End, End]]:
     """The way from tail to head and, if duplex, the way back."""
     return [(tail, head), (head, tail)] if duplex else [(tail, head)]
+
+
+def first_of_each_distinct_row(rows: Bools) -> Ints:
+    """The rising indices of the rows that repeat no earlier row."""
+    return np.sort(np.unique(np.packbits(rows, axis=1), axis=0, return_index=True)[1])
 
 
 def distances(a: Floats, b: Floats) -> Floats:

@@ -17,7 +17,10 @@ def least_total(costs: Floats) -> list[int]:
 
 @cache
 def _solver() -> Any:
-    """Importing the package takes as long as a short run, so load its one extension if possible."""
+    """The module that has `linear_sum_assignment`, loaded on its own if possible.
+
+    Importing all of `scipy.optimize` takes as long as a short run.
+    """
     import scipy
 
     spec = PathFinder.find_spec("_lsap", [f"{folder}/optimize" for folder in scipy.__path__])

@@ -13,7 +13,7 @@ from placement.network.snapshot import Network
 from placement.network.topology import Given, max_links, rematch
 
 POLICIES = {"rematch": rematch, "max-links": max_links, "fixed": rematch}
-"""`fixed` matches only once, and only if it is given no links."""
+"""The matching of each policy. `fixed` matches only once, and only if it is given no links."""
 
 
 class Kept(NamedTuple):
@@ -27,14 +27,17 @@ class Kept(NamedTuple):
 
 @dataclass(frozen=True)
 class Backbone:
-    """`reserve` interfaces stay free at each node. Its assigned links are the optical ones."""
+    """The rules by which nodes get their direct links.
+
+    `reserve` interfaces stay free at each node. The links that it assigns are the optical ones.
+    """
 
     policy: str
     interfaces: Ints
     reserve: int
     capacity: float
     kept: tuple[Kept, ...] = ()
-    """Parallel optical ones have the same capacity."""
+    """The links that are always assigned. Parallel optical ones have the same capacity."""
 
     @cached_property
     def fibre(self) -> list[Kept]:
@@ -45,7 +48,7 @@ class Backbone:
         return {link[:2]: link.capacity for link in self.kept if link.optical}
 
     def capacity_of(self, link: Link) -> float:
-        """Of an optical direct link."""
+        """The capacity of an optical direct link."""
         return self._own_capacities.get(link, self.capacity)
 
     def assign(
@@ -74,7 +77,7 @@ class Backbone:
     def network_with(
         self, possible: Bools, positions: Floats, sight: Sight, working: Bools, links: list[Link]
     ) -> Network:
-        """The same, given for each two nodes whether a link between them is up."""
+        """The snapshot to plan on, given for each two nodes whether their link can be up."""
         beams, fibre = [link for link in links if possible[link]], self._fibre_up(working)
         return Network(
             positions,

@@ -10,13 +10,17 @@ Places = tuple[tuple[float, float], ...]
 
 
 class Fence(NamedTuple):
-    """Inside it, the way from one of the `starts` and on to one of the `ends` is under `metres`."""
+    """The region in which a relay may stand.
+
+    Inside it, the way from one of the `starts` and on to one of the `ends` is under `metres`.
+    """
 
     starts: Places
     ends: Places
     metres: float
 
     def holds(self, points: Floats) -> Bools:
+        """Whether each point is inside the fence."""
         flat = points.reshape(-1, 2)
         there, back = (
             distances(flat, np.reshape(places, (-1, 2))).min(axis=1, initial=np.inf)
@@ -26,7 +30,10 @@ class Fence(NamedTuple):
         return inside
 
     def pulled_in(self, points: Floats) -> Floats:
-        """Those outside move straight towards the nearest start, until a return there is safe."""
+        """The points, with any outside the fence moved towards the nearest start.
+
+        Each moves straight, until a return to that start is safe.
+        """
         if not self.starts:
             return points[:0]
         starts = np.array(self.starts)

@@ -24,7 +24,7 @@ class Graph:
         self._nodes, self._tails, self._heads = nodes, tails, heads
 
     def shortest(self, lengths: Floats, sources: Ints | None = None) -> tuple[Floats, Ints]:
-        """From each source, or each node: the distances, and each node's predecessor."""
+        """The distance to each node, and its predecessor, from each source (by default, all)."""
         if self._nodes <= tiny.MOST_NODES and sources is None:
             return tiny.shortest(self._onward, lengths.tolist())
         from scipy.sparse.csgraph import dijkstra
@@ -34,7 +34,10 @@ class Graph:
         return distance, before  # type: ignore[return-value]
 
     def distances(self, lengths: Floats) -> Floats:
-        """Between each two nodes. Quick if most lengths are 0: what those join acts as one."""
+        """The shortest distance between each two nodes.
+
+        This is quick if most lengths are 0, since nodes that such links join both ways act as one.
+        """
         tails, heads, free = self._tails, self._heads, lengths == 0
         group = Graph(self._nodes, tails[free], heads[free]).groups()
         between = group[tails] != group[heads]
@@ -70,7 +73,10 @@ class Graph:
 
     @cached_property
     def _matrix(self) -> "csr_array[np.float64]":
-        """Filling in a blank one skips checks that take as long as a small graph's search."""
+        """The links as a sparse matrix.
+
+        Filling in a blank one skips checks that take as long as a small graph's search.
+        """
         matrix = copy(_blank(self._nodes))
         starts = self._tails[self._order].searchsorted(np.arange(self._nodes + 1))
         matrix.indptr = starts.astype(np.int32)
@@ -87,7 +93,7 @@ def _blank(nodes: int) -> "csr_array[np.float64]":
 
 
 def trace(before: Sequence[int] | Mapping[int, int], source: int, target: int) -> Path:
-    """Follow the source's predecessors back from the target."""
+    """The path that following the source's predecessors back from the target gives."""
     path = [target]
     while target != source:
         target = before[target]

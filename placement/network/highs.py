@@ -56,7 +56,10 @@ def _is_in_a_callback() -> bool:
 
 
 def solve_interruptibly(model: Model) -> str:
-    """For a model that may take minutes: Ctrl-C acts only while this thread runs Python."""
+    """The status of a solve that may take minutes, and that Ctrl-C can stop.
+
+    Ctrl-C acts only while this thread runs Python, so a large model is solved in another.
+    """
     if model.getNumCol() < SLOW_FROM_COLUMNS:
         return solve(model)
     model.HandleUserInterrupt = True
@@ -75,7 +78,7 @@ def packed(vectors: Sequence[Sequence[int]]) -> tuple[int, Any, Any]:
 
 
 def add_empty_rows(model: Model, lower: NDArray[Any], upper: NDArray[Any]) -> None:
-    """Rows that later columns will enter."""
+    """Add rows that have bounds but no entries, for later columns to enter."""
     starts = np.zeros(len(lower), dtype=np.int32)
     model.addRows(len(lower), lower, upper, 0, starts, starts[:0], lower[:0])
 

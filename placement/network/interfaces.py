@@ -6,7 +6,7 @@ from placement.network.arrays import Bools, Ints, directions, ends
 from placement.network.snapshot import Network
 
 PLENTY = 1 << 20
-"""As many as never run out."""
+"""A stock so large that it never runs out."""
 
 
 class Interfaces:
@@ -40,4 +40,5 @@ class Interfaces:
         return np.asarray((self.free[self.needs(tails, heads)] > 0).all(axis=1))
 
     def take(self, tails: Ints, heads: Ints) -> None:
+        """Take the interfaces that these links need from the free stocks."""
         np.subtract.at(self.free, self.needs(tails, heads), 1)

@@ -20,7 +20,7 @@ class Post:
     follows: tuple[int, ...] = ()
 
     def course(self, positions: Floats, velocities: Floats) -> tuple[Floats, Floats]:
-        """Its place and velocity, given those of the nodes that it follows."""
+        """The post's place and velocity, given those of the nodes that it follows."""
         return self.position, np.zeros(2)
 
 
@@ -40,9 +40,9 @@ class Plan:
     lower_bound: float | None = None
     cut_short: bool = False
     posts: Sequence[Post] = field(default=(), repr=False, compare=False)
-    """One for each relay in use."""
+    """The post of each relay in use."""
     groups: Sequence[Group] = field(default=(), repr=False, compare=False)
-    """Those of `links` come first, in their order."""
+    """The groups of hops. Those that make up `links` come first, in the same order."""
     crew: Sequence[int] | None = field(default=None, repr=False, compare=False)
     """Which of the relays takes each post, if the plan counts on that."""
     is_mesh: bool = field(default=False, repr=False)
@@ -66,6 +66,9 @@ class Plan:
 def chain_groups(
     nodes: int, chains: Iterable[tuple[Link, Iterable[int]]], duplex: bool
 ) -> list[Group]:
-    """From each chain's ends and the indices of its posts. The ways back come last."""
+    """The groups that chains form, given each one's ends and the indices of its posts.
+
+    If they are duplex, the ways back come last.
+    """
     groups = [(tail, *(nodes + post for post in posts), head) for (tail, head), posts in chains]
     return groups + [group[::-1] for group in groups] if duplex else groups

@@ -16,6 +16,8 @@ ALWAYS, NEVER = (-math.inf, math.inf), (math.inf, math.inf)
 
 
 class StraightChains(NamedTuple):
+    """The `Bridges` of a plane, where each chain follows the line between its ends."""
+
     positions: Floats
     costs: Floats
 
@@ -24,7 +26,7 @@ class StraightChains(NamedTuple):
         return np.broadcast_to(np.True_, self.costs.shape)
 
     def posts(self, link: Link) -> Floats:
-        """Evenly along the line."""
+        """The posts of this pair's relays, spaced evenly from tail to head."""
         tail, head = link
         points = int(self.costs[link]) + 2
         return np.linspace(self.positions[tail], self.positions[head], points)[1:-1]
@@ -32,7 +34,7 @@ class StraightChains(NamedTuple):
 
 @dataclass(frozen=True)
 class Plane:
-    """A `Sight`, whose methods are described there."""
+    """The `Sight` in which range alone decides. Its methods are described there."""
 
     link_range: float
     fence: Fence | None = None
@@ -61,7 +63,10 @@ class Plane:
         return StraightChains(positions, self.least_relays(positions[:, None], positions))
 
     def sites(self, positions: Floats, relays: int) -> Floats:
-        """Whichever nodes one place can reach, so can a node's, or where two circles cross."""
+        """The nodes' places, and the points at which two nodes' range circles cross.
+
+        Whichever nodes one place can reach, one of these sites can reach too.
+        """
         radius = self.link_range * (1 - RANGE_TOLERANCE)
         apart = _lengths(positions[:, None], positions)
         one, other = np.triu((apart > 0) & (apart <= 2 * self._limit)).nonzero()
@@ -71,7 +76,7 @@ class Plane:
         return np.vstack([positions, middle + aside, middle - aside])
 
     def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
-        """Crossings are the exact roots of a quadratic.
+        """When a moving hop is in range, from the exact roots of a quadratic.
 
         The tolerance only decides whether there is one, so that running along the range circle
         or grazing it causes no event.

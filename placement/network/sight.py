@@ -1,4 +1,4 @@
-"""Who can link with whom, through how many relays, and until when. Nothing else decides that."""
+"""The seam that says who can link with whom, through how many relays, and until when."""
 
 from typing import NamedTuple, Protocol
 
@@ -8,7 +8,7 @@ from placement.network.arrays import Bools, Floats, Ints, Link
 from placement.network.fence import Fence
 
 RELAY = -1
-"""Stands for any relay, where a terminal is otherwise named by its node's number."""
+"""The terminal number of any relay; a node's terminal has the node's number."""
 
 
 class Mover(NamedTuple):
@@ -61,7 +61,10 @@ class Sight(Protocol):
         """Equation 2: the relays that a chain between these places takes for its length alone."""
 
     def bridges(self, positions: Floats, most: int) -> Bridges:
-        """A pair that takes more than `most` relays may be given any cost above that."""
+        """The shortest chains between each two nodes, of up to `most` relays.
+
+        A pair that takes more may be given any cost above `most`.
+        """
 
     def sites(self, positions: Floats, relays: int) -> Floats:
         """Places that are worth trying for up to so many relays that route."""
@@ -76,7 +79,10 @@ class Sight(Protocol):
 
 
 def chains_in_sight(sight: Sight, points: Floats, tails: Ints, heads: Ints) -> Bools:
-    """Whether all hops of each chain are. `points` is (chains, relays + 2, 2), ends included."""
+    """Whether each chain has all its hops in sight.
+
+    `points` is of shape (chains, relays + 2, 2), ends included.
+    """
     terminals = np.full(points.shape[:2], RELAY)
     terminals[:, 0], terminals[:, -1] = tails, heads
     hops = sight.sees(points[:, :-1], points[:, 1:], terminals[:, :-1], terminals[:, 1:])

@@ -106,6 +106,7 @@ class Network:
 
     @property
     def sight(self) -> Sight:
+        """The network's world, at its present range."""
         return self._world.with_range(self.link_range)
 
     def key(self) -> Hashable:
@@ -121,7 +122,10 @@ class Network:
         return list(compress(self.links, self.optical.tolist()))
 
     def capacities_without(self, displaced: Iterable[Link] = ()) -> dict[Link, float]:
-        """Parallel links act as one. Each beam that is displaced takes its equal share away."""
+        """The capacity between each linked pair, once these beams are displaced.
+
+        Parallel links act as one, and each displaced beam takes its equal share away.
+        """
         copies, gone = Counter(self.beams), Counter(displaced)
         total: dict[Link, float] = {}
         each = zip(self.links, self.capacities.tolist(), self.optical.tolist(), strict=True)
@@ -157,7 +161,9 @@ class Network:
     def from_networkx(
         cls, graph: nx.Graph[Any], link_range: float | None = None, interfaces: int = 5
     ) -> Network:
-        """The reverse of `to_networkx`. Nodes are numbered in the graph's order.
+        """The network that a graph describes, as the reverse of `to_networkx`.
+
+        Nodes are numbered in the graph's order.
 
         An undirected edge gives a link each way.
         """

@@ -1,4 +1,4 @@
-"""Searches of graphs so small that a whole run's take less time than importing SciPy's would."""
+"""Searches of tiny graphs in plain Python, where importing SciPy would outlast a run's searches."""
 
 import math
 from heapq import heappop, heappush

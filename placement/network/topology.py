@@ -19,9 +19,9 @@ class Given(NamedTuple):
     """The links that are there whatever the matching."""
 
     beams: Sequence[Link] = ()
-    """Those that hold interfaces, up or not. Their pairs get no second link."""
+    """The links that hold interfaces, up or not. Their pairs get no second link."""
     up: Sequence[Link] = ()
-    """Those that connect, beams or not."""
+    """The links that connect their ends, be they beams or not."""
 
 
 NOTHING = Given()
@@ -51,7 +51,7 @@ def rematch(
     sight: Sight | None = None,
     given: Given = NOTHING,
 ) -> list[Link]:
-    """Connectivity first, then as `max_links`.
+    """The direct links that connect the most pairs, and otherwise follow `max_links`.
 
     While the matching leaves groups apart that are within reach, demand a link into and out of
     each group, and match again. The problem is NP-hard, so that can fail. The fallback builds on

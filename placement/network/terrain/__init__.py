@@ -1,7 +1,8 @@
 """Sight over hills and among buildings.
 
-`ground` and `buildings` hold the world as arrays, and `beams` traces a beam through it, compiled.
-`terrain` is the `Sight`. `sites` picks places for relays, and `bent` finds chains through them.
+`ground` and `buildings` make the arrays of `world`, and `beams` traces a beam through those,
+compiled. `terrain` is the `Sight`. `sites` picks places for relays, and `bent` finds chains through
+them.
 """
 
 from placement.network.terrain.earth import bulge

@@ -1,7 +1,7 @@
 """Traces beams over the ground and past buildings, exactly. Numba compiles this on first use.
 
-A beam's *margin* is its height over what is beneath it, less the clearance. Its *headroom* is the
-least margin, as a share of the margin that level ground would leave at that point. Its *spare* is
+A beam's *gap* is its height over what is beneath it, less the clearance. Its *headroom* is the
+least gap, as a share of the gap that level ground would leave at that point. Its *spare* is
 the lesser of that and the unused share of the range. It is in sight if its spare is from 0 up.
 """
 
@@ -12,13 +12,12 @@ import numpy as np
 
 from placement.network.arrays import Floats
 from placement.network.plane import RANGE_TOLERANCE
-from placement.network.terrain.buildings import Town
 from placement.network.terrain.compiling import compiled
 from placement.network.terrain.earth import RADIUS
-from placement.network.terrain.ground import Grid
+from placement.network.terrain.world import HeightGrid, Town
 
 TOUCH = 1e-9
-"""A beam that sinks this many metres into what it must clear still clears it."""
+"""The metres by which a beam may sink into what it must clear, and still clear it."""
 
 
 class End(NamedTuple):
@@ -27,13 +26,13 @@ class End(NamedTuple):
     x: float
     y: float
     z: float
-    """Its height, less the clearance."""
+    """The terminal's height, less the clearance."""
     room: float
-    """Its margin over what it stands on."""
+    """The terminal's height over what it stands on, less the clearance."""
 
 
 @compiled
-def _cell_of(grid: Grid, x: float, y: float) -> tuple[float, float]:
+def _cell_of(grid: HeightGrid, x: float, y: float) -> tuple[float, float]:
     """The column and row in the padded heights. The terms are in the order of `POWERS`."""
     x, y = (x - grid.x) / grid.scale, (y - grid.y) / grid.scale
     terms = (1.0, y, y * y, y**3, x, x * y, x * y * y, x * x, x * x * y, x**3)
@@ -45,7 +44,7 @@ def _cell_of(grid: Grid, x: float, y: float) -> tuple[float, float]:
 
 
 @compiled
-def ground_height(grid: Grid, x: float, y: float) -> float:
+def ground_height(grid: HeightGrid, x: float, y: float) -> float:
     heights = grid.heights
     if not heights.size:
         return 0.0
@@ -81,7 +80,7 @@ def roof_over(town: Town, x: float, y: float) -> tuple[float, int]:
 
 @compiled
 def _walk(start: float, pace: float) -> tuple[int, int, float, float]:
-    """Along one axis of a grid: the first cell, the step, when it is left, and the time a cell."""
+    """How a beam crosses one axis of a grid: (first cell, step, time to leave it, time a cell)."""
     cell = math.floor(start)
     if pace > 0:
         return cell, 1, (cell + 1 - start) / pace, 1 / pace
@@ -92,7 +91,7 @@ def _walk(start: float, pace: float) -> tuple[int, int, float, float]:
 
 @compiled
 def _rise(a: End, b: End) -> float:
-    """The earth's bulge is this times t (1 - t), at the share t of the way."""
+    """The factor that, times t (1 - t), gives the earth's bulge at the share t of the way."""
     return ((b.x - a.x) ** 2 + (b.y - a.y) ** 2) / (2 * RADIUS)
 
 
@@ -101,21 +100,19 @@ def _over_patch(
     a: End, b: End, rise: float, start: float, span: float, ground: tuple[float, float, float]
 ) -> tuple[float, float]:
     """The headroom over a stretch, and where. The ground is quadratic in the way from `start`."""
-    margin = a.z + (b.z - a.z) * start - rise * start * (1 - start) - ground[0] + TOUCH
+    gap = a.z + (b.z - a.z) * start - rise * start * (1 - start) - ground[0] + TOUCH
     slope, curve = b.z - a.z - rise * (1 - 2 * start) - ground[1], rise - ground[2]
     dip = min(max(-slope / (2 * curve), 0.0), span) if curve > 0 else 0.0
     least, where = math.inf, start
     for way in (dip, span):
-        share = (margin + way * (slope + way * curve)) / (
-            a.room + (b.room - a.room) * (start + way)
-        )
+        share = (gap + way * (slope + way * curve)) / (a.room + (b.room - a.room) * (start + way))
         if not share >= least:  # unknown ground is NaN
             least, where = share if share == share else -math.inf, start + way
     return least, where
 
 
 @compiled
-def over_ground(grid: Grid, a: End, b: End, floor: float) -> tuple[float, float]:
+def over_ground(grid: HeightGrid, a: End, b: End, floor: float) -> tuple[float, float]:
     """The headroom, and the share of the way at which it is least. Stops once below `floor`."""
     heights, rise = grid.heights, _rise(a, b)
     if not heights.size:
@@ -156,13 +153,16 @@ def over_ground(grid: Grid, a: End, b: End, floor: float) -> tuple[float, float]
 
 @compiled
 def _over_roof(a: End, b: End, t: float, roof: float) -> float:
-    margin = a.z + (b.z - a.z) * t - _rise(a, b) * t * (1 - t) - roof + TOUCH
-    return margin / (a.room + (b.room - a.room) * t)
+    gap = a.z + (b.z - a.z) * t - _rise(a, b) * t * (1 - t) - roof + TOUCH
+    return gap / (a.room + (b.room - a.room) * t)
 
 
 @compiled
 def _over_building(town: Town, building: int, a: End, b: End) -> tuple[float, float]:
-    """A straight beam is lowest over a level roof where it crosses a wall."""
+    """The headroom over one building, and the share of the way at which it is least.
+
+    A straight beam is lowest over a level roof where it crosses a wall.
+    """
     dx, dy = b.x - a.x, b.y - a.y
     least, where = math.inf, 0.0
     aside = (town.circles[building, 0] - a.x) * dy - (town.circles[building, 1] - a.y) * dx
@@ -182,7 +182,10 @@ def _over_building(town: Town, building: int, a: End, b: End) -> tuple[float, fl
 
 @compiled
 def over_town(town: Town, a: End, b: End, floor: float) -> tuple[float, float, int]:
-    """As `over_ground`, and the building."""
+    """The headroom over all roofs, the share of the way at which it is least, and the building.
+
+    The search stops once the headroom is below `floor`.
+    """
     least, where, culprit = math.inf, 0.0, -1
     if not len(town.roofs):
         return least, where, culprit
@@ -210,8 +213,8 @@ def over_town(town: Town, a: End, b: End, floor: float) -> tuple[float, float, i
 
 
 @compiled
-def spare(grid: Grid, town: Town, a: End, b: End, link_range: float) -> float:
-    """Any value below 0 only says that the beam is not in sight."""
+def spare(grid: HeightGrid, town: Town, a: End, b: End, link_range: float) -> float:
+    """A beam's spare, as the module defines it. A value below 0 only says that it is blocked."""
     slant = math.sqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2 + (b.z - a.z) ** 2)
     least = 1 + RANGE_TOLERANCE - slant / link_range
     if not least >= 0:  # an end that is off the map has no height
@@ -224,8 +227,9 @@ def spare(grid: Grid, town: Town, a: End, b: End, link_range: float) -> float:
 
 @compiled
 def terminal(
-    grid: Grid, town: Town, x: float, y: float, room: float, on_roof: bool | np.bool_
+    grid: HeightGrid, town: Town, x: float, y: float, room: float, on_roof: bool | np.bool_
 ) -> End:
+    """The end of a beam at this place, `room` above the ground or the roof that it stands on."""
     base = ground_height(grid, x, y)
     roof = roof_over(town, x, y)[0] if on_roof else -math.inf
     if roof > base:
@@ -234,7 +238,7 @@ def terminal(
 
 
 @compiled
-def ground_heights(grid: Grid, points: Floats) -> Floats:
+def ground_heights(grid: HeightGrid, points: Floats) -> Floats:
     heights = np.empty(len(points))
     for k in range(len(points)):
         heights[k] = ground_height(grid, points[k, 0], points[k, 1])
@@ -250,8 +254,8 @@ def roof_heights(town: Town, points: Floats) -> Floats:
 
 
 @compiled
-def spares(grid: Grid, town: Town, a: Floats, b: Floats, link_range: float) -> Floats:
-    """Between each row of `a` and that of `b`."""
+def spares(grid: HeightGrid, town: Town, a: Floats, b: Floats, link_range: float) -> Floats:
+    """The spare of the beam from each row of `a` to the same row of `b`."""
     found = np.empty(len(a))
     for k in range(len(a)):
         one, other = (
@@ -274,7 +278,9 @@ class Course(NamedTuple):
 
 
 @compiled
-def _sees_at(grid: Grid, town: Town, a: Course, b: Course, link_range: float, time: float) -> bool:
+def _sees_at(
+    grid: HeightGrid, town: Town, a: Course, b: Course, link_range: float, time: float
+) -> bool:
     one = terminal(grid, town, a.x + time * a.vx, a.y + time * a.vy, a.room, a.on_roof)
     other = terminal(grid, town, b.x + time * b.vx, b.y + time * b.vy, b.room, b.on_roof)
     return spare(grid, town, one, other, link_range) >= 0
@@ -282,7 +288,13 @@ def _sees_at(grid: Grid, town: Town, a: Course, b: Course, link_range: float, ti
 
 @compiled
 def next_change(
-    grid: Grid, town: Town, a: Course, b: Course, link_range: float, times: Floats, after: float
+    grid: HeightGrid,
+    town: Town,
+    a: Course,
+    b: Course,
+    link_range: float,
+    times: Floats,
+    after: float,
 ) -> tuple[bool, float]:
     """Whether the hop is in sight at `after`, and until when, as far as these sample times show.
 

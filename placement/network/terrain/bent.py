@@ -1,6 +1,6 @@
 """The shortest chain between each two nodes: the paper's straight line, or one through sites."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,13 +9,10 @@ from placement.network.arrays import Bools, Floats, Ints, Link
 from placement.network.plane import StraightChains
 from placement.network.sight import chains_in_sight
 from placement.network.terrain.compiling import compiled
-from placement.network.terrain.sites import lattice_for, sight_between
-
-if TYPE_CHECKING:
-    from placement.network.terrain.terrain import Terrain
+from placement.network.terrain.sites import Landscape, lattice_for, sight_between
 
 LENS_SIDE = 16
-"""A pair that one relay might join has a lattice of its own, with this many sites a side."""
+"""The sites along a side of the lattice that a pair gets if one relay might join it."""
 MOST_PARTIAL = 16
 """The partial chains that are followed from one relay to the next."""
 _COMPASS = np.array([(x, y) for x in (0, -1, 1) for y in (0, -1, 1)])
@@ -23,9 +20,9 @@ _PAIRS_AT_ONCE = 1000
 
 
 class BentChains:
-    """`Bridges` on a terrain. Sites are those of the lattice, and one over each node."""
+    """The `Bridges` of a terrain, through the lattice's sites and one over each node."""
 
-    def __init__(self, terrain: "Terrain", positions: Floats, most: int) -> None:
+    def __init__(self, terrain: Landscape, positions: Floats, most: int) -> None:
         self._terrain, self._positions = terrain, positions
         self._nodes = terrain.node_ends(positions)
         self.costs: Floats = np.where(terrain.direct(positions), 0.0, np.inf)
@@ -54,7 +51,11 @@ class BentChains:
         return self._posts[link]
 
     def _through_sites(self, most: int) -> None:
-        """Sets `_ranks`: from each node, the fewest relays that reach each site, it included."""
+        """Lower the costs to those of the shortest chains through sites.
+
+        This sets `_ranks`: from each node, the fewest relays that reach each site, its own
+        included.
+        """
         terrain = self._terrain
         lattice = lattice_for(terrain, self._positions, most)
         overhead = terrain.ends(self._positions)
@@ -139,7 +140,7 @@ class BentChains:
 
 @compiled
 def _spread(ranks: Floats, starts: Ints, neighbours: Ints, most: int) -> None:
-    """Breadth first, for each node, from the sites of rank 1."""
+    """Fill in each node's ranks up to `most`, breadth first from its sites of rank 1."""
     for node in range(len(ranks)):
         own = ranks[node]
         for rank in range(1, most):

@@ -2,38 +2,19 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from placement.network.arrays import Floats, Ints
-from placement.network.terrain.ground import Grid, heights_at
+from placement.network.terrain.ground import heights_at
+from placement.network.terrain.world import HeightGrid, Town
 
 Shapes = NDArray[Any]
 """Shapely's polygons, which may have holes and parts."""
 _SMALLEST_BUCKET = 20.0
 _MOST_BUCKETS_A_SIDE = 2000
-
-
-class Town(NamedTuple):
-    """What `beams` needs of the buildings."""
-
-    roofs: Floats
-    circles: Floats
-    """An (x, y, radius) round each building."""
-    walls: Floats
-    """Rows of (x, y, x, y), building after building."""
-    first_wall: Ints
-    """Of each building, and past the last."""
-    x: float
-    y: float
-    bucket: float
-    columns: int
-    rows: int
-    filed: Ints
-    """The buildings whose boxes touch each bucket, bucket after bucket."""
-    first_filed: Ints
 
 
 _NONE = np.zeros(1, dtype=np.intp)
@@ -42,8 +23,8 @@ NO_TOWN = Town(
 )
 
 
-def built(buildings: Iterable[tuple[Any, float]], grid: Grid) -> tuple[Shapes, Town]:
-    """From (footprint, height above the ground at its centroid)."""
+def built(buildings: Iterable[tuple[Any, float]], grid: HeightGrid) -> tuple[Shapes, Town]:
+    """The footprints and the town, from each (footprint, height above ground at its centroid)."""
     listed = list(buildings)
     if not listed:
         return np.empty(0, dtype=object), NO_TOWN
@@ -68,7 +49,10 @@ def built(buildings: Iterable[tuple[Any, float]], grid: Grid) -> tuple[Shapes, T
 
 
 def _merged(footprint: Any) -> Any:
-    """Without parts that overlap, which would cancel out, or that are nested or are no areas."""
+    """The footprint as a valid area, without parts that overlap, are nested or are no areas.
+
+    Parts that overlap would cancel out.
+    """
     import shapely
 
     if footprint.geom_type == "MultiPolygon" and footprint.is_valid:
@@ -76,8 +60,8 @@ def _merged(footprint: Any) -> Any:
     return shapely.union_all(shapely.buffer(shapely.get_parts(footprint), 0))
 
 
-def _bases(footprints: Shapes, grid: Grid) -> Floats:
-    """The ground at the centroid; if that is off the map, the mean of the corners on it."""
+def _bases(footprints: Shapes, grid: HeightGrid) -> Floats:
+    """The ground under each building's centroid or, if that is off the map, its corners' mean."""
     import shapely
 
     bases = heights_at(grid, shapely.get_coordinates(shapely.centroid(footprints)))
@@ -101,6 +85,7 @@ def _walls(footprints: Shapes) -> tuple[Floats, Ints]:
 
 
 def _filed(low: Floats, high: Floats) -> tuple[float, float, float, int, int, Ints, Ints]:
+    """The fields of a `Town` from `x` on, which file each box in the buckets that it touches."""
     corner = low.min(axis=0)
     size = high.max(axis=0) - corner
     roomy = math.sqrt(size.prod() / (4 * len(low)))

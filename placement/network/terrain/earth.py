@@ -1,4 +1,7 @@
-"""Air bends a beam towards the ground, as if the earth were larger and the beam straight."""
+"""The earth's curvature under a beam.
+
+Air bends a beam towards the ground, as if the earth were larger and the beam straight.
+"""
 
 from typing import TypeVar
 

@@ -1,39 +1,28 @@
 """Heights on a grid, which keeps its own shape however it lies on the run's plane."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from placement.network.arrays import Floats
+from placement.network.terrain.world import HeightGrid
 
 POWERS = np.array([(i, j) for i in range(4) for j in range(4 - i)])
-"""Of x and y, in the terms of the cubic that maps places to cells."""
+"""The powers of x and y in each term of the cubic that maps places to cells."""
 _STRAY = 0.01
-"""In cells: how far a beam, traced straight through the grid, may stray from its true course."""
+"""The cells by which a beam, traced straight through the grid, may stray from its course."""
 
 
-class Grid(NamedTuple):
-    """What `beams` needs of the ground."""
-
-    heights: Floats
-    """With the outermost cells repeated all round, since the map goes on for half a cell."""
-    x: float
-    y: float
-    scale: float
-    warp: Floats
-    """The cubic's coefficients for column and row, with places counted from x, y in `scale`s."""
-    piece: float
-    """The longest stretch of a beam that is straight in the grid too."""
-
-
-LEVEL = Grid(np.zeros((0, 0)), 0.0, 0.0, 1.0, np.zeros((2, len(POWERS))), math.inf)
-"""Without heights, the ground is at 0 and has no end."""
+LEVEL = HeightGrid(np.zeros((0, 0)), 0.0, 0.0, 1.0, np.zeros((2, len(POWERS))), math.inf)
+"""The grid that has no heights: its ground is at 0 and has no end."""
 
 
 class Ground:
-    """Bilinear through the cell centres. A NaN or masked height is unknown, and blocks any beam.
+    """The ground's height at any place, bilinear through the centres of a grid's cells.
+
+    A NaN or masked height is unknown, and blocks any beam.
 
     `heights[row, column]` is at x = origin[0] + column x cell, y = origin[1] + row x cell.
     """
@@ -46,15 +35,15 @@ class Ground:
             raise ValueError(f"origin must be a finite (x, y), not {origin!r}")
         x, y = corner.tolist()
         warp = np.array([np.all([power] == POWERS, axis=1) for power in ([1, 0], [0, 1])], float)
-        self.grid = Grid(_padded(heights), x, y, float(cell), warp, math.inf)
+        self.grid = HeightGrid(_padded(heights), x, y, float(cell), warp, math.inf)
         self.cell = float(cell)
-        """The shorter side of one, in metres."""
+        """The shorter side of a cell, in metres."""
         (left, bottom), (right, top) = self._outline()[[0, -1]] * cell + (x, y)
         self.bounds = float(left), float(bottom), float(right), float(top)
 
     @classmethod
     def warped(cls, heights: ArrayLike, places: Floats, cells: Floats) -> Self:
-        """On any smooth grid, given a lattice of `places` over it with their (column, row)."""
+        """Ground on any smooth grid, given a lattice of `places` and their (column, row)."""
         ground = cls(heights, 1)
         centre, scale = places.mean(axis=0), float(np.ptp(places, axis=0).max())
         terms = _terms((places - centre) / scale)
@@ -62,7 +51,7 @@ class Ground:
         bend = np.abs(warp[:, POWERS.sum(axis=1) > 1]).sum(axis=1).max() / scale**2
         piece = math.sqrt(4 * _STRAY / bend) if bend else math.inf
         x, y = centre.tolist()
-        ground.grid = Grid(ground.grid.heights, x, y, scale, warp, piece)
+        ground.grid = HeightGrid(ground.grid.heights, x, y, scale, warp, piece)
 
         middle, size = cells.mean(axis=0), np.ptp(cells, axis=0).max()
         back = np.linalg.lstsq(_terms((cells - middle) / size), places)[0]
@@ -86,7 +75,8 @@ class Ground:
         return np.array([(column, row) for column in columns for row in rows])
 
 
-def heights_at(grid: Grid, points: ArrayLike) -> Floats:
+def heights_at(grid: HeightGrid, points: ArrayLike) -> Floats:
+    """The ground's height at each (x, y); NaN off the map."""
     from placement.network.terrain import beams
 
     places = np.asarray(points, dtype=float)

@@ -1,37 +1,59 @@
 """Places where a relay might stand: a lattice round the nodes, and the crests between."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from placement.network.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from placement.network.terrain.terrain import Terrain
+from placement.network.sight import RELAY, Sight
+from placement.network.terrain.ground import Ground
 
 SQUARES = 2000
-"""About how many a lattice has, unless the ground has less detail or the nodes lie far apart."""
+"""About how many squares a lattice has, unless the ground is coarse or nodes lie far apart."""
 FEWEST_A_RANGE = 4
-"""Squares along one range, at the least."""
+"""The fewest squares that a lattice has along one range."""
 _SAMPLES = 5
-"""Along a square's side, in the search for its crest."""
+"""The heights that are sampled along a square's side, in the search for its crest."""
 _MOST_KEPT = 8
 _AT_ONCE = 1 << 18
 
 
 class Lattice(NamedTuple):
+    """Sites for relays that are spread over the terrain, and the sight between them."""
+
     sites: Floats
-    """As `Terrain.ends`."""
+    """A row for each site, as `Terrain.ends` gives it."""
     spacing: float
     sees: "csr_array[np.bool_]"
     """Which sites see which."""
 
 
-def lattice_for(terrain: "Terrain", positions: Floats, relays: int) -> Lattice:
-    """For chains of up to so many relays. It is made of whole tiles, so that it seldom changes."""
+class Landscape(Sight, Protocol):
+    """What the search for sites and chains asks of a `Terrain`, which describes each member."""
+
+    ground: Ground | None
+    lattices: dict[object, Lattice]
+
+    @property
+    def stride(self) -> float: ...
+
+    def ground_at(self, points: Floats) -> Floats: ...
+
+    def ends(self, points: Floats, terminals: Ints | int = RELAY) -> Floats: ...
+
+    def node_ends(self, positions: Floats) -> Floats: ...
+
+    def spare(self, a: Floats, b: Floats) -> Floats: ...
+
+
+def lattice_for(terrain: Landscape, positions: Floats, relays: int) -> Lattice:
+    """The lattice of sites for chains of up to so many relays between these nodes.
+
+    It is made of whole tiles, so that it seldom changes as they move.
+    """
     side, tiles = _tiles(terrain, positions, reach=math.ceil(relays / 2) * terrain.link_range)
     key, kept = (terrain.link_range, terrain.fence, tiles.tobytes()), terrain.lattices
     kept[key] = kept.pop(key) if key in kept else _laid_out(terrain, side, tiles)
@@ -40,7 +62,7 @@ def lattice_for(terrain: "Terrain", positions: Floats, relays: int) -> Lattice:
     return kept[key]
 
 
-def sight_between(terrain: "Terrain", a: Floats, b: Floats) -> tuple[Ints, Ints]:
+def sight_between(terrain: Landscape, a: Floats, b: Floats) -> tuple[Ints, Ints]:
     """The rows of `a` and of `b` that see each other; if they are one array, each pair once."""
     near = KDTree(a[:, :2]).sparse_distance_matrix(
         KDTree(b[:, :2]), terrain.link_range * 1.001, output_type="ndarray"
@@ -51,8 +73,11 @@ def sight_between(terrain: "Terrain", a: Floats, b: Floats) -> tuple[Ints, Ints]
     return seen["i"], seen["j"]
 
 
-def _tiles(terrain: "Terrain", positions: Floats, reach: float) -> tuple[float, Ints]:
-    """Squares a range wide: those within `reach` of a node, and a range of the nodes' box."""
+def _tiles(terrain: Landscape, positions: Floats, reach: float) -> tuple[float, Ints]:
+    """The side of a tile, at most one range, and the (column, row) of each tile to cover.
+
+    These are within `reach` of a node, and within a side of the nodes' box.
+    """
     side = terrain.link_range
     low, high = positions.min(axis=0) - side, positions.max(axis=0) + side
     if terrain.ground:
@@ -70,7 +95,7 @@ def _tiles(terrain: "Terrain", positions: Floats, reach: float) -> tuple[float, 
     return side, np.array(sorted(tiles), dtype=np.intp).reshape(-1, 2)
 
 
-def _laid_out(terrain: "Terrain", side: float, tiles: Ints) -> Lattice:
+def _laid_out(terrain: Landscape, side: float, tiles: Ints) -> Lattice:
     affordable = math.sqrt(SQUARES / max(len(tiles), 1))
     squares = max(FEWEST_A_RANGE, int(min(affordable, side / (2 * terrain.stride))))
     spacing = side / squares
@@ -83,7 +108,7 @@ def _laid_out(terrain: "Terrain", side: float, tiles: Ints) -> Lattice:
     return Lattice(sites, spacing, sees)
 
 
-def _crests(terrain: "Terrain", centres: Floats, spacing: float) -> Floats:
+def _crests(terrain: Landscape, centres: Floats, spacing: float) -> Floats:
     """Each square's highest point, unless that is a corner, as on a mere slope, or its centre."""
     offsets = _evenly(_SAMPLES)
     samples = centres[:, None] + spacing * offsets

@@ -21,20 +21,22 @@ if TYPE_CHECKING:
     from placement.network.terrain.sites import Lattice
 
 STRIDE_AMONG_BUILDINGS = 1.0
-"""In metres: how far an end may move between two looks. Over bare ground it is half a cell."""
+"""The metres that an end may move between two looks. Over bare ground it is half a cell."""
 _STRIDE_ON_THE_LEVEL = 10.0
 _LOOKS = 200
-"""How many a moving hop is given at a time, since it may be unassigned before long."""
+"""How many looks a moving hop is given at a time, since it may be unassigned before long."""
 _SAME_INSTANT = 2e-6
 
 
 class Narrowest(NamedTuple):
+    """The point at which a beam comes closest to what is beneath it."""
+
     margin: float
-    """In metres, beyond the clearance."""
+    """The beam's height over what is beneath it, in metres beyond the clearance."""
     share: float
-    """Of the way."""
+    """How far along the beam the point is, from 0 to 1."""
     building: int
-    """-1 for the ground."""
+    """The index of the building beneath the point, or -1 for the ground."""
 
 
 class Terrain:
@@ -82,7 +84,7 @@ class Terrain:
         self.link_range = math.inf
         self.fence: Fence | None = None
         self.lattices: dict[object, Lattice] = {}
-        """The last few that were laid out, in any weather."""
+        """The last few lattices of sites that were laid out, in any weather."""
 
     @property
     def roofs(self) -> Floats:
@@ -95,11 +97,11 @@ class Terrain:
         return min(over_ground, STRIDE_AMONG_BUILDINGS) if len(self.roofs) else over_ground
 
     def ground_at(self, points: ArrayLike) -> Floats:
-        """NaN off the map."""
+        """The ground's height at each (x, y); NaN off the map."""
         return heights_at(self._grid, points)
 
     def roof_at(self, points: ArrayLike) -> Floats:
-        """-inf outside all footprints."""
+        """The height of the highest roof over each (x, y); -inf outside all footprints."""
         from placement.network.terrain import beams
 
         places = np.asarray(points, dtype=float)
@@ -107,6 +109,7 @@ class Terrain:
         return beams.roof_heights(self._town, flat).reshape(places.shape[:-1])
 
     def heights_of(self, points: ArrayLike, terminals: Ints | int) -> Floats:
+        """The heights of these terminals at these places."""
         return self.ends(points, terminals)[..., 2] + self.clearance
 
     def ends(self, points: ArrayLike, terminals: Ints | int = RELAY) -> Floats:
@@ -127,7 +130,7 @@ class Terrain:
         return self.ends(positions, np.arange(len(positions)))
 
     def spare(self, a: Floats, b: Floats) -> Floats:
-        """Between `ends`, which broadcast: from 0 to 1 for a hop in sight, as `beams` defines."""
+        """The spare of each beam between `ends`, which broadcast: from 0 to 1 if in sight."""
         from placement.network.terrain import beams
 
         shape = np.broadcast_shapes(a.shape, b.shape)
@@ -182,7 +185,10 @@ class Terrain:
         return np.vstack([lattice_for(self, positions, relays).sites[:, :2], positions])
 
     def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
-        """Looks are a stride apart from the movers' start, whenever the question is asked."""
+        """When a moving hop is in sight, found by looking at it once each stride.
+
+        The looks count from the movers' start, whenever the question is asked.
+        """
         from placement.network.terrain import beams
 
         hop = self._grid, self._town, self._course(a), self._course(b), self.link_range

@@ -42,7 +42,7 @@ def test_a_chain_is_up_once_its_relay_is_within_range_of_both_ends():
 
 
 def test_the_plan_names_the_nearer_relay():
-    plan = Planner("rollout-etbga").look_ahead(situation([[750, 5000], [750, 100]]))
+    plan = STRATEGIES["lookahead"](Planner("rollout-etbga"), situation([[750, 5000], [750, 100]]))
     assert (plan.crew, plan.groups) == ([1], [(0, 2, 1), (1, 2, 0)])
 
 
