@@ -9,13 +9,15 @@ from simulator.results.store.rows import Handover
 
 
 class Crews(NamedTuple):
+    """The relays that make up each chain, from `time_s` on."""
+
     time_s: float
     chains: dict[tuple[str, str], list[str]]
     """The relays from each tail to its head."""
 
 
 def crews_of(run: RunFolder) -> Iterator[Crews]:
-    """After each tick and each hand-over. Within an instant, hand-overs come first."""
+    """The crews after each tick and each hand-over. Within an instant, hand-overs come first."""
     chains: dict[tuple[str, str], list[str]] = {}
     logs: list[Iterator[Handover | Crews]] = [run.rows(Handover), _decided(run)]
     for event in heapq.merge(*logs, key=lambda event: event.time_s):

@@ -15,12 +15,13 @@ from simulator.results.store import rows
 
 Progress = Callable[[float, float], object]
 LOAD_BUDGET = 40_000
-"""Loads take an LP each. About this many are solved, divided by the number of nodes."""
+"""The LPs solved for a run's loads are about this many, divided by the number of nodes."""
 GOLDEN = 0.6180339887498949
+"""The golden ratio's fraction, whose multiples spread samples out of step with any cycle."""
 
 
-class Layout(NamedTuple):
-    """A network without its traffic. Bodies are indices into `Replay.ids`."""
+class Connectivity(NamedTuple):
+    """A moment's links, and whom they leave out. Numbers are indices into `Replay.ids`."""
 
     paths: tuple[tuple[int, ...], ...]
     fibre: tuple[bool, ...]
@@ -29,34 +30,41 @@ class Layout(NamedTuple):
     cut_off: frozenset[int]
     """The nodes that are present, but outside the largest group that all reach each other."""
     unserved: frozenset[int]
-    """The ends of each demand, to or from one of those, that has no path."""
+    """The ends of each demand that has no path, and is to or from a node that is cut off."""
     relays: frozenset[int]
-    """Those that are part of a link."""
+    """The relays that are part of a link."""
 
 
-class Routing(NamedTuple):
+class LinkLoads(NamedTuple):
+    """The loads of one moment's optimal routing, and the links that fix its congestion."""
+
     loads: dict[Link, float]
-    """Over capacity. Parallel links have the same."""
+    """Each link's load over its capacity. Parallel links have the same."""
     bottleneck: list[Link]
 
 
 class Routings(NamedTuple):
-    by_problem: dict[int, Routing]
+    """The loads of a history's routing problems, or of a sample of them."""
+
+    by_problem: dict[int, LinkLoads]
     seconds: Floats
     """For how long each moment counts: its own time, or that for which it is a sample."""
     samples: int | None
-    """None if every moment is routed."""
+    """How many moments were sampled, or None if every moment is routed."""
 
 
 class History:
-    """Moment i holds from `times[i]`, has `layouts[i]`, and poses routing problem `problems[i]`."""
+    """A run as a list of moments, between which nothing but positions changes.
+
+    Moment i holds from `times[i]`, has `layouts[i]`, and poses routing problem `problems[i]`.
+    """
 
     def __init__(self, replay: Replay) -> None:
         self.replay, run = replay, replay.run
         self.start = min(float(run.record["warmup_s"]), replay.end)
         self.span = replay.end - self.start
         self.ticks = _ticks(run.decisions())
-        """Rows of (time, the plan's congestion, its unserved demand)."""
+        """A row for each tick: (time, the plan's congestion, its unserved demand)."""
         self._presence = _presence(replay)
         failures = [failure.time_s for failure in run.rows(rows.Failure)]
         alike = groupby(crews_of(run), key=lambda crews: crews.chains)
@@ -65,21 +73,22 @@ class History:
         times = np.unique(np.concatenate(changes))
         self.times: Floats = times[times <= replay.end]
         self.seconds: Floats = np.diff(np.maximum(self.times, self.start), append=replay.end)
-        self.layouts: list[Layout] = []
+        self.layouts: list[Connectivity] = []
         self.problems: list[int] = []
         self._play()
 
     def moments_at(self, times: Floats) -> Ints:
+        """The index of the moment that holds at each of these times."""
         return self.times.searchsorted(times, side="right") - 1
 
     def is_available(self, prefix: str = "") -> Bools:
-        """For each moment; `prefix` may be "baseline_"."""
+        """Whether the target is met at each moment; without relays if `prefix` is "baseline_"."""
         run = self.replay.run
         held: Ints = run.trace.time_s.searchsorted(self.times, side="right") - 1
         return available(run, prefix)[held]
 
     def route(self, wanted: Iterable[float], progress: Progress) -> Routings:
-        """Every problem, or if they are too many a sample, and those at the `wanted` times."""
+        """The loads of every problem or, if too many, of a sample and the `wanted` times."""
         most = max(20, LOAD_BUDGET // self.replay.nodes)
         moments, seconds, samples = np.arange(len(self.times)), self.seconds, None
         if max(self.problems) >= most:
@@ -97,13 +106,13 @@ class History:
             progress(len(found), len(problems))
         return Routings(found, seconds, samples)
 
-    def _routing(self, state: Stretch) -> Routing:
+    def _routing(self, state: Stretch) -> LinkLoads:
         loads, links = self.replay.loads(state), state.links
         tight = {links[index] for index in np.flatnonzero(loads.bottleneck)}
-        return Routing(dict(zip(links, loads.loads.tolist(), strict=True)), sorted(tight))
+        return LinkLoads(dict(zip(links, loads.loads.tolist(), strict=True)), sorted(tight))
 
     def _play(self) -> None:
-        layouts: dict[object, Layout] = {}
+        layouts: dict[object, Connectivity] = {}
         problems: dict[int, int] = {}
         absent: frozenset[int] = frozenset()
         for state in self.replay.states(self.times.tolist()):
@@ -116,12 +125,12 @@ class History:
             problem = hash((*state.links, *state.capacities, frozenset(state.demands.items())))
             self.problems.append(problems.setdefault(problem, len(problems)))
 
-    def _layout(self, state: Stretch, absent: frozenset[int]) -> Layout:
+    def _layout(self, state: Stretch, absent: frozenset[int]) -> Connectivity:
         nodes, links = self.replay.nodes, state.links
         outside = frozenset(np.flatnonzero(cut_off(nodes, links)).tolist()) - absent
         at_risk = {pair: rate for pair, rate in state.demands.items() if outside.intersection(pair)}
         unserved = at_risk.keys() - served(nodes, links, at_risk) if at_risk else set()
-        return Layout(
+        return Connectivity(
             paths=tuple(state.paths),
             fibre=tuple(state.fibre),
             yielded=tuple(state.yielded),

@@ -10,8 +10,10 @@ from placement.network import Bools, Floats, Graph, Link, ends
 
 
 class Loads(NamedTuple):
+    """One moment's link loads, its bottleneck, and the nodes that are cut off."""
+
     loads: Floats
-    """Of each link, over its capacity, in the optimal routing of least total load."""
+    """Each link's load over its capacity, in the optimal routing of least total load."""
     bottleneck: Bools
     cut_off: Bools
     """For each node: whether it is outside the largest group of nodes that all reach each other."""
@@ -20,11 +22,13 @@ class Loads(NamedTuple):
 def loads_of(
     nodes: int, links: Sequence[Link], demands: Mapping[Link, float], capacities: Sequence[float]
 ) -> Loads:
+    """The loads that routing these demands optimally puts on these links."""
     routing = route(links, demands, capacities)
     return Loads(routing.loads / np.array(capacities), routing.bottleneck, cut_off(nodes, links))
 
 
 def cut_off(nodes: int, links: Sequence[Link]) -> Bools:
+    """Whether each node is outside the largest set of nodes that all reach each other."""
     groups = _graph(nodes, links).groups()[:nodes]
     sizes = np.bincount(groups)[groups]
     outside: Bools = (groups != groups[sizes.argmax()]) | ((sizes == 1) & (nodes > 1))
@@ -38,5 +42,5 @@ def served(nodes: int, links: Sequence[Link], demands: Mapping[Link, float]) -> 
 
 
 def _graph(nodes: int, links: Sequence[Link]) -> Graph:
-    """A mesh's relays come after the nodes."""
+    """The graph of these links, in which a mesh's relays come after the nodes."""
     return Graph(max([nodes, *(max(link) + 1 for link in links)]), *ends(links))

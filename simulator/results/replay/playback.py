@@ -17,13 +17,13 @@ R = TypeVar("R", bound=rows.Row | Crews)
 
 
 class Stretch(NamedTuple):
-    """What holds from `time` until the next change."""
+    """The links, demands and failures that hold from `time` until the next change."""
 
     time: float
     paths: list[tuple[int, ...]]
     """Each link at work, as indices into `Replay.ids`: tail, a chain's relays, head."""
     capacities: list[float]
-    """Of each of those."""
+    """The capacity of each path."""
     demands: dict[tuple[int, int], float]
     failed: frozenset[int]
     yielded: list[tuple[int, int]]
@@ -38,6 +38,8 @@ class Stretch(NamedTuple):
 
 
 class Replay:
+    """A stored run, played back. `ids` names its nodes and then its relays."""
+
     def __init__(self, run: RunFolder) -> None:
         self.run, self.end = run, run.end
         tracks = run.tracks()
@@ -48,12 +50,12 @@ class Replay:
 
     @cached_property
     def days(self) -> list[Day]:
-        """Of the relays, if they have batteries."""
+        """Each relay's duties and charge through the run; empty without batteries."""
         days = days_of(self.run)
         return [days[relay] for relay in self.ids[self.nodes :]] if days else []
 
     def at(self, time: float) -> Floats:
-        """(x, y, present) of the nodes, then the relays."""
+        """The (x, y, present) of each node and then each relay, at this time."""
         places = np.empty((len(self.tracks), 3))
         for index, track in enumerate(self.tracks):
             row = max(0, int(track[:, 0].searchsorted(time, side="right")) - 1)
@@ -107,6 +109,8 @@ class Replay:
 
 
 class _Log(Generic[R]):
+    """A log that is read once, up to ever later times."""
+
     def __init__(self, entries: Iterator[R]) -> None:
         self._entries, self._next = entries, next(entries, None)
 

@@ -1,6 +1,6 @@
 """The data behind a run's replay.
 
-Links and positions are exact at every moment. A long run may have loads and figures for a sample
+Links and positions are exact at every moment. A long run may have loads and metrics for a sample
 of moments only, and the page says when it shows older ones.
 """
 
@@ -18,22 +18,22 @@ from simulator.results.metrics.days import are_crowded
 from simulator.results.metrics.summary import worse
 from simulator.results.plots.relief import relief_of
 from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
-from simulator.results.replay.history import History, Routing, Routings
+from simulator.results.replay.history import History, LinkLoads, Routings
 from simulator.results.replay.playback import Replay
 from simulator.results.store import rows
 from simulator.results.store.backdrop import Backdrop
 from simulator.results.store.folder import RunFolder
-from simulator.results.weak_points.posts import Post
+from simulator.results.weak_points.posts import PostUse
 
 MOST_ROWS = 20_000
-"""Of congestion.csv."""
+"""The most rows of congestion.csv that a page holds."""
 MOST_TICKS = 500
 
 
 def payload(
-    history: History, routings: Routings, posts: list[Post], wanted: list[float]
+    history: History, routings: Routings, posts: list[PostUse], wanted: list[float]
 ) -> dict[str, Any]:
-    """The figures at the `wanted` times are never left out."""
+    """The data that a page's script replays. Metrics at the `wanted` times are never left out."""
     replay, run = history.replay, history.replay.run
     points = np.concatenate([run.depots, *(track[:, 1:3] for track in replay.tracks)])
     extent = np.ptp(points, axis=0).max()
@@ -125,8 +125,8 @@ def _steps(history: History, routings: Routings) -> dict[str, Any]:
     }
 
 
-def _loads(routing: Routing) -> dict[str, Any]:
-    """In thousandths of the peak, for each linked pair in order of tail and head."""
+def _loads(routing: LinkLoads) -> dict[str, Any]:
+    """The load of each linked pair in thousandths of the peak, in order of tail and head."""
     pairs, peak = sorted(routing.loads), max(routing.loads.values(), default=0) or 1
     return {
         "peak": _short(peak),
@@ -136,7 +136,7 @@ def _loads(routing: Routing) -> dict[str, Any]:
 
 
 def _rows_to_show(run: RunFolder, wanted: list[float]) -> Ints:
-    """All, or else the first and the worst ones in each small part of the run."""
+    """The trace's rows to keep: all, or the first and worst in each small part of the run."""
     trace = run.trace
     if len(trace) <= MOST_ROWS:
         return np.arange(len(trace))
@@ -149,7 +149,7 @@ def _rows_to_show(run: RunFolder, wanted: list[float]) -> Ints:
 
 
 def _trace(run: RunFolder, kept: Ints) -> dict[str, list[float]]:
-    """If rows are left out, `until` says how long each of the others holds."""
+    """The kept rows as columns. If some are left out, `until` says how long each holds."""
     trace = run.trace
     found = {name: list(map(_short, trace[name][kept])) for name in rows.Congestion._fields[1:6]}
     if len(kept) < len(trace):
@@ -162,7 +162,7 @@ def _short(value: float) -> float:
 
 
 def _terrain(backdrop: Backdrop, points: Floats) -> dict[str, Any]:
-    """One image, wide enough around the points to fill a map of any likely shape."""
+    """The terrain as one image, wide enough around the points to fill a map of any likely shape."""
     size = np.ptp(points, axis=0)
     middle, half = points.min(axis=0) + size / 2, 0.9 * size.max() + 1
     relief = relief_of(backdrop, np.array([middle - half, middle + half]), 2000)

@@ -11,34 +11,39 @@ from simulator.results.metrics.timeline import clock, length
 from simulator.results.replay.history import History, Routings
 from simulator.results.store.geography import degrees
 from simulator.results.weak_points.outages import Inquiry
-from simulator.results.weak_points.posts import Post, post_radius
+from simulator.results.weak_points.posts import PostUse, post_radius
 from simulator.results.weak_points.ranks import bottleneck_longest, cut_off_longest
 
 MOST_ROWS = 8
 
 
-class Row(NamedTuple):
+class WeakPoint(NamedTuple):
+    """One row of a table of weak points, and what a click on it shows."""
+
     cells: list[str]
     time: float
-    """Where a click takes the replay."""
+    """The time to which a click takes the replay."""
     bodies: Sequence[int] = ()
-    """What it then rings on the map."""
+    """The nodes and relays that a click rings on the map."""
 
 
-class Table(NamedTuple):
+class WeakPointTable(NamedTuple):
+    """One kind of weak point as a table, with a note on how to read it."""
+
     key: str
     title: str
     note: str
     headings: list[str]
-    """The last is that of the rows' times."""
-    rows: list[Row]
+    """The columns' headings, of which the last is that of the rows' times."""
+    rows: list[WeakPoint]
 
 
 def longest(outages: list[Outage]) -> list[Outage]:
+    """The outages that a table has room for, the longest first."""
     return sorted(outages, key=lambda outage: outage.start - outage.end)[:MOST_ROWS]
 
 
-def outage_table(history: History, outages: list[Outage]) -> Table:
+def outage_table(history: History, outages: list[Outage]) -> WeakPointTable:
     run, inquiry, rows = history.replay.run, Inquiry(history), []
     for outage in map(inquiry.explain, longest(outages)):
         phases = sorted(outage.phases.items(), key=lambda phase: -phase[1])
@@ -50,7 +55,7 @@ def outage_table(history: History, outages: list[Outage]) -> Table:
             number(outage.congestion),
             clock(run, outage.start),
         ]
-        rows.append(Row(cells, outage.start))
+        rows.append(WeakPoint(cells, outage.start))
     most = run.record.get("target", {}).get("congestion", 1)
     note = f"In an outage, some demand is unserved or congestion is above {most:g}. "
     if outages:
@@ -63,13 +68,13 @@ def outage_table(history: History, outages: list[Outage]) -> Table:
     else:
         note += f"There was none{_after_warm_up(history)}."
     headings = ["Length", "Cause", "Why it lasted", "Most unserved", "Peak congestion", "From"]
-    return Table("outages", "Worst outages", note + _shown(len(outages)), headings, rows)
+    return WeakPointTable("outages", "Worst outages", note + _shown(len(outages)), headings, rows)
 
 
-def node_table(history: History) -> Table:
+def node_table(history: History) -> WeakPointTable:
     replay, nodes = history.replay, cut_off_longest(history)
     rows = [
-        Row(
+        WeakPoint(
             [
                 replay.ids[node],
                 _time(history, cut.seconds),
@@ -84,13 +89,13 @@ def node_table(history: History) -> Table:
     note = "Outside the largest group of nodes that all reach each other, both ways."
     note = note + _shown(len(nodes)) if nodes else f"No node was cut off{_after_warm_up(history)}."
     headings = ["Node", "Cut off", "With demand unserved", "Failed", "Longest spell", "From"]
-    return Table("nodes", "Nodes cut off longest", note, headings, rows)
+    return WeakPointTable("nodes", "Nodes cut off longest", note, headings, rows)
 
 
-def link_table(history: History, routings: Routings) -> Table:
+def link_table(history: History, routings: Routings) -> WeakPointTable:
     replay, links = history.replay, bottleneck_longest(history, routings)
     rows = [
-        Row(
+        WeakPoint(
             [
                 " → ".join(replay.ids[end] for end in link),
                 _time(history, tight.seconds),
@@ -112,10 +117,10 @@ def link_table(history: History, routings: Routings) -> Table:
     if routings.samples:
         note += f" Estimated from a sample of {routings.samples:,} moments."
     headings = ["Link", "Bottleneck", "During outages", "Peak load / capacity", "Peak at"]
-    return Table("links", "Links that are the bottleneck longest", note, headings, rows)
+    return WeakPointTable("links", "Links that are the bottleneck longest", note, headings, rows)
 
 
-def post_table(history: History, posts: list[Post]) -> Table:
+def post_table(history: History, posts: list[PostUse]) -> WeakPointTable:
     run, rows = history.replay.run, []
     for rank, post in enumerate(posts, 1):
         place = [str(round(post.x)), str(round(post.y))]
@@ -123,7 +128,7 @@ def post_table(history: History, posts: list[Post]) -> Table:
             place[:0] = (f"{angle:.5f}" for angle in degrees(run.origin, np.array([post[:2]]))[0])
         times = [_time(history, seconds) for seconds in (post.manned, post.at_work, post.needed)]
         times[-1] = "≈ " * post.need_is_estimate + times[-1]
-        rows.append(Row([f"P{rank}", *place, *times, clock(run, post.visit)], post.visit))
+        rows.append(WeakPoint([f"P{rank}", *place, *times, clock(run, post.visit)], post.visit))
     note = (
         f"Places within {post_radius(history):,.0f} m are one post. It is at work while a link"
         " through it is up, and needed while its loss alone would begin an outage or worsen one,"
@@ -137,7 +142,7 @@ def post_table(history: History, posts: list[Post]) -> Table:
     angles = ["Latitude (°)", "Longitude (°)"] if run.origin else []
     headings = ["Post", *angles, "x (m)", "y (m)", "Manned", "At work", "Needed", "See"]
     note = note if posts else f"No relay was part of a link{_after_warm_up(history)}."
-    return Table("posts", "Where relays spend their time", note, headings, rows)
+    return WeakPointTable("posts", "Where relays spend their time", note, headings, rows)
 
 
 def _time(history: History, seconds: float) -> str:

@@ -7,10 +7,12 @@ from simulator.results.replay.playback import Replay
 from simulator.results.store import rows
 
 NO_RESERVE = 1e-3
-"""Seconds of charge, beyond the flight home."""
+"""The seconds of charge, beyond the flight home, below which a relay has none to spare."""
 
 
 class Shortfalls:
+    """The times at which a run's fleet lacked a charged relay for a post."""
+
     def __init__(self, replay: Replay, ticks: Floats) -> None:
         self._replay = replay
         self._times = np.unique(np.concatenate([ticks, *(day.times for day in replay.days)]))
@@ -18,7 +20,7 @@ class Shortfalls:
         self._has_spare = np.isin(self._times, ticks) & (self._count(rows.READY) > 0)
 
     def turned_back(self, relays: set[int], time: float) -> list[str]:
-        """The ids of those whose charge will only just take them to a depot."""
+        """The ids of those of these relays whose charge will only just take them to a depot."""
         replay = self._replay
         if not (replay.days and relays):
             return []
@@ -31,13 +33,13 @@ class Shortfalls:
         ]
 
     def over(self, time: float, posts: int) -> float:
-        """When so many posts are next manned, or a tick leaves a full relay on the ground."""
+        """When a shortfall ends: so many posts are manned, or a tick leaves a full relay idle."""
         times = self._times
         is_over = (self._on_post >= posts) | self._has_spare
         return float(times[is_over & (times > time)].min(initial=np.inf))
 
     def _count(self, duty: str) -> Floats:
-        """The relays that have it, at each of the times."""
+        """How many relays have this duty, at each of the times."""
         counts = np.zeros(len(self._times))
         for day in self._replay.days:
             counts += day.has_duty(duty)[day.spells_at(self._times)]

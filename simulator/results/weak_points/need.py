@@ -12,75 +12,83 @@ from simulator.results.metrics.availability import ROUNDING
 from simulator.results.replay.history import GOLDEN, History
 from simulator.results.replay.playback import Stretch
 
-TRIAL_BUDGET = 10_000
-"""A trial may take an LP. A post gets about this many, divided by the number of nodes."""
+REMOVAL_BUDGET = 10_000
+"""The removals tried for a post, each maybe an LP, are about this divided by the node count."""
 
 
-class Trial(NamedTuple):
+class Removal(NamedTuple):
     """A moment of the history, and the relays to take away from it."""
 
     moment: int
     relays: frozenset[int]
 
 
-class Need(NamedTuple):
+class PostNeed(NamedTuple):
+    """The seconds for which a post is needed, and whether they come from a sample."""
+
     seconds: float
     is_estimate: bool
 
 
-def needs(history: History, posts: list[dict[Trial, float]]) -> list[Need]:
+def needs(history: History, posts: list[dict[Removal, float]]) -> list[PostNeed]:
     """The need for each post, given the seconds for which each set of relays is at work there."""
     doubts = [_in_doubt(history, post) for post in posts]
-    most = max(20, TRIAL_BUDGET // history.replay.nodes)
-    tried = [_sample(trials, most) if len(trials) > most else trials for trials in doubts]
-    harmful = _harmful(history, {trial for trials in tried for trial in trials})
+    most = max(20, REMOVAL_BUDGET // history.replay.nodes)
+    tried = [_sample(removals, most) if len(removals) > most else removals for removals in doubts]
+    harmful = _harmful(history, {removal for removals in tried for removal in removals})
     return [
-        Need(sum(trials[trial] for trial in trials if trial in harmful), len(doubt) > most)
-        for trials, doubt in zip(tried, doubts, strict=True)
+        PostNeed(
+            sum(removals[removal] for removal in removals if removal in harmful), len(doubt) > most
+        )
+        for removals, doubt in zip(tried, doubts, strict=True)
     ]
 
 
-def _in_doubt(history: History, trials: dict[Trial, float]) -> dict[Trial, float]:
-    """The trials that take a routing to settle. The first of a network stands for its returns."""
+def _in_doubt(history: History, removals: dict[Removal, float]) -> dict[Removal, float]:
+    """The removals that take a routing to settle. A network's first stands for its returns."""
     # Chains only add links, so none is needed while the baseline is available.
     is_safe = history.is_available("baseline_") & (not history.replay.run.is_mesh)
-    firsts: dict[object, Trial] = {}
-    seconds: dict[Trial, float] = defaultdict(float)
-    for trial, length in trials.items():
-        if not is_safe[trial.moment]:
-            alike = history.problems[trial.moment], id(history.layouts[trial.moment]), trial.relays
-            seconds[firsts.setdefault(alike, trial)] += length
+    firsts: dict[object, Removal] = {}
+    seconds: dict[Removal, float] = defaultdict(float)
+    for removal, length in removals.items():
+        if not is_safe[removal.moment]:
+            alike = (
+                history.problems[removal.moment],
+                id(history.layouts[removal.moment]),
+                removal.relays,
+            )
+            seconds[firsts.setdefault(alike, removal)] += length
     return seconds
 
 
-def _sample(trials: dict[Trial, float], count: int) -> dict[Trial, float]:
-    """One trial from each equal part of their time, with the seconds for which it stands."""
-    listed, ends, parts = list(trials), np.cumsum(list(trials.values())), np.arange(count)
+def _sample(removals: dict[Removal, float], count: int) -> dict[Removal, float]:
+    """One removal from each equal part of their time, with the seconds for which it stands."""
+    listed, ends, parts = list(removals), np.cumsum(list(removals.values())), np.arange(count)
     each = ends[-1] / count
     drawn = Counter(ends.searchsorted((parts + parts * GOLDEN % 1) * each).tolist())
     return {listed[index]: times * each for index, times in drawn.items()}
 
 
-def _harmful(history: History, trials: set[Trial]) -> set[Trial]:
-    """The trials in which the loss of the relays begins an outage, or makes one worse."""
+def _harmful(history: History, removals: set[Removal]) -> set[Removal]:
+    """The removals in which the loss of the relays begins an outage, or makes one worse."""
     replay, run = history.replay, history.replay.run
     limit = run.record.get("target", {}).get("congestion", 1)
     capacities = _yielding_capacities(history)
-    ordered = sorted(trials, key=lambda trial: trial.moment)
-    states = replay.states([history.times.item(trial.moment) for trial in ordered])
+    ordered = sorted(removals, key=lambda removal: removal.moment)
+    states = replay.states([history.times.item(removal.moment) for removal in ordered])
     found, meter, demands = set(), None, None
-    for trial, state in zip(ordered, states, strict=True):
+    for removal, state in zip(ordered, states, strict=True):
         if meter is None or state.demands != demands:
             demands = state.demands
             meter = Meter(len(replay.ids), Profile.of(demands))
-        without = meter.measure(_links_without(state, trial.relays, replay.nodes, capacities))
+        without = meter.measure(_links_without(state, removal.relays, replay.nodes, capacities))
         actual = run.trace[run.trace.time_s.searchsorted(state.time, side="right") - 1]
         if np.isclose(without.unserved, actual.unserved, rtol=ROUNDING, atol=0):
             is_worse = without.congestion > max(limit, actual.congestion) * (1 + ROUNDING)
         else:
             is_worse = without.unserved > actual.unserved
         if is_worse:
-            found.add(trial)
+            found.add(removal)
     return found
 
 

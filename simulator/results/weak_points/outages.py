@@ -18,21 +18,25 @@ WAIT, FLIGHT, NO_PLAN = "Waiting for a tick", "Flight and acquisition", "The pla
 NO_CHARGE = "Waiting for a charged relay"
 MOST_NAMES = 3
 AT_A_DEPOT = 1e-3
-"""In metres."""
+"""The metres within which a relay counts as being at a depot."""
 
 
 class Explained(NamedTuple):
+    """An outage with its worst metrics, its causes, and why it lasted."""
+
     start: float
     end: float
     unserved: float
-    """The highest share of the offered demand."""
+    """The highest share of the offered demand that was unserved."""
     congestion: float
     causes: list[str]
     phases: dict[str, float]
-    """Its seconds, split among WAIT, FLIGHT, NO_PLAN and NO_CHARGE."""
+    """The outage's seconds, split among WAIT, FLIGHT, NO_PLAN and NO_CHARGE."""
 
 
 class Inquiry:
+    """The evidence in a run's logs, from which its outages are explained."""
+
     def __init__(self, history: History) -> None:
         self._history, self._run = history, history.replay.run
         run, trace = self._run, self._run.trace
@@ -55,6 +59,7 @@ class Inquiry:
         self._shortfalls = Shortfalls(history.replay, history.ticks[:, 0])
 
     def explain(self, outage: Outage) -> Explained:
+        """The outage with its causes, and its time split by what it waited for."""
         trace, ticks = self._run.trace, self._history.ticks[:, 0]
         during = slice(outage.row, trace.time_s.searchsorted(outage.end))
         before = np.flatnonzero(self._available[: outage.row])  # it may begin in the warm-up
@@ -100,7 +105,7 @@ class Inquiry:
         return self._shortfalls.turned_back(relays, time)
 
     def _causes(self, row: int) -> list[str]:
-        """Of the things that happened in an outage's first instant, those that can do harm."""
+        """The events that can do harm, of those in an outage's first instant, in words."""
         if not row:
             return ["From the start"]
         now, before = self._run.trace[row], self._run.trace[row - 1]
@@ -126,7 +131,7 @@ class Inquiry:
         return ["Motion broke a link"]
 
     def _setbacks(self, start: float, end: float) -> list[str]:
-        """What else went wrong before it was over."""
+        """What else went wrong before an outage was over, in words."""
         times, found = self._ranges[:, 0], []
         ranges = self._ranges[times.searchsorted(start, "right") - 1 : times.searchsorted(end), 1]
         if ranges.min() < ranges[0]:
@@ -137,7 +142,7 @@ class Inquiry:
         return found
 
     def _lost_links(self, time: float) -> Counter[tuple[int, ...]]:
-        """One that only yields to a mesh, or is handed over, is not lost."""
+        """The paths lost at this time. One that yields or is handed over is not lost."""
         moment, number = self._history.times.searchsorted(time), self._history.replay.ids.index
         before, after = (
             layout.paths + layout.yielded
@@ -148,13 +153,15 @@ class Inquiry:
         return Counter(handed_over) - Counter(after)
 
     def _phases(self, start: float, end: float) -> Iterator[tuple[str, float]]:
-        """Of a part of an outage that has no tick inside it."""
-        meets, next_meets = self._plan_meets.get(start), self._plan_meets.get(end)
+        """The seconds of each phase, in a part of an outage that has no tick inside it."""
+        starts_at_a_tick, ends_at_a_tick = start in self._plan_meets, end in self._plan_meets
+        meets, next_meets = self._plan_meets.get(start, False), self._plan_meets.get(end, False)
         following = self._changes.searchsorted(start, side="right")
         if meets:  # it is being carried out until the world changes and the relays have arrived
             phase, until = FLIGHT, max(self._changes.item(following), self._landing(end))
-        elif meets is None:
-            phase, until = NO_PLAN, end if next_meets is False else start
+        elif not starts_at_a_tick:
+            next_misses = ends_at_a_tick and not next_meets
+            phase, until = NO_PLAN, end if next_misses else start
         elif next_meets:  # from the last change on, a tick would have helped
             last = self._changes.item(self._changes.searchsorted(end, side="right") - 1)
             phase, until = NO_PLAN, last if last > start else end

@@ -7,21 +7,23 @@ import numpy as np
 
 from placement.network import Bools, Floats, Ints
 from simulator.results.replay.history import History
-from simulator.results.weak_points.need import Trial, needs
+from simulator.results.weak_points.need import Removal, needs
 
 MOST_CUTS = 50_000
-"""A relay's flights are cut into about this many pieces at most."""
+"""About how many pieces a relay's flights are cut into, at most."""
 
 
-class Post(NamedTuple):
+class PostUse(NamedTuple):
+    """A post, and for how long it is manned, at work and needed."""
+
     x: float
     y: float
     at_work: float
     """The seconds in which some relay here is part of a link that is up."""
     manned: float
-    """Those in which some relay is here, at work or not."""
+    """The seconds in which some relay is here, at work or not."""
     visit: float
-    """A time at which one is at work here."""
+    """A time at which some relay is at work here."""
     needed: float = 0
     """The seconds in which the loss of this post alone would begin an outage, or worsen one."""
     need_is_estimate: bool = False
@@ -38,13 +40,14 @@ class Stays(NamedTuple):
 
 
 def post_radius(history: History) -> float:
-    """Places this near are one post: a fiftieth of the nodes' extent, to one digit."""
+    """The distance within which places are one post: a fiftieth of the nodes' extent, rounded."""
     replay = history.replay
     points = np.concatenate([track[:, 1:3] for track in replay.tracks[: replay.nodes]])
     return float(f"{max(np.ptp(points, axis=0).max() / 50, 1):.1g}")
 
 
-def busiest_posts(history: History, most: int) -> list[Post]:
+def busiest_posts(history: History, most: int) -> list[PostUse]:
+    """Up to `most` posts at which relays work longest, the busiest first."""
     replay, radius = history.replay, post_radius(history)
     each = [_stays(history, relay, radius) for relay in range(replay.nodes, len(replay.ids))]
     if not each:
@@ -53,8 +56,8 @@ def busiest_posts(history: History, most: int) -> list[Post]:
     work = np.where(stays.at_work, stays.ends - stays.starts, 0)
     cells, spots = _labels(stays.places // radius), _labels(stays.places.round(2))
     free = np.ones(len(work), dtype=bool)
-    posts: list[Post] = []
-    trials = []
+    posts: list[PostUse] = []
+    removals = []
     while len(posts) < most and (work := work * free).any():
         # The very spot that is held longest, since a mean of spots may have no line of sight.
         in_cell = work * (cells == np.bincount(cells, work).argmax())
@@ -62,17 +65,17 @@ def busiest_posts(history: History, most: int) -> list[Post]:
         near = free & (np.hypot(*(stays.places - stays.places[longest]).T) <= radius)
         x, y = stays.places[longest].tolist()
         at_work, manned = _covered(stays, near & stays.at_work), _covered(stays, near)
-        posts.append(Post(x, y, at_work, manned, stays.starts.item(longest)))
-        trials.append(_trials(history, stays, near & stays.at_work))
+        posts.append(PostUse(x, y, at_work, manned, stays.starts.item(longest)))
+        removals.append(_removals(history, stays, near & stays.at_work))
         free &= ~near
     posts = [
         post._replace(needed=need.seconds, need_is_estimate=need.is_estimate)
-        for post, need in zip(posts, needs(history, trials), strict=True)
+        for post, need in zip(posts, needs(history, removals), strict=True)
     ]
     return sorted(posts, key=lambda post: -post.at_work)
 
 
-def _trials(history: History, stays: Stays, chosen: Bools) -> dict[Trial, float]:
+def _removals(history: History, stays: Stays, chosen: Bools) -> dict[Removal, float]:
     """The seconds of each moment for which each set of relays is in the chosen stays."""
     starts, ends, relays = stays.starts[chosen], stays.ends[chosen], stays.relays[chosen]
     edges = np.unique(np.concatenate([starts, ends, history.times]))
@@ -83,9 +86,9 @@ def _trials(history: History, stays: Stays, chosen: Bools) -> dict[Trial, float]
         for piece in range(first, after):
             here[piece].add(relay)
     moments, lengths = history.moments_at(edges).tolist(), np.diff(edges).tolist()
-    seconds: dict[Trial, float] = defaultdict(float)
+    seconds: dict[Removal, float] = defaultdict(float)
     for piece in sorted(here):
-        seconds[Trial(moments[piece], frozenset(here[piece]))] += lengths[piece]
+        seconds[Removal(moments[piece], frozenset(here[piece]))] += lengths[piece]
     return seconds
 
 
@@ -116,7 +119,7 @@ def _labels(points: Floats) -> Ints:
 
 
 def _covered(stays: Stays, chosen: Bools) -> float:
-    """The seconds in which at least one of these goes on."""
+    """The seconds in which at least one of the chosen stays goes on."""
     order = stays.starts[chosen].argsort()
     starts, ends = stays.starts[chosen][order], np.maximum.accumulate(stays.ends[chosen][order])
     return float((ends - np.maximum(starts, np.append(-np.inf, ends)[:-1])).sum())

@@ -11,9 +11,11 @@ from simulator.results.replay.history import History, Routings
 
 @dataclass
 class CutOff:
+    """The time for which one node was cut off, in all and in its longest spell."""
+
     seconds: float = 0
     unserved: float = 0
-    """Of those seconds, the ones in which some of its demand had no path."""
+    """The seconds cut off in which some of the node's demand had no path."""
     failed: float = 0
     longest: float = 0
     longest_from: float = 0
@@ -21,14 +23,17 @@ class CutOff:
 
 @dataclass
 class Bottleneck:
+    """The time for which one link was the bottleneck, in all and during outages."""
+
     seconds: float = 0
     in_outage: float = 0
     peak: float = 0
-    """Its highest load over capacity while it was the bottleneck."""
+    """The link's highest load over capacity while it was the bottleneck."""
     peak_at: float = 0
 
 
 def cut_off_longest(history: History) -> list[tuple[int, CutOff]]:
+    """Each node that was cut off, with its tally, the longest first."""
     found: dict[int, CutOff] = defaultdict(CutOff)
     since: dict[int, float] = {}
     for moment in np.flatnonzero(history.seconds).tolist():
@@ -48,7 +53,10 @@ def cut_off_longest(history: History) -> list[tuple[int, CutOff]]:
 
 
 def bottleneck_longest(history: History, routings: Routings) -> list[tuple[Link, Bottleneck]]:
-    """Parallel links, and a chain between the same ends, count as one."""
+    """Each link that was the bottleneck, with its tally, the longest first.
+
+    Parallel links, and a chain between the same ends, count as one.
+    """
     is_available = history.is_available()
     found: dict[Link, Bottleneck] = defaultdict(Bottleneck)
     for moment in np.flatnonzero(routings.seconds).tolist():

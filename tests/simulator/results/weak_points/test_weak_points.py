@@ -158,7 +158,7 @@ def test_a_need_that_is_sampled_says_so(history, monkeypatch):
     past = history(scenario | {"traffic": scenario["traffic"] + bursts})
     exact = max(busiest_posts(past, 8), key=lambda post: post.y)
     assert (exact.needed, exact.need_is_estimate) == (approx(210), False)
-    monkeypatch.setattr(need, "TRIAL_BUDGET", 100)
+    monkeypatch.setattr(need, "REMOVAL_BUDGET", 100)
     sampled = max(busiest_posts(past, 8), key=lambda post: post.y)
     assert sampled.needed == approx(210, abs=15)
     assert post_table(past, [sampled]).rows[0].cells[-2].startswith("≈")
