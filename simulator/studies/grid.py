@@ -25,13 +25,15 @@ _RATE_KEY = re.compile(
 
 
 class Point(NamedTuple):
+    """One combination of the varied values, with the scenario that it gives."""
+
     values: list[Any]
-    """Of the varied keys, as validated: in metres and seconds."""
+    """The values of the varied keys, as validated: in metres and seconds."""
     scenario: Scenario
 
 
 class Grid:
-    """The last key varies fastest."""
+    """Every combination of a sweep's varied values, as scenarios. The last key varies fastest."""
 
     def __init__(self, scenario: Scenario) -> None:
         sweep, document = scenario.settings.sweep or Sweep(), scenario.document
@@ -42,15 +44,15 @@ class Grid:
         except BadValue as error:
             raise InputError(document.located(("sweep", *error.key), error)) from None
         self.points: list[Point] = []
-        cache, warned = Cache(), {warning.split(": ", 2)[-1] for warning in scenario.warnings}
+        cache, warned = Cache(), set(map(_without_place, scenario.warnings))
         documents = list(_varied(document, sweep))
         units = [unit for each in (document, *documents) if (unit := capacity_unit(each))]
         self.rate_unit = units[0] if units else None
-        """Of every grid point: the scenario's own, or else the first that a varied capacity has."""
+        """The unit of all points' rates: the scenario's own, or the first varied capacity's."""
         for varied in documents:
             point = build(varied, scenario.code, cache, self.rate_unit)
             for warning in point.warnings:
-                if (message := warning.split(": ", 2)[-1]) not in warned:
+                if (message := _without_place(warning)) not in warned:
                     warned.add(message)
                     logging.getLogger("relaysim").warning(warning)
             settings = point.settings.model_dump(mode="json", exclude_none=True)
@@ -75,7 +77,7 @@ class Grid:
         if scenario.code.algorithm:
             self._check_one_algorithm(document)
         self.references = self._references(sweep, documents[0], cache)
-        """For each point, the one that its differences are taken from."""
+        """The index of the point that each point's differences are taken from."""
 
     def _check_one_algorithm(self, document: Document) -> None:
         names = {point.scenario.settings.controller.algorithm for point in self.points}
@@ -87,7 +89,7 @@ class Grid:
             raise InputError(document.located(("sweep", "vary"), message))
 
     def _references(self, sweep: Sweep, first: Document, cache: Cache) -> list[int]:
-        """A reference has the values of `against`, and all other keys equal."""
+        """Each point's reference: the point with the values of `against`, and all else equal."""
         scenario, paths = self.points[0].scenario, [split(key) for key in self.keys]
         against = {} if sweep.against else dict(enumerate(self.points[0].values[:1]))
         for key, value in (sweep.against or {}).items():
@@ -109,7 +111,7 @@ class Grid:
         ]
 
     def _check_rates(self, scenario: Scenario, capacity_units: set[str]) -> None:
-        """A bare number must mean the same at every grid point."""
+        """Refuse rates whose bare numbers would not mean the same at every grid point."""
         seen = set().union(*(point.scenario.rates.seen for point in self.points))
         if None in seen and len(capacity_units) > 1 and not scenario.rates.capacity:
             raise BadValue(
@@ -134,11 +136,11 @@ class Grid:
         return points, units
 
     def fingerprint(self) -> str:
-        """Changes with anything that changes a run: settings, the data of files, or user code."""
+        """A digest of all that can change a run: settings, the data of files, and user code."""
         return self._fingerprint.text
 
     def identity(self) -> dict[str, Any]:
-        """For a folder's record: the fingerprint, and digests that tell which code has changed."""
+        """The entries of a folder's record that hold the fingerprint and the digests of code."""
         code = self._fingerprint.code
         return {"fingerprint": self.fingerprint()} | ({"code": code} if code else {})
 
@@ -149,6 +151,11 @@ class Grid:
     @cached_property
     def _fingerprint(self) -> Fingerprint:
         return Fingerprint(self.keys, [point.scenario for point in self.points])
+
+
+def _without_place(warning: str) -> str:
+    """A warning's message, without the file and key that it points at."""
+    return warning.split(": ", 2)[-1]
 
 
 def _varied(document: Document, sweep: Sweep) -> Iterator[Document]:
@@ -171,6 +178,7 @@ def _check(sweep: Sweep) -> None:
 
 
 def _at(data: Any, path: str) -> Any:
+    """The value at a dotted key of nested settings, or None."""
     for part in split(path):
         if isinstance(data, dict):
             data = data.get(str(part))

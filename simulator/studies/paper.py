@@ -34,6 +34,8 @@ OWN_FILES = ("table.csv", "gaps.csv", "figure1.png", "figure2.png", "paper.json"
 
 @dataclass(frozen=True)
 class Cell:
+    """One entry of Table II: our mean normalized congestion, beside the paper's."""
+
     relays: int
     algorithm: str
     mean: float | None
@@ -42,7 +44,7 @@ class Cell:
 
 
 def draw_network(rng: np.random.Generator, nodes: int = NODES, connected: bool = True) -> Network:
-    """Uniform places at the paper's density, with as many links as fit."""
+    """A random network of uniform places at the paper's density, with as many links as fit."""
     while True:
         positions = rng.random((nodes, 2)) * SIDE * (nodes / NODES) ** 0.5
         links = max_links(positions, RANGE, INTERFACES)
@@ -51,6 +53,7 @@ def draw_network(rng: np.random.Generator, nodes: int = NODES, connected: bool =
 
 
 def draw_demands(rng: np.random.Generator, nodes: int, count: int) -> dict[Link, float]:
+    """So many demands between random pairs of nodes, each with a rate uniform in [0, 1)."""
     return {pair: rng.random() for pair in draw_pairs(rng, range(nodes), count)}
 
 
@@ -69,22 +72,16 @@ def _reproduce_into(folder: Path, networks: int, seed: int, options: Options) ->
     for key, outcome in results.items():
         if isinstance(outcome, BaseException):
             raise ChildProcessError(f"{key} failed: {outcome}; the same command resumes")
-    ratios = np.array(list(results.values()))
+    ratios = np.array(list(results.values()))  # by network, load, relays and algorithm
     table, gaps = [], []
     for row, relays in enumerate(RELAYS):
+        optimal = ratios[:, :, row, list(PUBLISHED).index("optimal")]
         for column, (name, published) in enumerate(PUBLISHED.items()):
             values = ratios[:, :, row, column]
             table.append(Cell(relays, name, *mean_ci95(values.mean(axis=1)), published[row]))
-            gap = values / ratios[:, :, row, -1] - 1
-            gaps.append(
-                [
-                    relays,
-                    name,
-                    *mean_ci95(gap.mean(axis=1)),
-                    float(gap.max()),
-                    float((gap < 1e-6).mean()),
-                ]
-            )
+            gap = values / optimal - 1
+            worst, share_optimal = float(gap.max()), float((gap < 1e-6).mean())
+            gaps.append([relays, name, *mean_ci95(gap.mean(axis=1)), worst, share_optimal])
     header = ["relays", "algorithm", "mean", "ci95"]
     write_text(
         folder / "table.csv", csv_text([[*header, "published"], *(vars(c).values() for c in table)])

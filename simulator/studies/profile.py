@@ -13,12 +13,14 @@ from simulator.results.store.backdrop import Backdrop
 from simulator.scenario.model import Scenario
 
 SAMPLES = 2000
-"""For the picture only: what is said comes from the exact test."""
+"""The number of points drawn along a sightline. The findings come from the exact test."""
 LONGEST_CHAIN = 8
-"""Relays to look for, unless the scenario has more."""
+"""The most relays in a chain that is looked for, unless the scenario has more."""
 
 
 class Sightline:
+    """The ground under the beam between two nodes, with `findings` in plain sentences."""
+
     def __init__(self, scenario: Scenario, a: str, b: str, at: float) -> None:
         name = scenario.settings.name
         if scenario.terrain is None:
@@ -51,6 +53,7 @@ class Sightline:
         self.findings += [f"{node} has failed, and links with nothing." for node in failed]
 
     def draw(self, path: Path) -> None:
+        """Save a picture of the sightline, with its findings."""
         terrain, least = self._terrain, self._narrowest.share
         shares = np.union1d(np.linspace(0, 1, SAMPLES), [least])
         points = self._along(shares)
@@ -108,7 +111,7 @@ class Sightline:
         return f"{self._obstacle} rises {_metres(-gap)} above the beam, {self._where}"
 
     def _remedy(self, nodes: Floats, most: int, fence: Fence | None) -> str:
-        """It keeps the chain's posts for the picture."""
+        """A sentence on how relays could bridge the two nodes. Their posts are kept to draw."""
         terrain = self._terrain
         flying = f"{_metres(terrain.altitude)} above the ground"
         bridges = (terrain.within(fence) if fence else terrain).bridges(nodes, most)
@@ -124,6 +127,7 @@ class Sightline:
 
     @property
     def _slant(self) -> float:
+        """The length of the beam in metres, counting the difference in height."""
         return float(np.hypot(self._length, self._heights[1] - self._heights[0]))
 
     @property

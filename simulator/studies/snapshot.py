@@ -23,20 +23,24 @@ from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 
 MOST_FOR_A_MESH = 100
-"""With more nodes, a mesh is planned only if the scenario asks for one."""
+"""The most nodes for which a mesh is planned although the scenario asks for none."""
 TIME_LIMIT = 30.0
-"""Seconds for `optimal`, unless the scenario sets its own."""
+"""The time limit of `optimal` in seconds, unless the scenario sets its own."""
 
 
 @dataclass(frozen=True)
 class Timed:
+    """A plan, with the time that it took to make."""
+
     plan: Plan
     seconds: float
 
 
 class _AtWork(NamedTuple):
+    """A link that carries traffic under a plan: a direct one, a chain or a hop."""
+
     path: tuple[int, ...]
-    """Tail, a chain's relays, head. Relay k is numbered n + k."""
+    """The link's tail, any relays of its chain, and its head. Relay k is numbered n + k."""
     capacity: float
     is_fibre: bool = False
 
@@ -46,6 +50,8 @@ class _AtWork(NamedTuple):
 
 
 class Comparison:
+    """Every algorithm's plan for one moment of a scenario, by name in `plans`."""
+
     def __init__(self, scenario: Scenario, at: float) -> None:
         self._scenario, self._at = scenario, at
         self._network, self._demands, self.relays, self._present = snapshot(scenario, at)
@@ -71,17 +77,18 @@ class Comparison:
         return f"{name} at t = {when}, with {headlines.counted(self.relays, 'relay')}"
 
     def unserved(self, plan: Plan) -> str:
+        """The share of the offered demand that a plan leaves unserved, as a percentage."""
         return headlines.percent(plan.unserved / (self.offered or 1))
 
     def ratio(self, plan: Plan) -> float | None:
-        """Congestion / baseline, if both serve the same pairs and some demand."""
+        """A plan's congestion over the baseline's, if both serve the same pairs and some demand."""
         baseline = self.plans["none"].plan
         if not baseline.congestion or self._served(plan) != self._served(baseline):
             return None
         return plan.congestion / baseline.congestion
 
     def draw(self, path: Path) -> None:
-        """The network without relays, beside the plan of the scenario's algorithm."""
+        """Save a picture of the network without relays, beside the scenario's own plan."""
         shown = dict.fromkeys(["none", self._scenario.settings.controller.algorithm])
         terrain = self._scenario.terrain
         backdrop = Backdrop.of(terrain) if terrain else None

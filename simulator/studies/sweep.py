@@ -103,13 +103,13 @@ def sweep_into(
 
 
 def _portable_fingerprint(grid: Grid, names: Mapping[str, str]) -> str:
-    """With the names of the kept copies in place of absolute paths."""
+    """The grid's fingerprint, with the names of the kept copies in place of absolute paths."""
     scenarios = [replace(each, settings=renamed(each.settings, names)) for _, each in grid.points]
     return Fingerprint(grid.keys, scenarios).text
 
 
 def _saved_settings(grid: Grid) -> Settings:
-    """With `against` resolved as `vary` is, since it may name a file too."""
+    """The settings to save, with `against` resolved as `vary` is, since it may name a file."""
     keys = grid.settings.sweep
     if not keys or not keys.against:
         return grid.settings
@@ -121,6 +121,7 @@ def _saved_settings(grid: Grid) -> Settings:
 
 
 def warn_once(outcomes: list[Any]) -> None:
+    """Log one warning for each topic that the runs warned of, with their number."""
     warned: dict[str, list[str]] = {}
     for outcome in outcomes:
         for topic, message in outcome["warnings"].items() if isinstance(outcome, dict) else ():

@@ -21,6 +21,8 @@ Progress = Callable[[float, float], object]
 
 @dataclass(frozen=True)
 class Options:
+    """How a batch runs: on which workers, whether afresh, and whom it tells of progress."""
+
     jobs: int | None = None
     scheduler: str | None = None
     force: bool = False
@@ -54,6 +56,7 @@ class Batch:
             self._take_over(read_record(self._path), outdated or {})
 
     def _take_over(self, saved: dict[str, Any], outdated: Mapping[str, str]) -> None:
+        """Carry on from a folder's saved record, or refuse it with the reason."""
         if not _is_same_work(saved, self.record):
             fault = outdated.get(str(saved.get("fingerprint")))
             origin = change_of_code(saved, self.record) or _origin(fault, self._inputs)
@@ -107,12 +110,15 @@ class Batch:
         return {key: results[key] for key in jobs if key in results}
 
     def mark(self, status: str, **facts: Any) -> None:
-        """Write the record, with this status."""
+        """Write the folder's record, with this status and any further facts."""
         write_record(self._path, self.record | {"status": status} | facts)
 
     @contextmanager
     def _running(self) -> Iterator[None]:
-        """Ready the folder only now, so that a cluster that is out of reach costs no results."""
+        """Ready the folder and mark it as running, once the workers have been reached.
+
+        Done any sooner, a cluster that is out of reach would cost the results under `--force`.
+        """
         if not (self._resumes or self._is_open):
             own = ["finished/*.json", *self._own_files]
             claim(self._folder, own, self._options.force, self._inputs)
@@ -143,13 +149,16 @@ class Batch:
 
 
 def _is_same_work(saved: Mapping[str, Any], record: Mapping[str, Any]) -> bool:
-    """A folder that keeps its inputs has a second fingerprint, which holds wherever they are."""
+    """Whether two records share a fingerprint.
+
+    A folder that keeps its inputs has a second one, which holds wherever they are.
+    """
     keys = "fingerprint", "portable_fingerprint"
     return any(key in record and saved.get(key) == record[key] for key in keys)
 
 
 def _origin(fault: str | None, inputs: Sequence[Path]) -> str:
-    """Of results that must not be mixed with new ones."""
+    """The words that follow "holds results" in a refusal that is not due to the user's code."""
     if fault:
         return f"of an earlier relaysim, in which {fault}"
     if inputs:

@@ -3,7 +3,6 @@
 import builtins
 import hashlib
 import importlib
-import os
 import re
 import sys
 from collections import deque
@@ -12,7 +11,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 
 from simulator.studies.resume.contents import ATOMS, contents
-from simulator.studies.resume.references import (
+from simulator.studies.workers.references import (
     Namespace,
     global_names,
     is_own,
@@ -21,9 +20,9 @@ from simulator.studies.resume.references import (
 )
 
 UNKNOWN = "unknown: "
-"""Starts what stands in for a digest that cannot be taken. The reason follows."""
+"""The prefix of the reason that stands in for a digest that cannot be taken."""
 OPENS_FILES = ", opens files"
-"""Ends the digest of code that seems to. What is in those files does not count."""
+"""The suffix of the digest of code that seems to open files, whose contents do not count."""
 _FILE_READER = re.compile(r"open|load|loadtxt|loadmat|genfromtxt|fromfile|read_\w+")
 _UNFORESEEABLE = eval, exec, builtins.__import__, importlib.import_module
 _MODULE_RECORDS = {
@@ -34,11 +33,11 @@ _MODULE_RECORDS = {
 
 
 class _UnknownError(Exception):
-    pass
+    """What some code does cannot be told without running it."""
 
 
 def digests(parts: Mapping[str, object]) -> dict[str, str]:
-    """For each part, and each global of the user's that they reach. Libraries count by name."""
+    """A digest of each part, and of each user's global it reaches. Libraries count by name."""
     modules = len(sys.modules)
     found = _Reach(parts).digests()
     # Importing a module adds it to its package, which may have been read already.
@@ -46,6 +45,8 @@ def digests(parts: Mapping[str, object]) -> dict[str, str]:
 
 
 class _Reach:
+    """A walk from some values to every global of the user's that they refer to."""
+
     def __init__(self, parts: Mapping[str, object]) -> None:
         self._waiting = deque(parts.items())
         self._taken = set(parts)
@@ -99,6 +100,7 @@ class _Reach:
         return parts
 
     def _used(self, code: CodeType, home: Namespace) -> Iterable[object]:
+        """What the code takes from outside itself: globals, imports and the command line."""
         for names in global_names(code):
             yield from self._follow(home, names)
         for namespace, names in own_imports(code, home.get("__package__")):
@@ -109,8 +111,7 @@ class _Reach:
         ):
             raise _UnknownError("finds modules by name as it runs")
         if used & {"environ", "getenv"}:
-            texts = [each for each in (*code.co_consts, *home.values()) if isinstance(each, str)]
-            yield {text: os.environ[text] for text in texts if text in list(os.environ)}
+            raise _UnknownError("reads the environment as it runs; read it into a value beforehand")
         if "argv" in used:
             yield sys.argv[1:]
 
@@ -135,13 +136,14 @@ class _Reach:
         return self._binary(namespace) or [self._label(namespace, name) for name in names]
 
     def _binary(self, namespace: Namespace) -> list[str]:
-        """A compiled extension counts by its file."""
+        """The digest of a compiled extension's file, or nothing for any other module."""
         file = Path(namespace.get("__file__") or "")
         if file.suffix in (".so", ".pyd"):
             return [hashlib.sha256(file.read_bytes()).hexdigest()]
         return []
 
     def _label(self, namespace: Namespace, name: str) -> str:
+        """A global's unique label. The first call for a global queues it to be digested."""
         key = id(namespace), name
         if key not in self._labels:
             label = f"{namespace.get('__name__', '__main__')}.{name}".removeprefix("__main__.")

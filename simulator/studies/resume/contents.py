@@ -6,7 +6,6 @@ numbers, and it lists a set in an order that changes from process to process.
 
 import copyreg
 import dis
-import functools
 import hashlib
 import inspect
 import sys
@@ -19,10 +18,9 @@ from typing import Any
 
 import numpy as np
 
-from simulator.studies.resume.references import instructions, is_own
+from simulator.studies.workers.references import CACHED_FUNCTION, instructions, is_own
 
 ATOMS = (type(None), type(...), bool, int, float, complex, str, bytes)
-_CACHED_FUNCTION = type(functools.cache(len))
 _STATELESS = (
     type(threading.Lock()),
     type(threading.RLock()),
@@ -46,10 +44,20 @@ _BOOKKEEPING = {
     "__pydantic_setattr_handlers__",
     "__pydantic_validator__",
 }
+"""Attributes that only restate the rest of a class. One that is missing here can at worst keep
+a folder from resuming."""
+_RELEASED_NAMES = {
+    "simulator.results.metrics.result.Result": "simulator.run_result.Result",
+    "simulator.studies.plotting.plot": "simulator.plotting.plot",
+}
+"""The names under which released folders know the exports that have moved since."""
 
 
 def contents(thing: Any) -> Iterable[object]:
-    """Without a function's globals. Raises whatever pickling does, if there is no telling."""
+    """The parts of a value, one level deep, leaving out a function's globals.
+
+    A value that cannot be taken apart raises whatever pickling it would.
+    """
     kind = type(thing)
     if kind in (list, tuple):
         return [kind.__name__, *thing]
@@ -60,7 +68,7 @@ def contents(thing: Any) -> Iterable[object]:
     if kind in (np.ndarray, np.memmap) and not thing.dtype.hasobject:
         return ["array", str(thing.dtype), thing.shape, hashlib.sha256(thing.tobytes()).digest()]
     if name := _library_name(thing):
-        return ["library", name]
+        return ["library", _RELEASED_NAMES.get(name, name)]
     if isinstance(thing, types.CodeType):
         return _code(thing)
     if isinstance(thing, types.FunctionType):
@@ -75,7 +83,7 @@ def contents(thing: Any) -> Iterable[object]:
 
 
 def _library_name(thing: Any) -> str | None:
-    """Of a function or class that is found under that name in an installed library."""
+    """The dotted name of an installed library's function or class, or None for anything else."""
     if not callable(thing):
         return None
     owner = getattr(thing, "__self__", None)
@@ -91,7 +99,7 @@ def _library_name(thing: Any) -> str | None:
 
 
 def _code(code: types.CodeType) -> list[object]:
-    """Without names of files, line numbers, comments and docstrings."""
+    """The parts of compiled code, without names of files, line numbers and docstrings."""
     counts = code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount
     parts: list[object] = ["code", *counts, code.co_varnames, code.co_exceptiontable]
     parts.append(code.co_flags & (inspect.CO_VARARGS | inspect.CO_VARKEYWORDS))
@@ -120,7 +128,7 @@ def _attributes(thing: object) -> dict[str, object]:
 
 
 def _wrapped(thing: Any) -> list[object] | None:
-    """What is in the wrappers that pickle by name alone, or not at all."""
+    """The contents of a wrapper that pickles by name or not at all, or None for anything else."""
     if isinstance(thing, types.CellType):
         try:
             return [thing.cell_contents]
@@ -128,7 +136,7 @@ def _wrapped(thing: Any) -> list[object] | None:
             return []
     if isinstance(thing, types.MethodType):
         return [thing.__func__, thing.__self__]
-    if isinstance(thing, staticmethod | classmethod | _CACHED_FUNCTION):
+    if isinstance(thing, staticmethod | classmethod | CACHED_FUNCTION):
         return [thing.__wrapped__, _attributes(thing)]
     if isinstance(thing, property):
         return [thing.fget, thing.fset, thing.fdel]
@@ -144,6 +152,7 @@ def _wrapped(thing: Any) -> list[object] | None:
 
 
 def _reduced(thing: Any) -> list[object]:
+    """The parts of any other object, as the pickle protocol gives them."""
     reduce = copyreg.dispatch_table.get(type(thing))
     reduced = reduce(thing) if reduce else thing.__reduce_ex__(4)
     if isinstance(reduced, str):
@@ -153,7 +162,7 @@ def _reduced(thing: Any) -> list[object]:
 
 
 def _rank(member: object, depth: int = 3) -> str:
-    """Orders a set. A tie can only make equal sets look different."""
+    """The key that orders a set's members. A tie can only make equal sets look different."""
     if type(member) in ATOMS:
         return repr(member)
     if depth == 0:

@@ -1,14 +1,11 @@
 """The fingerprint of a grid's runs, and what to say when a folder has another."""
 
 import hashlib
-import inspect
 import json
 import logging
-import pickle
 import sys
 import uuid
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -25,12 +22,14 @@ _MOST_NAMED = 5
 
 
 class Fingerprint:
+    """A digest of a grid's settings, data and user code; `text` is what a folder keeps."""
+
     def __init__(self, keys: Sequence[str], scenarios: Sequence[Scenario]) -> None:
-        self._scenarios, self._data = scenarios, _digest_of_data(keys, scenarios)
+        self._data = _digest_of_data(keys, scenarios)
         self._suffix = "-steady" if _uses_manhattan(scenarios) else ""
         self.code = _digests_of_code(scenarios)
-        """For each part of the user's code that the runs reach."""
-        self.text = self._data.hexdigest() + self._suffix
+        """A digest of each part of the user's code that the runs reach."""
+        self.text = self._data + self._suffix
         if unknown := _unknown(self.code):
             logging.getLogger("relaysim").warning(f"these runs cannot be resumed: {unknown}")
             self.text += _CODE + uuid.uuid4().hex
@@ -38,28 +37,19 @@ class Fingerprint:
             self.text += _CODE + hashlib.sha256(json.dumps(self.code).encode()).hexdigest()
 
     def outdated(self) -> dict[str, str]:
-        """Fingerprints from before a correction, each with what was wrong then."""
-        if self.code:
-            fault = "too little of your code was recorded to show that it has not changed"
-            return {self._released(): fault}
-        if self._suffix:
-            return {self._released(): "manhattan nodes did not start in their steady state"}
-        return {}
-
-    def _released(self) -> str:
-        digest, code = self._data.copy(), self._scenarios[0].code
-        for own in filter(None, [*code.mobility.values(), *code.traffic, code.algorithm]):
-            with suppress(OSError, TypeError):
-                source = inspect.getsource(own if inspect.isfunction(own) else type(own))
-                digest.update(source.encode())
-            with suppress(Exception):
-                digest.update(pickle.dumps(own))
-        return digest.hexdigest()
+        """The fingerprints from before a correction, each with what was wrong then."""
+        fault = "manhattan nodes did not start in their steady state"
+        return {self._data: fault} if self._suffix else {}
 
 
 def change_of_code(saved: Mapping[str, Any], record: Mapping[str, Any]) -> str | None:
-    """Ends "holds results ...", if the two records differ in the user's code alone."""
+    """The words that follow "holds results" in a refusal that is due to the user's code."""
     old, new = saved.get("code"), record.get("code")
+    if new and not old and "versions" not in saved:  # versions came with the digests of code
+        return (
+            "of an earlier relaysim, in which too little of your code was recorded "
+            "to show that it has not changed"
+        )
     data = {str(each.get("fingerprint")).partition(_CODE)[0] for each in (saved, record)}
     if not new or not isinstance(old, dict) or len(data) > 1:
         return None
@@ -69,11 +59,14 @@ def change_of_code(saved: Mapping[str, Any], record: Mapping[str, Any]) -> str |
         return f"of code that may have changed: it ran under {old.get(_PYTHON)}, not {new[_PYTHON]}"
     changed = [name for name in new if name in old and old[name] != new[name]]
     names = ", ".join(changed[:_MOST_NAMED]) + (", ..." if changed[_MOST_NAMED:] else "")
-    return f"of your code as it was before a change (changed: {names})"
+    return (
+        f"of your code as it was before a change (changed: {names}), "
+        "or before a library moved a function or class that it uses"
+    )
 
 
 def warn_of_unchecked_files(record: Mapping[str, Any]) -> None:
-    """On resuming."""
+    """Warn, on resuming, if the user's code seems to open files, which no digest covers."""
     if names := [name for name, digest in record.get("code", {}).items() if OPENS_FILES in digest]:
         logging.getLogger("relaysim").warning(
             f"{names[0]} seems to open files, and resuming does not check them; "
@@ -82,6 +75,7 @@ def warn_of_unchecked_files(record: Mapping[str, Any]) -> None:
 
 
 def _unknown(code: Mapping[str, str]) -> str | None:
+    """The first part of the code that cannot be checked, with the reason, or None."""
     for name, digest in code.items():
         if digest.startswith(UNKNOWN):
             return f"{name} {digest.removeprefix(UNKNOWN)}"
@@ -107,7 +101,7 @@ def _uses_manhattan(scenarios: Sequence[Scenario]) -> bool:
     return any(isinstance(getattr(each, "reference", each), Manhattan) for each in motions)
 
 
-def _digest_of_data(keys: Sequence[str], scenarios: Sequence[Scenario]) -> "hashlib._Hash":
+def _digest_of_data(keys: Sequence[str], scenarios: Sequence[Scenario]) -> str:
     digest, seen = hashlib.sha256(json.dumps(keys).encode()), set()
     for scenario in scenarios:
         digest.update(scenario.settings.model_dump_json(exclude_none=True).encode())
@@ -123,4 +117,4 @@ def _digest_of_data(keys: Sequence[str], scenarios: Sequence[Scenario]) -> "hash
     for file in dict.fromkeys(files):
         with file.open("rb") as stream:
             digest.update(hashlib.file_digest(stream, "sha256").digest())
-    return digest
+    return digest.hexdigest()

@@ -26,6 +26,8 @@ _SMALL_ARRAY_BYTES = 256
 
 
 class CannotTravel(InputError):
+    """The user's code holds something that cannot be pickled."""
+
     def __init__(self, reason: str) -> None:
         super().__init__(
             f"your code cannot be sent to workers ({reason}); "
@@ -36,11 +38,13 @@ class CannotTravel(InputError):
 
 @dataclass(frozen=True)
 class Cargo:
+    """What all the jobs of a batch share, which each worker gets once."""
+
     parts: list[bytes] = field(default_factory=list, repr=False)
     """Pickles of the scenarios, and of the data that they share."""
 
     def run(self, ticket: bytes) -> Any:
-        """The job's result, or its `Failure`."""
+        """The result of a ticket's job, or its `JobFailure`."""
 
         def job() -> Any:
             unpacker = _Unpacker(self.parts)
@@ -69,16 +73,20 @@ class _Unpacker:
 
 
 class Packer:
-    """A ticket refers to scenarios, and those to data. Equal parts are kept once."""
+    """A maker of tickets, which fills a cargo with the scenarios and data that they refer to.
+
+    Equal parts are kept once.
+    """
 
     def __init__(self, with_modules: bool) -> None:
         self.cargo = Cargo()
         self._with_modules = with_modules
         self._indices: dict[bytes, int] = {}
         self._packed: dict[int, tuple[_Reference, object]] = {}
-        """By id, with the object, whose id would otherwise be free for another."""
+        """Each packed object's reference by id, with the object, so that no other takes its id."""
 
     def ticket(self, job: Job) -> bytes:
+        """A job's pickle, whose scenarios and data go into the cargo."""
         return dumps(job, self._scenario, self._with_modules)
 
     def _scenario(self, thing: object) -> _Reference | None:
@@ -113,7 +121,7 @@ def fresh_copy(scenario: Scenario) -> Scenario:
 
 
 def pack(jobs: Collection[Job]) -> Packer:
-    """With the user's modules in the cargo, or else left for the workers to import."""
+    """A packer whose cargo serves these jobs, with the user's modules if they can be copied."""
     try:
         return _packed(jobs, with_modules=True)
     except CannotTravel as error:

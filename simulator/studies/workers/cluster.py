@@ -35,7 +35,7 @@ def _software() -> dict[str, str]:
 
 
 class _Delivery(distributed.WorkerPlugin):
-    """The scheduler hands a plugin to each worker once, also to those that join later."""
+    """A cargo as a plugin, which the scheduler hands once to each worker, late ones too."""
 
     def __init__(self, cargo: Cargo) -> None:
         self.cargo, self.software = cargo, _software()
@@ -51,7 +51,7 @@ class _Reply:
 
 
 def _run(delivery: str, ticket: bytes) -> _Reply:
-    """A worker with other software opens nothing.
+    """Run a ticket on a worker, unless the worker has other software, and reply.
 
     This and `_Delivery` travel by name. They keep their names, so that a worker of any release
     gets far enough to be refused.
@@ -72,6 +72,7 @@ def on_cluster(
     address: str,
     note_versions: Callable[[dict[str, str]], object],
 ) -> Iterator[Outcomes]:
+    """Each job's outcome from a Dask cluster, which is checked on entry and tidied on exit."""
     with _quiet(), _connect(address) as client:
         cluster = _Cluster(client, address)
         try:
@@ -88,7 +89,7 @@ def on_cluster(
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask's client logs tracebacks about faults that are told here in a line."""
+    """Silence Dask's client, which logs tracebacks about faults that are told here in a line."""
     loggers = map(logging.getLogger, ["distributed", "distributed.client", "tornado.application"])
     levels = {logger: logger.level for logger in loggers}
     for logger in levels:
@@ -101,7 +102,10 @@ def _quiet() -> Iterator[None]:
 
 
 def _connect(address: str) -> Any:
-    """The client is made in two steps, so that one that fails halfway can be asked and closed."""
+    """A client of the scheduler at an address.
+
+    It is made in two steps, so that one that fails halfway can be asked and closed.
+    """
     client: Any = object.__new__(distributed.Client)
     try:
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
@@ -132,6 +136,8 @@ def _require_same(address: str, who: str, theirs: Mapping[str, str]) -> None:
 
 
 class _Cluster:
+    """One batch's dealings with a Dask scheduler and its workers."""
+
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._delivery = _PREFIX + client.id
@@ -139,7 +145,10 @@ class _Cluster:
 
     @contextmanager
     def watched(self) -> Iterator[None]:
-        """A lost scheduler shows as a failed request, a cancelled job, or the client's status."""
+        """Turn the signs of a lost scheduler into one `ConnectionError`.
+
+        They are a failed request, a cancelled job, or the client's status.
+        """
         try:
             yield
         except Exception as error:
@@ -150,13 +159,14 @@ class _Cluster:
             raise
 
     def check_versions(self) -> None:
+        """Refuse another Python or Dask, before any code is sent."""
         machines = self._client.get_versions()
         _require_same(self._address, "the scheduler", _python_and_dask(machines["scheduler"]))
         for worker in machines["workers"].values():
             _require_same(self._address, "a worker", _python_and_dask(worker))
 
     def check_workers(self) -> None:
-        """Refuse other software before the folder is touched. A late worker's reply shows its."""
+        """Refuse workers with other software. One that joins late is checked by its replies."""
         for theirs in self._client.run(_software, on_error="return").values():
             if not isinstance(theirs, OSError):  # that worker has just left
                 is_known = isinstance(theirs, dict)
@@ -170,6 +180,7 @@ class _Cluster:
             time.sleep(0.2)
 
     def _threads(self, how_long: str) -> int:
+        """The number of the workers' threads, with a warning when it falls to none."""
         if self._client.status != "running":
             raise ConnectionError
         threads: int = sum(self._client.nthreads().values())
@@ -234,6 +245,7 @@ class _Cluster:
                 yield key, reply
 
     def clear(self) -> None:
+        """Take this batch's cargo off the cluster."""
         if self._is_sent and not self._is_lost:
             with suppress(Exception):  # it may never have arrived
                 self._client.unregister_worker_plugin(self._delivery)

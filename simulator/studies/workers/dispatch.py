@@ -8,7 +8,7 @@ from typing import Any
 from simulator.inputs.errors import InputError
 from simulator.studies.workers import local
 from simulator.studies.workers.cargo import CannotTravel, pack
-from simulator.studies.workers.jobs import Failure, Job, Outcomes, attempt
+from simulator.studies.workers.jobs import Job, JobFailure, Outcomes, attempt
 
 
 @contextmanager
@@ -37,7 +37,7 @@ def outcomes(
 
 
 def _in_this_process(jobs: Mapping[str, Job]) -> Outcomes:
-    """Each job runs on a fresh copy, as in a worker, unless no copy can be made."""
+    """Each job's outcome, from a fresh copy as in a worker, unless no copy can be made."""
     try:
         packer = pack(jobs.values())
     except CannotTravel as error:
@@ -63,11 +63,11 @@ def _on_cluster(
 
 
 def _reported(arriving: Outcomes) -> Outcomes:
-    """The first failure is told at once, since the rest may take hours."""
+    """The outcomes, with failures as exceptions. The first failure is logged at once."""
     told = False
     outcome: Any
     for key, outcome in arriving:
-        if isinstance(outcome, Failure):
+        if isinstance(outcome, JobFailure):
             outcome = RuntimeError(outcome.text())
         if isinstance(outcome, BaseException) and not told:
             logging.getLogger("relaysim").warning(f"a run failed ({key}): {outcome}")

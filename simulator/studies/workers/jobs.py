@@ -14,7 +14,7 @@ from typing import Any, Self
 from simulator.inputs.errors import InputError
 
 Job = Callable[[], Any]
-"""It carries all its data: workers may share no files with this process."""
+"""A piece of work that carries all its data, since workers may share no files with this process."""
 Outcomes = Generator[tuple[str, Any], None, None]
 Submit = Callable[[Job], Future[Any]]
 
@@ -22,16 +22,16 @@ _MACHINERY = {"simulator", "placement", "simpy"}
 
 
 @dataclass(frozen=True)
-class Failure:
+class JobFailure:
     """An exception as plain data. Source lines are looked up at home, where the files are."""
 
     message: str
     frames: list[tuple[str, int, str, None]]
-    cause: "Failure | None" = None
+    cause: "JobFailure | None" = None
 
     @classmethod
     def of(cls, error: BaseException, effects: tuple[BaseException, ...] = ()) -> Self:
-        """The traceback starts at the user's first frame, if there is one."""
+        """The failure for an exception, traced from the user's first frame if there is one."""
         stack = list(walk_tb(error.__traceback__))
         own = list(dropwhile(lambda entry: _is_machinery(entry[0]), stack))
         if isinstance(error, InputError) and not own:
@@ -57,7 +57,10 @@ def _is_machinery(frame: FrameType) -> bool:
 
 
 def attempt(job: Job) -> Any:
-    """Warnings are left to the caller, who has them in the results and can say each once."""
+    """A job's result, or its `JobFailure`.
+
+    The job's warnings are not logged: the caller has them in the results, and can say each once.
+    """
     logger, thread = logging.getLogger("relaysim"), threading.get_ident()
 
     def from_elsewhere(record: logging.LogRecord) -> bool:
@@ -67,7 +70,7 @@ def attempt(job: Job) -> Any:
     try:
         return job()
     except (Exception, SystemExit) as error:
-        return Failure.of(error)
+        return JobFailure.of(error)
     finally:
         logger.removeFilter(from_elsewhere)
 
@@ -111,7 +114,7 @@ def surviving_crashes(
 
 
 def _drain(submit: Submit, jobs: Iterator[tuple[str, Job]], slots: Callable[[], int]) -> Outcomes:
-    """Only a few jobs are handed over at a time, since later ones may yet be spared."""
+    """Each job's outcome. Jobs are handed over few at a time, as later ones may yet be spared."""
     running: dict[Future[Any], str] = {}
     while True:
         for key, job in islice(jobs, max(0, slots() - len(running))):

@@ -14,10 +14,10 @@ from simulator.studies.workers.cargo import Cargo, Packer
 from simulator.studies.workers.jobs import Job, Outcomes, Submit, surviving_crashes
 
 MOST_ON_WINDOWS = 60
-"""Windows waits on 63 handles at most, and loky keeps some for itself."""
+"""The most workers on Windows, which waits on 63 handles at most, some of them loky's own."""
 
 _cargo: Cargo
-"""In a worker."""
+"""The batch's cargo, which is set only in a worker process."""
 
 
 def count(asked: int | None, jobs: int) -> int:
@@ -29,6 +29,7 @@ def count(asked: int | None, jobs: int) -> int:
 
 
 def in_pool(jobs: Mapping[str, Job], packer: Packer, workers: int) -> Outcomes:
+    """Each job's outcome, from a pool of so many processes on this machine."""
     return surviving_crashes(
         jobs, lambda left: _pool(min(workers, left), packer), lambda: workers + 1, BrokenProcessPool
     )
@@ -36,7 +37,7 @@ def in_pool(jobs: Mapping[str, Job], packer: Packer, workers: int) -> Outcomes:
 
 @contextmanager
 def _pool(workers: int, packer: Packer) -> Iterator[Submit]:
-    """Workers ignore Ctrl-C, and end as soon as this process closes the lifeline or dies."""
+    """A pool whose workers ignore Ctrl-C, and end once this process leaves the pool or dies."""
     from loky import ProcessPoolExecutor
     from loky.backend import get_context
 

@@ -1,11 +1,13 @@
 """Pickles that hold the user's code itself, as it is in memory, and open on any system.
 
-cloudpickle does that for a script or notebook. This adds the user's other modules.
+cloudpickle does that for a script or notebook. This adds the user's other modules, and makes each
+class a true copy. For those two it needs more of cloudpickle than is documented, so it checks what
+it finds, and raises `PicklingError` in place of sharing state between runs.
 """
 
 import functools
 import importlib
-import importlib.util
+import inspect
 import io
 import marshal
 import pickle
@@ -19,15 +21,24 @@ from typing import Any
 
 import cloudpickle
 
-from simulator.studies.resume.references import imports, is_own, nested
+from simulator.studies.workers.references import (
+    CACHED_FUNCTION,
+    imports,
+    is_own,
+    is_own_package,
+    nested,
+)
 
-_CACHED_FUNCTION = type(functools.cache(len))
 _IMPORTS = threading.RLock()
 _IMPORT_RECORDS = {"__builtins__", "__loader__", "__spec__", "__path__"}
+_UNKNOWN_LAYOUT = f"relaysim does not know how cloudpickle {cloudpickle.__version__} packs it"
 
 
 def dumps(thing: object, refer: Callable[[object], object], with_modules: bool) -> bytes:
-    """`refer` gives a reference for an object that is kept elsewhere, and otherwise None."""
+    """The pickle of an object, which holds the user's modules too if `with_modules` is set.
+
+    `refer` gives a reference for an object that is kept elsewhere, and otherwise None.
+    """
     stream = io.BytesIO()
     with ExitStack() as registrations:
         pickler = _Pickler(stream, refer, registrations if with_modules else None)
@@ -39,7 +50,7 @@ def dumps(thing: object, refer: Callable[[object], object], with_modules: bool) 
 
 
 def loads(data: bytes, resolve: Callable[[Any], object]) -> tuple[Any, dict[str, ModuleType]]:
-    """The object, and the user's modules that its functions import when they are called."""
+    """The pickled object, and the user's modules that its functions import when called."""
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, reference: Any) -> object:
@@ -56,7 +67,7 @@ def loads(data: bytes, resolve: Callable[[Any], object]) -> tuple[Any, dict[str,
 
 @contextmanager
 def importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
-    """`import` finds these copies. Threads that need such copies take turns."""
+    """Let `import` find these copies of modules. Threads that need such copies take turns."""
     if not modules:
         yield
         return
@@ -72,7 +83,7 @@ def importable(modules: Mapping[str, ModuleType]) -> Iterator[None]:
 
 
 class _Call:
-    """Unpickles as what the call returns."""
+    """A stand-in that unpickles as the result of a call."""
 
     def __init__(self, function: Callable[..., object], *arguments: object) -> None:
         self._call = function, arguments
@@ -102,25 +113,26 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(thing, ModuleType) and self._include(thing):
             contents = {k: v for k, v in vars(thing).items() if k not in _IMPORT_RECORDS}
             return _same, (self._shells[thing],), contents, None, None, _fill
-        if not isinstance(thing, type | FunctionType | _CACHED_FUNCTION):
+        if not isinstance(thing, type | FunctionType | CACHED_FUNCTION):
             return super().reducer_override(thing)
         home = getattr(thing, "__module__", "")
         is_included = self._include(sys.modules.get(home))
-        if isinstance(thing, _CACHED_FUNCTION) and (is_included or home == "__main__"):
+        if isinstance(thing, CACHED_FUNCTION) and (is_included or home == "__main__"):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         reduced = super().reducer_override(thing)
         if reduced is NotImplemented:
             return reduced
         if isinstance(thing, FunctionType):
             self._note_imports(thing)
-        elif getattr(reduced[0], "__name__", "").startswith("_make_skeleton"):
-            # Given its tracking id, cloudpickle would overwrite the class, and not make a copy.
-            *arguments, _, extra = reduced[1]
-            return reduced[0], (*arguments, None, extra), *reduced[2:]
+            copied_globals = self.globals_ref.get(id(thing.__globals__))
+            if not any(argument is copied_globals for argument in reduced[1]):
+                raise pickle.PicklingError(f"{thing.__name__}: {_UNKNOWN_LAYOUT}")
+        elif isinstance(thing, type) and len(reduced) > 2:  # only a class sent by value has state
+            return _untracked(thing, *reduced)
         return reduced
 
     def _include(self, module: ModuleType | None) -> bool:
-        """Whether it is sent. Its functions' globals are then the copy's own attributes."""
+        """Send a module if it is the user's, and say so. Its functions get the copy's globals."""
         if module is None or self._registrations is None or not _is_own(module):
             return False
         if module not in self._shells:
@@ -141,6 +153,15 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 self._import_names.add(name)
                 if module := _own_module(name):
                     self.imported[name] = module
+
+
+def _untracked(kind: type, make: Any, arguments: tuple[Any, ...], *state: Any) -> Any:
+    """A class's reduction without the id by which cloudpickle would reuse the original class."""
+    call = inspect.signature(make).bind(*arguments)
+    if "class_tracker_id" not in call.arguments:
+        raise pickle.PicklingError(f"{kind.__name__}: {_UNKNOWN_LAYOUT}")
+    call.arguments["class_tracker_id"] = None
+    return make, call.args, *state
 
 
 def _module(name: str, attributes: dict[str, Any]) -> ModuleType:
@@ -171,20 +192,16 @@ def _imports(code: CodeType, package: str | None) -> Iterator[str]:
 
 
 def _own_module(name: str) -> ModuleType | None:
-    """Libraries stay unimported. If an import fails, the run that needs it will say so."""
-    with suppress(Exception):
-        top = name.partition(".")[0]
-        spec = importlib.util.find_spec(top)
-        if spec and _is_own(sys.modules.get(top) or importlib.util.module_from_spec(spec)):
+    """The user's module of that name, imported, or None. Libraries stay unimported."""
+    with suppress(Exception):  # the run that needs the module will say what is wrong
+        if is_own_package(name.partition(".")[0]):
             module = importlib.import_module(name)
             return module if _is_own(module) else None
     return None
 
 
 def _is_own(module: ModuleType) -> bool:
-    """Python source that is neither installed nor relaysim's, nor the script itself."""
-    is_source = (vars(module).get("__file__") or ".py").endswith(".py")
-    has_a_place = vars(module).get("__file__") or vars(module).get("__path__")
-    return bool(
-        is_source and has_a_place and module.__name__ != "__main__" and is_own(vars(module))
-    )
+    """Whether a module is a source file or a package of the user's, other than the script."""
+    file = vars(module).get("__file__")
+    is_source = file.endswith(".py") if file else "__path__" in vars(module)
+    return is_source and module.__name__ != "__main__" and is_own(vars(module))

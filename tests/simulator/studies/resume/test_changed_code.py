@@ -2,6 +2,7 @@
 
 import json
 import os
+import pydoc
 import subprocess
 import sys
 
@@ -107,14 +108,40 @@ def test_the_refusal_names_what_changed(tmp_path):
         sweep(study(CELLS[1], 2), tmp_path)
 
 
+def test_a_folder_from_before_code_was_recorded_is_refused_for_that(tmp_path):
+    begun(tmp_path, {"fingerprint": "0" * 64})
+    with pytest.raises(InputError, match="too little of your code was recorded"):
+        sweep(study(CELLS[0]), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [
+        ("simulator.Result", "6c087192a8fffc03"),
+        ("simulator.plot", "808601debb8addf4"),
+        ("placement.Network", "a132f23e5fbd15ec"),
+        ("placement.route", "5e92fd4a4a5b88f6"),
+    ],
+)
+def test_exports_keep_the_digests_that_release_f83ca53_gave_them(name, released):
+    assert digests({"f": pydoc.locate(name)}) == {"f": released}
+
+
 def test_an_algorithm_that_no_grid_point_uses_does_not_count():
     assert Grid(study(CELLS[0], unused=max)).identity() == Grid(study(CELLS[0])).identity()
 
 
-@pytest.mark.parametrize("cell", ["K = (x for x in 'a')\nf = lambda: K", "f = lambda: eval('1')"])
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "K = (x for x in 'a')\nf = lambda: K",
+        "f = lambda: eval('1')",
+        "import os\nf = lambda: os.environ[f'WEIGHT{$}']",
+    ],
+)
 def test_code_that_cannot_be_checked_never_resumes(cell, tmp_path):
     begun(tmp_path, Grid(study(cell)).identity())
-    with pytest.raises(InputError, match=r"cannot be checked: .*(generator|eval)"):
+    with pytest.raises(InputError, match=r"cannot be checked: .*(generator|eval|environment)"):
         sweep(study(cell), tmp_path)
 
 

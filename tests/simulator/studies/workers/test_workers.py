@@ -9,6 +9,7 @@ import threading
 from functools import partial
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import pytest
 
@@ -115,6 +116,18 @@ def test_code_that_cannot_be_copied_is_refused_but_runs_in_this_process(caplog):
     with outcomes(jobs, 1, None) as arriving:
         assert dict(arriving) == {"a": False, "b": False}
     assert "passes from one run to the next" in caplog.text
+
+
+def test_a_class_is_refused_if_cloudpickle_packs_it_in_an_unknown_way(monkeypatch):
+    class Own:
+        pass
+
+    def reduce(pickler, thing):
+        return (lambda name: None, ("Own",), {}) if thing is Own else NotImplemented
+
+    monkeypatch.setattr(cloudpickle.Pickler, "reducer_override", reduce)
+    with pytest.raises(InputError, match="does not know how cloudpickle"):
+        pack([Own])
 
 
 class Tiring:

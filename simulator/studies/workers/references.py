@@ -14,6 +14,7 @@ from types import CodeType
 from typing import Any
 
 Namespace = dict[str, Any]
+CACHED_FUNCTION = type(functools.cache(len))
 _ROOT = Path(__file__).resolve().parents[3]
 
 
@@ -39,6 +40,7 @@ def _is_library(file: str) -> bool:
 
 
 def instructions(code: CodeType) -> list[dis.Instruction]:
+    """The code's instructions, without the prefixes that only widen an argument."""
     return [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
 
 
@@ -51,10 +53,14 @@ def nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def global_names(code: CodeType) -> Iterator[list[str]]:
-    """Each use of a global, with the attributes that follow: `a.b.c` gives [a, b, c]."""
+    """Each use of a global, with the attributes that follow: `a.b.c` gives [a, b, c].
+
+    Any load by name but an attribute's counts, so that a later Python's instructions hide nothing.
+    """
     steps = instructions(code)
     for index, step in enumerate(steps):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS"):
+        loads_by_name = step.opcode in dis.hasname and step.opname.startswith("LOAD")
+        if loads_by_name and not step.opname.endswith(("_ATTR", "_METHOD")):
             attributes = takewhile(
                 lambda each: each.opname in ("LOAD_ATTR", "LOAD_METHOD"), steps[index + 1 :]
             )
@@ -62,7 +68,7 @@ def global_names(code: CodeType) -> Iterator[list[str]]:
 
 
 def imports(code: CodeType, package: str | None) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """For each of the code's import statements: the module, and the names taken from it."""
+    """The module that each of the code's import statements names, and what it takes from there."""
     steps = instructions(code)
     for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
         if step.opname == "IMPORT_NAME":
@@ -74,10 +80,10 @@ def imports(code: CodeType, package: str | None) -> Iterator[tuple[str, tuple[st
 
 
 def own_imports(code: CodeType, package: str | None) -> Iterator[tuple[Namespace, list[str]]]:
-    """What the code's import statements take from the user's modules. No names is all of one."""
+    """The names that the code imports from the user's modules; no name means a whole module."""
     for name, members in imports(code, package):
         try:
-            if not _is_own_package(name.partition(".")[0]):
+            if not is_own_package(name.partition(".")[0]):
                 continue
             module = importlib.__import__(name, fromlist=members)
         except ImportError:  # the code may have a way round it, and if not its run will say so
@@ -86,8 +92,8 @@ def own_imports(code: CodeType, package: str | None) -> Iterator[tuple[Namespace
             yield vars(module), names
 
 
-def _is_own_package(name: str) -> bool:
-    """Libraries stay unimported."""
+def is_own_package(name: str) -> bool:
+    """Whether a top-level module is the user's, which is found out without importing it."""
     if name in sys.modules:
         return is_own(getattr(sys.modules[name], "__dict__", {}))
     spec = importlib.util.find_spec(name)
