@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 class Warnings(logging.Handler):
+    """A handler that prints the log's warnings to stderr."""
+
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time: a progress bar swaps the stream, to keep lines above itself.
         print(f"warning: {record.getMessage()}", file=sys.stderr)
@@ -20,7 +22,7 @@ class Warnings(logging.Handler):
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
-    """Takes (done, total). The bar shows on a terminal only, and leaves nothing behind."""
+    """A function of (done, total) that moves a bar, which shows on a terminal only."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
@@ -41,5 +43,6 @@ def print_table(rows: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> Non
 
 def print_sweep(sweep: "SweepFolder") -> None:
     from simulator.results.sweeps.tables import sweep_tables
+    from simulator.results.sweeps.wording import sweep_title
 
-    print(as_text(sweep.title, sweep_tables(sweep)))
+    print(as_text(sweep_title(sweep), sweep_tables(sweep)))

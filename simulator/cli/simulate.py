@@ -201,6 +201,7 @@ def paper(
 
 @contextmanager
 def if_interrupted(advice: str) -> Iterator[None]:
+    """Print this advice if the user presses Ctrl-C."""
     try:
         yield
     except KeyboardInterrupt:
@@ -209,6 +210,7 @@ def if_interrupted(advice: str) -> Iterator[None]:
 
 
 def load(source: str, sets: list[str] | None) -> "Scenario":
+    """The scenario, with each --set applied."""
     from simulator.scenario.document import parse_value
     from simulator.scenario.load import load_scenario
 
@@ -239,7 +241,7 @@ def _file_name(name: str) -> str:
 
 
 def _fresh(name: str) -> Path:
-    """Made at once, so that two runs that start together get a folder each."""
+    """A new folder in runs/, made at once so that two runs that start together get one each."""
     for number in itertools.count(1):
         folder = Path("runs", _file_name(name) + f"-{number}" * (number > 1))
         try:

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from simulator.results.metrics.availability import TARGET_FIGURES
-from simulator.results.metrics.days import BATTERY_FIGURES
-from simulator.results.metrics.summary import FIGURES, binned, unserved_share
+from simulator.results.metrics.catalogue import METRICS
+from simulator.results.metrics.summary import binned, unserved_share
 from simulator.runner import run
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
@@ -18,13 +17,13 @@ BINS = 60
 
 
 def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
-    """One run's figures, and its mean congestion and unserved share over time."""
+    """One run's metrics, and its mean congestion and unserved share over time."""
     settings = scenario.settings
     seed = settings.seed + replication
     with global_generators(seed):
         result = run(reseeded(scenario, seed))
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
-    names = *FIGURES, *TARGET_FIGURES, *BATTERY_FIGURES
+    names = [metric.key for metric in METRICS if metric.is_number]
     return {
         "figures": {name: result.summary[name] for name in names if name in result.summary},
         "warnings": result.summary["warnings"],
@@ -39,7 +38,7 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
 
 @contextmanager
 def global_generators(seed: int) -> Iterator[None]:
-    """The user's code may draw from these, which would otherwise differ from worker to worker."""
+    """Seed the global generators for a while, so that users' code draws alike on any worker."""
     python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)
     np.random.seed(random.getrandbits(32))  # noqa: NPY002

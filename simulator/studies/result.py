@@ -9,6 +9,7 @@ from simulator.results.metrics.headlines import counted
 from simulator.results.metrics.tables import Table, as_html, as_text, data_frame
 from simulator.results.sweeps.folder import TABLES, SweepFolder
 from simulator.results.sweeps.tables import sweep_tables
+from simulator.results.sweeps.wording import sweep_title
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,7 +41,7 @@ class SweepResult:
             differences=saved.differences,
             timings=saved.timings,
             folder=saved.path.resolve(),
-            _title=saved.title,
+            _title=sweep_title(saved),
             _tables=tables,
         )
 

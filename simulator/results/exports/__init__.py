@@ -1,1 +1,1 @@
-"""Results, for other tools. `features.py` says what is on a map, and each format has a file."""
+"""Results in other programs' formats: GeoJSON, KML, CSV, ns-2 and LaTeX."""

@@ -15,7 +15,7 @@ from simulator.results.store.folder import Floats, RunFolder
 from simulator.results.store.geography import DECIMALS, degrees
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
-"""Stands for time 0 in a run that has no date."""
+"""The date of time 0 in a run that has no date."""
 REDRAWS = 100
 """How often in a run a link is drawn anew, if its ends move."""
 Place = list[float]
@@ -29,7 +29,7 @@ class Stretch(NamedTuple):
     places: list[Place]
 
 
-class Body(NamedTuple):
+class MapBody(NamedTuple):
     id: str
     kind: str
     """`site` for a node that never moves, `node` for another, `relay` or `depot`."""
@@ -54,6 +54,8 @@ class Line(NamedTuple):
 
 
 class Features:
+    """A geographic run's bodies and links, for GeoJSON and KML to write."""
+
     def __init__(self, run: RunFolder) -> None:
         if not run.origin:
             raise InputError(
@@ -67,12 +69,12 @@ class Features:
         self.calendar = f"Time 0 is {self.date(0)}" + ("." if date else ", as the run has no date.")
 
     def date(self, time: float) -> str:
-        """In UTC, to the millisecond."""
+        """The date of a moment in UTC, to the millisecond."""
         moment = self._zero + timedelta(milliseconds=round(time * 1000))
         text = moment.replace(tzinfo=None).isoformat(timespec="milliseconds")
         return text.removesuffix(".000") + "Z"
 
-    def bodies(self) -> Iterator[Body]:
+    def bodies(self) -> Iterator[MapBody]:
         """The nodes, the relays and the depots; but none that is never present."""
         replay = self._replay
         for number, (name, track) in enumerate(zip(replay.ids, replay.tracks, strict=True)):
@@ -80,9 +82,9 @@ class Features:
                 moves = np.ptp(np.concatenate(parts)[:, 1:3], axis=0).any()
                 kind = "relay" if number >= replay.nodes else "node" if moves else "site"
                 stretches = [Stretch(p[:, 0].tolist(), self._places(p[:, 1:3])) for p in parts]
-                yield Body(name, kind, stretches)
+                yield MapBody(name, kind, stretches)
         for number, place in enumerate(self._places(self._run.depots)):
-            yield Body(f"depot{number}", "depot", [Stretch([0.0, replay.end], [place, place])])
+            yield MapBody(f"depot{number}", "depot", [Stretch([0.0, replay.end], [place, place])])
 
     def lines(self) -> Iterator[Line]:
         replay = self._replay
@@ -121,7 +123,7 @@ class Features:
 
 
 def _while_present(track: Floats, end: float) -> Iterator[Floats]:
-    """A row's presence holds until the next row. The last of a killed run holds to its end."""
+    """The parts of a track in which its body is present. The last row holds until `end`."""
     if track[-1, 0] < end:
         track = np.vstack([track, [end, *track[-1, 1:]]])
     edges = np.flatnonzero(np.diff(track[:, 3] > 0, prepend=False, append=False))

@@ -16,7 +16,7 @@ Json = dict[str, Any]
 
 
 def export_geojson(run: RunFolder, path: Path) -> None:
-    """One feature to a line."""
+    """Write a run as GeoJSON, with one feature to a line."""
     features = Features(run)
     about = json.dumps(features.calendar)
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="\n") as file:
@@ -63,7 +63,7 @@ def _geometry(line: list[Place]) -> Json:
 
 
 def _cut(line: list[Place]) -> list[list[Place]]:
-    """In parts, of which none crosses the antimeridian (section 3.1.9)."""
+    """A line in parts, of which none crosses the antimeridian (section 3.1.9)."""
     parts = [line[:1]]
     for longitude, latitude in line[1:]:
         last_longitude, last_latitude = parts[-1][-1]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from simulator.results.exports.features import Body, Features, Line, Place, Stretch
+from simulator.results.exports.features import Features, Line, MapBody, Place, Stretch
 from simulator.results.store.files import replacing
 from simulator.results.store.folder import RunFolder
 from simulator.results.store.geography import DECIMALS
@@ -65,7 +65,7 @@ def _folder(name: str, placemarks: Iterator[str]) -> Iterator[str]:
         yield "</Folder>"
 
 
-def _site(body: Body, features: Features, end: float) -> Iterator[str]:
+def _site(body: MapBody, features: Features, end: float) -> Iterator[str]:
     """A placemark for each stretch. One that lasts the whole run has no time, and always shows."""
     for times, places in body.stretches:
         span = _span(times[0], times[-1], features) if times[0] > 0 or times[-1] < end else ""
@@ -73,7 +73,7 @@ def _site(body: Body, features: Features, end: float) -> Iterator[str]:
         yield _placemark(body.id, body.id, body.kind, point, span)
 
 
-def _mover(body: Body, features: Features) -> str:
+def _mover(body: MapBody, features: Features) -> str:
     tracks = "".join(_track(stretch, features) for stretch in body.stretches)
     if len(body.stretches) > 1:
         tracks = f"<gx:MultiTrack>{tracks}</gx:MultiTrack>"
@@ -105,7 +105,7 @@ def _span(start: float, end: float, features: Features) -> str:
 
 
 def _placemark(name: str, about: str, style: str, geometry: str, span: str = "") -> str:
-    """A description is HTML within XML, in which `$[...]` is replaced too."""
+    """A placemark, whose description is HTML within XML, in which `$[...]` is replaced too."""
     description = _text(html.escape(about).replace("$", "&#36;"))
     return (
         f"<Placemark><name>{_text(name)}</name><description>{description}</description>"
@@ -118,7 +118,7 @@ def _coordinates(places: Iterable[Place]) -> str:
 
 
 def _numbers(place: Place, separator: str) -> str:
-    """With a height of 0: everything lies on the ground."""
+    """A place with a height of 0: everything lies on the ground."""
     return separator.join([*(f"{angle:.{DECIMALS}f}" for angle in place), "0"])
 
 

@@ -2,21 +2,22 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from simulator.results.plots.tex import escaped
 from simulator.results.store.files import write_text
 from simulator.results.sweeps import measures
 from simulator.results.sweeps.differences import is_clear
 from simulator.results.sweeps.folder import SweepFolder
 from simulator.results.sweeps.varied import shown
+from simulator.results.sweeps.wording import reference_in_words, sweep_title
 
 MOST_ROWS = 36
-"""Of one table, since a float cannot run over the page."""
-MOST_FIGURES = 4
-"""The columns of figures in one table. More would have to shrink too far to be read."""
+"""The most rows in one table, since a float cannot run over the page."""
+MOST_METRICS = 4
+"""The columns of metrics in one table. More would have to shrink too far to be read."""
 MOST_FLOATS = 16
 """LaTeX can hold back only so many tables, so the page is cleared after this many."""
 NOISE = 1e-10
@@ -24,30 +25,11 @@ _BEYOND_PDFLATEX = re.compile(
     "[^ -~\xa1-\u017e\u0218-\u021b\u2013\u2014\u2018-\u201a\u201c-\u201e…€→\n]|[ĦħĸĿŀŉŦŧ]"
 )
 """The characters that pdfLaTeX lacks with the T1 encoding."""
-_ESCAPES = {sign: "\\" + sign for sign in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\textasciigrave{}",
-    "[": "{[}",  # at the start of a row, these would be arguments of the line break before it
-    "]": "{]}",
-    "*": "{*}",
-}
 
 
-def escaped(text: str) -> str:
-    """Text that LaTeX prints as it is, with no commands, and no ligatures of punctuation."""
-    line = unicodedata.normalize("NFC", " ".join(text.split()))
-    signs = "".join(_ESCAPES.get(sign, sign) if sign.isprintable() else "?" for sign in line)
-    return re.sub(r"([-,'])(?=\1)", r"\1{}", signs)
-
-
-def export_latex(sweep: SweepFolder, path: Path, figures: Sequence[str] = ()) -> None:
-    names = [measures.chosen(name, measures.names_in(sweep), "figure") for name in figures] or [
+def export_latex(sweep: SweepFolder, path: Path, metrics: Sequence[str] = ()) -> None:
+    """Write tables of these metrics, or by default of availability, demand and congestion."""
+    names = [measures.chosen(name, measures.names_in(sweep), "figure") for name in metrics] or [
         *["availability"] * bool(sweep.targets),
         *("unserved_share", "mean_congestion", "peak_congestion"),
     ]
@@ -62,7 +44,7 @@ def export_latex(sweep: SweepFolder, path: Path, figures: Sequence[str] = ()) ->
 
 
 def _few_at_a_time(names: list[str]) -> list[list[str]]:
-    return [names[start : start + MOST_FIGURES] for start in range(0, len(names), MOST_FIGURES)]
+    return [names[start : start + MOST_METRICS] for start in range(0, len(names), MOST_METRICS)]
 
 
 def _preamble(text: str) -> str:
@@ -80,11 +62,13 @@ def _means(sweep: SweepFolder, names: list[str]) -> list[str]:
     for point, values in enumerate(sweep.points):
         runs = sweep.summary[point]["runs"]
         cells = [
-            _cell(columns[name][point], name) + _fewer(sweep.count(point, name), runs)
+            _cell(sweep, columns[name][point], name) + _fewer(sweep.count(point, name), runs)
             for name in names
         ]
         rows.append([*map(_value, values), str(runs), *cells])
-    caption = f"{escaped(sweep.title)}. Means" + r", with 95\% intervals" * sweep.replicated + "."
+    caption = (
+        f"{escaped(sweep_title(sweep))}. Means" + r", with 95\% intervals" * sweep.replicated + "."
+    )
     return _tables(sweep, names, rows, caption, differences=False)
 
 
@@ -94,14 +78,16 @@ def _differences(sweep: SweepFolder, names: list[str]) -> list[str]:
             *map(_value, sweep.points[point]),
             str(row["runs"]),
             *(
-                _cell(row, name, difference=True) + _fewer(sweep.pairs(point, name), row["runs"])
+                _cell(sweep, row, name, difference=True)
+                + _fewer(sweep.pairs(point, name), row["runs"])
                 for name in names
             ),
         ]
         for point, row in enumerate(sweep.differences)
         if sweep.references[point] != point
     ]
-    caption = f"Differences from {escaped(sweep.reference)}, paired by replication"
+    reference = reference_in_words(sweep, sweep.headings)
+    caption = f"Differences from {escaped(reference)}, paired by replication"
     if sweep.replicated:
         caption += r", with 95\% intervals. Those in bold are clear: the interval leaves out zero"
     return _tables(sweep, names, rows, caption + ".", differences=True)
@@ -162,13 +148,13 @@ def _fewer(count: int, runs: int) -> str:
     return f" ({count})" if 0 < count < runs else ""
 
 
-def _cell(row: Mapping[str, Any], name: str, difference: bool = False) -> str:
+def _cell(sweep: SweepFolder, row: Mapping[str, Any], name: str, difference: bool = False) -> str:
     """A mean, to two digits of its interval, or to three of its own if the runs had no spread."""
     if row[name] is None:
         return "n/a"
-    measure = measures.MEASURES[name]
+    measure = measures.measure_of(sweep, name)
     mean, half = row[name] * measure.scale, (row[f"{name}_ci95"] or 0) * measure.scale
-    is_share = measure.unit == "%"
+    is_share = measure.is_share
     # A share that is nearly whole must not read as 100%.
     size = min(abs(mean), abs(100 - mean)) if is_share else abs(mean)
     decimals = _decimals(size, 3)

@@ -14,7 +14,7 @@ from simulator.results.store.files import replacing
 from simulator.results.store.folder import Floats, RunFolder
 
 JUMP_SPEED = 1e6
-"""In m/s. Neither ns-2 nor ns-3 plays a timed `set X_` rightly, so a jump is a fast leg.
+"""The m/s of a jump, which is a fast leg: neither ns-2 nor ns-3 plays a timed `set X_` rightly.
 
 ns-3 counts nanoseconds, so a much faster one would miss its goal.
 """
@@ -23,7 +23,7 @@ JUMP_REST = 1e-6
 
 
 def export_ns2(run: RunFolder, path: Path, shift: bool = False) -> None:
-    """Numbered from 0: the nodes in scenario order, then the relays.
+    """Write a run's motion, numbering from 0 the nodes in scenario order and then the relays.
 
     `shift` moves every coordinate above 0, by whole metres.
     """
@@ -58,7 +58,7 @@ def _in_comment(name: str) -> str:
 
 
 def _without_jumps(track: Floats) -> list[Waypoint]:
-    """Each jump sets off early enough to be over at its own time."""
+    """A track as legs, in which each jump sets off early enough to be over at its own time."""
     path: list[Waypoint] = []
     for time, x, y, _ in track.tolist():
         if path and path[-1].time == time and (length := math.dist(path[-1][1:3], (x, y))):

@@ -28,12 +28,12 @@ def export_orders(run: RunFolder, path: Path) -> None:
 
 
 def orders(run: RunFolder) -> Iterator[tuple[float, Posts]]:
-    """Those of the hand-overs and the ticks, in that order within an instant."""
+    """The orders of the hand-overs and the ticks, in that order within an instant."""
     return heapq.merge(_of_handovers(run), _of_ticks(run), key=lambda order: order[0])
 
 
 def _of_handovers(run: RunFolder) -> Iterator[tuple[float, Posts]]:
-    """The relief stands at the post, which may have moved since the tick."""
+    """The place of each relief as it takes over, since a post may have moved since the tick."""
     if run.has_batteries:
         replay = Replay(run)
         for time, _, arriving in run.rows(Handover):

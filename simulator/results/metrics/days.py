@@ -1,4 +1,4 @@
-"""Each relay's day in a run with batteries: its duties and its charge, and the figures of them."""
+"""Each relay's day in a run with batteries: its duties and its charge, and their metrics."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -11,14 +11,16 @@ from placement.network import Bools, Floats, Ints
 from simulator.results.store import rows
 from simulator.results.store.folder import RunFolder
 
-BATTERY_FIGURES = ("flights", "flight_time_s", "least_charge_s")
 AIRBORNE = rows.ON_POST, rows.IN_TRANSIT
 LANDED = rows.CHARGING, rows.READY
 MOST_SPELLS = 200
 
 
 class Day(NamedTuple):
-    """Duty i holds from `times[i]` until `times[i + 1]`, and is an index into `rows.DUTIES`."""
+    """One relay's duties and charge over a run.
+
+    Duty i holds from `times[i]` until `times[i + 1]`, and is an index into `rows.DUTIES`.
+    """
 
     times: Floats
     duties: Ints
@@ -26,7 +28,7 @@ class Day(NamedTuple):
     """Waypoints of (time, seconds of flight), which reach the end of the run."""
 
     def has_duty(self, *duties: str) -> Bools:
-        """For each spell."""
+        """Whether each spell has one of these duties."""
         return np.isin(self.duties, [rows.DUTIES.index(duty) for duty in duties])
 
     def spells_at(self, times: Floats) -> Ints:
@@ -36,12 +38,12 @@ class Day(NamedTuple):
         return self.has_duty(*LANDED)[self.spells_at(times)]
 
     def charge_at(self, time: float) -> float:
-        """Before any swap in that instant."""
+        """The seconds of flight left at a time, before any swap in that instant."""
         around = self.charges[: self.charges[:, 0].searchsorted(time) + 1][-2:]
         return float(np.interp(time, *around.T))
 
     def shares(self, edges: Floats) -> Floats:
-        """Of the time between each two edges, as [duty, part]."""
+        """Each duty's share of the time between each two edges, as [duty, part]."""
         lengths = np.diff(self.times)
         totals = [np.append(0, (lengths * self.has_duty(duty)).cumsum()) for duty in rows.DUTIES]
         seconds = np.diff([np.interp(edges, self.times, total) for total in totals])
@@ -50,7 +52,7 @@ class Day(NamedTuple):
 
 
 def days_of(run: RunFolder) -> dict[str, Day]:
-    """By id, in the relays' order. Empty without batteries."""
+    """Each relay's day by its id, in the relays' order. A run without batteries has none."""
     if not run.has_batteries:
         return {}
     duties, charges, end = defaultdict(list), defaultdict(list), run.end
@@ -67,20 +69,30 @@ def are_crowded(days: Iterable[Day]) -> bool:
     return any(len(day.duties) > MOST_SPELLS for day in days)
 
 
-def battery_figures(run: RunFolder) -> dict[str, float | None]:
-    """After the warm-up. A flight that is under way when it ends is counted."""
-    warmup = run.record["warmup_s"]
-    if not len(run.trace) or run.end <= warmup:
-        return dict.fromkeys(BATTERY_FIGURES)
-    flights, seconds, lows = 0, 0.0, []
-    for day in days_of(run).values():
-        charges = _between(day, warmup, run.end)
-        lengths, changes = np.diff(charges, axis=0).T
+def flights(run: RunFolder) -> int:
+    """The number of flights after the warm-up, with any that is under way when it ends."""
+    count = 0
+    for charges in _after_warmup(run):
+        changes = np.diff(charges[:, 1])
         # A failure freezes the charge, and so does not end a flight.
-        flights += sum(falls for falls, _ in groupby((changes[changes != 0] < 0).tolist()))
-        seconds += float(lengths[changes < 0].sum())
-        lows.append(float(charges[:, 1].min()))
-    return dict(zip(BATTERY_FIGURES, (flights, seconds, min(lows, default=None)), strict=True))
+        count += sum(falls for falls, _ in groupby((changes[changes != 0] < 0).tolist()))
+    return count
+
+
+def flight_time(run: RunFolder) -> float:
+    """The seconds that all relays together fly after the warm-up."""
+    steps = (np.diff(charges, axis=0).T for charges in _after_warmup(run))
+    return sum((float(lengths[changes < 0].sum()) for lengths, changes in steps), 0.0)
+
+
+def least_charge(run: RunFolder) -> float | None:
+    """The fewest seconds of flight that any relay has left after the warm-up."""
+    return min((float(charges[:, 1].min()) for charges in _after_warmup(run)), default=None)
+
+
+def _after_warmup(run: RunFolder) -> list[Floats]:
+    """The waypoints of each relay's charge, from the end of the warm-up."""
+    return [_between(day, run.record["warmup_s"], run.end) for day in days_of(run).values()]
 
 
 def _day(
@@ -102,7 +114,7 @@ def _charge_after(run: RunFolder, charge: float, duty: str, seconds: float) -> f
 
 
 def _between(day: Day, start: float, end: float) -> Floats:
-    """The waypoints of its charge, cut at these times."""
+    """The waypoints of a day's charge, cut at these times."""
     times = day.charges[:, 0]
     inside = day.charges[(start <= times) & (times < end)]
     return np.vstack([(start, day.charge_at(start)), inside, (end, day.charge_at(end))])

@@ -10,7 +10,7 @@ from simulator.results.store.folder import Trace
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """`summary` is summary.json. `trace` is congestion.csv as a NumPy record array."""
+    """A run's results: `summary` is summary.json, and `trace` congestion.csv as a record array."""
 
     summary: dict[str, Any]
     trace: Trace

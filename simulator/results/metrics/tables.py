@@ -11,21 +11,24 @@ INDENT, GAP = "  ", "   "
 
 
 class Table(NamedTuple):
+    """A table of text, with its caption and notes."""
+
     caption: str
     rows: Sequence[Sequence[str]]
-    """The headings come first."""
+    """The cells of each row, with the headings first."""
     notes: Sequence[str] = ()
     labels: int = 1
     """The number of columns that say what a row is about."""
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as indented lines, with their columns aligned."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [INDENT + GAP.join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def as_text(title: str, tables: Sequence[Table]) -> str:
-    """A table that is too wide for the terminal goes on below, with its labels repeated."""
+    """Tables as plain text. One that is too wide goes on below, with its labels repeated."""
     width = shutil.get_terminal_size(fallback=(100, 24)).columns
     lines = textwrap.wrap(title, width)
     for table in tables:
@@ -50,7 +53,7 @@ def _parts(table: Table, width: int) -> Iterator[list[list[str]]]:
 
 
 def as_html(title: str, tables: Sequence[Table]) -> str:
-    """The classes keep Jupyter from reading a name with dollar signs as mathematics."""
+    """Tables as HTML, marked so that Jupyter does not read dollar signs as mathematics."""
     parts = [f"<p><strong>{html.escape(title)}</strong></p>"]
     for table in tables:
         headings, *rows = table.rows
@@ -69,7 +72,7 @@ def _elements(tag: str, texts: Sequence[str]) -> str:
 
 
 def data_frame(rows: Any) -> Any:
-    """From dicts or a record array. A column with no value at all holds NaN, as from a CSV file."""
+    """A DataFrame of dicts or a record array. An empty column holds NaN, as from a CSV file."""
     try:
         pandas = import_module("pandas")
     except ImportError as error:

@@ -10,7 +10,7 @@ LONG = 3 * DAY
 
 
 def start_date(run: RunFolder) -> datetime | None:
-    """In UTC, if the run has one and is long enough to be told in dates."""
+    """The date of time 0 in UTC, if the run has one and is long enough to be told in dates."""
     if "start_date" not in run.record or run.end <= LONG:
         return None
     date = datetime.fromisoformat(run.record["start_date"])
@@ -18,7 +18,7 @@ def start_date(run: RunFolder) -> datetime | None:
 
 
 def clock(run: RunFolder, time: float) -> str:
-    """The same as the report's own, in data.js."""
+    """A moment of the run in words, as the report's data.js gives it too."""
     if run.end <= 300:
         return f"{time:.4g} s"
     if start := start_date(run):
@@ -31,7 +31,7 @@ def clock(run: RunFolder, time: float) -> str:
 
 
 def length(seconds: float) -> str:
-    """To three digits, in the largest unit of which it has two."""
+    """A length of time to three digits, in the largest unit of which it has two."""
     units = ("days", DAY), ("h", 3600), ("min", 60)
     unit, size = next((unit for unit in units if seconds >= 2 * unit[1]), ("s", 1))
     return f"{float(f'{seconds / size:.3g}'):g}\N{NO-BREAK SPACE}{unit}"

@@ -26,7 +26,7 @@ INCHES = 6.4, 6.8
 def animate(
     run: RunFolder, path: Path, frames: int, width: int, progress: Callable[[float, float], object]
 ) -> None:
-    """`frames` evenly spaced moments, ten a second, `width` pixels wide."""
+    """Write a GIF of `frames` evenly spaced moments, ten a second, `width` pixels wide."""
     with styled(), replacing(path) as partial:
         pictures = _pictures(Replay(run), frames, width, progress)
         colors = 255 if run.backdrop else 128
@@ -54,10 +54,10 @@ def _pictures(
     cursor = series.axvline(0, color="black", linewidth=1)
     box = frame(np.concatenate([run.depots, *(track[:, 1:3] for track in replay.tracks)]))
     top = float(np.quantile(trace.congestion, 0.95)) or 1
-    relief = relief_of(run.backdrop, box, width) if run.backdrop else None
+    shading = relief_of(run.backdrop, box, width) if run.backdrop else None
     fibre = "fibre" in run.record
     add_key(
-        drawing, [chart], top, relief, yielding=run.is_mesh, fibre=fibre, depots=run.has_batteries
+        drawing, [chart], top, shading, yielding=run.is_mesh, fibre=fibre, depots=run.has_batteries
     )
     for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
         row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
@@ -67,7 +67,7 @@ def _pictures(
             f" unserved, congestion {headlines.number(row.congestion)}"
         )
         chart.clear()
-        draw_scene(chart, _scene(replay, state, title), box, top, relief)
+        draw_scene(chart, _scene(replay, state, title), box, top, shading)
         cursor.set_xdata([state.time / scale] * 2)
         canvas.draw()
         drawing.set_layout_engine("none")

@@ -21,7 +21,7 @@ from simulator.results.sweeps.folder import SweepFolder
 
 PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72}
 USUAL, NARROWEST, WIDEST = 3.5, 2, 20
-"""In inches."""
+"""The widths of a figure, in inches."""
 FONT = 8
 _SAVING = {"pdf.fonttype": 42, "ps.fonttype": 42, "savefig.bbox": None, "savefig.dpi": 600}
 _PRINT = {
@@ -38,8 +38,8 @@ _PRINT = {
 }
 
 
-class Column(Figure):
-    """Keeps its width and fonts however it is saved, and shows in a notebook without pyplot."""
+class PrintFigure(Figure):
+    """A figure that keeps its width and fonts however it is saved, and shows in a notebook."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with _printing():
@@ -52,10 +52,10 @@ class Column(Figure):
 
 
 class Panel(Axes):
-    """What `plot` returns: as a cell's last value, a notebook shows its figure."""
+    """The axes that `plot` returns: as a cell's last value, a notebook shows its figure."""
 
     def _repr_png_(self) -> bytes | None:
-        return self.figure._repr_png_() if isinstance(self.figure, Column) else None
+        return self.figure._repr_png_() if isinstance(self.figure, PrintFigure) else None
 
 
 def _printing() -> AbstractContextManager[None]:
@@ -63,7 +63,7 @@ def _printing() -> AbstractContextManager[None]:
 
 
 def inches(width: str | float) -> float:
-    """A bare number is in inches."""
+    """A width such as "8cm" in inches, which is also the unit of a bare number."""
     match = re.fullmatch(rf"({NUMBER})\s*({'|'.join(PER_INCH)})?", str(width).strip().lower())
     if not match:
         raise InputError(f"expected a width in in, cm, mm or pt, as 3.5in; got {quoted(width)}")
@@ -74,11 +74,11 @@ def inches(width: str | float) -> float:
 
 
 def column(saved: SweepFolder | RunFolder, choice: Choice, width: str | float | None) -> Axes:
-    """The figure grows in height to hold its legend and labels."""
+    """The axes of a new figure for print, which grows in height to hold its legend and labels."""
     wide = USUAL if width is None else inches(width)
     high = max(1.8, min(0.62 * wide, 1.2 + 0.3 * wide))
     with _printing():
-        drawing = Column((wide, high), layout="constrained")
+        drawing = PrintFigure((wide, high), layout="constrained")
         axes = drawing.add_subplot(axes_class=Panel)
         key, lines = draw(axes, saved, choice)
         axes.set_ylabel(_wrapped(lines, high - 0.45))

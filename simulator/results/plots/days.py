@@ -18,7 +18,7 @@ from simulator.results.store.folder import RunFolder
 
 BINS = 30
 BAR = 0.8
-"""Its height, as a share of its row."""
+"""A bar's height, as a share of its row."""
 MOST_CHARGES, MOST_LABELS = 24, 60
 
 

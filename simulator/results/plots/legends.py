@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from simulator.results.exports.latex import escaped
+from simulator.results.plots.tex import escaped
 
 MOST_LINES = 12
 LETTER = 0.62 / 72
-"""A wide guess at its width in inches, for each point of the font's size."""
+"""A wide guess at a letter's width in inches, for each point of the font's size."""
 
 
 class Key(NamedTuple):
@@ -32,7 +32,7 @@ class Key(NamedTuple):
         return cls(entries, ", ".join(keys) + left_out)
 
     def put_inside(self, axes: Axes) -> None:
-        """With whatever else the axes' owner has labelled."""
+        """Put the legend on the axes, with whatever else the axes' owner has labelled."""
         handles, labels = axes.get_legend_handles_labels()
         if self.note:
             handles.append(self.note[0])
@@ -41,7 +41,7 @@ class Key(NamedTuple):
             axes.legend(handles, labels, title=literal(self.title) or None)
 
     def put_outside(self, drawing: Figure, note_above: bool = True) -> float:
-        """In as many columns as fit. Returns the height that it takes, in inches."""
+        """Put the legend outside the axes, and return the height that it takes, in inches."""
         letters = int(drawing.get_figwidth() / (LETTER * rcParams["legend.fontsize"]))
         entries = zip(shortened(list(self.entries), 110), self.entries.values(), strict=True)
         below = [(handle, text) for text, handle in entries]
@@ -78,7 +78,7 @@ def literal(text: str) -> str:
 
 
 def shortened(texts: list[str], most: int) -> list[str]:
-    """Without their middles, and numbered if they would then read the same."""
+    """Long texts without their middles, all numbered if they would then read the same."""
     half = most // 2
     short = [text if len(text) <= most else f"{text[: half - 1]}…{text[-half:]}" for text in texts]
     if len(set(short)) == len(short):
@@ -87,7 +87,7 @@ def shortened(texts: list[str], most: int) -> list[str]:
 
 
 def some(items: list[Any]) -> list[Any]:
-    """At most as many as can be told apart, spread evenly."""
+    """At most as many items as can be told apart, spread evenly."""
     chosen = np.linspace(0, len(items) - 1, min(len(items), MOST_LINES)).round().astype(int)
     return [items[index] for index in chosen]
 

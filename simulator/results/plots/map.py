@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from placement.network import Bools, Floats
-from simulator.results.plots.relief import Relief, relief_of
+from simulator.results.plots.relief import Shading, relief_of
 from simulator.results.plots.style import (
     BUILDING,
     GREEN,
@@ -34,26 +34,28 @@ from simulator.results.store.backdrop import Backdrop
 
 MOST_LABELS = 60
 LETTER = 0.014
-"""Its width in a label, as a share of the map."""
+"""A letter's width in a label, as a share of the map."""
 
 
 @dataclass(frozen=True)
 class Scene:
+    """What a map shows of one moment."""
+
     title: str
     ids: Sequence[str]
     nodes: Floats
     states: Sequence[str]
-    """For each node: ok, cut off, failed or absent."""
+    """Each node's state: ok, cut off, failed or absent."""
     relays: Floats
     links: Sequence[Floats]
     """The points of each link at work: tail, a chain's relays, head."""
     loads: Floats
-    """Of each link, over its capacity."""
+    """Each link's load, over its capacity."""
     bottleneck: Sequence[bool]
     yielded: Sequence[Floats]
     """The ends of each direct link whose interface a mesh has taken."""
     fibre: Sequence[bool]
-    """For each link: whether it is not optical."""
+    """Whether each link is not optical."""
     depots: Floats
     landed: Floats
     """The places of the relays that are on the ground. They are not among `relays`."""
@@ -67,22 +69,22 @@ def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
 
 
 def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backdrop | None) -> None:
-    """Side by side, on one scale."""
+    """Draw scenes side by side, on one scale."""
     depots = scenes[0].depots
     points = np.concatenate([part for s in scenes for part in (s.nodes, s.relays, depots)])
     box, top = frame(points), max(scene.loads.max(initial=0) for scene in scenes) or 1
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
-    relief = relief_of(backdrop, box) if backdrop else None
+    shading = relief_of(backdrop, box) if backdrop else None
     with figure(path, 1 + 5 * len(scenes), 1.9 + 4.4 * shape) as drawing:
         panels = drawing.subplots(1, len(scenes), squeeze=False, sharey=True)[0].tolist()
         for axes, scene in zip(panels, scenes, strict=True):
-            draw_scene(axes, scene, box, top, relief)
+            draw_scene(axes, scene, box, top, shading)
             axes.label_outer()
         add_title(drawing, title)
         yielding = any(scene.yielded for scene in scenes)
         fibre = any(scenes[0].fibre)
         add_key(
-            drawing, panels, top, relief, yielding=yielding, fibre=fibre, depots=depots.size > 0
+            drawing, panels, top, shading, yielding=yielding, fibre=fibre, depots=depots.size > 0
         )
 
 
@@ -94,7 +96,7 @@ def frame(points: Floats) -> Floats:
     return np.array([middle - half, middle + half])
 
 
-def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief | None) -> None:
+def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, shading: Shading | None) -> None:
     span = np.ptp(box, axis=0).max()
     order = scene.loads.argsort().tolist()
     lines = [
@@ -107,8 +109,8 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     tight = [line for index, line in zip(order, lines, strict=True) if scene.bottleneck[index]]
     shares = np.minimum(scene.loads[order] / top, 1)
     widths = 0.7 + 1.5 * shares
-    if relief:
-        relief.draw(axes)
+    if shading:
+        shading.draw(axes)
         widths += 0.3
         axes.add_collection(LineCollection(lines, colors="white", linewidths=widths + 1.4))
     for link in scene.yielded:
@@ -117,7 +119,7 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     axes.add_collection(LineCollection(fibre, colors="black", linewidths=3.4))
     axes.add_collection(LineCollection(fibre, colors="white", linewidths=2.4))
     axes.add_collection(
-        LineCollection(lines, colors=_load_scale(relief)(shares), linewidths=widths)
+        LineCollection(lines, colors=_load_scale(shading)(shares), linewidths=widths)
     )
     states = np.array(scene.states)
     for state, look in _NODES.items():
@@ -127,7 +129,7 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, relief: Relief
     for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
         label = axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize=7)
         label.set_in_layout(False)
-        if relief:
+        if shading:
             label.set_path_effects(HALO)
         else:  # a halo would turn an SVG's text into outlines
             label.set_bbox(_BACKING)
@@ -151,13 +153,13 @@ def add_key(
     drawing: Figure,
     panels: list[Axes],
     top: float,
-    relief: Relief | None,
+    shading: Shading | None,
     *,
     yielding: bool,
     fibre: bool,
     depots: bool,
 ) -> None:
-    scale = ScalarMappable(Normalize(0, top), _load_scale(relief))
+    scale = ScalarMappable(Normalize(0, top), _load_scale(shading))
     drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity\n(links keep right)")
     looks = *_NODES.values(), RELAY_MARK
     marks: list[Artist] = [Line2D([], [], **look) for look in looks]  # type: ignore[arg-type]
@@ -171,7 +173,7 @@ def add_key(
         marks.append(Line2D([], [], **_DEPOT))  # type: ignore[arg-type]
     if yielding:
         marks.append(Line2D([], [], **_YIELDED))  # type: ignore[arg-type]
-    if relief and relief.has_buildings:
+    if shading and shading.has_buildings:
         marks.append(Patch(color=BUILDING, label="Building"))
     drawing.legend(
         handles=marks,
@@ -182,8 +184,8 @@ def add_key(
     )
 
 
-def _load_scale(relief: Relief | None) -> Colormap:
-    colors = LOAD_COLORS_ON_TERRAIN if relief else LOAD_COLORS
+def _load_scale(shading: Shading | None) -> Colormap:
+    colors = LOAD_COLORS_ON_TERRAIN if shading else LOAD_COLORS
     return LinearSegmentedColormap.from_list("load", colors)
 
 

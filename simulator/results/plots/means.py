@@ -1,4 +1,4 @@
-"""One of a sweep's figures against one of its keys, on any axes."""
+"""One of a sweep's metrics against one of its keys, on any axes."""
 
 from typing import Any
 
@@ -14,15 +14,17 @@ from simulator.results.sweeps import measures
 from simulator.results.sweeps.differences import is_clear
 from simulator.results.sweeps.folder import SweepFolder
 from simulator.results.sweeps.varied import shown
+from simulator.results.sweeps.wording import reference_in_words
 
 
 class Means:
-    """The key `x` runs along the axis, and each setting of the others is a line."""
+    """A plot of means against the key `x`, with a line for each setting of the other keys."""
 
     def __init__(self, sweep: SweepFolder, x: str | None = None, differences: bool = False) -> None:
         self._sweep, self._differences = sweep, differences
         key = 0 if x is None else sweep.keys.index(measures.chosen(x, sweep.keys, "key for x"))
-        headings = sweep.headings
+        self._reference = reference_in_words(sweep, sweep.labels)
+        headings = sweep.labels
         self._heading = headings[key] if sweep.keys else ""
         self._others = headings[:key] + headings[key + 1 :]
         along = [values[key] if values else "" for values in sweep.points]
@@ -36,7 +38,7 @@ class Means:
             self._lines.setdefault(setting, []).append(point)
 
     def draw(self, axes: Axes, name: str, scale: float) -> Key:
-        """A mark is hollow where the difference from its reference is not clear."""
+        """Draw one metric, with hollow marks where it is not clearly unlike the reference."""
         sweep, kept = self._sweep, some(list(self._lines))
         rows = sweep.differences if self._differences else measures.means_of(sweep, name)
         handles: dict[str, Any] = {}
@@ -68,7 +70,7 @@ class Means:
         key = Key.of(handles if self._others else {}, self._others, len(kept), len(self._lines))
         if self._differences:
             zero = axes.axhline(0, color=GREY, linewidth=0.8, zorder=1.8)
-            key = key._replace(note=(zero, sweep.reference))
+            key = key._replace(note=(zero, self._reference))
         return key._replace(note=self._note()) if judged else key
 
     def label(self, axes: Axes) -> None:
@@ -90,4 +92,4 @@ class Means:
 
     def _note(self) -> tuple[Line2D, str]:
         mark = Line2D([], [], color="black", marker="o", mfc="white", linestyle="")
-        return mark, f"Hollow: no clear difference from {self._sweep.reference}"
+        return mark, f"Hollow: no clear difference from {self._reference}"

@@ -21,7 +21,7 @@ _HEURISTICS = {
 def plot_curves(
     path: Path, axis: str, places: Sequence[int], names: Sequence[str], ratios: Floats, setting: str
 ) -> None:
-    """`ratios` is by network, place on the axis, and algorithm."""
+    """Draw each algorithm's mean ratio. `ratios` is by network, place on the axis and algorithm."""
     with figure(path, 7.5, 4.6) as drawing:
         axes = drawing.subplots()
         for index, name in enumerate(names):

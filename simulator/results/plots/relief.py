@@ -1,4 +1,4 @@
-"""Shaded relief, contours and footprints, as one image to lay under a map."""
+"""Hill shading, contours and footprints, as one image to lay under a map."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -24,7 +24,9 @@ INCHES = 6
 
 
 @dataclass(frozen=True)
-class Relief:
+class Shading:
+    """A picture of the terrain in `box`."""
+
     image: Image.Image
     box: Floats
     ground: str
@@ -40,8 +42,8 @@ class Relief:
         note.set(fontsize=7, path_effects=HALO, zorder=1, in_layout=False)
 
 
-def relief_of(backdrop: Backdrop, box: Floats, pixels: int = 1400) -> Relief:
-    """What lies in `box`, with `pixels` along its longer side. Unknown ground is white."""
+def relief_of(backdrop: Backdrop, box: Floats, pixels: int = 1400) -> Shading:
+    """The shading of `box`, with `pixels` along its longer side. Unknown ground is white."""
     size = box[1] - box[0]
     with styled():
         drawing = Figure(tuple(INCHES * size / size.max()), dpi=pixels / INCHES)
@@ -53,11 +55,11 @@ def relief_of(backdrop: Backdrop, box: Floats, pixels: int = 1400) -> Relief:
         axes.set_axis_off()
         canvas.draw()
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    return Relief(image, box, ground, len(backdrop.corners) > 0)
+    return Shading(image, box, ground, len(backdrop.corners) > 0)
 
 
 def _draw_ground(axes: Axes, backdrop: Backdrop, box: Floats) -> str:
-    """The tints span the heights that are in view. Returns the words for the key."""
+    """Tint the heights that are in view, and return the words for the key."""
     heights = backdrop.heights.astype(float)
     if not heights.size:
         return ""

@@ -18,13 +18,13 @@ from simulator.results.store import rows
 from simulator.results.store.folder import Floats, RunFolder
 
 CROWDED = 2500
-"""With more rows than this, single steps are too narrow to see, and means lead the eye."""
+"""The number of rows above which single steps are too narrow to see, so means are drawn."""
 BINS = 120
 MOST_TICKS = 150
 
 
 def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
-    """One run with its baseline, or several overlaid; the baseline is drawn if they share it."""
+    """Draw one run or several overlaid, with the baseline if they share it."""
     _, scale = headlines.time_unit(max(run.end for run in runs))
     ranges = [list(run.rows(rows.Range)) for run in runs]
     weather = any(len(changes) > 1 for changes in ranges)
@@ -71,7 +71,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
 
 
 class Lines:
-    """Draws `first` on the first panel, and unserved demand on the second if there is one."""
+    """Lines over time: the series `first` on one panel, and unserved demand on any second."""
 
     def __init__(
         self, panels: list[Axes], scale: float, runs: Sequence[RunFolder], first: str = "congestion"
@@ -118,7 +118,7 @@ def mark_partitions(axes: Axes, runs: Sequence[RunFolder], scale: float, crowded
 
 
 def mark_worse(axes: Axes, run: RunFolder, scale: float) -> None:
-    """A strip near the top. Its edge keeps even a short moment visible."""
+    """Mark the times that are worse than no relays, with an edge that keeps short ones visible."""
     if len(spans := _spans(run, worse(run))):
         axes.broken_barh(
             (spans / scale).tolist(),
@@ -153,7 +153,7 @@ def _mark_failures(axes: Axes, run: RunFolder, scale: float) -> None:
 
 
 def _capacity(runs: Sequence[RunFolder]) -> str:
-    """With its unit, if it has one and all links of all runs share it."""
+    """The capacity with its unit, if all links of all runs share one, or else the word itself."""
     first, *others = {headlines.capacity(run.record) for run in runs}
     differ = others or any(run.record.get("own_capacities") for run in runs)
     return first if first and not differ else "capacity"

@@ -7,6 +7,7 @@ from matplotlib.ticker import PercentFormatter, ScalarFormatter
 
 from simulator.inputs.errors import InputError
 from simulator.results.metrics import headlines
+from simulator.results.metrics.metric import LOAD
 from simulator.results.plots.legends import Key
 from simulator.results.plots.means import Means
 from simulator.results.plots.series import Lines, mark_partitions
@@ -17,19 +18,21 @@ from simulator.results.store.folder import RunFolder
 from simulator.results.sweeps import measures
 from simulator.results.sweeps.folder import SweepFolder
 
-SERIES = {"congestion": f"Congestion ({measures.LOAD})", "unserved": "Unserved (of offered)"}
+SERIES = {"congestion": f"Congestion ({LOAD.symbol})", "unserved": "Unserved (of offered)"}
 OVER_TIME = {"over-time": "congestion", "unserved-over-time": "unserved"}
 SERVED_ONLY = "served demand only"
 
 
 class Choice(NamedTuple):
+    """The figure that the user asked for."""
+
     figure: str | None = None
     x: str | None = None
     differences: bool = False
 
 
 def draw(axes: Axes, saved: SweepFolder | RunFolder, choice: Choice) -> tuple[Key, list[str]]:
-    """Returns what the legend is to say, and the lines of the y label."""
+    """Draw a figure, and return what its legend is to say and the lines of its y label."""
     if isinstance(saved, RunFolder):
         name = measures.chosen(choice.figure or "congestion", list(SERIES), "figure of a run")
         _refuse_keys(choice)

@@ -19,7 +19,7 @@ MOST_LABELS = 8
 def plot_size(
     sweep: SweepFolder, tried: list[dict[str, Any]], relays: int | None, answer: str, path: Path
 ) -> None:
-    """`tried[k]` is the best fleet of k relays, and `relays` is the count that was chosen."""
+    """Draw a sizing, where `tried[k]` is the best fleet of k relays and `relays` the answer."""
     target = sweep.targets[0] or 1
     mean, half = (
         np.array([row.get(name, 0) for row in tried])
@@ -47,13 +47,13 @@ def plot_size(
                 text, place, offset, textcoords="offset points", ha="center", path_effects=HALO
             )
         low, high = max(0, min(target, *(mean - below))), min(1, max(target, *(mean + half)))
-        margin = 0.1 * (high - low) or 0.001
+        padding = 0.1 * (high - low) or 0.001
         axes.set_ylabel("Availability (share of the time)")
         lowest.set_xlabel("Relays (airframes)" if has_posts else "Relays")
-        axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - margin, high + margin))
+        axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - padding, high + padding))
         ticks = MaxNLocator(steps=[1, 2, 5, 10]).tick_values(*axes.get_ylim())
-        top = min(high + margin, 1 + 1e-9)
-        axes.set_yticks([tick for tick in ticks if max(low - margin, 0) <= tick <= top])
+        top = min(high + padding, 1 + 1e-9)
+        axes.set_yticks([tick for tick in ticks if max(low - padding, 0) <= tick <= top])
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_title(textwrap.fill(answer, 95))

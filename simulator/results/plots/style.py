@@ -25,17 +25,17 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
 )
 GREY = "#6b6b6b"
 PURPLE = "#AA3377"
-"""What a mesh costs: links that yield, and times at which it is worse than no relays."""
+"""The colour of what a mesh costs: links that yield, and times that are worse than no relays."""
 DUTY_COLORS = dict(zip(DUTIES, (GREEN, SKY, "#F5D98B", "#E3E6EA", RED), strict=True))
 MARKERS = "os^DvP<X>p*h"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
 LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")
 LOAD_COLORS_ON_TERRAIN = ("#6db3e2", "#1f6fb0", "#1b1650")
-"""Without the grey, which the ground would swallow."""
+"""The colours of loads without the grey, which the ground would swallow."""
 GROUND_COLORS = ("#f7f5e8", "#ebdfc0", "#d3b88f")
 BUILDING, WALL = "#bdb7b2", "#857d77"
 HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]
-"""Sets text off from the ground."""
+"""An outline that sets text off from the ground."""
 DASHES = ("-", "--", "-.", ":")
 
 STYLE = {
@@ -59,7 +59,7 @@ STYLE = {
 
 
 def look(index: int, marker: bool = False) -> dict[str, Any]:
-    """For one of several lines, which then differ in more than colour."""
+    """The style of one of several lines, which differ in more than colour."""
     line = {"color": SERIES[index % len(SERIES)], "linestyle": DASHES[index % len(DASHES)]}
     return line | {"marker": MARKERS[index % len(MARKERS)]} if marker else line
 

@@ -1,4 +1,4 @@
-"""A sweep's main figures against the varied key, and its mean congestion over time."""
+"""A sweep's main metrics against the varied key, and its mean congestion over time."""
 
 from pathlib import Path
 
@@ -12,25 +12,40 @@ from simulator.results.plots.legends import Key, literal, part_ticks, some
 from simulator.results.plots.means import Means
 from simulator.results.plots.style import GREY, figure, look
 from simulator.results.sweeps import measures
-from simulator.results.sweeps.folder import PLOTS, SHARES, SweepFolder
+from simulator.results.sweeps.folder import PLOTS, SweepFolder
 from simulator.results.sweeps.intervals import mean_ci95
 from simulator.results.sweeps.varied import shown
+from simulator.results.sweeps.wording import sweep_title
+
+PANELS = (
+    "unserved_share",
+    "mean_congestion",
+    "normalized_congestion",
+    "p95_congestion",
+    "relay_uptime",
+    "relay_distance_m",
+)
+"""The six metrics of the overview. Any other can be drawn alone."""
+PANELS_WITH_TARGET = ("availability", *(name for name in PANELS if name != "p95_congestion"))
 
 
 def plot_sweep(sweep: SweepFolder, kind: str, folder: Path | None = None) -> list[Path]:
+    """Draw the overview and the means over time, and return their files."""
     paths = [(folder or sweep.path) / f"{name}.{kind}" for name in PLOTS]
-    _plot_figures(sweep, paths[0])
+    _plot_metrics(sweep, paths[0])
     _plot_over_time(sweep, paths[1])
     return paths
 
 
-def _plot_figures(sweep: SweepFolder, path: Path) -> None:
+def _plot_metrics(sweep: SweepFolder, path: Path) -> None:
     means = Means(sweep)
     partial = any(row["unserved_share"] for row in sweep.summary)
     with figure(path, 10, 6.4) as drawing:
         panels = drawing.subplots(2, 3, sharex=True).ravel()
-        for axes, (name, title) in zip(panels, sweep.main_figures.items(), strict=True):
-            key = means.draw(axes, name, 1 if name in SHARES else measures.MEASURES[name].scale)
+        for axes, name in zip(panels, PANELS_WITH_TARGET if sweep.targets else PANELS, strict=True):
+            measure = measures.measure_of(sweep, name)
+            title = measure.heading
+            key = means.draw(axes, name, 1 if measure.is_share else measure.scale)
             served_only = measures.leaves_demand_out(sweep, name)
             axes.set_title(title + "\n(served demand only)" * served_only)
             if name == "normalized_congestion" and any((r[name] or 0) > 1 for r in sweep.summary):
@@ -39,7 +54,7 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
                 mark_targets(axes, sweep, 1)
                 axes.set_title(f"{title} (dashed: the target)")
             axes.set_ylim(bottom=max(0, axes.get_ylim()[0]))
-            if name in SHARES:
+            if measure.is_share:
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
                 bottom, top = axes.get_ylim()
                 axes.set_ylim(top=min(top, 1 + 0.03 * (1 - bottom)))
@@ -48,7 +63,7 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
         turned = max(part_ticks(axes) for axes in panels[3:])
         caution = "\nCongestion can rise as more demand is served: read unserved demand first."
         drawing.suptitle(
-            sweep.title + ", with 95% intervals" * sweep.replicated + caution * partial,
+            sweep_title(sweep) + ", with 95% intervals" * sweep.replicated + caution * partial,
             x=0.01,
             ha="left",
         )
@@ -56,7 +71,7 @@ def _plot_figures(sweep: SweepFolder, path: Path) -> None:
 
 
 def mark_targets(axes: Axes, sweep: SweepFolder, scale: float) -> dict[str, Artist]:
-    """Returns the legend's entry."""
+    """Draw a line at each target, and return the legend's entry."""
     targets = set(filter(None, sweep.targets))
     lines = [axes.axhline(share * scale, c=GREY, lw=0.8, ls="--") for share in targets]
     return {"Target": lines[0]} if lines else {}
@@ -70,7 +85,9 @@ def _plot_over_time(sweep: SweepFolder, path: Path) -> None:
         upper.set(xlabel="", ylabel="Congestion (served demand only)")
         lower.set_ylabel("Unserved (of offered)")
         lower.yaxis.set_major_formatter(PercentFormatter(1))
-        drawing.suptitle(sweep.title + ", with 95% bands" * sweep.replicated, x=0.01, ha="left")
+        drawing.suptitle(
+            sweep_title(sweep) + ", with 95% bands" * sweep.replicated, x=0.01, ha="left"
+        )
 
 
 def draw_over_time(axes: Axes, sweep: SweepFolder, name: str) -> Key:
@@ -91,4 +108,4 @@ def draw_over_time(axes: Axes, sweep: SweepFolder, name: str) -> Key:
             mean, edges, baseline=None, label=literal(setting), linewidth=1.4, **style
         )
     axes.set(xlabel=f"Time ({unit})", xlim=(0, end / scale), ylim=(0, None))
-    return Key.of(lines, sweep.headings, len(lines), len(points))
+    return Key.of(lines, sweep.labels, len(lines), len(points))

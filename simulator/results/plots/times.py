@@ -12,7 +12,7 @@ from simulator.results.store.folder import RunFolder
 
 
 def set_time_axis(axes: Axes, runs: Sequence[RunFolder], remark: str = "") -> None:
-    """For values in `time_unit`s. It shows dates if the runs are long and start on the same one."""
+    """Label an axis of `time_unit`s, with dates if the runs are long and start on the same one."""
     end = max(run.end for run in runs)
     unit, scale = time_unit(end)
     label = f"Time ({unit})"

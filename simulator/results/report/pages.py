@@ -20,10 +20,12 @@ from simulator.results.store.folder import RunFolder
 from simulator.results.store.rows import SCENARIO
 from simulator.results.sweeps.folder import SweepFolder
 from simulator.results.sweeps.tables import sweep_tables
+from simulator.results.sweeps.wording import sweep_title
 from simulator.results.weak_points.posts import busiest_posts
 
 
 def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
+    """Write a run's page: its metrics, a replay and its weak points."""
     summary, history, spells = summary_of(run), History(Replay(run)), outages(run)
     routings = history.route([outage.start for outage in weak_points.longest(spells)], progress)
     posts = busiest_posts(history, weak_points.MOST_ROWS)
@@ -39,7 +41,7 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
         "run.html",
         run.path,
         title=headlines.title(summary),
-        figures=headlines.table(summary),
+        metrics=headlines.table(summary),
         notes=headlines.notes(summary)
         + [f"Warning: {w}" for w in summary.get("warnings", {}).values()],
         tables=tables if history.span else [],
@@ -48,13 +50,14 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
 
 
 def report_sweep(sweep: SweepFolder, path: Path) -> None:
+    """Write a sweep's page: its tables and plots."""
     with tempfile.TemporaryDirectory() as scratch:
         plots = {file.stem: file.read_bytes() for file in plot_sweep(sweep, "png", Path(scratch))}
     _write(
         path,
         "sweep.html",
         sweep.path,
-        title=sweep.title,
+        title=sweep_title(sweep),
         tables=sweep_tables(sweep),
         failures=sweep.record.get("failures", ()),
         plots={name: base64.b64encode(plot).decode() for name, plot in plots.items()},

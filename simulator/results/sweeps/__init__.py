@@ -1,1 +1,1 @@
-"""ROOM."""
+"""A stored sweep: its folder, the means and differences of its runs, and their wording."""

@@ -9,7 +9,7 @@ Runs = Mapping[int, Any]
 
 
 def default_references(points: list[list[Any]]) -> list[int]:
-    """For each grid point, the one with the first key's first value and all other keys equal.
+    """Each grid point's reference: the first key's first value, with all other keys equal.
 
     The fleets that `size` tries are no full grid. Where that point is missing, the first serves.
     """
@@ -18,7 +18,7 @@ def default_references(points: list[list[Any]]) -> list[int]:
 
 
 def paired(runs: Runs, reference: Runs, name: str) -> list[float]:
-    """A figure less the reference's, for each replication in which both have it."""
+    """A metric less the reference's, for each replication in which both have it."""
     pairs = (
         (run["figures"].get(name), reference[replication]["figures"].get(name))
         for replication, run in runs.items()
@@ -28,12 +28,12 @@ def paired(runs: Runs, reference: Runs, name: str) -> list[float]:
 
 
 def _less(own: float, other: float) -> float:
-    """Rounding error is no difference: if it recurred in each run, it would pass for clear."""
+    """A difference, or 0 for rounding error, which would pass for clear if each run had it."""
     return 0.0 if math.isclose(own, other, rel_tol=1e-9, abs_tol=1e-12) else own - other
 
 
 def is_clear(row: Mapping[str, Any], name: str) -> bool:
-    """Whether the 95% interval of a figure in a row of differences.csv leaves out zero.
+    """Whether the 95% interval of a metric in a row of differences.csv leaves out zero.
 
     Differences without spread have no interval, and are never clear.
     """

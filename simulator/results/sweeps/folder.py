@@ -1,22 +1,18 @@
 """The sweep folder: its files, and the tables that are made from its finished runs."""
 
 import json
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from simulator.inputs.errors import InputError
-from simulator.results.metrics import headlines
-from simulator.results.metrics.availability import TARGET_FIGURES
-from simulator.results.metrics.days import BATTERY_FIGURES
-from simulator.results.metrics.summary import FIRST_FIGURES, LAST_FIGURES, PER_SERVED
+from simulator.results.metrics.catalogue import FIRST_COLUMNS, METRICS, has_target
 from simulator.results.store.files import csv_text, read_record, write_text
 from simulator.results.store.rows import PICTURE_FORMATS, REPORT, SCENARIO, SWEEP
 from simulator.results.sweeps.differences import Runs, default_references, paired
-from simulator.results.sweeps.intervals import mean_ci95, unseen_share
-from simulator.results.sweeps.varied import heading, shown
+from simulator.results.sweeps.intervals import mean_ci95
+from simulator.results.sweeps.varied import described, heading, shown
 
 TABLES = ("runs", "summary", "differences", "timings")
 PLOTS = ("figures", "over-time")
@@ -28,29 +24,21 @@ OWN_FILES = (
     *(f"{name}.{kind}" for name in PLOTS for kind in PICTURE_FORMATS),
     SWEEP,
 )
-MAIN_FIGURES = {
-    "unserved_share": "Unserved demand",
-    "mean_congestion": "Mean congestion",
-    "normalized_congestion": "Congestion / baseline",
-    "p95_congestion": "95th percentile congestion",
-    "relay_uptime": "Chains up",
-    "relay_distance_m": "Relays moved (km)",
-}
-OF_SERVED_DEMAND = ("mean_congestion", "p95_congestion", "peak_congestion")
-SHARES = ("availability", "unserved_share", "carried_share", "relay_uptime")
 
 
 def run_key(point: int | str, replication: int) -> str:
+    """The name under which a finished run is stored."""
     return f"point{point}-replication{replication}"
 
 
 def label(keys: Sequence[str], values: Sequence[Any]) -> str:
+    """A grid point in words, as in "relays.count = 2"."""
     pairs = zip(keys, values, strict=True)
     return ", ".join(f"{key} = {shown(value)}" for key, value in pairs) or "the scenario"
 
 
 class SweepFolder:
-    """Reads what has finished, also of a sweep that was stopped."""
+    """A stored sweep: the runs that have finished, also if it was stopped, and their tables."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -62,7 +50,12 @@ class SweepFolder:
             heading(key, [values[index] for values in self.points], units)
             for index, key in enumerate(self.keys)
         ]
-        """The keys as tables and plots name them."""
+        """The keys as tables name them."""
+        self.labels = [
+            described(key) + text.removeprefix(key)
+            for key, text in zip(self.keys, self.headings, strict=True)
+        ]
+        """The keys as plots describe them, with the headings' units."""
         self.replicated: bool = self.record["replications"] > 1
         self.planned: list[int] = self.record.get(
             "runs", [self.record["replications"]] * len(self.points)
@@ -73,24 +66,27 @@ class SweepFolder:
         self.references: list[int] = self.record.get("references") or default_references(
             self.points
         )
-        """For each grid point, the one that its differences are taken from."""
+        """The grid point that each one's differences are taken from."""
 
     @cached_property
-    def _last_figures(self) -> list[str]:
-        """Those that only some sweeps have."""
-        names = list(TARGET_FIGURES) if self.targets else []
-        for group in (BATTERY_FIGURES, LAST_FIGURES):
-            if any(group[0] in figures for figures in self._all_figures):
-                names += group
-        return names
+    def _later_columns(self) -> list[str]:
+        """The metrics that only some sweeps have, which follow `FIRST_COLUMNS`."""
+        stored = {name for metrics in self.stored_metrics for name in metrics}
+        return [
+            metric.key
+            for metric in METRICS[len(FIRST_COLUMNS) :]
+            if metric.is_number
+            and (self.targets if metric.applies is has_target else metric.key in stored)
+        ]
 
     @property
-    def _all_figures(self) -> list[dict[str, Any]]:
+    def stored_metrics(self) -> list[dict[str, Any]]:
+        """The metrics of each finished run, by key."""
         return [run["figures"] for runs in self.finished for run in runs.values()]
 
     @cached_property
     def finished(self) -> list[dict[int, Any]]:
-        """For each grid point, its runs by replication."""
+        """Each grid point's finished runs, by replication."""
         found: list[dict[int, Any]] = [{} for _ in self.points]
         for point, runs in enumerate(found):
             for replication in range(self.planned[point]):
@@ -105,24 +101,25 @@ class SweepFolder:
 
     @cached_property
     def runs(self) -> list[dict[str, Any]]:
-        """A row for each run; one that has not finished has no figures."""
+        """A row for each run; one that has not finished has no metrics."""
         return [
             self._run(point, replication)
-            | _figures(runs.get(replication), FIRST_FIGURES)
+            | _metrics(runs.get(replication), FIRST_COLUMNS)
             | self._unit()
-            | _figures(runs.get(replication), self._last_figures)
+            | _metrics(runs.get(replication), self._later_columns)
             for point, runs in enumerate(self.finished)
             for replication in range(self.planned[point])
         ]
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
+        """A row for each grid point, with each metric's mean and 95% interval."""
         return [
             self._varied(point)
             | {"runs": len(runs)}
-            | _means(runs, FIRST_FIGURES)
+            | _means(runs, FIRST_COLUMNS)
             | self._unit()
-            | _means(runs, self._last_figures)
+            | _means(runs, self._later_columns)
             for point, runs in enumerate(self.finished)
         ]
 
@@ -133,9 +130,9 @@ class SweepFolder:
         return [
             self._varied(point)
             | {"runs": len(runs.keys() & reference.keys())}
-            | _mean_differences(runs, reference, FIRST_FIGURES)
+            | _mean_differences(runs, reference, FIRST_COLUMNS)
             | self._unit()
-            | _mean_differences(runs, reference, self._last_figures)
+            | _mean_differences(runs, reference, self._later_columns)
             for point, (runs, reference) in enumerate(zip(self.finished, references, strict=True))
         ]
 
@@ -149,7 +146,7 @@ class SweepFolder:
         ]
 
     def count(self, point: int, name: str) -> int:
-        """The runs behind a mean: a figure such as a ratio can be missing from some."""
+        """The runs behind a mean: a metric such as a ratio can be missing from some."""
         return sum(run["figures"].get(name) is not None for run in self.finished[point].values())
 
     def pairs(self, point: int, name: str) -> int:
@@ -157,70 +154,9 @@ class SweepFolder:
         return len(paired(self.finished[point], self.finished[self.references[point]], name))
 
     @cached_property
-    def _meshes(self) -> list[bool]:
-        """For each finished run, whether it is a mesh's."""
+    def meshes(self) -> list[bool]:
+        """Whether each finished run is a mesh's."""
         return [run.get("mesh", False) for runs in self.finished for run in runs.values()]
-
-    @property
-    def main_figures(self) -> dict[str, str]:
-        """Their headings, by key. With a target, availability displaces the 95th percentile."""
-        headings = dict(MAIN_FIGURES)
-        if any(self._meshes):
-            headings["relay_uptime"] = "Hops up" if all(self._meshes) else "Chains or hops up"
-        if self.targets:
-            del headings["p95_congestion"]
-            return {"availability": "Availability"} | headings
-        return headings
-
-    @property
-    def tabled_figures(self) -> dict[str, str]:
-        """Tables give the peak, in place of the plots' 95th percentile.
-
-        Where a ratio misses some of a run, they add the figures that cover the rest.
-        """
-        headings = {}
-        for name, title in self.main_figures.items():
-            headings[name] = title
-            if name == "mean_congestion":
-                headings["peak_congestion"] = "Peak congestion"
-        headings.pop("p95_congestion", None)
-        if any(
-            run["unserved_share"] != run["baseline_unserved_share"]
-            for run in self._all_figures
-            if "carried_share" in run
-        ):
-            headings["carried_share"] = headlines.CARRIED_TITLE
-            headings[PER_SERVED] = headlines.PER_SERVED_TITLE
-        return headings
-
-    def is_partial(self, point: int, name: str) -> bool:
-        """Whether a figure leaves out demand that is not served."""
-        return name in OF_SERVED_DEMAND and bool(self.summary[point]["unserved_share"])
-
-    @property
-    def reference(self) -> str:
-        """In words: the values that all references share, and other grid points do not."""
-        pairs = [(self.points[point], self.points[to]) for point, to in enumerate(self.references)]
-        fixed = {
-            name: pairs[0][1][key]
-            for key, name in enumerate(self.headings)
-            if any(values[key] != reference[key] for values, reference in pairs)
-        }
-        if list(fixed) == ["controller.algorithm"]:  # its name says enough
-            return str(fixed["controller.algorithm"])
-        return label(list(fixed), list(fixed.values()))
-
-    @property
-    def title(self) -> str:
-        done, count = sum(map(len, self.finished)), len(self.runs)
-        text = (
-            f"{self.record['name']}: {headlines.counted(len(self.points), 'grid point')} x "
-            f"{'up to ' if len(set(self.planned)) > 1 else ''}"
-            f"{headlines.counted(self.record['replications'], 'replication')}"
-        )
-        if "algorithm" in self.record:
-            text += f", {self.record['algorithm']} algorithm"
-        return text if done == count else f"{text} (only {done} of {count} runs finished)"
 
     def write_tables(self) -> None:
         tables = self.runs, self.summary, self.differences, self.timings
@@ -228,57 +164,8 @@ class SweepFolder:
             text = csv_text([rows[0], *(row.values() for row in rows)])
             write_text(self.path / f"{name}.csv", text)
 
-    def table(self) -> tuple[list[list[str]], list[str]]:
-        """The main figures in words, and the notes that go with them."""
-        figures = self.tabled_figures
-        rows = [[*self.headings, *figures.values(), "Runs"]]
-        finest = max(filter(None, self.targets), key=lambda share: len(str(share)), default=1)
-        has_gaps = False
-        for point, row in enumerate(self.summary):
-            cells = {name: with_interval(row, name, finest) for name in figures}
-            for name in figures:
-                if 0 < (count := self.count(point, name)) < row["runs"]:
-                    cells[name] += f" (n={count})"
-                    has_gaps = True
-            rows.append([*map(shown, self.points[point]), *cells.values(), str(row["runs"])])
-        notes = self._notes_on_intervals(figures) if self.replicated else []
-        if has_gaps:
-            notes.append("n: the runs behind a figure that is missing from the others.")
-        if any(row["unserved_share"] for row in self.summary):
-            notes.append(
-                f"{headlines.DIFFERENT_DEMAND} Covers served demand only, so it can rise as relays "
-                "serve more."
-            )
-            cut = " and cut nothing off" if any(self._meshes) else ""
-            notes.append(
-                f"Congestion / baseline covers only times at which relays reconnect nothing{cut}: "
-                "rank by unserved demand first."
-            )
-        if PER_SERVED in figures:
-            notes += [headlines.CARRIED_NOTE, headlines.PER_SERVED_NOTE]
-        if any(run.get("reserve") for runs in self.finished for run in runs.values()):
-            notes.append(headlines.RESERVE_NOTE)
-        return rows, notes
-
-    def _notes_on_intervals(self, names: Iterable[str]) -> list[str]:
-        notes = ["Means over the replications, with 95% intervals."]
-        without_spread = [
-            self.count(point, name)
-            for name in names
-            for point, row in enumerate(self.summary)
-            if row[f"{name}_ci95"] == 0
-        ]
-        if runs := min(without_spread, default=0):
-            notes.append(
-                f"No interval: equal in all runs. If anything is random, {runs} equal runs leave "
-                f"up to {unseen_share(runs)} of seeds that could differ."
-            )
-        if self.targets:
-            notes.append("Availability's interval is too narrow if outages are rare: use size.")
-        return notes
-
     def _unit(self) -> dict[str, str]:
-        """A column, in a sweep whose capacity has a unit."""
+        """The column `rate_unit`, if the sweep's capacity has a unit."""
         return {"rate_unit": self.record["rate_unit"]} if self.record.get("rate_unit") else {}
 
     def _run(self, point: int, replication: int) -> dict[str, Any]:
@@ -290,7 +177,7 @@ class SweepFolder:
         return dict(zip(self.keys, values, strict=True))
 
 
-def _figures(run: dict[str, Any] | None, names: Sequence[str]) -> dict[str, float | None]:
+def _metrics(run: dict[str, Any] | None, names: Sequence[str]) -> dict[str, float | None]:
     return {name: run["figures"].get(name) if run else None for name in names}
 
 
@@ -313,32 +200,3 @@ def _timings(run: dict[str, Any]) -> dict[str, float | None]:
     saved = run.get("timings", {})
     row = {name: saved.get(name) for name in ("wall_s", "plans", "planning_s")}
     return row | {"time_per_plan_s": row["planning_s"] / row["plans"] if row["plans"] else None}
-
-
-def with_interval(row: dict[str, Any], name: str, target: float) -> str:
-    """A figure of summary.csv in words. An availability is given more finely than `target`."""
-    mean, half = row[name], row[f"{name}_ci95"]
-    if mean is None:
-        return "n/a"
-    if name == "availability":
-        text = headlines.availability(mean, target)
-        decimals = len(text.partition(".")[2]) - 1
-        text += _share_interval(mean, half, decimals)
-    elif name in SHARES:
-        text = f"{mean:.2%}" + _share_interval(mean, half, 2)
-    else:
-        unit = 1000 if name == "relay_distance_m" else 1
-        text = headlines.number(mean / unit) + (f" +/- {half / unit:.2g}" if half else "")
-    partial = name in OF_SERVED_DEMAND and row["unserved_share"]
-    return text + headlines.DIFFERENT_DEMAND if partial else text
-
-
-def _share_interval(mean: float, half: float | None, decimals: int) -> str:
-    """A share's interval in words. One that leaves the scale is given by its ends within it."""
-    if not half:
-        return ""
-    if half <= mean <= 1 - half:
-        return f" +/- {max(half, 0.01 / 10**decimals):.{decimals}%}"
-    steps = 100 * 10**decimals
-    low, high = math.floor(steps * (mean - half)) / steps, math.ceil(steps * (mean + half)) / steps
-    return f" ({100 * max(0, low):g}% to {100 * min(1, high):g}%)"

@@ -1,26 +1,91 @@
 """A sweep in words, the same in the terminal, a notebook and the report."""
 
 import math
+from collections.abc import Iterable
 
 from simulator.results.metrics import headlines
+from simulator.results.metrics.catalogue import METRICS, PER_SERVED, metric_named
+from simulator.results.metrics.metric import SHARE, Topic
 from simulator.results.metrics.tables import Table
+from simulator.results.sweeps import measures
 from simulator.results.sweeps.differences import is_clear
-from simulator.results.sweeps.folder import SHARES, SweepFolder
+from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.intervals import unseen_share
 from simulator.results.sweeps.varied import shown
+from simulator.results.sweeps.wording import reference_in_words, with_interval
 
 
 def sweep_tables(sweep: SweepFolder) -> list[Table]:
-    """The means, then any differences and computing times."""
-    rows, notes = sweep.table()
-    tables = [Table("Means", rows, notes, len(sweep.keys)), _differences(sweep), _times(sweep)]
+    """The tables of a sweep: its means, then any differences and computing times."""
+    tables = [means_table(sweep), _differences(sweep), _times(sweep)]
     return [table for table in tables if len(table.rows) > 1]
+
+
+def _headings(sweep: SweepFolder) -> dict[str, str]:
+    """The heading of each metric that the tables print, by key, with any target's first."""
+    return {
+        metric.key: measures.measure_of(sweep, metric.key).heading
+        for metric in sorted(METRICS, key=lambda metric: metric.topic != Topic.TARGET)
+        if metric.key in sweep.summary[0] and metric.in_sweep(sweep.stored_metrics)
+    }
+
+
+def means_table(sweep: SweepFolder) -> Table:
+    """The printed metrics at each grid point, and the notes that go with them."""
+    metrics = _headings(sweep)
+    rows = [[*sweep.headings, *metrics.values(), "Runs"]]
+    finest = max(filter(None, sweep.targets), key=lambda share: len(str(share)), default=1)
+    has_gaps = False
+    for point, row in enumerate(sweep.summary):
+        cells = {name: with_interval(row, name, finest) for name in metrics}
+        for name in metrics:
+            if 0 < (count := sweep.count(point, name)) < row["runs"]:
+                cells[name] += f" (n={count})"
+                has_gaps = True
+        rows.append([*map(shown, sweep.points[point]), *cells.values(), str(row["runs"])])
+    notes = _notes_on_intervals(sweep, metrics) if sweep.replicated else []
+    if has_gaps:
+        notes.append("n: the runs behind a figure that is missing from the others.")
+    if any(row["unserved_share"] for row in sweep.summary):
+        notes.append(
+            f"{headlines.DIFFERENT_DEMAND} Covers served demand only, so it can rise as relays "
+            "serve more."
+        )
+        cut = " and cut nothing off" if any(sweep.meshes) else ""
+        notes.append(
+            f"Congestion / baseline covers only times at which relays reconnect nothing{cut}: "
+            "rank by unserved demand first."
+        )
+    if PER_SERVED in metrics:
+        notes += [headlines.CARRIED_NOTE, headlines.PER_SERVED_NOTE]
+    if any(run.get("reserve") for runs in sweep.finished for run in runs.values()):
+        notes.append(headlines.RESERVE_NOTE)
+    return Table("Means", rows, notes, len(sweep.keys))
+
+
+def _notes_on_intervals(sweep: SweepFolder, names: Iterable[str]) -> list[str]:
+    notes = ["Means over the replications, with 95% intervals."]
+    without_spread = [
+        sweep.count(point, name)
+        for name in names
+        for point, row in enumerate(sweep.summary)
+        if row[f"{name}_ci95"] == 0
+    ]
+    if runs := min(without_spread, default=0):
+        notes.append(
+            f"No interval: equal in all runs. If anything is random, {runs} equal runs leave "
+            f"up to {unseen_share(runs)} of seeds that could differ."
+        )
+    if sweep.targets:
+        notes.append("Availability's interval is too narrow if outages are rare: use size.")
+    return notes
 
 
 def _differences(sweep: SweepFolder) -> Table:
     points = [point for point, reference in enumerate(sweep.references) if point != reference]
     headings = {
-        name: f"{heading} (pp)" if name in SHARES else heading
-        for name, heading in sweep.tabled_figures.items()
+        name: f"{heading} (pp)" if metric_named(name).unit == SHARE else heading
+        for name, heading in _headings(sweep).items()
         if any(sweep.pairs(point, name) for point in points)
     }
     rows = [[*sweep.headings, *headings.values(), "Pairs"]]
@@ -28,7 +93,7 @@ def _differences(sweep: SweepFolder) -> Table:
         cells = (_difference(sweep, point, name) for name in headings)
         pairs = str(sweep.differences[point]["runs"])
         rows.append([*map(shown, sweep.points[point]), *cells, pairs])
-    caption = f"Differences from {sweep.reference}"
+    caption = f"Differences from {reference_in_words(sweep, sweep.headings)}"
     if len(set(sweep.references)) > 1:
         caption += ", with all other keys equal"
     return Table(caption, rows, _notes(sweep, points), len(sweep.keys))
@@ -39,9 +104,10 @@ def _difference(sweep: SweepFolder, point: int, name: str) -> str:
     mean, half = row[name], row[f"{name}_ci95"]
     if mean is None:
         return "n/a"
-    scale = 100 if name in SHARES else 0.001 if name == "relay_distance_m" else 1
+    metric = metric_named(name)
+    scale, unserved = metric.unit.scale, metric.unserved_key
     text = _signed(scale * mean, scale * half if half else None) if mean or half else "same"
-    if sweep.is_partial(point, name) or sweep.is_partial(sweep.references[point], name):
+    if unserved and any(sweep.summary[each][unserved] for each in (point, sweep.references[point])):
         text += headlines.DIFFERENT_DEMAND
     if half:
         text += " clear" if is_clear(row, name) else " unclear"
@@ -51,7 +117,7 @@ def _difference(sweep: SweepFolder, point: int, name: str) -> str:
 
 
 def _signed(mean: float, half: float | None) -> str:
-    """To two digits of the interval, however small: a clear difference never reads as zero."""
+    """A difference to two digits of its interval, so that a clear one never reads as zero."""
     size = max(half or 0, abs(mean) / 10)
     decimals = max(0, 1 - math.floor(math.log10(size)))
     return f"{mean:+.{decimals}f}" + ("" if half is None else f" +/- {half:.{decimals}f}")

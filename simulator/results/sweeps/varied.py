@@ -10,11 +10,35 @@ _KEY_UNITS = {
     "shift start step tau time time_limit warmup",
     "m/s": "speed speed_sd",
 }
-"""By a scenario key's last word. A sweep records the units of rates only, as the rest are SI."""
+"""The last words of the keys that have each unit. A sweep records the units of rates only."""
+_DESCRIPTIONS = {
+    "backbone.policy": "Policy for direct links",
+    "backbone.reserve": "Interfaces reserved for relays",
+    "controller.algorithm": "Algorithm",
+    "controller.margin": "Share of the range kept to spare",
+    "controller.period": "Time between plans",
+    "controller.strategy": "Strategy",
+    "links.interfaces": "Interfaces per node",
+    "links.mast": "Mast height",
+    "relays.count": "Number of relays",
+    "relays.interfaces": "Interfaces per relay",
+    "relays.posts": "Number of posts",
+    "relays.recharge": "Time to recharge",
+    "warmup": "Warm-up",
+}
+"""The keys whose own words would not describe them."""
+_SINGULAR = {"links": "link", "relays": "relay", "nodes": "node", "failures": "failure"}
+
+
+def described(key: str) -> str:
+    """A scenario key as an axis names it: "Relay speed" for relays.speed."""
+    *sections, last = key.split(".")
+    words = " ".join([*(_SINGULAR.get(section, section) for section in sections), last])
+    return _DESCRIPTIONS.get(key, words.replace("_", " ").capitalize())
 
 
 def heading(key: str, values: Sequence[Any], rate_units: Mapping[str, str]) -> str:
-    """With its unit if its values are lengths, times, speeds or rates."""
+    """A varied key, with its unit if its values are lengths, times, speeds or rates."""
     if key in rate_units:
         return f"{key} ({rate_units[key]})"
     if any(isinstance(value, str | dict) for value in values):

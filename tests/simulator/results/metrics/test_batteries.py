@@ -8,7 +8,7 @@ from pytest import approx
 
 from simulator import load_scenario, sweep
 from simulator.results.metrics.availability import outages
-from simulator.results.metrics.days import BATTERY_FIGURES, days_of
+from simulator.results.metrics.days import days_of
 from simulator.results.metrics.summary import summary_of
 from simulator.results.replay.history import History
 from simulator.results.replay.playback import Replay
@@ -19,6 +19,7 @@ from simulator.results.weak_points.posts import busiest_posts
 from tests.support.runs import play, read_csv, relaysim
 
 # One post at (0, 0), 100 s from the depot. A relay serves it for 800 s, and charges for 500 s.
+BATTERY_METRICS = ("flights", "flight_time_s", "least_charge_s")
 POST = {
     "duration": 3000,
     "origin": {"latitude": 46, "longitude": 11},
@@ -72,7 +73,7 @@ FAILURE = {"failures": [{"relay": 0, "start": 200, "end": 250}], "duration": 290
 )
 def test_the_figures_are_those_worked_by_hand(tmp_path, overrides, figures):
     summary = saved(tmp_path, overrides).record
-    assert [summary[name] for name in BATTERY_FIGURES] == approx(figures, abs=1e-3)
+    assert [summary[name] for name in BATTERY_METRICS] == approx(figures, abs=1e-3)
 
 
 def test_a_killed_run_has_the_figures_of_the_time_that_it_reached(tmp_path):
@@ -81,10 +82,10 @@ def test_a_killed_run_has_the_figures_of_the_time_that_it_reached(tmp_path):
     for log in tmp_path.glob("*.csv"):
         header, *lines = log.read_text().splitlines(keepends=True)
         log.write_text(header + "".join(row for row in lines if float(row.split(",")[0]) <= 1200))
-    opening = {key: value for key, value in record.items() if key not in BATTERY_FIGURES}
+    opening = {key: value for key, value in record.items() if key not in BATTERY_METRICS}
     (tmp_path / "summary.json").write_text(json.dumps(opening | {"status": "running"}))
     run = RunFolder(tmp_path)
-    assert [summary_of(run)[name] for name in BATTERY_FIGURES] == approx([2, 1400, 0], abs=1e-3)
+    assert [summary_of(run)[name] for name in BATTERY_METRICS] == approx([2, 1400, 0], abs=1e-3)
     assert [day.charge_at(1200) for day in days_of(run).values()] == approx([600, 500])
 
 
@@ -136,7 +137,7 @@ def test_exports_follow_the_hand_overs_and_show_the_depot(tmp_path):
 def test_a_sweep_ends_with_the_batteries_figures(tmp_path):
     scenario = load_scenario(POST | {"sweep": {"vary": {"warmup": [0, 1000]}, "replications": 1}})
     runs = sweep(scenario, tmp_path, jobs=1).runs
-    assert tuple(runs[0])[-6:-3] == BATTERY_FIGURES
+    assert tuple(runs[0])[-6:-3] == BATTERY_METRICS
     assert [run["flights"] for run in runs] == [4, 3]
 
 

@@ -11,6 +11,7 @@ from simulator.results.plots.animation import animate
 from simulator.results.replay.playback import Replay
 from simulator.results.store.folder import RunFolder
 from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.tables import means_table
 from simulator.studies.snapshot import Comparison
 from tests.support.runs import Logs, along, play, traced
 
@@ -73,6 +74,6 @@ def test_place_plans_a_mesh_with_the_scenarios_settings(interfaces, unserved):
 def test_a_sweep_says_whether_chains_or_hops_are_up(tmp_path):
     both = {"vary": {"controller.algorithm": ["etbga", "mesh"]}, "replications": 1}
     sweep(load_scenario(STAR | {"sweep": both}), tmp_path, jobs=1)
-    (headings, chains, mesh), _ = SweepFolder(tmp_path).table()
+    headings, chains, mesh = means_table(SweepFolder(tmp_path)).rows
     assert "Chains or hops up" in headings
     assert (chains[1], mesh[1]) == ("25.00%", "0.00%")

@@ -7,6 +7,7 @@ from ruamel.yaml import YAML
 from simulator import load_scenario, run, sweep
 from simulator.results.metrics import headlines
 from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.tables import means_table
 
 # Until 20 s, one relay halves a congestion of 2. From 20 to 60 s it reconnects d instead, and
 # then it returns. A surge starts at 96 s.
@@ -85,7 +86,7 @@ def test_a_sweeps_tables_end_with_the_figures_for_partitions(tmp_path):
     keys["sweep"] = {"replications": 1, "vary": {"controller.period": ["10 s", "20 s"]}}
     result = sweep(load_scenario(keys), tmp_path, jobs=1)
     assert list(result.runs[0].values())[-3:] == approx([560 / 3 / 352, 100 / 352, 0.54])
-    headings, first, _ = SweepFolder(tmp_path).table()[0]
+    headings, first, _ = means_table(SweepFolder(tmp_path)).rows
     assert headings[0] == "controller.period (s)"
     assert headings[-3:-1] == ["Carried within capacity", "Ratio per unit served"]
     assert first[-3:-1] == ["53.03%", "0.540"]

@@ -120,7 +120,7 @@ def test_latex_spares_the_sweeps_records(folder):
 def test_a_key_is_named_with_its_unit(folder):
     record = folder / "sweep.json"
     record.write_text(record.read_text().replace("relays.count", "relays.speed"))
-    assert plot(folder, x="relays.speed").get_xlabel() == "relays.speed (m/s)"
+    assert plot(folder, x="relays.speed").get_xlabel() == "Relay speed (m/s)"
 
 
 def test_a_notebook_shows_what_plot_returns(folder):

@@ -8,7 +8,8 @@ import pytest
 from PIL import Image
 from pytest import approx
 
-from simulator.results.metrics.summary import FIRST_FIGURES, summary_of
+from simulator.results.metrics.catalogue import FIRST_COLUMNS
+from simulator.results.metrics.summary import summary_of
 from simulator.results.plots.series import plot_runs
 from simulator.results.store.folder import RunFolder
 from tests.support.places import FORMAT_1
@@ -90,7 +91,7 @@ def test_a_format_1_run_folder_opens_whole(tmp_path):
         assert Path(relaysim(*command, folder).stdout.strip()).stat().st_size
     run = RunFolder(folder)
     kept, run.record = run.record, run.record | {"status": "running"}
-    released = {name: kept[name] for name in FIRST_FIGURES}
+    released = {name: kept[name] for name in FIRST_COLUMNS}
     assert {name: summary_of(run)[name] for name in released} == approx(released)
 
 

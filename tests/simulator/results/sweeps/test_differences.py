@@ -11,8 +11,9 @@ from simulator import SizeResult, SweepResult, load_scenario, run, sweep
 from simulator.cli.console import print_sweep
 from simulator.inputs.errors import InputError
 from simulator.results.sweeps.differences import is_clear
-from simulator.results.sweeps.folder import SweepFolder, run_key, with_interval
+from simulator.results.sweeps.folder import SweepFolder, run_key
 from simulator.results.sweeps.tables import sweep_tables
+from simulator.results.sweeps.wording import with_interval
 
 RATIO = "normalized_congestion"
 

@@ -1,0 +1,245 @@
+"""The one table of metrics, which summaries, sweeps, plots, LaTeX and reports all read.
+
+A new metric is one entry at the end of `METRICS`. The order is that of a sweep's CSV columns,
+on which users' programs rely.
+"""
+
+import math
+from collections.abc import Sequence
+
+from simulator.results.metrics import days, relays, words
+from simulator.results.metrics.availability import available_share, outage_lengths
+from simulator.results.metrics.metric import (
+    COUNT,
+    HOURS,
+    KILOMETRES,
+    LOAD,
+    MINUTES,
+    SECONDS,
+    SHARE,
+    Metric,
+    Summary,
+    Topic,
+    always,
+    has_value,
+    never,
+)
+from simulator.results.metrics.weighted import Weighted
+from simulator.results.store.folder import RunFolder
+
+PER_SERVED = "normalized_congestion_per_served"
+
+
+def has_target(run: RunFolder) -> bool:
+    """Whether the scenario sets an availability to reach."""
+    return "target" in run.record
+
+
+def has_batteries(run: RunFolder) -> bool:
+    """Whether the relays fly on batteries."""
+    return run.has_batteries
+
+
+def unlike_plain_ratio(summary: Summary, key: str) -> bool:
+    """Whether a ratio says something that congestion / baseline does not."""
+    ratio, plain = summary.get(key), summary["normalized_congestion"]
+    return bool(ratio and not (plain and math.isclose(ratio, plain)))
+
+
+def _has_fleet(summary: Summary, _: str) -> bool:
+    """Whether there is at least one relay with a battery."""
+    return has_value(summary, "least_charge_s")
+
+
+def _serve_other_demand(runs: Sequence[Summary]) -> bool:
+    """Whether any run serves other demand than its baseline, so the plain ratio misses some."""
+    return any(
+        run["unserved_share"] != run["baseline_unserved_share"]
+        for run in runs
+        if "carried_share" in run
+    )
+
+
+def _finer_than_target(share: float, summary: Summary) -> str:
+    return words.availability(share, summary["target"]["availability"])
+
+
+METRICS = [
+    Metric(
+        "unserved_share",
+        "Unserved demand",
+        SHARE,
+        of_trace=lambda rows: rows.demand_share(rows.trace.unserved) or 0.0,
+        in_run=always,
+        topic=Topic.DEMAND,
+    ),
+    Metric(
+        "baseline_unserved_share",
+        "Unserved without relays",
+        SHARE,
+        of_trace=lambda rows: rows.demand_share(rows.trace.baseline_unserved) or 0.0,
+        in_run=never,
+        in_sweep=never,
+    ),
+    Metric(
+        "mean_congestion",
+        "Mean congestion",
+        LOAD,
+        of_trace=lambda rows: rows.mean(rows.trace.congestion),
+        in_run=always,
+        topic=Topic.CONGESTION,
+    ),
+    Metric(
+        "p95_congestion",
+        "95th percentile congestion",
+        LOAD,
+        of_trace=lambda rows: rows.quantile(rows.trace.congestion, 0.95),
+        in_run=never,
+        in_sweep=never,
+    ),
+    Metric(
+        "peak_congestion",
+        "Peak congestion",
+        LOAD,
+        of_trace=lambda rows: rows.peak(rows.trace.congestion),
+        in_run=always,
+        topic=Topic.CONGESTION,
+    ),
+    Metric(
+        "baseline_mean_congestion",
+        "Mean congestion without relays",
+        LOAD,
+        of_trace=lambda rows: rows.mean(rows.trace.baseline_congestion),
+        in_run=never,
+        in_sweep=never,
+    ),
+    Metric(
+        "normalized_congestion",
+        "Congestion / baseline",
+        of_trace=Weighted.congestion_ratio,
+        in_run=always,
+        topic=Topic.CONGESTION,
+    ),
+    Metric(
+        "comparable_share",
+        "Time comparable with the baseline",
+        SHARE,
+        of_trace=lambda rows: rows.time_share(rows.comparable()),
+        in_run=never,
+        in_sweep=never,
+    ),
+    Metric(
+        "relay_uptime",
+        "Chains up",
+        SHARE,
+        of_run=relays.uptime,
+        in_run=always,
+        mesh_titles=("Hops up", "Chains or hops up"),
+    ),
+    Metric("relay_distance_m", "Relays moved", KILOMETRES, of_run=relays.distance, in_run=always),
+    Metric(
+        "availability",
+        "Availability",
+        SHARE,
+        of_run=available_share,
+        applies=has_target,
+        topic=Topic.TARGET,
+        text=_finer_than_target,
+    ),
+    Metric(
+        "baseline_availability",
+        "Availability without relays",
+        SHARE,
+        of_run=lambda run: available_share(run, "baseline_"),
+        applies=has_target,
+        in_run=never,
+        in_sweep=never,
+        text=_finer_than_target,
+    ),
+    Metric(
+        "outages",
+        "Outages",
+        COUNT,
+        of_run=lambda run: len(outage_lengths(run)),
+        applies=has_target,
+        in_sweep=never,
+        topic=Topic.TARGET,
+    ),
+    Metric(
+        "longest_outage_s",
+        "Longest outage",
+        SECONDS,
+        of_run=lambda run: max(outage_lengths(run), default=0.0),
+        applies=has_target,
+        in_run=lambda summary, _: bool(summary.get("outages")),
+        in_sweep=never,
+        topic=Topic.TARGET,
+    ),
+    Metric(
+        "flights",
+        "Flights",
+        COUNT,
+        of_run=days.flights,
+        applies=has_batteries,
+        in_run=_has_fleet,
+        in_sweep=never,
+    ),
+    Metric(
+        "flight_time_s",
+        "Flight time",
+        HOURS,
+        of_run=days.flight_time,
+        applies=has_batteries,
+        in_run=_has_fleet,
+        in_sweep=never,
+    ),
+    Metric(
+        "least_charge_s",
+        "Least charge",
+        MINUTES,
+        of_run=days.least_charge,
+        applies=has_batteries,
+        in_sweep=never,
+    ),
+    Metric(
+        "carried_share",
+        "Carried within capacity",
+        SHARE,
+        of_trace=lambda rows: rows.demand_share(rows.carried()),
+        in_sweep=_serve_other_demand,
+        topic=Topic.DEMAND,
+    ),
+    Metric(
+        "baseline_carried_share",
+        "Carried without relays",
+        SHARE,
+        of_trace=lambda rows: rows.demand_share(rows.carried("baseline_")),
+        in_run=never,
+        in_sweep=never,
+    ),
+    Metric(
+        PER_SERVED,
+        "Ratio per unit served",
+        of_trace=Weighted.ratio_per_served,
+        in_run=unlike_plain_ratio,
+        in_sweep=_serve_other_demand,
+        topic=Topic.CONGESTION,
+    ),
+    Metric(
+        "worse_share",
+        "Time worse than without relays",
+        SHARE,
+        of_trace=lambda rows: rows.time_share(rows.worse()),
+        applies=lambda run: run.is_mesh,
+        in_run=never,
+        in_sweep=never,
+    ),
+]
+
+FIRST_COLUMNS = tuple(metric.key for metric in METRICS[:10])
+"""The metrics that every sweep has. In its CSV files, any `rate_unit` follows them."""
+
+
+def metric_named(key: str) -> Metric:
+    """The entry with this key."""
+    return {metric.key: metric for metric in METRICS}[key]
