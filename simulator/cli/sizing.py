@@ -82,7 +82,7 @@ def size(
 
 
 def _load(source: str, sets: list[str], most: int | None) -> "Scenario":
-    """The scenario's own count plays no part, so a failure may name any relay."""
+    """The scenario with a large fleet, so that a failure may name any relay."""
     from simulator.studies.sizing.airframes import MOST_AIRFRAMES
 
     try:

@@ -23,7 +23,7 @@ class Phase(IntEnum):
 
 
 class Clock(simpy.Environment):
-    """`now` is in nanoseconds; everything else is in seconds."""
+    """SimPy's environment with a fixed end. `now` is in nanoseconds, and all else in seconds."""
 
     def __init__(self, duration: float) -> None:
         super().__init__(0)

@@ -11,7 +11,7 @@ from simulator.traffic.base import Change, Window
 
 
 def traffic(state: State, index: int, window: Window, changes: Iterable[Change]) -> Process:
-    """One layer's profile changes, within its window."""
+    """The process that changes one layer's profile, within its window."""
     numbers = {node.id: node.number for node in state.nodes}
     end, last = instant(window.end or math.inf), -math.inf
     for time, profile in changes:
@@ -28,6 +28,7 @@ def traffic(state: State, index: int, window: Window, changes: Iterable[Change])
 
 
 def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
+    """The process that sets the range at each change of the weather."""
     for time, link_range in ranges:
         yield state.clock.at(time, Phase.CONDITIONS)
         state.sight = state.sight.with_range(link_range)
@@ -35,7 +36,7 @@ def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
 
 
 def failure(state: State, body: Body, window: Window, react: Callable[[Body], None]) -> Process:
-    """A body fails, and may recover. Failures can overlap, so they are counted."""
+    """The process in which a body fails and may recover. Failures that overlap are counted."""
     for time, step in ((window.start, 1), (window.end or math.inf, -1)):
         yield state.clock.at(time, Phase.CONDITIONS)
         body.failures += step

@@ -11,7 +11,7 @@ from simulator.engine.state import Body, State
 
 
 def entry(plan: Plan, bodies: list[Body], duplex: bool) -> str:
-    """As JSON, without the time. `bodies` are the nodes, and then the relay for each post."""
+    """A plan's line of decisions.jsonl, less the time. `bodies` are the nodes and its crew."""
     chains = []
     for group, posts in zip(plan.groups, plan.chains, strict=False):
         tail, *relays, head = (bodies[number].id for number in group)
@@ -31,6 +31,7 @@ def entry(plan: Plan, bodies: list[Body], duplex: bool) -> str:
 
 
 def warn(state: State, network: Network, plan: Plan, idle: int) -> None:
+    """Warn if a plan was cut short, or left `idle` relays unused for want of interfaces."""
     when = f"at t = {state.clock.time:g} s"
     if plan.cut_short:
         message = "controller.time_limit cut a tick short, so not every plan is proven optimal"
@@ -66,6 +67,7 @@ def _mesh_lacks_interfaces(network: Network, plan: Plan, idle: int, duplex: bool
 
 
 def idle_advice(idle: int, reserve: int) -> str:
+    """What to tell the user of relays that found no free interface."""
     return (
         f"{idle} of the relays stood idle for want of free interfaces; "
         f"raise interfaces, or keep one free with backbone.reserve: {reserve + 1}, "

@@ -16,7 +16,7 @@ from simulator.inputs.instants import instant
 from simulator.mobility.base import Waypoint
 
 ON_THE_SPOT = 1e-5
-"""In seconds: a flight that is no longer than this is a rounding error."""
+"""The seconds of flight up to which a flight is only a rounding error."""
 
 
 class Dispatcher(Protocol):
@@ -26,26 +26,26 @@ class Dispatcher(Protocol):
         """The relays that a plan may count on."""
 
     def fence(self) -> Fence | None:
-        """Where they may stand."""
+        """Where relays may stand, or None if anywhere."""
 
     def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
         """Send a relay to each post of a plan that was made for `relays`, and return those."""
 
     def react(self, body: Body) -> None:
-        """To a node's change of course, or to a failure or recovery."""
+        """Answer a node's change of course, or a body's failure or recovery."""
 
     def close(self, time: float) -> None:
-        """The run ends."""
+        """Finish the dispatcher's logs and warnings, as the run ends."""
 
 
 class Fleet:
-    """It flies the relays. Where they never tire, it is also their `Dispatcher`."""
+    """The relays in flight. Where they never tire, this is also their `Dispatcher`."""
 
     def __init__(self, state: State) -> None:
         self.routes: dict[Body, list[Waypoint]] = {}
-        """As of each relay's last change of course. It stays at the last waypoint."""
+        """Each relay's route as of its last change of course. It stays at the last waypoint."""
         self.arrivals: dict[Body, float] = {}
-        """When each meets its post, or has met it."""
+        """The time at which each relay meets its post, or has met it."""
         self._speed = state.settings.relays.speed or math.inf
         self._state = state
         self._orders: dict[Body, Post | None] = {}
@@ -58,7 +58,7 @@ class Fleet:
         return None
 
     def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
-        """By least total distance, unless the plan names its crew. Other relays stop."""
+        """Send the plan's crew, or else the relays of least total distance. The others stop."""
         if plan.crew is not None:
             crew = [relays[index] for index in plan.crew]
         elif self._flights:
@@ -80,7 +80,7 @@ class Fleet:
         pass
 
     def send(self, relay: Body, order: Post | None) -> None:
-        """Its first order, at time 0, puts it in place."""
+        """Order a relay to a post, or to stop. Its first order, at time 0, puts it in place."""
         state, self._orders[relay] = self._state, order
         if relay not in self._flights:
             nodes = [node for node in state.nodes if node.present] or state.nodes
@@ -89,7 +89,7 @@ class Fleet:
         self._steer(relay)
 
     def course(self, post: Post) -> tuple[Floats, Floats]:
-        """Its place and velocity now."""
+        """A post's place and velocity now."""
         leaders = [self._state.nodes[number] for number in post.follows]
         return post.course(self._state.positions(leaders), np.array([n.velocity for n in leaders]))
 
@@ -109,7 +109,7 @@ class Fleet:
         self._flights[relay] = self._state.clock.process(self._fly(relay, waypoints))
 
     def _route(self, relay: Body) -> tuple[list[Waypoint], float]:
-        """To where it meets its post and along with that for a period; and the time to meet it."""
+        """A relay's route to its post and along with that for a period, and the seconds to it."""
         state, now, order = self._state, self._state.clock.time, self._orders[relay]
         route = [relay.at(now)]
         if not order or not relay.works:
@@ -130,5 +130,5 @@ class Fleet:
 
 
 def _rounded_up(time: float) -> float:
-    """This keeps a relay within its speed."""
+    """The first instant from this time on, so that rounding keeps a relay within its speed."""
     return instant(time + (0.49e-9 if time < 1e6 else 0.49e-6))

@@ -13,18 +13,20 @@ from simulator.inputs.instants import instant
 
 
 class Connections:
+    """All assigned links, with which of them are up."""
+
     def __init__(self, state: State, backbone: Backbone) -> None:
         self.up: Counter[LinkKind] = Counter()
         self.changes: Counter[LinkKind] = Counter()
         """The change in `up`, for the recorder to take."""
         self.acquiring: set[Connection] = set()
-        """Those that are in sight, but not yet up."""
+        """The links that are in sight, but not yet up."""
         self.turns = 0
         """How often a link has gained or lost sight."""
         self.yields = Yields(state)
         self._state, self._backbone = state, backbone
         self._by_pair: dict[Pair, list[Connection]] = {}
-        """The optical ones."""
+        """The assigned optical links, by their ends."""
         for tail, head, capacity, _ in backbone.fibre:
             self._attach(
                 Connection((state.nodes[tail], state.nodes[head]), capacity, optical=False)
@@ -53,7 +55,7 @@ class Connections:
             self._state.links_alarm.ring()
 
     def hand_over(self, leaving: Body, arriving: Body) -> None:
-        """The one relay takes the other's place in each of its links, which keep their state."""
+        """Put a relief in another relay's place in each of its links, which keep their state."""
         links, leaving.links = leaving.links, {}
         for link in links:
             if link.up:
@@ -88,11 +90,12 @@ class Connections:
         return link
 
     def watch(self) -> Process:
+        """The process that looks again at each link that an event has made stale."""
         state = self._state
         while True:
             yield from state.links_alarm.wait()
             stale, state.stale = state.stale, {}
-            # A chain yields to its own pair's direct link, so look at it too, and afterwards.
+            # A chain gives way to its own pair's direct link, so look at it too, and afterwards.
             for link in list(stale):
                 stale |= dict.fromkeys(self._by_pair.get(link.pair, ()))
             for link in sorted(stale, key=lambda link: link.relays):
@@ -130,9 +133,9 @@ class Connections:
             self._state.announce(None, link)
 
     def _sight_of(self, link: Connection) -> tuple[bool, float]:
-        """Whether all its hops are in sight now, and until when that holds at least."""
+        """Whether all of a link's hops are in sight now, and until when that holds at least."""
         is_manned = all(body.works and not body.landed for body in link.bodies)
-        if not link.assigned or not is_manned or self._yields(link):
+        if not link.assigned or not is_manned or self._is_superseded(link):
             return False, math.inf
         if not link.optical:
             return True, math.inf
@@ -142,8 +145,8 @@ class Connections:
             return False, gained
         return (True, lost) if now < lost else (False, math.inf)
 
-    def _yields(self, link: Connection) -> bool:
-        """A chain gives way to its own pair's direct link."""
+    def _is_superseded(self, link: Connection) -> bool:
+        """Whether this is a chain whose own pair's direct link is in sight, and so comes first."""
         if not link.relays:
             return False
         direct = (other for other in self._by_pair[link.pair] if not other.relays)

@@ -27,7 +27,7 @@ def travel(
 
 
 def check_on_the_map(node: Body, ground: Ground, end: float) -> None:
-    """For the user's own mobility, whose paths are not known before the run."""
+    """Refuse a leg that leaves the terrain, as one from the user's own mobility may."""
     for time, x, y, present in (node.leg[0], node.at(min(node.leg[1].time, end))):
         if present and np.isnan(ground.at([x, y])):
             left, bottom, right, top = ground.bounds

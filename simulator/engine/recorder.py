@@ -13,10 +13,12 @@ from simulator.results.store.writer import RunWriter
 
 _CAUSES = ("presence", "traffic", "weather", "failure", "recovery", "handover", "tick")
 Flown = Callable[[Body, Waypoint, Waypoint], None]
-"""Is told of each leg that a relay has flown, as far as it really went."""
+"""A function that is told of each leg that a relay has flown, as far as it really went."""
 
 
 class Recorder:
+    """Turns what has changed in an instant into rows of the logs."""
+
     def __init__(
         self, state: State, links: Connections, meters: Meters, log: RunWriter, flown: Flown | None
     ) -> None:
@@ -50,7 +52,7 @@ class Recorder:
             self._log.commit()
 
     def close(self, time: float) -> None:
-        """The closing rows: what held last, at the time at which the run ends."""
+        """Write the closing rows: what held last, at the time at which the run ends."""
         if self._last:
             state = self._state
             state.moves += [(body, body.at(time)) for body in state.bodies]
@@ -110,7 +112,10 @@ class Recorder:
         return True
 
     def _write_links(self) -> bool:
-        """What stops comes first, so that no row leaves a node with too much at work."""
+        """Log the links' changes, and say whether there were any.
+
+        What stops comes first, so that no row leaves a node with too much at work.
+        """
         state, ups, yields = self._state, self._links.changes, self._links.yields.changes
         if not ups and not yields:
             return False
@@ -150,7 +155,7 @@ class Recorder:
 
 
 def _capacities(links: Counter[LinkKind], relayed: bool) -> dict[Pair, float]:
-    """Of the chains and hops, or else of the direct links. Parallel ones act as one."""
+    """The capacities of the chains and hops, or else of the direct links, summed by pair."""
     total: dict[Pair, float] = {}
     for (tail, head, relays, capacity, _), copies in links.items():
         if bool(relays) is relayed:

@@ -24,7 +24,7 @@ class Body:
     id: str
     kind: str
     number: int
-    """Nodes count from 0, and relays on from there."""
+    """The body's index. Nodes count from 0, and relays on from there."""
     leg: Leg = (Waypoint(0, 0, 0), Waypoint(math.inf, 0, 0))
     failures: int = 0
     landed: bool = False
@@ -49,12 +49,12 @@ class Body:
 
     @property
     def rest(self) -> tuple[float, float, bool, int] | None:
-        """Its place and condition, if it stands still."""
+        """The body's place and condition while it stands still, and otherwise None."""
         (_, x, y, present), end = self.leg
         return (x, y, present, self.failures) if x == end.x and y == end.y else None
 
     def mover(self, time: float) -> Mover:
-        """Its course from this time on."""
+        """The body's course from this time on."""
         _, x, y, _ = self.at(time)
         return Mover(self.number if self.kind == "node" else RELAY, x, y, *self.velocity)
 
@@ -64,7 +64,7 @@ class Connection:
     """A direct link, or a group of hops through relays, which is up or down as one."""
 
     bodies: tuple[Body, ...]
-    """From its tail to its head."""
+    """The tail, any relays, and the head."""
     capacity: float
     optical: bool = True
     assigned: bool = True
@@ -87,7 +87,7 @@ class Connection:
 
 
 class LinkKind(NamedTuple):
-    """Links of one kind stand in for each other."""
+    """What the logs tell of a link. Links of one kind stand in for each other."""
 
     tail: int
     head: int
@@ -97,6 +97,8 @@ class LinkKind(NamedTuple):
 
 
 class State:
+    """The present moment of a simulation, which all its processes read and change."""
+
     def __init__(self, scenario: Scenario, until: float) -> None:
         self.settings = settings = scenario.settings
         self.algorithm = scenario.algorithm_name
@@ -113,12 +115,12 @@ class State:
         self.layers: list[dict[Pair, float]] = [{} for _ in scenario.layers]
         self._demands: dict[Pair, float] | None = None
         self.causes: set[str] = set()
-        """What has happened in this instant."""
+        """The kinds of event that have happened in this instant."""
         self.moves: list[tuple[Body, Waypoint]] = []
         self.decisions: list[str] = []
-        """The recorder takes these, and the moves, at the end of the instant."""
+        """This instant's decisions, which the recorder writes at its end, as it does `moves`."""
         self.entries: list[rows.Row] = []
-        """And these."""
+        """Log rows from the rota, which the recorder writes at the end of the instant."""
         self.duties: dict[Body, str] = {}
         """What each relay that has a battery is doing."""
         self.is_mesh = False
@@ -132,7 +134,7 @@ class State:
         self.record_alarm = Alarm(self.clock, Phase.RECORD)
 
     def announce(self, cause: str | None = None, *links: Connection) -> None:
-        """Something happened that may need recording, and may bear on these links."""
+        """Wake the recorder for an event, and have these links looked at again."""
         if cause:
             self.causes.add(cause)
         if cause in ("traffic", "presence"):
@@ -143,17 +145,18 @@ class State:
         self.record_alarm.ring()
 
     def warn(self, topic: str, message: str) -> None:
-        """Once a run for each topic."""
+        """Give a warning, unless the run has had one on this topic."""
         if topic not in self.warnings:
             self.warnings[topic] = message
             logging.getLogger("relaysim").warning(message)
 
     def positions(self, bodies: list[Body]) -> Floats:
+        """The (x, y) of each of these bodies now."""
         now = self.clock.time
         return np.array([body.at(now)[1:3] for body in bodies]).reshape(-1, 2)
 
     def demands(self) -> dict[Pair, float]:
-        """What is offered now: the layers' sum, between nodes that are present."""
+        """The demands that are offered now: the layers' sum, between nodes that are present."""
         if self._demands is not None:
             return self._demands
         total: dict[Pair, float] = {}

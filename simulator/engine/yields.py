@@ -21,6 +21,8 @@ class Claim(NamedTuple):
 
 
 class Yields:
+    """The direct links that have yielded, and the claims that hops have on them."""
+
     def __init__(self, state: State) -> None:
         self.changes: Counter[LinkKind] = Counter()
         """Yields less resumes, for the recorder to take."""
@@ -30,7 +32,7 @@ class Yields:
         self._state = state
 
     def update(self, assigned: Mapping[Pair, list[Connection]]) -> None:
-        """Once it is settled which hops are in sight now."""
+        """Make links yield and resume, once it is settled which hops are in sight now."""
         if not self.claims and not self.until:
             return
         held, now = self._held(assigned), self._state.clock.time
@@ -57,7 +59,7 @@ class Yields:
         ]
 
     def _held(self, assigned: Mapping[Pair, list[Connection]]) -> list[Connection]:
-        """Parallel links are alike, so the first ones yield, whichever hops are in sight."""
+        """The direct links whose interfaces a hop in sight holds. Of parallel ones, the first."""
         copies = Counter(
             claim.pair
             for claim in self.claims

@@ -1,1 +1,1 @@
-"""The run folder: writing it, reading it, and all that is made from it alone."""
+"""Stored results: writing and opening their folders, and all that is made from those alone."""

@@ -11,7 +11,7 @@ from typing import Any
 from simulator.results.store.files import sole_writer, write_text
 from simulator.results.store.provenance import Provenance
 from simulator.results.store.rows import FORMAT, SCENARIO, SWEEP
-from simulator.results.sweeps import folder as sweeps
+from simulator.results.sweeps.folder import OWN_FILES, SweepFolder, label, run_key
 from simulator.scenario.document import split
 from simulator.scenario.keys.schema import Settings
 from simulator.scenario.model import Scenario, as_yaml
@@ -75,7 +75,7 @@ def sweep_into(
     if any(targets):
         record["targets"] = [target and target.availability for target in targets]
     work = {
-        sweeps.run_key(index, replication): partial(replicate, point.scenario, replication)
+        run_key(index, replication): partial(replicate, point.scenario, replication)
         for replication in range(grid.replications)
         for index, point in enumerate(grid.points)
     }
@@ -85,17 +85,17 @@ def sweep_into(
         write_text(folder / SCENARIO, as_yaml(renamed(_saved_settings(grid), provenance.names)))
 
     files, outdated = provenance.files, grid.outdated()
-    batch = Batch(folder, sweeps.OWN_FILES, record, options, files, outdated, prepare)
+    batch = Batch(folder, OWN_FILES, record, options, files, outdated, prepare)
     results = batch.run(work)
     failures = [
-        f"{sweeps.label(grid.keys, point.values)}, replication {replication} "
+        f"{label(grid.keys, point.values)}, replication {replication} "
         f"(seed {point.scenario.settings.seed + replication}): {outcome}"
         for index, point in enumerate(grid.points)
         for replication in range(grid.replications)
-        if isinstance(outcome := results[sweeps.run_key(index, replication)], BaseException)
+        if isinstance(outcome := results[run_key(index, replication)], BaseException)
     ]
     warn_once(list(results.values()))
-    saved = sweeps.SweepFolder(folder)
+    saved = SweepFolder(folder)
     saved.write_tables()
     batch.mark("complete", failures=failures)
     plot_sweep(saved, "png")

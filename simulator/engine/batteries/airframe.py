@@ -16,7 +16,7 @@ from simulator.scenario.batteries import Batteries
 
 
 class Airframe:
-    """A charge is in seconds of flight."""
+    """A relay with its battery, whose charge is counted in seconds of flight."""
 
     def __init__(self, body: Body, charge: float, batteries: Batteries, state: State) -> None:
         self.body, self.homebound = body, False
@@ -26,12 +26,12 @@ class Airframe:
 
     @property
     def is_out(self) -> bool:
-        """Whether it is at a post, or on its way to one."""
+        """Whether the relay is at a post, or on its way to one."""
         return self.body.works and not self.homebound
 
     @property
     def is_fresh(self) -> bool:
-        """Whether it could open a post: on its way home with half a charge, or landed and full."""
+        """Whether the relay could open a post: homebound with half a charge, or landed and full."""
         full = self._batteries.endurance
         least = full if self.body.landed else full / 2
         return self.body.works and self.homebound and self.charge >= least
@@ -45,18 +45,18 @@ class Airframe:
         return self.charge_at(self._state.clock.time)
 
     def charge_at(self, time: float) -> float:
-        """If it goes on as it does now."""
+        """The charge at a later time, if the relay goes on as it does now."""
         charge = self._charge + self._rate * (time - self._since)
         return min(max(charge, 0.0), self._batteries.endurance)
 
     @property
     def is_full(self) -> bool:
-        """To within rounding."""
+        """Whether the battery is full, to within rounding."""
         full = self._batteries.endurance
         return self.charge >= full - ON_THE_SPOT or self.charged_to(full) <= self._state.clock.time
 
     def charged_to(self, charge: float) -> float:
-        """When it will have this much, if it stays on the ground."""
+        """The time at which the relay will have this charge, if it stays on the ground."""
         if self._rate == 0 and charge <= self._charge:
             return self._since
         if self._rate <= 0 or charge > self._batteries.endurance:
@@ -64,7 +64,7 @@ class Airframe:
         return instant(self._since + (charge - self._charge) / self._rate)
 
     def must_turn_back(self, route: Sequence[Waypoint]) -> float:
-        """The last moment on this route at which its charge still takes it to a depot.
+        """The last moment on this route at which the charge still takes the relay to a depot.
 
         It flies no faster towards one than its charge drains, so its reserve never grows.
         """

@@ -17,21 +17,25 @@ from simulator.inputs.instants import instant
 from simulator.scenario.batteries import Batteries
 
 LEAST_STAY = 0.5
-"""A spare that is not full goes only if it can serve this share of what a full one would."""
+"""The share of a full relay's stay that a spare must be able to serve, to go before it is full."""
 
 
 class Need(NamedTuple):
+    """A post that will want a relief."""
+
     place: Floats
     deadline: float
     """When the last relay that has been sent there must leave."""
     spares: Sequence[Airframe]
-    """Those on the ground that it may have."""
+    """The relays on the ground that this post may have."""
 
 
 class Launch(NamedTuple):
+    """A spare's departure for a need. The least lateness is best, and then the least shortfall."""
+
     lateness: float
     shortfall: float
-    """Of its stay, against a full relay's from the nearest depot. Least of these two is best."""
+    """The seconds by which its stay falls short of a full relay's from the nearest depot."""
     time: float
     need: int
     spare: Airframe
@@ -40,7 +44,7 @@ class Launch(NamedTuple):
 def next_launch(
     needs: Sequence[Need], airframes: int, batteries: Batteries, now: float
 ) -> Launch | None:
-    """The most urgent need has the first pick of the spares."""
+    """The launch that is due first. The most urgent need has the first pick of the spares."""
     flights = batteries.seconds_home(np.array([need.place for need in needs]).reshape(-1, 2))
     last_calls = np.array([need.deadline for need in needs]) - flights
     feasible = np.flatnonzero(batteries.stays(flights) > 0)
@@ -60,8 +64,10 @@ def next_launch(
 def _advances(last_calls: Floats, stays: Floats, airframes: int, batteries: Batteries) -> Floats:
     """How much sooner than it must each relief should go. `last_calls` are in rising order."""
     spacing = min(batteries.cycle / airframes, 1 / (1 / stays).sum())
-    slots = last_calls - spacing * np.arange(len(last_calls))
-    advances: Floats = slots - np.minimum.accumulate(slots[::-1])[::-1]
+    launches = last_calls.copy()
+    for index in reversed(range(len(launches) - 1)):
+        launches[index] = min(launches[index], launches[index + 1] - spacing)
+    advances = last_calls - launches
     # Cutting a stay short wastes more at a far post, where it is short already.
     advances *= np.minimum(stays / stays.mean(), 1) ** 2
     return advances
@@ -70,7 +76,7 @@ def _advances(last_calls: Floats, stays: Floats, airframes: int, batteries: Batt
 def _options(
     need: Need, index: int, advance: float, way_home: float, batteries: Batteries, now: float
 ) -> Iterator[Launch]:
-    """Each spare goes as planned if it is full; if not, it charges for as long as it can."""
+    """A launch for each spare: as planned if it is full, and else after all the charging it can."""
     places = np.array([spare.place for spare in need.spares]).reshape(-1, 2)
     flights = distances(places, need.place[None])[:, 0] / batteries.speed
     full, acquisition = batteries.endurance, batteries.acquisition_time

@@ -19,11 +19,11 @@ from simulator.results.store import rows
 from simulator.scenario.batteries import Batteries
 
 CAUTION = 0.05
-"""The relief for a post that moves comes early, by a period but at most this share of a charge."""
+"""The share of a charge, at most, by which a moving post's relief comes a period early."""
 
 
 class Rota:
-    """A `Dispatcher`, whose methods are described there."""
+    """The `Dispatcher` for relays with batteries. Its public methods are described there."""
 
     def __init__(self, state: State, batteries: Batteries, links: Connections) -> None:
         self._state, self._batteries, self._links = state, batteries, links
@@ -69,7 +69,7 @@ class Rota:
     # At a tick
 
     def _start(self, plan: Plan, crew: list[Body]) -> None:
-        """The crew has flown to its posts. The spares are shared among those posts' depots."""
+        """Put the crew at its posts, as if flown there, and the spares at those posts' depots."""
         batteries, posts = self._batteries, dict(zip(crew, plan.posts, strict=True))
         depots = cycle([*map(batteries.nearest_depot, plan.relay_positions)] or batteries.depots)
         # The look-ahead may have one wait at a post that comes within reach only later.
@@ -87,12 +87,12 @@ class Rota:
         return [watch.team[0] for watch in self._watches if watch.team]
 
     def _fresh(self) -> list[Airframe]:
-        """Those in the air first, and then the fullest."""
+        """The relays that could open a post: those in the air first, and then the fullest."""
         fresh = (each for each in self._airframes.values() if each.is_fresh)
         return sorted(fresh, key=lambda each: (each.body.landed, -each.charge))
 
     def _crew(self, plan: Plan, relays: list[Body]) -> list[Airframe]:
-        """A post favours the relay that the plan names for it, or else any that is on duty."""
+        """A relay for each post, which favours the one that the plan names, or else any on duty."""
         on_duty = self._on_duty()
         reliefs = [each for watch in self._watches for each in watch.team[1:]]
         if plan.crew is None:
@@ -103,7 +103,7 @@ class Rota:
         return choose_crew(plan.relay_positions, airframes, favoured, self._batteries)
 
     def _reassign(self, plan: Plan, crew: list[Airframe]) -> None:
-        """A relay keeps its reliefs, wherever it goes. All others fly home."""
+        """Send the crew to a new plan's posts, each with its reliefs, and all others home."""
         before = np.array([self._fleet.course(watch.post)[0] for watch in self._watches])
         reliefs = {watch.team[0]: watch.team[1:] for watch in self._watches if watch.team}
         self._watches, sent = [], set()
@@ -123,6 +123,7 @@ class Rota:
     # Between ticks
 
     def _keep(self) -> Process:
+        """The process that hands over, turns back and launches between ticks."""
         while True:
             yield from self._alarm.wait()
             self._take_stock()
@@ -148,7 +149,7 @@ class Rota:
             self._alarm.ring()
 
     def _next_event(self) -> float:
-        """An arrival, a full battery, a hand-over, or a relay that must turn back."""
+        """The time of the next arrival, full battery, hand-over or turning back."""
         times = list(self._fleet.arrivals.values())
         times += [each.charged_to(self._batteries.endurance) for each in self._airframes.values()]
         for watch in self._watches:
@@ -170,7 +171,7 @@ class Rota:
             self._send_home(leaving)
 
     def _turn_back(self, watch: Watch) -> bool:
-        """A safe return outranks the post. Returns whether that left it short of a relay."""
+        """Send home the relays that must go, and say whether that leaves the post short."""
         now = self._state.clock.time
         for relief in [e for e in watch.reliefs if not e.body.works or self._deadline(e) <= now]:
             watch.reliefs.remove(relief)
@@ -186,7 +187,7 @@ class Rota:
         return self._state.clock.time < relieved - ON_THE_SPOT
 
     def _launch_reliefs(self) -> float:
-        """Those that are due. Returns when the next one is."""
+        """Launch the reliefs that are due, and return the time at which the next one is."""
         now, airframes = self._state.clock.time, len(self._fleet.available())
         while launch := next_launch(self._needs(), airframes, self._batteries, now):
             if launch.time > now:
@@ -200,7 +201,7 @@ class Rota:
         return math.inf
 
     def _needs(self) -> list[Need]:
-        """A relay that has left its post still has that post's hops, so it can go to no other."""
+        """Each post's need. A relay that left its post still has its hops, so goes to no other."""
         holders, now = {watch.holder for watch in self._watches}, self._state.clock.time
         landed = [each for each in self._airframes.values() if each.body.landed and each.body.works]
         caution = min(self._state.settings.controller.period, CAUTION * self._batteries.endurance)
@@ -214,7 +215,7 @@ class Rota:
         ]
 
     def _ready(self, relief: Airframe) -> float:
-        """When it will have waited at the post for the acquisition time.
+        """The time at which a relief will have waited at the post for the acquisition time.
 
         Within an instant hand-overs come before the decision, so none may follow it.
         """

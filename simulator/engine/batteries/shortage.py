@@ -8,13 +8,18 @@ from simulator.scenario.batteries import Batteries
 
 
 class Shortage:
+    """The first time at which a post stood empty, and the fleet that the plans called for."""
+
     def __init__(self, state: State, batteries: Batteries) -> None:
         self._state, self._batteries = state, batteries
         self._first: float | None = None
         self._most_posts = self._most_airframes = self._most_failed = 0
 
     def see(self, posts: Floats) -> None:
-        """Of a plan. One that had fewer relays than an earlier one says less of the need."""
+        """Record the airframes that a plan's posts call for.
+
+        A plan with fewer posts than an earlier one is passed over, as it says less of the need.
+        """
         batteries, relays = self._batteries, self._state.relays
         self._most_failed = max(self._most_failed, sum(not relay.works for relay in relays))
         flights = batteries.seconds_home(posts)
@@ -27,11 +32,12 @@ class Shortage:
         self._most_airframes = max(self._most_airframes, batteries.airframes_for(flights))
 
     def note(self) -> None:
-        """A post is empty now, for want of a charged relay."""
+        """Record that a post is empty now, for want of a charged relay."""
         if self._first is None:
             self._first = self._state.clock.time
 
     def tell(self) -> None:
+        """Give the warning, if a post stood empty."""
         if self._first is None or not self._most_airframes:
             return
         enough, when = self._most_airframes + self._most_failed, f"first at t = {self._first:g} s"

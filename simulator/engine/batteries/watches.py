@@ -21,14 +21,14 @@ class Watch:
 
     @property
     def team(self) -> list[Airframe]:
-        """Those that are there or on their way, in their turn."""
+        """The relays that are at the post or on their way there, in their turn."""
         return [each for each in (self.holder, *self.reliefs) if each.is_out]
 
 
 def choose_crew(
     posts: Floats, airframes: list[Airframe], favoured: list[list[Airframe]], batteries: Batteries
 ) -> list[Airframe]:
-    """One for each post: those that can serve; then those that it favours; then the nearest."""
+    """A relay for each post: first one that can serve, then one it favours, then the nearest."""
     seconds, can_serve = _flights(posts, airframes, batteries)
     # Of relays at one place, each keeps its own post.
     seconds -= ON_THE_SPOT * np.eye(*seconds.shape)
@@ -40,6 +40,7 @@ def choose_crew(
 
 
 def able_to_serve(post: Post, airframes: list[Airframe], batteries: Batteries) -> list[Airframe]:
+    """The relays among these whose charge takes them to the post and home."""
     _, (can_serve,) = _flights(post.position[None], airframes, batteries)
     return [each for each, is_able in zip(airframes, can_serve, strict=True) if is_able]
 

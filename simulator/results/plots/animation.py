@@ -12,8 +12,8 @@ from PIL import Image
 from simulator.results.metrics import headlines
 from simulator.results.metrics.timeline import clock
 from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_states
-from simulator.results.plots.relief import relief_of
 from simulator.results.plots.series import Lines, mark_partitions, mark_worse
+from simulator.results.plots.shading import shading_of
 from simulator.results.plots.style import BLUE, GREY, styled
 from simulator.results.plots.times import set_time_axis
 from simulator.results.replay.playback import Replay, Stretch
@@ -54,7 +54,7 @@ def _pictures(
     cursor = series.axvline(0, color="black", linewidth=1)
     box = frame(np.concatenate([run.depots, *(track[:, 1:3] for track in replay.tracks)]))
     top = float(np.quantile(trace.congestion, 0.95)) or 1
-    shading = relief_of(run.backdrop, box, width) if run.backdrop else None
+    shading = shading_of(run.backdrop, box, width) if run.backdrop else None
     fibre = "fibre" in run.record
     add_key(
         drawing, [chart], top, shading, yielding=run.is_mesh, fibre=fibre, depots=run.has_batteries

@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from placement.network import Bools, Floats
-from simulator.results.plots.relief import Shading, relief_of
+from simulator.results.plots.shading import Shading, shading_of
 from simulator.results.plots.style import (
     BUILDING,
     GREEN,
@@ -74,7 +74,7 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
     points = np.concatenate([part for s in scenes for part in (s.nodes, s.relays, depots)])
     box, top = frame(points), max(scene.loads.max(initial=0) for scene in scenes) or 1
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
-    shading = relief_of(backdrop, box) if backdrop else None
+    shading = shading_of(backdrop, box) if backdrop else None
     with figure(path, 1 + 5 * len(scenes), 1.9 + 4.4 * shape) as drawing:
         panels = drawing.subplots(1, len(scenes), squeeze=False, sharey=True)[0].tolist()
         for axes, scene in zip(panels, scenes, strict=True):

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from placement.network import Floats
 from simulator.results.plots.map import RELAY_MARK
-from simulator.results.plots.relief import CONTOUR, relief_of
+from simulator.results.plots.shading import CONTOUR, shading_of
 from simulator.results.plots.style import (
     BLUE,
     BUILDING,
@@ -115,7 +115,7 @@ def _draw_map(axes: Axes, sightline: Profile, backdrop: Backdrop) -> None:
     middle = (chain.min(axis=0) + chain.max(axis=0)) / 2
     half = 0.65 * np.ptp(chain, axis=0).max() + 10
     box = np.array([middle - half, middle + half])
-    relief_of(backdrop, box, 1000).draw(axes)
+    shading_of(backdrop, box, 1000).draw(axes)
     line = start + np.outer(sightline.distances / (sightline.distances[-1] or 1), end - start)
     if len(sightline.posts):
         axes.plot(*chain.T, color=GREEN, ls="--")

@@ -16,7 +16,7 @@ from placement.network import Floats, Ints
 from simulator.results.metrics import headlines, timeline
 from simulator.results.metrics.days import are_crowded
 from simulator.results.metrics.summary import worse
-from simulator.results.plots.relief import relief_of
+from simulator.results.plots.shading import shading_of
 from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
 from simulator.results.replay.history import History, LinkLoads, Routings
 from simulator.results.replay.playback import Replay
@@ -165,7 +165,7 @@ def _terrain(backdrop: Backdrop, points: Floats) -> dict[str, Any]:
     """The terrain as one image, wide enough around the points to fill a map of any likely shape."""
     size = np.ptp(points, axis=0)
     middle, half = points.min(axis=0) + size / 2, 0.9 * size.max() + 1
-    relief = relief_of(backdrop, np.array([middle - half, middle + half]), 2000)
+    relief = shading_of(backdrop, np.array([middle - half, middle + half]), 2000)
     file = io.BytesIO()
     relief.image.save(file, "JPEG", quality=85)
     return {

@@ -17,19 +17,19 @@ if TYPE_CHECKING:
     from placement.network import Terrain
 
 MOST_CELLS = 800
-"""Along each side of the relief."""
+"""The most cells along each side of the ground that is kept."""
 
 
 @dataclass(frozen=True)
 class Backdrop:
-    """In the run's metres. The fields are the arrays of terrain.npz."""
+    """Ground and footprints, in the run's metres. The fields are the arrays of terrain.npz."""
 
     heights: NDArray[np.float32]
-    """[row, column] from the south-west; NaN where unknown, and empty on level ground."""
+    """Heights by [row, column] from the south-west: NaN if unknown, none on level ground."""
     box: NDArray[np.float64]
     """The (x, y) of the first and of the last of `heights`."""
     corners: NDArray[np.float64]
-    """Of closed rings, one after another: footprints anticlockwise, and their holes clockwise."""
+    """The corners of closed rings in turn: footprints anticlockwise, and their holes clockwise."""
     ring_starts: NDArray[np.int64]
 
     @classmethod

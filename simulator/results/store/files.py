@@ -19,7 +19,7 @@ from simulator.results.store.rows import FORMAT
 
 LOCK = ".relaysim-lock"
 _PAUSES_S = 0.05, 0.2, 0.5
-"""On Windows, a virus scanner or an indexer holds a new file for a moment."""
+"""The waits between tries on Windows, where a virus scanner holds a new file for a moment."""
 
 
 @contextmanager
@@ -156,7 +156,7 @@ def write_record(path: Path, record: dict[str, Any]) -> None:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Floats at full precision, None as an empty cell, and no text that reads as a formula."""
+    """Rows as CSV: floats at full precision, None as an empty cell, and no text as a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [protected(cell) if isinstance(cell, str) else cell for cell in row] for row in rows

@@ -9,7 +9,7 @@ from simulator.inputs.errors import InputError
 from simulator.inputs.local_plane import local_plane
 
 DECIMALS = 8
-"""Of a degree, in what is written: about a millimetre."""
+"""The decimals with which degrees are written, which resolve about a millimetre."""
 
 
 def degrees(origin: tuple[float, float], places: Floats) -> Floats:
@@ -20,7 +20,7 @@ def degrees(origin: tuple[float, float], places: Floats) -> Floats:
 
 
 def stated_origin(scenario: Path) -> tuple[float, float] | None:
-    """From a folder's scenario.yaml, as the first release did not put it in the summary.
+    """The origin in a folder's scenario.yaml, since the first release's summary lacks it.
 
     It is `origin`, or else the first node in degrees; but a trace's first fix would come before
     that node, and the folder does not hold it.

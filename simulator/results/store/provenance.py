@@ -18,7 +18,7 @@ _COPY = re.compile(rf"{COPIES}/[0-9a-f]{{12}}/.+")
 
 
 class Provenance:
-    """Of the result whose record is at `path`. Nothing is written before `keep`.
+    """The origins of the result whose record is at `path`. Nothing is written before `keep`.
 
     A folder goes on keeping its inputs if it is resumed, or if the scenario reads its copies.
     """
@@ -67,7 +67,7 @@ class Provenance:
                         (self._folder / parent).rmdir()
 
     def _copies_listed(self, path: Path) -> dict[Path, str]:
-        """With their digests. A record may come from anyone, so it cannot point elsewhere."""
+        """An earlier result's copies, with digests. A record may not point outside its folder."""
         inputs = read_record(path).get("inputs", []) if is_record(path) else []
         home = self._folder.resolve() / COPIES
         return {

@@ -17,7 +17,7 @@ _LIBRARIES = (
 
 @cache
 def versions() -> Mapping[str, str]:
-    """By distribution name. No library is imported for it."""
+    """The installed versions by distribution name, found without importing any library."""
     from importlib import metadata
 
     # The running code's own, as the metadata of an editable install can lag behind it.

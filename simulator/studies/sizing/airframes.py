@@ -11,11 +11,11 @@ from simulator.studies.sizing.trials import Trial
 
 MOST_RELAYS, MOST_AIRFRAMES = 20, 40
 OVERDRAFT = 1.02
-"""The early reliefs at the start may add this much to the flying of a fleet that does last."""
+"""The factor by which the first reliefs, being early, may raise a lasting fleet's flying."""
 
 
 def default_most(scenario: Scenario) -> int:
-    """With given posts, at least twice what they would need if they stood at the depot."""
+    """The largest fleet to try. For given posts, at least twice their need at the depot."""
     batteries = batteries_of(scenario)
     if batteries is None:
         return MOST_RELAYS

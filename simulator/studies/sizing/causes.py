@@ -20,12 +20,14 @@ from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 
 TRIALS = 100
-"""Plans to spend, over all moments, on finding which nodes are short of interfaces."""
+"""The plans to spend, over all moments, on finding which nodes are short of interfaces."""
 LONGER = 8
-"""On terrain, chains of so many relays more than the fleet are tried, to see if more would help."""
+"""The relays beyond the fleet that a chain on terrain is tried with, to see if more would help."""
 
 
 class Finding(NamedTuple):
+    """One cause of an outage, with the nodes that it bears on."""
+
     cause: str
     nodes: tuple[int, ...] = ()
     link_range: float = 0
@@ -56,6 +58,8 @@ class _Moment:
 
 
 class Examiner:
+    """Finds why a scenario's network is out, one moment at a time."""
+
     def __init__(self, scenario: Scenario) -> None:
         settings = scenario.settings
         assert settings.target
@@ -91,7 +95,7 @@ class Examiner:
         return Finding("failure", tuple(sorted(failed))) if failed else None
 
     def _overloaded(self, moment: _Moment) -> Finding | None:
-        """Nodes that send or receive more than they could with every interface at work."""
+        """A finding of nodes that send or receive more than all their interfaces can carry."""
         usual = self._backbone.capacity
         room = np.tile(self._backbone.interfaces * float(usual), (2, 1))
         for tail, head, capacity, optical in self._backbone.kept:
@@ -103,7 +107,7 @@ class Examiner:
         return Finding("interfaces", tuple(nodes), is_overloaded=True) if nodes else None
 
     def _out_of_reach(self, moment: _Moment) -> Finding | None:
-        """Demand that the whole fleet could not carry, were it the only one."""
+        """A finding of a demand that the whole fleet could not carry, were it the only one."""
         most = self._posts
         for cause, link_range in (("sight", self._sight.link_range), ("fog", moment.link_range)):
             fewest = self._fewest_relays(moment, link_range, most)

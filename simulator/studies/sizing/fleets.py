@@ -33,7 +33,7 @@ class Replications(NamedTuple):
 class FleetSize(NamedTuple):
     relays: int
     posts: int | None = None
-    """None without batteries."""
+    """The most relays at work at once, or None without batteries."""
 
 
 def chooses_posts(scenario: Scenario) -> bool:
@@ -46,7 +46,7 @@ def varied_keys(scenario: Scenario) -> list[str]:
 
 
 def up_to(scenario: Scenario, most: int) -> list[FleetSize]:
-    """In the order of the search. More posts than relays would change nothing."""
+    """The fleets to try, in order. More posts than relays would change nothing."""
     relays, counts = scenario.settings.relays, range(most + 1)
     if not chooses_posts(scenario):
         return [FleetSize(count, relays.posts if relays.endurance else None) for count in counts]
@@ -54,7 +54,7 @@ def up_to(scenario: Scenario, most: int) -> list[FleetSize]:
 
 
 def with_fleet(scenario: Scenario, fleet: FleetSize) -> Scenario:
-    """Without the failures of relays that it then lacks."""
+    """The scenario with this fleet, and without the failures of relays that it then lacks."""
     settings, count = scenario.settings, fleet.relays
     keys = {"count": count, "posts": fleet.posts or settings.relays.posts}
     changes = {
@@ -74,7 +74,7 @@ def unreserved(scenario: Scenario) -> Scenario:
 
 
 def identity(scenario: Scenario) -> dict[str, Any]:
-    """A sweep's, but blind to the count and the availability asked for, which change no run."""
+    """A sizing's fingerprint: a sweep's, but blind to the count and the availability asked for."""
     document, settings, count = scenario.document, scenario.settings, limits.RELAYS.most
     if settings.relays.endurance:  # so many might pass the limit on flights
         count = 1 + max((failure.relay or 0 for failure in settings.failures), default=0)
@@ -113,7 +113,7 @@ def _affordable_runs(scenario: Scenario) -> int:
 
 
 def _is_random(scenario: Scenario) -> bool:
-    """Whatever is not known to ignore the seed counts, such as the user's own code."""
+    """Whether the seed may change a run, as is assumed of the user's own code."""
     terrain = scenario.settings.terrain
     fixed_motion = all(isinstance(node.motion, np.ndarray | Waypoints) for node in scenario.nodes)
     fixed_traffic = all(

@@ -12,7 +12,7 @@ from simulator.results.metrics.tables import aligned
 from simulator.results.store.files import sole_writer, write_record
 from simulator.results.store.provenance import Provenance
 from simulator.results.store.rows import FORMAT, SWEEP
-from simulator.results.sweeps import folder as sweeps
+from simulator.results.sweeps.folder import SIZE, SIZE_PLOT
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.keys.schema import Target
 from simulator.scenario.model import Scenario
@@ -58,8 +58,8 @@ def size(
                 interrupt.add_note(_so_far(study.trials))
             raise
         saved = study.close()
-        write_record(folder / sweeps.SIZE, {"format": FORMAT} | asdict(result))
-        plot_size(saved, result.tried, result.relays, result.answer, folder / sweeps.SIZE_PLOT)
+        write_record(folder / SIZE, {"format": FORMAT} | asdict(result))
+        plot_size(saved, result.tried, result.relays, result.answer, folder / SIZE_PLOT)
     return result
 
 

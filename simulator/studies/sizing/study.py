@@ -12,7 +12,7 @@ from simulator.results.metrics.availability import reaches
 from simulator.results.store.files import write_text
 from simulator.results.store.provenance import Provenance
 from simulator.results.store.rows import FORMAT, SCENARIO
-from simulator.results.sweeps import folder as sweeps
+from simulator.results.sweeps.folder import OWN_FILES, SweepFolder, run_key
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
 from simulator.studies.replication import replicate
@@ -37,7 +37,7 @@ class _Point:
     ordered: int
 
     def key(self, replication: int) -> str:
-        return sweeps.run_key(self.number, replication)
+        return run_key(self.number, replication)
 
 
 class Study:
@@ -77,7 +77,7 @@ class Study:
         self._ordered: dict[str, tuple[_Point, int]] = {}
         record = self._record(self._grid) | fleets.identity(scenario) | provenance.record()
         self._batch = Batch(
-            folder, sweeps.OWN_FILES, record, options, provenance.files, prepare=provenance.keep
+            folder, OWN_FILES, record, options, provenance.files, prepare=provenance.keep
         )
 
     @property
@@ -149,18 +149,18 @@ class Study:
 
     def diagnose(self, trial: Trial) -> list[dict[str, Any]]:
         """The obstacles in a trial's worst run. This is one more job, saved as the runs are."""
-        key = f"hindrances-{sweeps.run_key(self.trials.index(trial), trial.worst)}"
+        key = f"hindrances-{run_key(self.trials.index(trial), trial.worst)}"
         job = partial(diagnose, self._scenario, trial.fleet, trial.worst)
         return list(_sound(self._batch.run({key: job})[key], trial))
 
-    def close(self) -> sweeps.SweepFolder:
+    def close(self) -> SweepFolder:
         """Write the tables of the fleets that were tried, and the scenario with the best."""
         best = self._grid[self.trials.index(best_of(self.trials))]
         settings = renamed(best.scenario.settings, self._kept_names)
         write_text(self._folder / SCENARIO, as_yaml(settings))
         self._batch.record |= self._record(self._grid[: len(self.trials)])
         self._batch.mark("complete", failures=[])
-        saved = sweeps.SweepFolder(self._folder)
+        saved = SweepFolder(self._folder)
         saved.write_tables()
         warn_once(list(saved.finished[self._grid.index(best)].values()))
         return saved

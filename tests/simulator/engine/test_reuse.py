@@ -22,13 +22,13 @@ EVENTS = {
 
 def decided(folder, overrides, **code):
     """The logs, and the times at which a decision was worked out."""
-    times, decide = [], Controller._decide
+    times, decide = [], Controller.observe
 
     def spy(controller):
         times.append(controller._state.clock.time)
         return decide(controller)
 
-    with patch.object(Controller, "_decide", spy):
+    with patch.object(Controller, "observe", spy):
         return play("fog", folder, overrides, **code), times
 
 

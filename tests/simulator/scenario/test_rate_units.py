@@ -5,6 +5,7 @@ from pytest import approx
 
 from simulator import InputError, load_scenario, sweep
 from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.tables import means_table
 from simulator.scenario.model import as_yaml
 from simulator.studies.grid import Grid
 from tests.support.runs import play, profiles
@@ -84,7 +85,7 @@ def test_a_sweep_has_one_unit(write, tmp_path):
         (capacity, "Gbit/s") for capacity in (0.5, 2, 4)
     ]
     assert [row["mean_congestion"] for row in rows] == approx([2, 0.5, 0.25])
-    assert SweepFolder(tmp_path / "out").table()[0][0][0] == "links.capacity (Gbit/s)"
+    assert means_table(SweepFolder(tmp_path / "out")).rows[0][0] == "links.capacity (Gbit/s)"
 
 
 def test_a_saved_sweep_has_the_same_fingerprint(write):

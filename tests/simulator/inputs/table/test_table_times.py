@@ -3,6 +3,7 @@
 import pytest
 
 from simulator.mobility.traces.keys import Trace
+from simulator.mobility.traces.load import load_trace
 from tests.support.logs import NOON, lines, walk
 from tests.support.runs import along, track
 
@@ -201,7 +202,7 @@ def test_a_doubtful_time_is_refused(log, header, cells, words):
 def test_one_file_of_a_pattern_tells_day_from_month_for_all(write, a, b):
     write("a.csv", lines(walk("time", f"{a}/2024 12:00")))
     folder = write("b.csv", lines(walk("time", f"{b}/2024 12:00"))).parent
-    tracks = Trace(file=folder / "*.csv").load().tracks
+    tracks = load_trace(Trace(file=folder / "*.csv")).tracks
     assert {node: own[0, 0] - NOON for node, own in tracks.items()} == {"a": 15 * DAY, "b": 0}
 
 

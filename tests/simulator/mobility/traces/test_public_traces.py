@@ -45,10 +45,11 @@ def test_every_file_runs_or_is_refused_for_the_true_reason(public_data, tmp_path
         anchor = {"id": "anchor", "position": [0, 0]}
         scenario = {"duration": 120, "nodes": [{"trace": {"file": path}}, anchor]}
         scenario |= {"traffic": [{"model": "random", "pairs": 2}], "relays": {"count": 1}}
+        has_places = "lcd2" in path.name  # each report has its station's time and place
         if "no_locations" in path.name:
             with pytest.raises(InputError, match="has no location events"):
                 load_scenario(scenario)
-        elif path.parent.name in ("buildings", "terrain", "weather"):
+        elif path.parent.name in ("buildings", "terrain", "weather") and not has_places:
             with pytest.raises(InputError, match=r"known format|not a text|known as lat|no header"):
                 load_scenario(scenario)
         else:

@@ -42,7 +42,7 @@ class Shading:
         note.set(fontsize=7, path_effects=HALO, zorder=1, in_layout=False)
 
 
-def relief_of(backdrop: Backdrop, box: Floats, pixels: int = 1400) -> Shading:
+def shading_of(backdrop: Backdrop, box: Floats, pixels: int = 1400) -> Shading:
     """The shading of `box`, with `pixels` along its longer side. Unknown ground is white."""
     size = box[1] - box[0]
     with styled():

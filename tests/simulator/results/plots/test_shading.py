@@ -10,7 +10,7 @@ from placement import Terrain
 from simulator import load_scenario, run
 from simulator.inputs.errors import InputError
 from simulator.results.plots.animation import animate
-from simulator.results.plots.relief import relief_of
+from simulator.results.plots.shading import shading_of
 from simulator.results.plots.style import BUILDING
 from simulator.results.store.backdrop import MOST_CELLS, Backdrop
 from simulator.results.store.folder import RunFolder
@@ -35,7 +35,7 @@ def test_a_courtyard_stays_open_whichever_way_its_ring_runs(turn):
     yard = shapely.box(20, 70, 30, 80).exterior.coords[::turn]
     block = shapely.Polygon(shapely.box(10, 60, 40, 90).exterior, [yard])
     parts = shapely.MultiPolygon([block, shapely.box(70, 10, 90, 30)])
-    relief = relief_of(Backdrop.of(Terrain(buildings=[(parts, 9)])), SQUARE, 100)
+    relief = shading_of(Backdrop.of(Terrain(buildings=[(parts, 9)])), SQUARE, 100)
     assert pixel(relief, 15, 75) == pixel(relief, 80, 20) == ImageColor.getrgb(BUILDING)
     assert pixel(relief, 25, 75) == pixel(relief, 15, 25) == (255, 255, 255)
 
@@ -43,7 +43,7 @@ def test_a_courtyard_stays_open_whichever_way_its_ring_runs(turn):
 def test_a_hill_is_lit_from_the_north_west():
     x, y = np.meshgrid(np.arange(101), np.arange(101))
     cone = np.maximum(0, 30 - np.hypot(x - 35, y - 65))
-    relief = relief_of(Backdrop.of(Terrain(cone, 1)), SQUARE, 100)
+    relief = shading_of(Backdrop.of(Terrain(cone, 1)), SQUARE, 100)
     assert sum(pixel(relief, 25, 75)) > sum(pixel(relief, 45, 55)) + 100
     assert relief.ground.startswith("Ground from 0 m (pale) to 30 m")
 
