@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import compress, islice
 from typing import NoReturn
 
 import numpy as np
@@ -33,6 +33,8 @@ class Column:
         self.number = number
         """The column's place in the table, counted from 1."""
         self.heading = heading
+        self.chooses_rows = False
+        """Whether the column has decided which rows are used."""
         self._file, self._lines = file, lines
         self._packed: list[bytes] = []
 
@@ -67,6 +69,15 @@ class Column:
             if len(cells) > count:
                 self.extend(cells[:-count])
             count -= min(count, len(cells))
+        self.__dict__.pop("sample", None)
+
+    def keep(self, rows: Bools) -> None:
+        """Drop the cells of all rows but these."""
+        chunks, self._packed, done = self.chunks(), [], 0
+        for cells in chunks:
+            if kept := list(compress(cells, rows[done : done + len(cells)].tolist())):
+                self.extend(kept)
+            done += len(cells)
         self.__dict__.pop("sample", None)
 
     def contains(self, text: str) -> bool:

@@ -23,9 +23,10 @@ class NoTable(BadValue):
 class Finder:
     """Looks through a file's opening rows for where its table begins."""
 
-    def __init__(self, file: TextFile, sheet: str | None) -> None:
+    def __init__(self, file: TextFile, sheet: str | None, meant: str = "") -> None:
+        """Look on the `sheet` that the scenario names, or else on one called `meant`, or on all."""
         self._file = file
-        self._openings = [(sheet, sheet.opening()) for sheet in sheets(file, sheet)]
+        self._openings = [(sheet, sheet.opening()) for sheet in sheets(file, sheet, meant)]
         file.line = 0
 
     def first(self, is_header: HeaderTest) -> Start | None:

@@ -44,6 +44,28 @@ def _zone(text: str) -> str:
     return text
 
 
+def _wanted_values(value: object) -> tuple[str, ...]:
+    cells = value if isinstance(value, list | tuple) else [value]
+    if not cells or any(isinstance(cell, dict | list) for cell in cells):
+        raise BadValue("expected a value or a list of values, such as [active, planned]")
+    return tuple("" if cell is None else str(cell) for cell in cells)
+
+
+def _conditions(value: object) -> object:
+    if not isinstance(value, dict):
+        raise BadValue(
+            f"expected {{COLUMN: VALUE}}, such as {{status: active}}, got {quoted(value)}"
+        )
+    return value
+
+
+_Wanted = Annotated[
+    tuple[str, ...],
+    BeforeValidator(_wanted_values),
+    WithJsonSchema({"type": ["array", "string", "number", "boolean", "null"]}),
+]
+Where = Annotated[dict[Name, _Wanted], BeforeValidator(_conditions)]
+"""The key `where` of a table or a map: the values that a row must have, by column."""
 ColumnName = Annotated[str | int, BeforeValidator(_heading_or_number)]
 TimeUnit = Annotated[str, one_of(TIME_UNITS, "unit"), WithJsonSchema({"enum": list(TIME_UNITS)})]
 
@@ -68,6 +90,8 @@ class TableKeys(Section):
 
     sheet: Name | None = None
     """The sheet of a workbook to read, by name or by number from 1."""
+    where: Where | None = None
+    """The rows to use: those with this value, or one of these values, in each column named."""
     time_unit: TimeUnit | None = None
     """The unit of times that are bare numbers."""
     time_format: Annotated[Name, AfterValidator(_pattern)] | None = None

@@ -39,13 +39,15 @@ class Sheet(NamedTuple):
         return rows
 
 
-def sheets(file: TextFile, wanted: str | None) -> list[Sheet]:
-    """The ways to read a file as rows. `wanted` picks one sheet of a workbook."""
+def sheets(file: TextFile, wanted: str | None, meant: str = "") -> list[Sheet]:
+    """The ways to read a file as rows. `wanted` picks a sheet, as does `meant` if it is there."""
     if file.is_workbook:
         from simulator.inputs.table.workbook import Workbook
 
         book = Workbook(file)
-        return [Sheet(name, partial(book.rows, name)) for name in book.sheet_names(wanted)]
+        names = book.sheet_names(wanted)
+        names = [name for name in names if name.strip().lower() == meant.lower()] or names
+        return [Sheet(name, partial(book.rows, name)) for name in names]
     if wanted:
         raise BadValue("is not a workbook, so it has no sheet to pick")
     return [Sheet(delimiter, partial(_split, file, delimiter)) for delimiter in DELIMITERS]

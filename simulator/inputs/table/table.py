@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple
 
 from simulator.inputs import limits, values
@@ -11,7 +11,7 @@ from simulator.inputs.errors import BadValue, listed, quoted, suggestion
 from simulator.inputs.limits import Limit
 from simulator.inputs.rates import rate_unit
 from simulator.inputs.table import numbers
-from simulator.inputs.table.column import Column
+from simulator.inputs.table.column import Bools, Column
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.sheets import Sheet
 from simulator.inputs.text import TextFile
@@ -102,6 +102,13 @@ class Table:
         example = ", ".join(f"{role}: HEADING" for role in roles)
         headings = listed((str(column) for column in self.columns if column.heading.text), 10)
         return BadValue(f"none of {headings} is known as {what}; set columns: {{{example}}}")
+
+    def keep(self, rows: Bools) -> None:
+        """Drop all rows but these."""
+        if not rows.all():
+            for column in self.columns:
+                column.keep(rows)
+            self.lines[:] = array("l", compress(self.lines, rows.tolist()))
 
     def drop_footnotes(self) -> list[str]:
         """Leave out the totals and lone sentences at the table's foot, and return any notice."""
