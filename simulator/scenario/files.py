@@ -53,6 +53,7 @@ def _sndlib_matrices(folder: Path) -> list[Path]:
 
 
 def _sidecars(tile: Path) -> Iterator[Path]:
+    tile = tile.with_suffix("") if tile.suffix.lower() == ".gz" else tile
     for suffix in (".prj", ".tfw", ".tifw", ".wld", f"{tile.suffix}.aux.xml", f"{tile.suffix}.msk"):
         lower = tile.with_suffix(suffix)
         yield lower if os.path.isfile(lower) else tile.with_suffix(suffix.upper())  # noqa: PTH113

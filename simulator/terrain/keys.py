@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.fields import Coordinate, File, Length, Section, rule
+from simulator.inputs.fields import Coordinate, File, Length, Number, Section, rule
 from simulator.terrain.hills import Hills
 
 MAST, ALTITUDE = 5.0, 120.0
@@ -45,7 +45,7 @@ class TerrainKeys(Section):
     """Ground and buildings, which block beams."""
 
     elevation: LocalFile | None = None
-    """A file or a pattern of tiles: GeoTIFF, SRTM .hgt(.zip) or ESRI ASCII."""
+    """A file or a pattern of tiles: GeoTIFF, SRTM .hgt, ESRI ASCII or x y z; packed or not."""
     hills: Hills | None = None
     crs: Crs | None = None
     """The coordinate system of a file that states none.
@@ -54,6 +54,10 @@ class TerrainKeys(Section):
     """
     height_unit: Annotated[str, BeforeValidator(_length_unit)] | None = None
     """The unit of the elevation file's heights, where it does not say; m by default."""
+    nodata: Number | None = None
+    """A stored number that marks a void in the elevation file, which does not declare it."""
+    sea_level: Coordinate | None = None
+    """The height of the water, to which lower ground is raised and large voids are filled."""
     buildings: LocalFile | None = None
     """Footprints in GeoJSON, in WGS84 unless crs is local."""
     building_height: Length = 10.0
@@ -67,4 +71,7 @@ class TerrainKeys(Section):
             raise BadValue("does not go together with elevation", "hills")
         if not (self.elevation or self.hills or self.buildings):
             raise BadValue("needs elevation, hills or buildings")
+        for key in ("nodata", "sea_level"):
+            if getattr(self, key) is not None and not self.elevation:
+                raise BadValue("needs elevation", key)
         return self

@@ -1,7 +1,10 @@
 """Elevation files whose heights come from a closed form, written without the readers' code."""
 
+import re
+
 import numpy as np
 import rasterio
+import yaml
 from pyproj import Geod, Transformer
 from rasterio import Affine
 
@@ -59,6 +62,11 @@ def scenario(terrain, **keys):
     }
     given = {key: value for key, value in (base | keys).items() if value is not None}
     return load_scenario(given | {"terrain": terrain})
+
+
+def pasted(message):
+    """The keys that a notice or a refusal says to add to `terrain`."""
+    return yaml.safe_load("\n".join(re.findall(r"`(\w+: [^`]+)`", str(message))))
 
 
 def error_of(loaded):

@@ -10,7 +10,7 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import under
 from simulator.inputs.patterns import matching
-from simulator.terrain.files import voids
+from simulator.terrain.files import voids, water
 from simulator.terrain.files.formats import open_tile
 from simulator.terrain.files.projection import OnEarth, Origin
 from simulator.terrain.files.sheet import MapSheet, Notices
@@ -35,7 +35,7 @@ class Mosaic:
         project = cache(lambda crs: OnEarth(crs, origin))
         tiles = [open_tile(path) for path in self.paths]
         self._sheets = [MapSheet(tile, keys, project, notices) for tile in tiles]
-        self._notices = notices
+        self._keys, self._notices = keys, notices
 
     def ground(self, reach: Mapping[str, Floats], needed: Box, border: float) -> Ground:
         """The ground of `needed` and a border. It must be whole between the points of `reach`."""
@@ -45,13 +45,18 @@ class Mosaic:
         with under("elevation"):
             starts, low, high = self._window(grid, needed, border)
             heights = self._joined(starts, low, high)
+        sea, cell_size = self._keys.sea_level, _cell_size(grid, points[0])
+        if self._keys.nodata is None and sea is None:
+            water.note_zeros(heights, cell_size, self._notices)
+        dry = grid.cells(points) - low if sea is None else None
         try:
-            filled = voids.fill(heights, grid.cells(points) - low, _cell_size(grid, points[0]))
+            filled = voids.fill(heights, dry, cell_size)
         except voids.LargeVoid as void:
             place = grid.projection.named(grid.places(void.cell[None] + low)[0])
             raise BadValue(
-                f"the ground is missing where nodes or their beams go: a void of {void.size:,} "
-                f"cells around {place} is too large to fill; {self._extent()}{self._hint(heights)}",
+                "the ground is missing where nodes or their beams go: a void of "
+                f"{void.cells.sum():,} cells around {place} is too large to fill; "
+                f"{self._extent()}{self._hint(heights)}; {water.advice(heights, void.cells)}",
                 "elevation",
             ) from None
         if filled.any():
@@ -60,6 +65,10 @@ class Mosaic:
                 f"small voids are filled from the ground around them: {filled.sum():,} of "
                 f"{filled.size:,} cells, the first at {place}"
             )
+        if sea is None:
+            water.note_sea_floor(heights, self._notices)
+        else:
+            water.flood(heights, sea, self._notices)
         cells = Box(-0.5, -0.5, *(high - low - 0.5)).lattice(9)
         return Ground.warped(heights, grid.places(cells + low), cells)
 
@@ -114,7 +123,7 @@ class Mosaic:
                 )
             np.copyto(part, own, where=np.isnan(part))
             if sheet.tile.notice:
-                self._notices["elevation", "sidecar"] = sheet.tile.notice
+                self._notices["elevation", "file"] = f"{sheet.tile.path.name}: {sheet.tile.notice}"
             if (
                 sheet.tile.why_void
                 and np.isnan(own).any()

@@ -19,6 +19,8 @@ Notices = dict[Key, str]
 VOID_MARKS = (-32768, -32767, -9999, -999, 32767, 65535)
 LOWEST, HIGHEST = -500.0, 9000.0
 """The bounds of all land, in metres. Any height outside them marks a void."""
+DEEPEST = -11_100.0
+"""The bound of the sea floor in metres, which takes the place of `LOWEST` under a sea."""
 FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
 
 
@@ -29,6 +31,8 @@ class MapSheet:
         self, tile: Tile, keys: TerrainKeys, project: Callable[[CRS], Projection], notices: Notices
     ) -> None:
         self.tile, self.size = tile, np.array([tile.columns, tile.rows])
+        self._sea = keys.sea_level
+        self._marks = VOID_MARKS if keys.nodata is None else (*VOID_MARKS, keys.nodata)
         terms = np.array(tile.transform).reshape(2, 3)
         self._axes, self._corner = terms[:, :2], terms[:, 2]
         if not np.isfinite(terms).all() or not np.linalg.det(self._axes):
@@ -73,11 +77,12 @@ class MapSheet:
         """The heights of these rows and columns in metres, with NaN for voids, declared or not."""
         with reading(self.tile.path):
             stored = self.tile.read(rows, columns)
-        stored[np.isin(stored, VOID_MARKS)] = np.nan
+        stored[np.isin(stored, self._marks) | (stored == np.float32(self._marks[-1]))] = np.nan
         with np.errstate(over="ignore", invalid="ignore"):
             heights: Floats = (stored * self.tile.scale + self.tile.offset) * self._metres
-        heights[(heights < LOWEST) | (heights > HIGHEST)] = np.nan
-        return heights
+        lowest = LOWEST if self._sea is None else DEEPEST
+        heights[(heights < lowest) | (heights > HIGHEST)] = np.nan
+        return heights if self._sea is None else np.maximum(heights, self._sea)
 
 
 def _crs(tile: Tile, keys: TerrainKeys, notices: Notices) -> CRS | None:

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from placement.network import Bools, Floats
+from placement.network import Bools, Floats, Ints
 from simulator.inputs import limits
 
 DEEPEST_CELLS, DEEPEST_METRES = 5, 200.0
@@ -13,13 +13,13 @@ _NEIGHBOURHOOD = 0.999 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])
 
 
 class LargeVoid(Exception):
-    """The error for a void in the way that is too large to fill, with a cell of it and its size."""
+    """The error for a void in the way that is too large to fill, with its cells and one of them."""
 
-    def __init__(self, cell: Floats, size: int) -> None:
-        self.cell, self.size = cell, size
+    def __init__(self, cell: Floats, cells: Bools) -> None:
+        self.cell, self.cells = cell, cells
 
 
-def fill(heights: Floats, reach: Floats, cell_size: float) -> Bools:
+def fill(heights: Floats, reach: Floats | None, cell_size: float) -> Bools:
     """Fill the small voids in place, and say which cells those are.
 
     A large void stays, unless it touches the convex hull of the cells `reach`: that raises.
@@ -33,6 +33,16 @@ def fill(heights: Floats, reach: Floats, cell_size: float) -> Bools:
     deep = ndimage.binary_erosion(missing, iterations=steps, border_value=1)
     voids, _ = ndimage.label(missing)
     large = np.isin(voids, np.unique(voids[deep]))
+    if reach is not None:
+        _check_out_of_the_way(voids, large, reach)
+    small: Bools = missing & ~large
+    limits.VOID_CELLS.check(int(small.sum()), "elevation")
+    if small.any():
+        heights[small] = _membrane(heights, small)
+    return small
+
+
+def _check_out_of_the_way(voids: Ints, large: Bools, reach: Floats) -> None:
     cells = np.argwhere(large)[:, ::-1]
     hull = shapely.multipoints((reach[:, None] + _NEIGHBOURHOOD).reshape(-1, 2)).convex_hull
     shapely.prepare(hull)
@@ -42,12 +52,7 @@ def fill(heights: Floats, reach: Floats, cell_size: float) -> Bools:
         own = voids == voids[row, column]
         in_the_way = in_the_way[own[in_the_way[:, 1], in_the_way[:, 0]]]
         middle = np.linalg.norm(in_the_way - in_the_way.mean(axis=0), axis=1).argmin()
-        raise LargeVoid(in_the_way[middle].astype(float), int(own.sum()))
-    small: Bools = missing & ~large
-    limits.VOID_CELLS.check(int(small.sum()), "elevation")
-    if small.any():
-        heights[small] = _membrane(heights, small)
-    return small
+        raise LargeVoid(in_the_way[middle].astype(float), own)
 
 
 def _membrane(heights: Floats, unknown: Bools) -> Floats:

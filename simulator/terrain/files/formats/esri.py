@@ -1,6 +1,5 @@
 """ESRI ASCII grids. GDAL's reader takes a word that is no number for 0, so they are read here."""
 
-import codecs
 import math
 import re
 from functools import partial
@@ -9,26 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from placement.network import Floats
-from simulator.inputs import values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.text import TextFile
-from simulator.terrain.files.formats.tile import Tile, beside
+from simulator.terrain.files.formats.tile import Tile, beside, height_in, text_of
 
 _HEADER_LINE = re.compile(
     r"^[ \t]*(ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|d[xy]|nodata(?:_value)?)"
     r"[ \t]+(\S+)",
     re.IGNORECASE | re.MULTILINE,
 )
-_NO_NUMBER = ("nan", "-nan", "na", "null", "*")
 
 
-def recognises(path: Path, head: bytes) -> bool:
-    return bool(_HEADER_LINE.match(_text(head).lstrip()))
+def recognises(head: bytes) -> bool:
+    return bool(_HEADER_LINE.match(text_of(head).lstrip()))
 
 
 def open_tile(path: Path, head: bytes) -> Tile:
-    lines = _HEADER_LINE.findall(_text(head))
-    header = {key.lower().replace("centre", "center"): _number(word) for key, word in lines}
+    lines = _HEADER_LINE.findall(text_of(head))
+    header = {key.lower().replace("centre", "center"): height_in(word) for key, word in lines}
 
     def stated(*keys: str) -> float:
         for key in keys:
@@ -67,7 +64,7 @@ def _read(path: Path, shape: tuple[int, int], void: float, rows: slice, columns:
                 words += line.replace("\x1a", "").split()
             while len(words) >= width:
                 if rows.start <= row < rows.stop:
-                    kept[row - rows.start] = [_number(word) for word in words[columns]]
+                    kept[row - rows.start] = [height_in(word) for word in words[columns]]
                 del words[:width]
                 row += 1
         if words or row != shape[0]:
@@ -75,14 +72,3 @@ def _read(path: Path, shape: tuple[int, int], void: float, rows: slice, columns:
             raise BadValue(f"has {found:,} values, but ncols x nrows is {math.prod(shape):,}")
     kept[kept == void] = np.nan
     return kept
-
-
-def _number(word: str) -> float:
-    if word.lower() in _NO_NUMBER or word.lower().endswith(("e+38", "e+038", "e+308")):
-        return math.nan
-    return values.number(word.replace(",", "."))
-
-
-def _text(head: bytes) -> str:
-    wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return head.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\r", "\n")

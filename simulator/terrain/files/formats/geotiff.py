@@ -23,9 +23,13 @@ _SETTINGS = {
     "GTIFF_IGNORE_READ_ERRORS": "NO",
     "GTIFF_REPORT_COMPD_CS": "YES",
 }
+_PICTURE = (
+    "its 8-bit values, from 0 to 255, are taken as heights, but such a file is usually a picture "
+    "of shaded relief; if so, download the elevation model instead"
+)
 
 
-def recognises(path: Path, head: bytes) -> bool:
+def recognises(head: bytes) -> bool:
     return head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
@@ -33,6 +37,7 @@ def open_tile(path: Path, head: bytes) -> Tile:
     with _opened(path) as file:
         if file.count > 2 or "complex" in file.dtypes[0] or file.colorinterp[0].name == "palette":
             raise BadValue("is a picture, not a grid of heights")
+        is_8_bit = file.dtypes[0] == "uint8" and file.scales[0] == 1 and not file.units[0]
         return Tile(
             path,
             columns=file.width,
@@ -43,6 +48,7 @@ def open_tile(path: Path, head: bytes) -> Tile:
             unit=file.units[0] or None,
             scale=file.scales[0],
             offset=file.offsets[0],
+            notice=_PICTURE if is_8_bit else None,
             why_void=partial(_why_void, path),
         )
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from placement.network import Floats
-from simulator.inputs import archives, limits
 from simulator.inputs.errors import BadValue
+from simulator.terrain.files.formats.packed import Packed
 from simulator.terrain.files.formats.tile import Tile
 from simulator.terrain.files.projection import WGS84
 
@@ -17,40 +17,29 @@ _SHAPES = {2 * rows * columns: (rows, columns) for rows, columns in [(3601, 1801
 _CORNER = re.compile(r"([NS])([0-8]\d|90)_?([EW])([01]\d\d)", re.IGNORECASE)
 
 
-def recognises(path: Path, head: bytes) -> bool:
-    name = _member(path, head) or path.name
-    return name.lower().endswith(".hgt")
-
-
-def open_tile(path: Path, head: bytes) -> Tile:
-    member = _member(path, head)
-    corner = _CORNER.search(Path(member or "").name) or _CORNER.search(path.name)
+def open_tile(path: Path, packed: Packed | None) -> Tile:
+    corner = _CORNER.search(Path(packed.name if packed else "").name) or _CORNER.search(path.name)
     if not corner:
         raise BadValue("an SRTM tile is placed by its name, which must be like N43E007.hgt")
     south = int(corner[2]) if corner[1] in "Nn" else -int(corner[2])
     west = int(corner[4]) if corner[3] in "Ee" else -int(corner[4])
-    size = archives.member_size(path, member) if member else path.stat().st_size
+    size = packed.size() if packed else path.stat().st_size
     side = round((size / 2) ** 0.5)
     rows, columns = _SHAPES.get(size, (side, side))
     if 2 * rows * columns != size or side < 2:
         raise BadValue(f"has {size:,} bytes, which is no square of posts; it may be cut short")
     dx, dy = 1 / (columns - 1), 1 / (rows - 1)
     transform = (dx, 0, west - dx / 2, 0, -dy, south + 1 + dy / 2)
-    read = partial(_read, path, member, columns)
+    read = partial(_read, path, packed, columns)
     return Tile(path, columns, rows, transform, read, crs=WGS84, unit="m")
 
 
-def _member(path: Path, head: bytes) -> str | None:
-    zipped = head.startswith(archives.SIGNATURE)
-    return archives.main_member(path, limits.FILE_BYTES) if zipped else None
-
-
-def _read(path: Path, member: str | None, width: int, rows: slice, columns: slice) -> Floats:
+def _read(path: Path, packed: Packed | None, width: int, rows: slice, columns: slice) -> Floats:
     size = 2 * width * (rows.stop - rows.start)
-    with archives.open_member(path, member) if member else path.open("rb") as stream:
+    with packed.open() if packed else path.open("rb") as stream:
         stream.seek(2 * width * rows.start)
         data = stream.read(size)
-        while member and stream.read(1 << 20):  # a zip's checksum is tested at its end
+        while packed and stream.read(1 << 20):  # an archive's checksum is tested at its end
             pass
     if len(data) < size:
         raise EOFError

@@ -1,5 +1,8 @@
 """The tile that every elevation format gives, and what the formats' readers share."""
 
+import codecs
+import gzip
+import math
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -8,11 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from placement.network import Floats
+from simulator.inputs import values
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.text import TextFile
 
 Transform = tuple[float, float, float, float, float, float]
 """A map (a, b, c, d, e, f) of cells: x = a column + b row + c, and y = d column + e row + f."""
+_NO_NUMBER = ("", "nan", "-nan", "na", "null", "*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,7 @@ def reading(path: Path) -> Iterator[None]:
         yield
     except BadValue as error:
         raise InputError(f"{path}: {error}") from None
-    except (EOFError, zlib.error, zipfile.BadZipFile):
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile):
         raise InputError(f"{path}: is damaged or cut short") from None
     except OSError as error:
         raise InputError(f"{path}: {(error.strerror or str(error)).lower()}") from None
@@ -56,3 +61,16 @@ def beside(path: Path, *suffixes: str) -> str | None:
             with TextFile(path.with_suffix(suffix)) as file:
                 return file.head().strip()
     return None
+
+
+def height_in(word: str) -> float:
+    """The number in a word of a text grid, or NaN if the word marks a void."""
+    if word.lower() in _NO_NUMBER or word.lower().endswith(("e+38", "e+038", "e+308")):
+        return math.nan
+    return values.number(word.replace(",", "."))
+
+
+def text_of(head: bytes) -> str:
+    """A file's first bytes as text, to tell its format by."""
+    wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return head.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\r", "\n")
