@@ -11,13 +11,25 @@ from simulator.inputs.text import TextFile
 from simulator.inputs.values import NUMBER, number
 from simulator.mobility.traces.recording import Recording
 
-_HINT = "if the file is 3D, start it with a line #3D"
+_HINT = "if the file is 3D, start it with a line #3D; if it is a table, set columns"
+_3D = re.compile(r"\s*#\s*3D", re.I)
+_WIDEST_TABLE = 20
 
 
 def recognises(head: str) -> bool:
-    first = re.search(r"^[ \t]*[^#\s].*", head, re.M)
-    words = first[0].split()[:3] if first else []
-    return len(words) == 3 and all(re.fullmatch(NUMBER, word) for word in words)
+    rows = [line.split() for line in re.findall(r"^[ \t]*[^#\s].*", head, re.M)[:100]]
+    words = rows[0][:3] if rows else []
+    are_numbers = len(words) == 3 and all(re.fullmatch(NUMBER, word) for word in words)
+    return are_numbers and (bool(_3D.match(head)) or not _are_a_table(rows))
+
+
+def _are_a_table(rows: list[list[str]]) -> bool:
+    """Whether rows are short and equally wide, and do not begin at one time, as nodes do."""
+    width, firsts = len(rows[0]), [row[0] for row in rows]
+    if len(rows) < 4 or width > _WIDEST_TABLE or any(len(row) != width for row in rows[:-1]):
+        return False
+    starts_at_zero = sum(not first.strip("0.") for first in firsts)
+    return 2 * starts_at_zero < len(rows) and (width % 3 > 0 or len(set(firsts)) > 1)
 
 
 def read(file: TextFile, recording: Recording) -> None:
@@ -43,7 +55,7 @@ def params_beside(trace: Path) -> Path:
 
 def _marked_3d(file: TextFile) -> bool:
     """Whether a comment or the .params file says 3D; `dim=3` and the count of numbers cannot."""
-    if re.match(r"\s*#\s*3D", file.head(), re.I):
+    if _3D.match(file.head()):
         return True
     params = params_beside(file.path)
     if not params.is_file():

@@ -6,34 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from simulator.inputs import values
-from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.table import places, unprotected
-from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, short_headed
+from simulator.inputs.errors import BadValue, listed, quoted
+from simulator.inputs.table import accounts, places, unprotected
+from simulator.inputs.table.column import Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.finder import Finder, NoTable
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.keys import TableKeys
 from simulator.inputs.table.table import Table
 from simulator.inputs.table.time import timing
 from simulator.inputs.table.time.times import Kind, Times, date_order, is_guess
-from simulator.inputs.table.vocabulary import NEUTRAL
 from simulator.inputs.text import TextFile
-from simulator.mobility.traces.identity import Motion, id_column
-from simulator.mobility.traces.keys import TraceRoles
+from simulator.mobility.traces import advice, unread
+from simulator.mobility.traces.identity import ONE_NODE, id_column
+from simulator.mobility.traces.keys import Trace
+from simulator.mobility.traces.motion import Motion
 from simulator.mobility.traces.pieces import sole_node
 from simulator.mobility.traces.recording import Recording
 
 _JSON_OR_XML = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{]|<[?!]|<[\w:.-]+(\s+[\w:]+=|\s*/>|>[^,;\t]))')
 _FLAGS = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
-_VOID_MARKS = {
-    "valid": {"0", "false", "no", "n", "v"},
-    "validity": {"0", "false", "no", "n", "v"},
-    "visible": {"false"},
-    "status": {"v", "void", "invalid", "no fix"},
-    "outlier": {"1", "true", "yes"},
-    "quality": {"0", "invalid", "no fix"},
-    "fix": {"0", "false", "no", "none", "invalid", "no fix", "nofix", "no_fix"},
-}
-"""The cells by which a receiver disowns a fix, by the word in their column's heading."""
 _NO_LATITUDE = (91, 99, 181, 999, 9999, 99999)
 """The latitudes, of either sign, that AIS and data loggers write when they have no place."""
 _MOST_UNNAMED = 0.2
@@ -51,14 +41,12 @@ def recognises(file: TextFile) -> bool:
     return True
 
 
-def read(
-    files: Sequence[TextFile], recording: Recording, keys: TableKeys, roles: TraceRoles | None
-) -> None:
+def read(files: Sequence[TextFile], recording: Recording, keys: Trace) -> None:
     """Add the fixes of all the tables at once, since any of them may tell day from month."""
     logs = []
     for file in files:
         with file:
-            logs.append(_Log(file, keys, roles or TraceRoles(), recording.stated_geographic))
+            logs.append(_Log(_table(file, keys), keys))
     logs = [log for log in logs if len(log.table)]
     with files[0]:
         order = date_order([log.times for log in logs], keys.time_zone)
@@ -69,22 +57,26 @@ def read(
             log.record(recording, order, keys.time_zone)
 
 
+def _table(file: TextFile, keys: Trace) -> Table:
+    named = keys.columns.given() if keys.columns else {}
+    start = Finder(file, keys.sheet).by_headings(named, _has_place_and_time, places.has_place)
+    return Table(file, start)
+
+
 class _Log:
     """One file, with its roles settled."""
 
-    def __init__(
-        self, file: TextFile, keys: TableKeys, roles: TraceRoles, geographic: bool | None
-    ) -> None:
-        named = roles.given()
-        start = Finder(file, keys.sheet).by_headings(named, _has_place_and_time, places.has_place)
-        self.table = table = Table(file, start)
-        self._named = table.named(named)
+    def __init__(self, table: Table, keys: Trace) -> None:
+        self.table, self._keys = table, keys
+        self._named = table.named(keys.columns.given() if keys.columns else {})
         if not len(table):
             return
-        if not table.has_header and not named:
-            raise table.lacks("its time and place", "time", "latitude", "longitude")
+        if keys.one_node and "id" in self._named:
+            raise BadValue("one_node and columns.id contradict each other; drop one")
+        self._notices = table.drop_footnotes()
+        self._notices += accounts.keep_rows(table, keys.where, unread.NO_FIX)
         self._free = [column for column in table.columns if column not in self._named.values()]
-        self._places = places.read_places(table, self._named, geographic)
+        self._places = self._read_places()
         self._take(*self._places.roles.values())
         times = timing.read_times(self._free, self._named, keys, self._places.decimal_mark)
         if times is None:
@@ -92,6 +84,35 @@ class _Log:
         self.times: Times = times
         self._take(*times.columns)
         self._take(*(c for c in self._free if places.is_unit_column(c, "length")))
+        self._ends = self._read_ends()
+
+    def _read_places(self) -> places.Places:
+        """The rows' places. If nothing names them, the refusal gives all that is to be named."""
+        table, named = self.table, self._named
+        try:
+            if not table.has_header and not named:
+                raise table.lacks("its time and place", "time", "latitude", "longitude")
+            return places.read_places(table, named, self._keys.geographic)
+        except BadValue as error:
+            is_named = named.keys() & {*places.PLANE, *places.GLOBE}
+            if is_named or places.has_place([column.heading for column in table.columns]):
+                raise
+            raise advice.likely_columns(table, named, self._keys) or error from None
+
+    def _read_ends(self) -> Times | None:
+        """The times until which the rows hold, if a column gives them."""
+        column = self._named.get("end") or short_headed(self._free, "lasttime until")
+        if column is None or not column.sample:
+            return None
+        named = {"time": column}
+        if len(self.times.columns) == 2 and self.times.dated:
+            named["date"] = self.times.columns[0]
+        ends = timing.read_times([], named, self._keys, self._places.decimal_mark)
+        if ends is None or ends.dated != self.times.dated:
+            raise BadValue(f"{column} and the time must both have dates, or both have none")
+        self._named["end"] = column
+        self._take(column)
+        return ends
 
     def record(self, recording: Recording, order: str, zone: str | None) -> None:
         place, times = self._places, self.times
@@ -112,14 +133,33 @@ class _Log:
         rows = np.flatnonzero(kept)
         rows = rows[nodes[rows].argsort(kind="stable")]
         by_node = np.split(rows, np.flatnonzero(np.diff(nodes[rows])) + 1)
+        ends = self._ends and self._ends.resolved(order, zone, nodes)
         for own in sorted(by_node, key=lambda own: own[0]):
-            if len(placed := _placed(fixes[own])):
+            held = fixes[own] if ends is None else self._with_waits(fixes[own], ends[own], own)
+            if len(placed := _placed(held)):
                 recording.add_all(names[nodes[own[0]]], placed)
         recording.local_time |= times.is_local and not zone
         recording.times_of_day |= times.kind is Kind.CLOCK
         recording.bare_times |= not times.has_unit
-        recording.has_heights |= any(map(_holds_heights, self._free))
+        recording.has_heights |= any(map(unread.holds_heights, self._free))
         recording.own_zero = times.own_zero(seconds[kept])
+
+    def _with_waits(self, fixes: Floats, ends: Floats, rows: Ints) -> Floats:
+        """A node's fixes, each followed by a copy of it at the end of its wait."""
+        order = fixes[:, 0].argsort(kind="stable")
+        fixes, ends = fixes[order], ends[order]
+        starts = fixes[:, 0]
+        nexts = np.r_[starts, np.inf][starts.searchsorted(starts, side="right")]
+        if (wrong := (ends < starts) | (ends > nexts)).any():
+            column = self._named["end"]
+            column.fail(
+                int(rows[order][wrong.argmax()]),
+                f"{column} is read as the end of a wait, but does not lie between this fix and "
+                "the node's next; if it means something else, give it another heading",
+            )
+        waits = np.flatnonzero(ends > starts)
+        copies = np.column_stack([ends[waits], fixes[waits, 1:]])
+        return np.insert(fixes, waits + 1, copies, axis=0)
 
     def _take(self, *columns: Column) -> None:
         self._free = [column for column in self._free if column not in columns]
@@ -143,8 +183,6 @@ class _Log:
         void = ~np.isfinite(x + y) & (present != 0)
         if self._places.geographic:
             void |= np.isin(np.abs(y), _NO_LATITUDE)
-            for column in self._free:
-                void |= _marked_void(column)
         recording.pass_over("with a blank or void position", self._lines(kept & void))
         kept &= ~void
         for column in filter(None, [self._named.get("present")]):
@@ -161,6 +199,7 @@ class _Log:
             message = (
                 f"{lacking.sum():,} of {kept.sum():,} rows lack {what}; fill it in on each row"
             )
+            message += f", or if all are of one node, {ONE_NODE}" * (what == "an id")
             self.table.columns[0].fail(int(lacking.argmax()), message)
         recording.pass_over(f"without {what}", self._lines(lacking))
         return kept & ~lacking
@@ -187,21 +226,33 @@ class _Log:
     def _nodes(self, recording: Recording, rows: Bools) -> tuple[list[str], Ints]:
         """The ids, of which a blank is "", and each row's place among them."""
         column = self._named.get("id")
-        if column is None and rows.any():
+        if column is None and rows.any() and not self._keys.one_node:
             points = places.in_space(self._places.x, self._places.y, self._places.geographic)
-            column = id_column(self._free, Motion(rows, self.times.rough[rows], points[rows]))
-        roles = {
-            "id": column or "the file's name",
-            "time": " + ".join(map(str, self.times.columns)),
-        }
-        roles |= self._places.roles
-        roles |= {role: self._named[role] for role in self._named.keys() & {"present"}}
-        recording.roles[", ".join(f"{role} = {name}" for role, name in roles.items())] = None
+            column, doubt = id_column(
+                self._free, Motion(rows, self.times.rough[rows], points[rows])
+            )
+            self._notices += filter(None, [doubt])
+        self._give_account(column, recording)
         if column is None:
             return [sole_node(self.table.file, recording)], np.zeros(len(rows), np.intp)
         names: dict[str, int] = {}
         codes = column.read(lambda cell: names.setdefault(_id(cell), len(names)))
         return list(names), codes.astype(np.intp)
+
+    def _give_account(self, ids: Column | None, recording: Recording) -> None:
+        """Tell the recording which column took which role, and what is in doubt."""
+        roles = {
+            "id": ids or "the file's name",
+            "time": " + ".join(map(str, self.times.columns)),
+            **self._places.roles,
+            **{role: self._named[role] for role in ("present", "end") if role in self._named},
+        }
+        left = [c for c in self._free if c is not ids and c.sample and not c.chooses_rows]
+        line = ", ".join(f"{role} = {name}" for role, name in roles.items())
+        recording.roles[line + f"; not read: {listed(map(str, left), 40)}" * bool(left)] = None
+        doubts = accounts.account(left, {}, unread.doubts(self._places, self.times)).notices
+        recording.notices += [f"{self.table.file.path.name}: {each}" for each in self._notices]
+        recording.notices += [each for each in doubts if each not in recording.notices]
 
 
 def _has_place_and_time(headings: list[Heading]) -> bool:
@@ -217,23 +268,6 @@ def _flag(cell: str) -> float:
     if flag is None and cell:
         raise BadValue(f"present must be 1 or 0, got {quoted(cell)}")
     return np.nan if flag is None else flag
-
-
-def _marked_void(column: Column) -> Bools:
-    """The rows that this column disowns. One that disowns them all means something else."""
-    words = set(column.heading.words) - (NEUTRAL - {"fix"}) - {"is", "manually", "marked"}
-    if "fix" in words and words <= {"fix", "type", "quality", "status"}:
-        words = {"fix"}
-    if words == {"quality"} and not column.heading.has("gps"):
-        words = set()
-    marks = _VOID_MARKS.get(words.pop(), set()) if len(words) == 1 else set()
-    void = column.read(lambda cell: cell.lower() in marks) if marks else np.zeros(1)
-    return np.zeros(1, bool) if void.all() else void.astype(bool)
-
-
-def _holds_heights(column: Column) -> bool:
-    words = set(column.heading.words) - NEUTRAL - {"m", "ft", "feet", "meters", "metres"}
-    return words == {"altitude"} and any(c.strip("0.,") for c in column.sample if c not in BLANKS)
 
 
 def _latest_true(flags: Bools) -> Ints:

@@ -3,17 +3,22 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from simulator.inputs.errors import BadValue
-from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, rivalry, short_headed
+from simulator.inputs.table.column import BLANKS, Column, Ints, rivalry, short_headed
 from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.vocabulary import NEUTRAL
+from simulator.mobility.traces.motion import Motion
 
 SHORT = "id nodeid node vehicleid vehicle deviceid device trackid unitid unit name"
-
+ONE_NODE = "set one_node: true"
+_NO_HEADING = "no heading is known to tell them apart"
+_OFTEN_PLACES = (("node",), ("name",), ("label",), ("node", "name"))
+"""Headings that name the street or the base station as often as they name what moves."""
+_CODE = re.compile(r"(?=.*[0-9])(?=.*[A-Za-z]|.{6})[\w-]+")
+"""A cell that looks like a serial number or a plate, and not like a reading."""
 
 _MOVERS = word_set(
     "vehicle bus taxi truck car van tram train ship boat aircraft plane drone uav robot rover "
@@ -24,7 +29,8 @@ _MOVERS = word_set(
 _MOVERS_CODES = word_set("mmsi icao hex vin registration plate tail kennzeichen matricula placa")
 _MOVERS_NAMES = word_set("callsign")
 _DEVICES = word_set(
-    "device tag collar tracker imei logger transmitter ptt terminal phone mac driver rider sensor"
+    "device tag collar tracker imei logger transmitter ptt terminal phone mac driver rider sensor "
+    "esn imsi iccid msisdn"
 )
 _JOURNEYS = word_set("track trip route flight journey session run ride line entity")
 _STRETCHES = word_set("segment leg lap stage stop station zone cell area region road link way")
@@ -60,48 +66,6 @@ def rank(heading: Heading) -> int | None:
     return JOURNEY if words[-1] in _JOURNEYS and is_whole else None
 
 
-class Motion(NamedTuple):
-    """The times and places of a log's rows that have a fix."""
-
-    rows: Bools
-    times: Floats
-    points: Floats
-    """The fixes' places, in metres."""
-
-    def steps(self, labels: Ints) -> tuple[Ints, Ints]:
-        """The earlier and the later row of each two that share a label and follow each other."""
-        order = np.lexsort((self.times, labels))
-        within = labels[order[:-1]] == labels[order[1:]]
-        return order[:-1][within], order[1:][within]
-
-    def lengths(self, starts: Ints, ends: Ints) -> Floats:
-        lengths: Floats = np.linalg.norm(self.points[ends] - self.points[starts], axis=1)
-        return lengths
-
-    def mixes(self, labels: Ints, finer: Ints) -> bool:
-        """Whether rows of one label dart back and forth between things that `finer` tells apart."""
-        both = np.unique(labels * (finer.max() + 1) + finer, return_inverse=True)[1]
-        starts, ends = self.steps(labels)
-        switches = both[starts] != both[ends]
-        has_few_rows_each = 3 * (both.max() + 1) > 2 * len(both)
-        if not switches.any() or has_few_rows_each:
-            return False
-        own_starts, own_ends = self.steps(both)
-        lengths, own_lengths = self.lengths(starts, ends), self.lengths(own_starts, own_ends)
-        seconds = self.times[ends] - self.times[starts]
-        own_seconds = self.times[own_ends] - self.times[own_starts]
-        timed = own_seconds > 0
-        if not timed.any():
-            return False
-        returns = switches.sum() > both.max() + 1 - len(np.unique(labels))
-        at_once = (seconds[switches] == 0) & (lengths[switches] > 0)
-        if at_once.mean() > 0.4 and timed.mean() > 0.9 and (returns or at_once.all()):
-            return True
-        own_top_speed = np.quantile(own_lengths[timed] / own_seconds[timed], 0.98)
-        too_fast = lengths[switches] > 2 * own_top_speed * seconds[switches]
-        return bool(returns and too_fast.mean() > 0.5 and lengths.sum() > 1.5 * own_lengths.sum())
-
-
 class _Candidate:
     """A column that may be the id, with a number as the label of each distinct cell."""
 
@@ -135,8 +99,71 @@ class _Candidate:
         return self.pairs_with(other) == self.count == other.count
 
 
-def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
-    """The column that tells the log's nodes apart, or None if the log is of one node."""
+def id_column(free: Sequence[Column], motion: Motion) -> tuple[Column | None, str | None]:
+    """The column that tells the log's nodes apart, or None for one node; and any doubt of it."""
+    column = _best(free, motion)
+    chosen = _Candidate(column, motion) if column else None
+    if chosen is None or chosen.count == 1:
+        return column, _doubt_of_one_node(free, motion)
+    is_title = len(chosen.column.sample) == 1 and chosen.unnamed_share > 0.5
+    if is_title and not motion.mixes(motion.whole, chosen.labels):
+        return id_column([other for other in free if other is not column], motion)
+    if not motion.hands_over(chosen.labels):
+        return column, None
+    doubt = f"the values of {column} follow each other along one path"
+    if chosen.column.heading.words not in _OFTEN_PLACES:
+        return column, f"{doubt}, but are read as separate nodes; if not, {ONE_NODE}"
+    other, _ = id_column([other for other in free if other is not column], motion)
+    return other, f"{doubt}, so they are not read as nodes; if they are, {_naming(chosen.column)}"
+
+
+def parting_column(free: Sequence[Column], motion: Motion) -> Column | None:
+    """The first column, whatever its heading, whose rows are of several things."""
+    for column in filter(_holds_names, free):
+        kind = _Candidate(column, motion)
+        if motion.mixes(motion.whole, kind.labels) or motion.weaves(kind.labels):
+            return column
+        if _come_in_turn(kind, motion):
+            return column
+    return None
+
+
+def _doubt_of_one_node(free: Sequence[Column], motion: Motion) -> str | None:
+    """A notice if a column's codes take turns, as a fleet's do. A zigzag besides is refused."""
+    starts, ends = motion.steps(motion.whole)
+    doubt = None
+    for column in filter(_holds_names, free):
+        if len(column.sample) < 2:
+            continue
+        codes = _Candidate(column, motion)
+        if (
+            3 * codes.count > len(starts)
+            or np.mean(codes.labels[starts] != codes.labels[ends]) < 0.6
+        ):
+            continue
+        if motion.weaves(codes.labels):
+            raise _several(_NO_HEADING, column)
+        if column.mostly(_CODE.fullmatch):
+            doubt = doubt or (
+                f"the rows are read as one node, but the values of {column} take turns; "
+                f"if they are nodes, {_naming(column)}, or else {ONE_NODE}"
+            )
+    return doubt
+
+
+def _naming(column: Column) -> str:
+    return f"set columns: {{id: {column.key}}}"
+
+
+def _several(cause: str, column: Column) -> BadValue:
+    return BadValue(
+        f"the rows are of several nodes, but {cause}; if {column} does, {_naming(column)}; "
+        f"if they are of one after all, {ONE_NODE}"
+    )
+
+
+def _best(free: Sequence[Column], motion: Motion) -> Column | None:
+    """The column whose heading best names what moves, among those that the rows bear out."""
     short = short_headed(free, SHORT)
     headed = [c for c in free if c is short or (rank(c.heading) is not None and _holds_names(c))]
     candidates = [_Candidate(column, motion) for column in headed if column.sample]
@@ -144,7 +171,6 @@ def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
         return _unless_mixed(candidates[0], free, motion)
     candidates = [c for c in candidates if c.unnamed_share <= 0.5 or c.column is short]
     candidates = [c for c in candidates if not _numbers_rows(c, candidates, motion)]
-    whole = np.zeros(len(motion.times), np.intp)
     standing = [
         candidate
         for candidate in candidates
@@ -157,7 +183,7 @@ def id_column(free: Sequence[Column], motion: Motion) -> Column | None:
     if not standing:
         if column := _unknown_kind(free, motion):
             return column
-        _refuse_if_mixed(whole, "no heading is known to tell them apart", free, motion)
+        _refuse_if_mixed(motion.whole, _NO_HEADING, free, motion)
         return None
     best, *others = sorted(standing, key=lambda c: (c.unnamed_share > 0, c.rank, -c.count))
     for other in others:
@@ -217,28 +243,26 @@ def _parts(journeys: _Candidate, motion: Motion) -> bool:
     """Whether the journeys are of several nodes, and not one node's in turn."""
     if journeys.column.heading.has("track"):
         return journeys.count > 1
-    whole = np.zeros(len(motion.times), np.intp)
-    starts, ends = motion.steps(whole)
+    starts, ends = motion.steps(motion.whole)
     switches = int(np.count_nonzero(journeys.labels[starts] != journeys.labels[ends]))
-    return switches > 2 * journeys.count or motion.mixes(whole, journeys.labels)
+    return switches > 2 * journeys.count or motion.mixes(motion.whole, journeys.labels)
 
 
 def _unknown_kind(free: Sequence[Column], motion: Motion) -> Column | None:
     """A column such as `otter_id`, if its rows are of several things, at once or in turn."""
-    whole = np.zeros(len(motion.times), np.intp)
     for column in free:
         is_id = "id" in column.heading.words and rank(column.heading) is None
         if not is_id or column.heading.has(_STRETCHES) or len(column.sample) < 2:
             continue
         kind = _Candidate(column, motion)
-        if motion.mixes(whole, kind.labels) or _come_in_turn(kind, motion):
+        if motion.mixes(motion.whole, kind.labels) or _come_in_turn(kind, motion):
             return column
     return None
 
 
 def _come_in_turn(kind: _Candidate, motion: Motion) -> bool:
     """Whether each label has one spell, which begins far from where the one before it ends."""
-    starts, ends = motion.steps(np.zeros(len(motion.times), np.intp))
+    starts, ends = motion.steps(motion.whole)
     switches = kind.labels[starts] != kind.labels[ends]
     has_one_spell_each = 0 < switches.sum() == kind.count - 1
     if not has_one_spell_each or switches.mean() > 0.5:
@@ -259,10 +283,7 @@ def _refuse_if_mixed(labels: Ints, cause: str, free: Sequence[Column], motion: M
         return
     for column in filter(_holds_names, free):
         if len(column.sample) > 1 and motion.mixes(labels, _Candidate(column, motion).labels):
-            raise BadValue(
-                f"the rows are of several nodes, but {cause}; "
-                f"if {column} does, set columns: {{id: {column.key}}}"
-            )
+            raise _several(cause, column)
 
 
 def _darts(labels: Ints, motion: Motion) -> bool:

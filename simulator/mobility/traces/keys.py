@@ -37,6 +37,8 @@ class TraceRoles(Roles):
     """The column that holds each fix's longitude."""
     present: ColumnName | None = None
     """The column that says, by 1 or 0, whether the node is present from each fix on."""
+    end: ColumnName | None = None
+    """The column that holds the time until which the node waits at each fix."""
 
 
 class Trace(TableKeys):
@@ -60,5 +62,7 @@ class Trace(TableKeys):
     """Whether x and y are longitude and latitude; told from the content by default."""
     columns: TraceRoles | None = None
     """The columns of a table to read, where their headings do not tell."""
+    one_node: Flag | None = None
+    """Whether all rows of a table are of one node, whatever its other columns suggest."""
     max_speed: Moving | None = None
     """The top speed of a node; fixes that would need more are passed over."""

@@ -59,7 +59,7 @@ def _read(trace: Trace, recording: Recording) -> str:
         message = f"is for tables, but the format is {formats[files[0]]}"
         raise BadValue(message, trace.table_keys()[0])
     if tables:
-        csv.read(tables, recording, trace, trace.columns)
+        csv.read(tables, recording, trace)
     for file in files:
         with file:
             if formats[file] != TABLE:
