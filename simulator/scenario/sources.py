@@ -80,7 +80,7 @@ def renamed(value: T, names: Mapping[str, str]) -> T:
     elif isinstance(value, BaseModel):
         changed = value.model_copy(update=renamed(vars(value), names))
     elif isinstance(value, dict):
-        changed = {key: renamed(part, names) for key, part in value.items()}
+        changed = type(value)({key: renamed(part, names) for key, part in value.items()})
     elif isinstance(value, list):
         changed = [renamed(part, names) for part in value]
     elif isinstance(value, tuple) and not hasattr(value, "_fields"):

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted, suggestion
-from simulator.inputs.fields import Name, Section, one_of
+from simulator.inputs.fields import Name, Positive, Section, one_of, rule
 
 TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
 
@@ -59,13 +59,24 @@ def _conditions(value: object) -> object:
     return value
 
 
+class _Conditions(dict[str, tuple[str, ...]]):
+    """A mapping with a hash, since a section is the key to what was read for it."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
 _Wanted = Annotated[
     tuple[str, ...],
     BeforeValidator(_wanted_values),
     WithJsonSchema({"type": ["array", "string", "number", "boolean", "null"]}),
 ]
-Where = Annotated[dict[Name, _Wanted], BeforeValidator(_conditions)]
+Where = Annotated[
+    dict[Name, _Wanted], BeforeValidator(_conditions), AfterValidator(lambda v: _Conditions(v))
+]
 """The key `where` of a table or a map: the values that a row must have, by column."""
+DegreeScale = Annotated[Positive, rule(lambda scale: scale <= 1, "must be at most 1, as 1e-6 is")]
+"""The key `degree_scale`: the degrees in one unit of a table's latitudes and longitudes."""
 ColumnName = Annotated[str | int, BeforeValidator(_heading_or_number)]
 TimeUnit = Annotated[str, one_of(TIME_UNITS, "unit"), WithJsonSchema({"enum": list(TIME_UNITS)})]
 
