@@ -1,19 +1,25 @@
-"""Zip archives: a workbook, a KMZ, or one file that was zipped."""
+"""Zip archives: a workbook, a KMZ, or one file that was zipped, maybe with its papers."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from simulator.inputs import limits
+from simulator.inputs import foreign, limits
 from simulator.inputs.errors import BadValue, listed, quoted
 
 SIGNATURE = b"PK\x03\x04"
 WORKBOOK = "xl/workbook.xml"
+_PAPERS = re.compile(
+    r"(?i)(^|/)(read_?me|licen[cs]e|copying|copyright|citation|terms|changelog|metadata|datapackage)"
+    r"[^/]*$|\.(pdf|html?|md|rst|docx?|rtf|png|jpe?g|qmd|md5|sha256)$"
+)
+"""The members that come with data, and are none."""
 
 
-def main_member(path: Path, size: limits.Limit) -> str:
+def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
     """The name of the archive's member to read, which is `WORKBOOK` for a workbook."""
     with _opened(path) as archive:
         members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
@@ -24,11 +30,11 @@ def main_member(path: Path, size: limits.Limit) -> str:
     if WORKBOOK in names:
         limits.WORKBOOK_BYTES.check(sum(member.file_size for member in members))
         return WORKBOOK
-    if "content.xml" in names and "mimetype" in names:
-        raise BadValue("is a workbook in the OpenDocument format; save it as .xlsx or CSV")
+    foreign.refuse_known_archive(names)
+    data = [name for name in names if not _PAPERS.search(name)]
     maps = [name for name in names if name.lower().endswith(".kml")]
     outermost = [name for name in maps if "/" not in name]
-    choices = ["doc.kml"] if "doc.kml" in maps else outermost or maps or names
+    choices = ["doc.kml"] if "doc.kml" in maps else outermost or maps or data or names
     if len(choices) != 1:
         held = listed(map(quoted, choices), 3) or "nothing"
         raise BadValue(f"is a zip archive that holds {held}; unpack it, and name what to read")
@@ -50,7 +56,7 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+def _opened(path: Path | IO[bytes]) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive

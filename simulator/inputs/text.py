@@ -8,11 +8,12 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from enum import Enum
 from pathlib import Path
 from typing import IO
 
-from simulator.inputs import archives, limits
+from simulator.inputs import archives, foreign, limits
 from simulator.inputs.errors import BadLine, BadValue, InputError
 from simulator.inputs.limits import Limit
 
@@ -26,6 +27,20 @@ _MARKS = {
 _PADDED_TEXT = re.compile(rb"[ -~\t]+[\r\n][ -~\t\r\n\0]*")
 """Plain text among NUL bytes, with which some loggers pad their cells."""
 _NMEA_SENTENCE = re.compile(rb"(?<![,;\t\"])\$[A-Z]{5},[\w.,-]{1,200}\*[0-9A-F]{2}[\r\n]")
+_JSON_RECORDS = re.compile(r'\s*(\[\s*)?\{\s*"')
+_GEOJSON = re.compile(
+    r'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"(features|geometries)"\s*:\s*\['
+    r'|"coordinates"\s*:\s*\[\s*\[|\A\s*\{[^{]*"type"\s*:\s*"Point"'
+)
+
+
+class Form(Enum):
+    """What a file holds, once it is unpacked."""
+
+    TEXT = "text"
+    JSON = "JSON records"
+    WORKBOOK = "a workbook"
+    PARQUET = "Parquet"
 
 
 class TextFile:
@@ -38,11 +53,18 @@ class TextFile:
         self.path = path
         self.line = 0
         """The line being read, or 0 for the file as a whole."""
-        self.is_workbook = False
-        """Whether the file is a workbook, which has no text and is for `Table` alone."""
+        self.form = Form.TEXT
+        self.ends_in_mid_line = False
         self._member: str | None = None
         with self:
             self._encoding = self._survey(size)
+            if self.form is Form.TEXT and _are_records(self._opening()):
+                self.form = Form.JSON
+
+    @property
+    def is_workbook(self) -> bool:
+        """Whether the file is for `Table` alone, as a workbook, Parquet and JSON records are."""
+        return self.form is not Form.TEXT
 
     @property
     def stem(self) -> str:
@@ -68,10 +90,15 @@ class TextFile:
 
     @contextmanager
     def open(self) -> Iterator[IO[str]]:
-        if self.is_workbook:
-            raise BadValue("is a workbook, but a text file is needed here")
+        if self.form in (Form.WORKBOOK, Form.PARQUET):
+            raise BadValue(f"is {self.form.value}, but a text file is needed here")
         with self._bytes() as raw:
             yield io.TextIOWrapper(raw, self._encoding)
+
+    def content(self) -> bytes:
+        """All the file's bytes, unpacked."""
+        with self._bytes() as raw:
+            return raw.read()
 
     def head(self) -> str:
         """The first part of the text, to tell its format by."""
@@ -101,24 +128,33 @@ class TextFile:
         with self.path.open("rb") as stream:
             return stream.read(4)
 
-    def _bytes(self) -> IO[bytes] | gzip.GzipFile:
-        if self._member:
-            return archives.open_member(self.path, self._member)
-        packed = self._signature().startswith(b"\x1f\x8b")
-        return gzip.open(self.path) if packed else self.path.open("rb")
+    def _opening(self) -> str:
+        with self._bytes() as raw:
+            return raw.read(1 << 16).decode(self._encoding, "replace")
+
+    @contextmanager
+    def _bytes(self) -> Iterator[IO[bytes] | gzip.GzipFile]:
+        path, member = self.path, self._member
+        with archives.open_member(path, member) if member else path.open("rb") as raw:
+            is_packed = raw.read(2) == b"\x1f\x8b"
+            raw.seek(0)
+            with gzip.open(raw) if is_packed else nullcontext(raw) as unpacked:
+                yield unpacked
 
     def _survey(self, size: Limit) -> str:
         """Read all bytes once, to check the limits and settle the encoding."""
         if self._signature() == archives.SIGNATURE:
             self._member = archives.main_member(self.path, size)
-            self.is_workbook = self._member == archives.WORKBOOK
-            if self.is_workbook:
+            if self._member == archives.WORKBOOK:
+                self.form, self._member = Form.WORKBOOK, None
                 return "utf-8"
         utf8, is_utf8 = codecs.getincrementaldecoder("utf-8")(), True
         total = lines = 0
         with self._bytes() as stream:
             head = chunk = stream.read(CHUNK)
+            foreign.refuse_known(head)
             while chunk:
+                self.ends_in_mid_line = not chunk.rstrip(b"\0").endswith((b"\n", b"\r"))
                 size.check(total := total + len(chunk))
                 limits.FILE_LINES.check(lines := lines + (chunk.count(b"\n") or chunk.count(b"\r")))
                 try:
@@ -128,9 +164,14 @@ class TextFile:
                     is_utf8 = False
                 chunk = stream.read(CHUNK)
         if head.startswith(archives.SIGNATURE):
-            raise BadValue("is a workbook or zip archive inside an archive; unpack it")
-        if head.startswith(b"\xd0\xcf\x11\xe0"):
-            raise BadValue("is a workbook in the old format, or locked; save it as .xlsx or CSV")
+            limits.WORKBOOK_BYTES.check(total)
+            if archives.main_member(io.BytesIO(self.content()), size) != archives.WORKBOOK:
+                raise BadValue("is a zip archive inside an archive; unpack it")
+            self.form = Form.WORKBOOK
+        elif head.startswith(b"PAR1") and b"\0" in head:
+            self.form = Form.PARQUET
+        if self.form is not Form.TEXT:
+            return "utf-8"
         if (b"\0" in head or not is_utf8) and _NMEA_SENTENCE.search(head):
             return "latin-1"  # a receiver's log: ASCII amid binary messages and line noise
         for mark, encoding in _MARKS.items():
@@ -149,6 +190,11 @@ class TextFile:
             "if names look wrong, save it as UTF-8"
         )
         return "cp1252"
+
+
+def _are_records(opening: str) -> bool:
+    """Whether a text begins as JSON objects do, and is no map."""
+    return bool(_JSON_RECORDS.match(opening)) and not _GEOJSON.search(opening)
 
 
 def _declared(head: bytes) -> str | None:

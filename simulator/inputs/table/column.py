@@ -24,6 +24,7 @@ BLANKS = frozenset(
 """How programs write a missing value."""
 _SAMPLE = 200
 _GAP = "\x1f"
+_ODD_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\u2060\ufeff")
 
 
 class Column:
@@ -63,13 +64,17 @@ class Column:
         for packed in reversed(self._packed):
             yield from reversed(packed.decode().split(_GAP))
 
-    def drop_last(self, count: int) -> None:
-        while count:
-            cells = self._packed.pop().decode().split(_GAP)
-            if len(cells) > count:
-                self.extend(cells[:-count])
-            count -= min(count, len(cells))
-        self.__dict__.pop("sample", None)
+    def merge_lookalikes(self) -> None:
+        """Respell the cells that differ from another only by spaces that cannot be told apart."""
+        if not any(self.contains(chr(space)) for space in _ODD_SPACES):
+            return
+        spelt: dict[str, str] = {}
+        for cell in self:
+            plain = cell.translate(_ODD_SPACES)
+            spelt[plain] = min(cell, spelt.get(plain, cell), key=lambda text: text != plain)
+        chunks, self._packed = self.chunks(), []
+        for cells in chunks:
+            self.extend([spelt[cell.translate(_ODD_SPACES)] for cell in cells])
 
     def keep(self, rows: Bools) -> None:
         """Drop the cells of all rows but these."""

@@ -3,6 +3,8 @@
 import math
 import re
 
+import numpy as np
+
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import numbers
 from simulator.inputs.table.column import BLANKS, Column, Floats
@@ -24,6 +26,16 @@ _ANGLE = re.compile(
 _SECONDS_LETTER = re.compile(r"(m\s*[0-9.,]+)s")
 _PACKED_WITH_SECONDS = re.compile(r"[0-9]{2,3}[0-5][0-9][0-5][0-9]([.,][0-9]+)?")
 _VOID = re.compile(r"(?i)no[ _-]?(fix|gps|data|signal)|invalid|void|unknown|[*-]+")
+_LETTERED_PAIRS = (
+    re.compile(r"([0-9][^NSEW]{0,30}[NSEW])[,;/ ]*([0-9][^NSEW]{0,30}[NSEW])"),
+    re.compile(r"([NSEW] ?[0-9][^NSEW]{0,30}?)[,;/ ]*([NSEW] ?[0-9][^NSEW]{0,30})"),
+)
+_SCALES = {
+    "1e-5": "hundred-thousandths of a degree",
+    "1e-6": "millionths",
+    "1e-7": "ten-millionths",
+    "8.381903171539307e-8": "semicircles",
+}
 _PACKED_WIDTH = {"latitude": 4, "longitude": 5}
 
 
@@ -66,6 +78,41 @@ def angle(cell: str, axis: str, mark: str) -> float:
         size = size // 10000 + size // 100 % 100 / 60 + size % 100 / 3600
     is_negative = found[2] in ("-", "\u2212") or (side and HEMISPHERES[axis][side] < 0)
     return -size if is_negative else size
+
+
+def lettered_pair(cell: str) -> tuple[str, str] | None:
+    """The longitude and latitude in a cell such as 39.74N 104.99W, as text; or None."""
+    for pattern in _LETTERED_PAIRS:
+        if found := pattern.fullmatch(cell):
+            for across, up in (found.group(1, 2), found.group(2, 1)):
+                if re.search("[EW]", across) and re.search("[NS]", up):
+                    return (across, up) if is_angle(across) and is_angle(up) else None
+    return None
+
+
+def both(cell: str) -> tuple[float, float]:
+    """The longitude and latitude in a cell that has both with their hemispheres."""
+    if cell in BLANKS or _VOID.fullmatch(cell):
+        return math.nan, math.nan
+    if not (pair := lettered_pair(cell)):
+        raise BadValue(f"expected a place such as 39.74N 104.99W, got {quoted(cell)}")
+    return angle(pair[0], "longitude", "."), angle(pair[1], "latitude", ".")
+
+
+def refuse_unscaled(x: Floats, y: Floats, latitudes: Column) -> None:
+    """Refuse degrees that are vast whole numbers, and show where each usual scale puts them."""
+    vast = np.isfinite(x + y) & (np.abs(y) > 1e5)
+    if 2 * vast.sum() <= np.count_nonzero(np.nan_to_num(y)) or np.nansum(y % 1):
+        return
+    row = int(vast.argmax())
+    options = [
+        f"degree_scale: {text} for {name}, which gives {y[row] * scale:.4f}, {x[row] * scale:.4f}"
+        for text, name in _SCALES.items()
+        if abs(y[row]) * (scale := float(text)) <= 90 and abs(x[row]) * scale <= 360
+    ]
+    advice = "; or ".join([*options, "geographic: false for metres"])
+    place = f"latitude {y[row]:.0f}, longitude {x[row]:.0f}"
+    latitudes.fail(row, f"{place} is not a place on Earth; set {advice}")
 
 
 def is_packed(digits: str, axis: str) -> bool:

@@ -7,6 +7,7 @@ from itertools import islice
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, listed, quoted
+from simulator.inputs.table.column import BLANKS
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.sheets import Sheet, sheets
 from simulator.inputs.table.table import VALUE, Named, Start, is_named
@@ -14,6 +15,7 @@ from simulator.inputs.text import TextFile
 
 HeaderTest = Callable[[list[str]], bool]
 _NAME_ROLES = ("id", "source", "target", "tail", "head")
+_WORDY = re.compile(r"[^\W\d_]{2}")
 
 
 class NoTable(BadValue):
@@ -33,7 +35,11 @@ class Finder:
         """The first row that passes as a header, under the first delimiter that gives one."""
         starts: list[Start] = []
         for sheet, rows in self._openings:
-            passed = (Start(sheet, k, cells) for k, cells in enumerate(rows) if is_header(cells))
+            passed = (
+                Start(sheet, k, cells)
+                for k, cells in enumerate(rows)
+                if is_header(cells) and not (sheet.name == " " and _is_delimited(rows[k : k + 2]))
+            )
             starts += islice(passed, 1)
             if starts and not self._file.is_workbook:
                 break
@@ -72,7 +78,7 @@ class Finder:
             usual = max(widths, key=widths.__getitem__, default=0)
             row = next((k for k, cells in enumerate(rows) if _is_whole(cells, usual)), None)
             if usual > 1 and row is not None and (named or _has_shape(sheet, rows[row:], usual)):
-                starts.append(Start(sheet, row, rows[row], not _is_data(rows[row], named)))
+                starts.append(Start(sheet, row, rows[row], not _is_data(rows[row:], named)))
         if start := self._only(starts if self._file.is_workbook else starts[:1]):
             return start
         raise NoTable("is in no known format, and is not a table with several columns")
@@ -109,9 +115,22 @@ def _are_words(cells: Sequence[str]) -> bool:
     return 3 * count < len(cells)
 
 
-def _is_data(cells: list[str], named: Named) -> bool:
+def _is_delimited(rows: list[list[str]]) -> bool:
+    """Whether a header and a row, split at spaces, are equally often parted by something else."""
+    counts = ({"".join(cells).count(mark) for cells in rows} for mark in ",;|")
+    return any(len(count) == 1 and min(count) > 1 for count in counts)
+
+
+def _is_data(rows: list[list[str]], named: Named) -> bool:
+    """Whether the first of these rows is data, and not a header."""
+    cells, below = rows[0], rows[:2][-1]
     if cells == [str(index) for index in range(len(cells))]:  # the header of a bare DataFrame
         return False
     numbers = [n for role, n in named.items() if isinstance(n, int) and role not in _NAME_ROLES]
     telling = [cells[number - 1] for number in numbers if number <= len(cells)] or cells
-    return any(VALUE.match(cell) for cell in telling)
+    heads_values = any(
+        VALUE.match(under) and not VALUE.match(cell) and cell not in BLANKS
+        for cell, under in zip(cells, below, strict=False)
+    )
+    # Above values, a cell such as 1RSS is a heading.
+    return any(VALUE.match(c) and not (heads_values and _WORDY.search(c)) for c in telling)

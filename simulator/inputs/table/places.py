@@ -8,7 +8,7 @@ import numpy as np
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.table import degrees, numbers
+from simulator.inputs.table import degrees, grids, numbers
 from simulator.inputs.table.column import BLANKS, Column, Floats, rivalry, short_headed
 from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.table import Table
@@ -24,7 +24,7 @@ _SHORT = {
     "longitude": "longitude lon lng long",
 }
 _WORDS = {"x": ("x", "east"), "y": ("y", "north")} | {axis: (axis,) for axis in GLOBE}
-_HARMLESS = NEUTRAL | {"vehicle", "node", "pose", "e", "7", "6", "84", "east", "north"}
+_HARMLESS = NEUTRAL | {"vehicle", "node", "pose", "ecef", "e", "7", "6", "84", "east", "north"}
 _UNIT_OF_PLACE = NEUTRAL | {"unit", "length", "distance", "x", "y"}
 _SOMETHING_ELSE = word_set(
     "error speed gyro mag delta hemisphere angular linear twist orientation rotation rot "
@@ -60,13 +60,18 @@ def in_space(x: Floats, y: Floats, geographic: bool) -> Floats:
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), height])
 
 
-def read_places(table: Table, named: Mapping[str, Column], geographic: bool | None) -> Places:
+def read_places(
+    table: Table,
+    named: Mapping[str, Column],
+    geographic: bool | None,
+    degree_scale: float | None = None,
+) -> Places:
     """Each row's place, from the columns that are `named` or else known by their headings.
 
-    `geographic` is the scenario's key of that name, if it is set.
+    `geographic` and `degree_scale` are the scenario's keys of those names, if they are set.
     """
     free = [column for column in table.columns if column not in named.values()]
-    reader = _Reader(table, named, free, geographic)
+    reader = _Reader(table, named, free, geographic, degree_scale, {})
     options = [axes for axes in (GLOBE, PLANE) if any(axis in named for axis in axes)]
     options = options or [axes for axes in (GLOBE, PLANE) if reader.has_short(axes)]
     options = options or [axes for axes in (GLOBE, PLANE) if reader.has(axes)][:1]
@@ -88,6 +93,9 @@ class _Reader(NamedTuple):
     named: Mapping[str, Column]
     free: list[Column]
     geographic: bool | None
+    degree_scale: float | None
+    parts: dict[str, Column]
+    """The further columns that have gone into the places, such as minutes, by role."""
 
     def has_short(self, axes: tuple[str, str]) -> bool:
         found = [short_headed(self.free, _SHORT[axis]) for axis in axes]
@@ -104,13 +112,17 @@ class _Reader(NamedTuple):
         mark = numbers.decimal_mark([across, up]) or numbers.decimal_mark(
             column for column in self.table.columns if column.heading.has("time t")
         )
-        says_degrees = axes == GLOBE or across.heading.has("deg") or up.heading.has("deg")
+        is_headed = across.heading.has("deg") or up.heading.has("deg")
+        says_degrees = axes == GLOBE or is_headed or self.degree_scale is not None
         in_degrees = says_degrees if self.geographic is None else self.geographic
         if in_degrees:
             x, y = self._degrees(across, "longitude", mark), self._degrees(up, "latitude", mark)
-            return Places(roles, x, y, True, mark)
+            degrees.refuse_unscaled(x, y, up)
+            return Places(roles | self.parts, x, y, True, mark)
         x, y = (numbers.numbers(column, mark) * self._metres(column) for column in (across, up))
-        return Places(roles, x, y, False, mark)
+        if self.geographic is None and (found := grids.in_degrees(x, y, across, self.free, mark)):
+            return Places(roles | found.roles, found.longitude, found.latitude, True, mark)
+        return Places(roles | self.parts, x, y, False, mark)
 
     def _others(self, axes: tuple[str, str]) -> bool:
         return self.has(GLOBE) if axes == PLANE else self.has(PLANE) or self.has(GLOBE)
@@ -120,9 +132,9 @@ class _Reader(NamedTuple):
 
     def _column(self, axis: str, axes: tuple[str, str]) -> Column:
         short, candidates = short_headed(self.free, _SHORT[axis]), self._candidates(axis)
+        candidates = [c for c in candidates if not {"min", "s"} & {*c.heading.words}] or candidates
         if short and (short in candidates or not candidates):
             return short
-        candidates = [c for c in candidates if not c.heading.has("min s")] or candidates
         plain = [c for c in candidates if not _qualifiers(c.heading, axis)] or candidates
         moving = [column for column in plain if len(column.sample) > 1] or plain
         if not moving:
@@ -143,13 +155,16 @@ class _Reader(NamedTuple):
                 return float(values.unit_factor(word, "length"))
         for other in self.free:
             if is_unit_column(other, "length") and _UNIT_OF_PLACE.issuperset(other.heading.words):
+                self.parts["unit"] = other
                 return other.read(lambda cell: unit_or_blank(cell, "length"))
         return 1.0
 
     def _degrees(self, column: Column, axis: str, mark: str | None) -> Floats:
         angles, heading = degrees.degrees(column, axis, mark), column.heading
         sides = self._hemispheres(column, axis)
-        if power := re.search(r"(?i)(?:e|10\^)-?([5-7])\W*$", heading.text):
+        if self.degree_scale:
+            angles = angles * self.degree_scale
+        elif power := re.search(r"(?i)(?:e|10\^)-?([5-7])\W*$", heading.text):
             angles = angles / 10 ** int(power[1])
         elif heading.has("semicircles semicircle"):
             angles = angles * (180 / 2**31)
@@ -166,13 +181,21 @@ class _Reader(NamedTuple):
         return angles if sides is None else np.where(sides < 0, -np.abs(angles), angles)
 
     def _minutes_and_seconds(self, column: Column, axis: str) -> float | Floats:
-        """The degrees to add for minutes and seconds that have columns of their own."""
-        return sum(
-            numbers.numbers(part, numbers.decimal_mark([part])) / per_degree
-            for word, per_degree in (("min", 60), ("s", 3600))
-            for part in self._candidates(axis)
-            if part is not column and word in part.heading.words
-        )
+        """The degrees to add for minutes and seconds that have columns of their own.
+
+        Those are headed by the axis, or else follow the degrees under a bare Min and Sec.
+        """
+        added: float | Floats = 0.0
+        after = self.table.columns[column.number :]
+        for rank, (word, name) in enumerate((("min", "minutes"), ("s", "seconds"))):
+            parts = [c for c in self._candidates(axis) if word in c.heading.words]
+            parts += [c for c in after[rank : rank + 1] if c.heading.words[:1] == (word,)]
+            part = next((c for c in parts if c is not column and c in self.free), None)
+            if part is None:
+                break
+            self.parts[f"{name} of {axis}"] = part
+            added = added + numbers.numbers(part, numbers.decimal_mark([part])) / 60 ** (rank + 1)
+        return added
 
     def _hemispheres(self, column: Column, axis: str) -> Floats | None:
         """Each row's sign, from a column of letters or from the heading, or None."""
@@ -185,6 +208,7 @@ class _Reader(NamedTuple):
             is_course = heading.has("dir direction") and len(lettered) == 1
             is_likely = (is_beside or len(heading.text) <= 3) and not is_course
             if is_likely or heading.has(f"{axis} hemisphere ns ew"):
+                self.parts[f"hemisphere of {axis}"] = other
                 return other.read(lambda cell: _sign(cell, axis))
         # A possessive's s is no south.
         text = re.sub(r"(?<=[^\W\d])['\u2019]s\b", "", column.heading.text)
@@ -233,21 +257,26 @@ def _sign(cell: str, axis: str) -> float:
 def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places:
     """Places from cells that hold both coordinates.
 
-    A cell is `POINT (lon lat)`, or a pair, mostly with latitude first.
+    A cell is `POINT (lon lat)`, two angles with their hemispheres, or a pair of numbers.
     """
     for column in free:
         heading = column.heading
         stated = [word for word in heading.words + heading.noted if word in GLOBE]
+        is_placed = is_named or stated or heading.has("position gps")
+        if column.mostly(degrees.lettered_pair):
+            x, y = column.read(degrees.both).T
+            return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
         is_point = column.mostly(lambda cell: cell.upper().startswith("POINT"))
-        is_pair = column.mostly(_PAIR.fullmatch) and (stated or heading.has("position"))
-        if is_point or is_pair or is_named:
+        if is_point or is_named or (is_placed and column.mostly(_PAIR.fullmatch)):
             first, second = column.read(_pair).T
-            if not (is_point or stated or is_named or (np.abs(second) > 90).any()):
+            is_first_wide, is_second_wide = ((np.abs(a) > 90).any() for a in (first, second))
+            if not (is_point or stated or is_named or is_first_wide or is_second_wide):
                 raise BadValue(
                     f"the pairs under {column} could be in either order; if latitude comes first, "
                     f"set columns: {{latitude: {column.key}, longitude: {column.key}}}"
                 )
-            x, y = (first, second) if is_point or stated[:1] == ["longitude"] else (second, first)
+            is_x_first = stated[0] == "longitude" if stated else is_first_wide and not is_named
+            x, y = (first, second) if is_point or is_x_first else (second, first)
             return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
     raise table.lacks("latitude and longitude, or x and y", "latitude", "longitude")
 

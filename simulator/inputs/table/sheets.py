@@ -7,18 +7,19 @@ from itertools import islice
 from typing import NamedTuple
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue
-from simulator.inputs.text import TextFile
+from simulator.inputs.errors import BadValue, quoted, suggestion
+from simulator.inputs.table import records
+from simulator.inputs.text import Form, TextFile
 
 DELIMITERS = ",;\t| "
 OPENING_ROWS = 100
 
 
 class Sheet(NamedTuple):
-    """One way to read a file as rows: a workbook's sheet, or text split at one delimiter."""
+    """One way to read a file as rows: a sheet, a list of records, or text split at a delimiter."""
 
     name: str
-    """The name of a workbook's sheet, or else the delimiter."""
+    """The name of the sheet or list, or else the delimiter."""
     rows: Callable[[], Iterator[list[str]]]
     """A function that gives the rows from the top, with the file's `line` kept up to date."""
 
@@ -41,16 +42,30 @@ class Sheet(NamedTuple):
 
 def sheets(file: TextFile, wanted: str | None, meant: str = "") -> list[Sheet]:
     """The ways to read a file as rows. `wanted` picks a sheet, as does `meant` if it is there."""
-    if file.is_workbook:
+    if file.form is Form.WORKBOOK:
         from simulator.inputs.table.workbook import Workbook
 
         book = Workbook(file)
-        names = book.sheet_names(wanted)
-        names = [name for name in names if name.strip().lower() == meant.lower()] or names
-        return [Sheet(name, partial(book.rows, name)) for name in names]
+        shown = [name for name, is_visible in book.is_visible().items() if is_visible or wanted]
+        return _picked([Sheet(name, partial(book.rows, name)) for name in shown], wanted, meant)
+    if file.form is Form.JSON:
+        return _picked([Sheet(*each) for each in records.json_tables(file).items()], wanted, meant)
     if wanted:
         raise BadValue("is not a workbook, so it has no sheet to pick")
+    if file.form is Form.PARQUET:
+        return [Sheet("", partial(records.parquet_rows, file))]
     return [Sheet(delimiter, partial(_split, file, delimiter)) for delimiter in DELIMITERS]
+
+
+def _picked(found: list[Sheet], wanted: str | None, meant: str) -> list[Sheet]:
+    by_name = {str(number): sheet for number, sheet in enumerate(found, start=1)}
+    by_name |= {sheet.name.strip().casefold(): sheet for sheet in found}
+    if sheet := by_name.get((wanted or meant).casefold()):
+        return [sheet]
+    if wanted:
+        hint = suggestion(wanted, (sheet.name for sheet in found))
+        raise BadValue(f"has no sheet {quoted(wanted)}; {hint}")
+    return found
 
 
 class _NotCSV(BadValue):

@@ -1,10 +1,13 @@
 """A table's columns, from its header down."""
 
+import logging
 import re
 from array import array
 from collections.abc import Iterator, Mapping
 from itertools import compress, islice
 from typing import NamedTuple
+
+import numpy as np
 
 from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue, listed, quoted, suggestion
@@ -58,6 +61,9 @@ class Table:
         self.remarks: list[str] = []
         """The first few comments below the header."""
         self.has_header = start.is_header
+        self._given: Named = {}
+        self._first_short: tuple[int, int] | None = None
+        """The first row that lacks cells, and the number that it has."""
         width, first = len(start.cells), start.row
         texts, units = [""] * width, [""] * width
         if start.is_header:
@@ -74,6 +80,9 @@ class Table:
             for column, cells in zip(self.columns, zip(*chunk, strict=True), strict=True):
                 column.extend(cells)
         file.line = 0
+        self._mind_the_last_line(is_log=most is None)
+        for column in self.columns:
+            column.merge_lookalikes()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -81,6 +90,7 @@ class Table:
     def named(self, roles: Named) -> dict[str, Column]:
         """The columns that the scenario has given roles."""
         found: dict[str, Column] = {}
+        self._given = roles
         for role, name in roles.items():
             column = (
                 self._numbered(role, name) if isinstance(name, int) else self._headed(role, name)
@@ -92,16 +102,21 @@ class Table:
         return found
 
     def lacks(self, what: str, *roles: str) -> BadValue:
-        """The error for a table with no column known as `what`, which says how to name one."""
+        """The error for a table with no column known as `what`, which says how to name one.
+
+        The advice repeats the roles that the scenario gives, so that it can replace that line.
+        """
+        blank = "HEADING" if self.has_header else "NUMBER"
+        given = {role: n if isinstance(n, int) else quoted(n) for role, n in self._given.items()}
+        wanted = given | {role: blank for role in roles if role not in given}
+        advice = f"columns: {{{', '.join(f'{role}: {name}' for role, name in wanted.items())}}}"
         if not self.has_header:
-            example = ", ".join(f"{role}: NUMBER" for role in roles)
             return BadValue(
                 f"has no header to tell {what} by; number its {len(self.columns)} columns "
-                f"from 1, as in columns: {{{example}}}"
+                f"from 1, as in {advice}"
             )
-        example = ", ".join(f"{role}: HEADING" for role in roles)
-        headings = listed((str(column) for column in self.columns if column.heading.text), 10)
-        return BadValue(f"none of {headings} is known as {what}; set columns: {{{example}}}")
+        headings = listed((str(column) for column in self.columns if column.heading.text), 30)
+        return BadValue(f"none of {headings} is known as {what}; set {advice}")
 
     def keep(self, rows: Bools) -> None:
         """Drop all rows but these."""
@@ -120,9 +135,7 @@ class Table:
         if end == len(self):
             return []
         notice = f"totals or notes are passed over, from line {self.lines[end]}"
-        for column in self.columns:
-            column.drop_last(len(self) - end)
-        del self.lines[end:]
+        self.keep(np.arange(len(self)) < end)
         return [notice]
 
     def decimal_mark(self, column: Column) -> str | None:
@@ -171,6 +184,8 @@ class Table:
             if len(row) != width:
                 if "".join(row[width:]).strip():
                     raise self._too_wide(len(row), width)
+                if len(row) < width and not self._first_short:
+                    self._first_short = len(self), len(row)
                 missing += max(0, width - len(row))
                 limits.MISSING_CELLS.check(missing)
                 row = row[:width] + [""] * (width - len(row))
@@ -180,6 +195,21 @@ class Table:
             if len(self.lines) > self._most.most:
                 self._most.check(len(self.lines))
             yield row
+
+    def _mind_the_last_line(self, is_log: bool) -> None:
+        """Warn of a last line that breaks off inside a cell, and leave it out of a log."""
+        row, cells = self._first_short or (0, 0)
+        if not (self.file.ends_in_mid_line and row == len(self) - 1 > 1):
+            return
+        last, above = islice(reversed(self.columns[cells - 1]), 2)
+        if 0 < len(last) < len(above) and not _is_footnote([self.columns[0].cell(row)]):
+            logging.getLogger("relaysim").warning(
+                f"{self.file.path}:{self.lines[row]}: has {cells} of {len(self.columns)} cells and "
+                f"no line end, so it seems cut short{', and is passed over' * is_log}; "
+                "if it is whole, end it with a line break"
+            )
+            if is_log:
+                self.keep(np.arange(len(self)) < row)
 
     def _too_wide(self, cells: int, width: int) -> BadValue:
         """The error for a row with too many cells, with the advice that fits the delimiter."""

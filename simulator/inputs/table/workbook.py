@@ -5,14 +5,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime, time, timedelta
+from datetime import datetime
 from typing import IO
 from xml.parsers import expat
 
 import openpyxl
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, quoted, suggestion
+from simulator.inputs.errors import BadValue
+from simulator.inputs.table.cells import as_text
 from simulator.inputs.text import CHUNK, TextFile
 from simulator.inputs.xml import refuse_entity
 
@@ -24,24 +25,16 @@ class Workbook:
 
     def __init__(self, file: TextFile) -> None:
         self._file = file
-        data = io.BytesIO(file.path.read_bytes())  # by its content, whatever the file's ending
+        data = io.BytesIO(file.content())  # by its content, whatever the file's ending
         with _library():
             _check_parts(data)
             self._book = openpyxl.load_workbook(
                 data, read_only=True, data_only=True, keep_links=False
             )
 
-    def sheet_names(self, wanted: str | None) -> list[str]:
-        """The name of the sheet that is wanted, or else of all that are visible."""
-        sheets = self._book.worksheets
-        if wanted is None:
-            return [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
-        names = {str(number): sheet.title for number, sheet in enumerate(sheets, start=1)}
-        names |= {sheet.title.strip().casefold(): sheet.title for sheet in sheets}
-        if wanted.casefold() not in names:
-            hint = suggestion(wanted, names.values())
-            raise BadValue(f"has no sheet {quoted(wanted)}; {hint}")
-        return [names[wanted.casefold()]]
+    def is_visible(self) -> dict[str, bool]:
+        """Whether each sheet is visible, by its name."""
+        return {sheet.title: sheet.sheet_state == "visible" for sheet in self._book.worksheets}
 
     def rows(self, name: str) -> Iterator[list[str]]:
         sheet = self._book[name]
@@ -112,17 +105,6 @@ def _library() -> Iterator[None]:
 
 
 def _text(value: object) -> str:
-    if value is None:
-        return ""
     if isinstance(value, datetime) and value.year <= 1900:  # a clock that has run past 24 hours
         value = value - _DAY_ZERO
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    if isinstance(value, datetime | time):
-        return value.isoformat()
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        # 1.234 could be taken for a thousand beside a typed 1,5; 1.2340 cannot.
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    return str(value)
+    return as_text(value)

@@ -95,7 +95,8 @@ def _are_serial_dates(column: Column, numbers: Floats, in_days: bool) -> bool:
     """
     if not _SERIAL_1970 < numbers.min() <= numbers.max() < 73050:
         return False
-    is_fine = any(re.search("[.,][0-9]{5}", cell) for cell in column.sample)
+    decimals = 4 if np.ptp(numbers) < 60 else 5  # as seconds, all would be within a minute
+    is_fine = any(re.search(f"[.,][0-9]{{{decimals}}}", cell) for cell in column.sample)
     steps = np.diff(np.unique(numbers))
     is_close = len(steps) > 0 and np.median(steps) < 0.05
     return bool(in_days or column.heading.has("date") or (is_fine and is_close))

@@ -49,6 +49,10 @@ def _is_bookkeeping(found: Times) -> bool:
     return any(column.heading.has(_BOOKKEEPING) for column in found.columns)
 
 
+def _is_of_fix(found: Times) -> bool:
+    return any(column.heading.has("gps gnss fix device recorded") for column in found.columns)
+
+
 def _merit(found: Times) -> tuple[bool, ...]:
     headings = [column.heading for column in found.columns]
     return (
@@ -77,6 +81,9 @@ def _refutes(witness: Times, suspect: Times) -> bool:
     is_rounded = _spread(true - claimed) <= np.diff(np.unique(claimed)).min() * 1.001
     if is_rounded and _distinct(true) >= 1.5 * _distinct(claimed):
         return True
+    if witness.dated and suspect.dated and _is_of_fix(witness) and not _is_of_fix(suspect):
+        is_as_fine = _distinct(true) >= 0.9 * _distinct(claimed)
+        return is_as_fine and _TOLERANCE < _spread(claimed - true) < DAY  # it tells of arrival
     if suspect.kind is Kind.CLOCK and witness.dated:
         lead = true - claimed
         within_day = (lead - lead[0] + DAY / 2) % DAY

@@ -1,0 +1,134 @@
+"""Records in JSON or Parquet, as the rows of text that they would be in a CSV file."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from simulator.inputs import limits
+from simulator.inputs.errors import BadValue
+from simulator.inputs.table.cells import as_text
+from simulator.inputs.text import TextFile
+
+Rows = Callable[[], Iterator[list[str]]]
+_Record = tuple[int, Any]
+"""A record's line, or 0 if that is not known, and the record."""
+_BETWEEN = re.compile(r"[\s,\x1e]*")
+_CELLS_AT_ONCE = 20_000
+
+
+def json_tables(file: TextFile) -> dict[str, Rows]:
+    """The tables in JSON by name: a list of objects, an object a line, or an object's lists."""
+    with file.open() as stream:
+        text = stream.read(limits.RECORDS_BYTES.most + 1).lstrip("\ufeff")
+    limits.RECORDS_BYTES.check(len(text))
+    limits.JSON_VALUES.check(sum(map(text.count, ",[{")))
+    records = list(_decoded(file, text))
+    is_wrapper = len(records) == 1 and not text.lstrip().startswith("[")
+    tables = dict(_lists_in(records[0][1])) if is_wrapper else {}
+    return {name: partial(_rows, file, own) for name, own in (tables or {"": records}).items()}
+
+
+def _decoded(file: TextFile, text: str) -> Iterator[_Record]:
+    """The objects in a JSON list, or in a text of one object after another."""
+    at, end, line = 0, len(text.rstrip()), 1
+    if text.lstrip().startswith("["):
+        if text[end - 1] != "]":
+            raise BadValue("is a JSON list with no closing ], so it may be cut short")
+        at, end = text.index("[") + 1, end - 1
+    decoder, counted = json.JSONDecoder(), 0
+    while (gap := _BETWEEN.match(text, at)) and gap.end() < end:
+        file.line = line = line + text.count("\n", counted, gap.end())
+        counted = gap.end()
+        try:
+            record, at = decoder.raw_decode(text, counted)
+        except json.JSONDecodeError as error:
+            file.line = error.lineno
+            raise BadValue(f"is not valid JSON: {error.msg.lower()}") from None
+        except (RecursionError, ValueError):
+            raise BadValue("is not valid JSON: it nests too deeply, or has a vast number") from None
+        if not isinstance(record, dict):
+            raise BadValue('expected a JSON record, such as {"id": "a", "x": 0, "y": 0}')
+        yield line, record
+    file.line = 0
+
+
+def _lists_in(wrapper: dict[str, Any]) -> Iterator[tuple[str, list[_Record]]]:
+    for name, value in _leaves(wrapper):
+        if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+            yield name, [(0, record) for record in value]
+
+
+def _leaves(record: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
+    """A record's values, where those of nested objects have names such as position.lat."""
+    limits.NESTING.check(len(path))
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, (*path, key))
+        else:
+            name = ".".join((*path, key))
+            limits.NAME_LENGTH.check(len(name))
+            yield name, value
+
+
+def _rows(file: TextFile, records: Iterable[_Record]) -> Iterator[list[str]]:
+    header, missing = dict.fromkeys(name for _, own in records for name, _ in _leaves(own)), 0
+    limits.COLUMNS.check(len(header))
+    yield list(header)
+    for file.line, record in records:
+        cells = dict(_leaves(record))
+        limits.JSON_VALUES.check(missing := missing + len(header) - len(cells))
+        yield [as_text(cells.get(name)) for name in header]
+    file.line = 0
+
+
+def parquet_rows(file: TextFile) -> Iterator[list[str]]:
+    """A Parquet file's header and rows. A row's line is the one that it would have in CSV."""
+    try:
+        import pyarrow as arrow
+        from pyarrow.parquet import ParquetFile
+    except ImportError:
+        raise BadValue(
+            "is Parquet, which needs pyarrow; run pip install pyarrow, or save it as CSV"
+        ) from None
+    try:
+        source = ParquetFile(arrow.BufferReader(file.content()))
+        about = source.metadata
+        limits.COLUMNS.check(about.num_columns)
+        limits.PARQUET_CELLS.check(about.num_rows * about.num_columns)
+        groups = map(about.row_group, range(about.num_row_groups))
+        limits.FILE_BYTES.check(sum(group.total_byte_size for group in groups))
+        file.line, size = 1, 0
+        yield _flat(source.schema_arrow.empty_table()).column_names
+        for batch in source.iter_batches(1 + _CELLS_AT_ONCE // max(about.num_columns, 1)):
+            columns = _flat(arrow.Table.from_batches([batch])).columns
+            for values in zip(*map(_values, columns), strict=True):
+                file.line += 1
+                row = list(map(as_text, values))
+                limits.FILE_BYTES.check(size := size + sum(map(len, row)))
+                yield row
+    except BadValue:
+        raise
+    except (arrow.ArrowException, OSError, ValueError, OverflowError):
+        raise BadValue("is a damaged Parquet file; write it again, or save it as CSV") from None
+    file.line = 0
+
+
+def _flat(table: Any) -> Any:
+    """An Arrow table in which each field of a nested record is a column."""
+    while (flatter := table.flatten()).column_names != table.column_names:
+        table = flatter
+    return table
+
+
+def _values(column: Any) -> Any:
+    """An Arrow column's values, with times cut to the microseconds that Python's can hold."""
+    import pyarrow as arrow
+
+    kind = column.type
+    if arrow.types.is_timestamp(kind):
+        column = column.cast(arrow.timestamp("us", kind.tz), safe=False)
+    elif arrow.types.is_duration(kind):
+        column = column.cast(arrow.duration("us"), safe=False)
+    return column.to_pylist()
