@@ -3,6 +3,7 @@
 Memory is the peak beyond that for a trace of a few lines.
 """
 
+import json
 import tempfile
 from collections.abc import Iterator
 from importlib import import_module
@@ -24,6 +25,9 @@ FORMATS = (
     "sumo as csv",
     "one",
     "eel",
+    "json",
+    "geojson points",
+    "geojson lines",
 )
 FORMATS_OF_ONE_NODE = ("gpx", "kml", "nmea", "plt")
 
@@ -57,8 +61,22 @@ def lines(form: str, steps: int) -> Iterator[str]:
     elif form == "sumo as csv":
         yield "timestep_time;vehicle_id;vehicle_x;vehicle_y"
         yield from (f"{t};{n};{x:.2f};{y}" for t, n, x, y in samples)
+    elif form == "json":
+        yield from (json.dumps({"time": t, "id": n, "x": x, "y": y}) for t, n, x, y in samples)
+    elif form == "geojson points":
+        for t, n, x, y in samples:
+            yield feature("Point", [9 + y / 1e5, 48 + x / 1e5], time=t, id=n)
+    elif form == "geojson lines":
+        for n in NODES:
+            vertices = [[9 + n / 1e4, 48 + t % 900 / 1e5] for t in range(steps)]
+            yield feature("LineString", vertices, times=list(range(steps)), id=n)
     else:
         yield from lines_of_one_node(form, steps)
+
+
+def feature(kind: str, coordinates: list[Any], **properties: object) -> str:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return json.dumps({"type": "Feature", "geometry": geometry, "properties": properties})
 
 
 def lines_of_one_node(form: str, steps: int) -> Iterator[str]:
@@ -89,6 +107,7 @@ def lines_of_one_node(form: str, steps: int) -> Iterator[str]:
 
 def load(path: Path) -> float:
     import_module("simulator.mobility.traces.load")
+    import_module("simulator.mobility.traces.maps")
     for entry in ({"latitude": 0, "longitude": 0}, {"trace": {"file": path}}):  # imports first
         seconds, _ = timed(load_scenario, {"duration": 60, "nodes": [entry]})
     return seconds

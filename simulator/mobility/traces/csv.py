@@ -11,10 +11,11 @@ from simulator.inputs.table import accounts, places, unprotected
 from simulator.inputs.table.column import Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.finder import Finder, NoTable
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.table import Table
+from simulator.inputs.table.table import Named, Table
 from simulator.inputs.table.time import timing
 from simulator.inputs.table.time.times import Kind, Times, date_order, is_guess
 from simulator.inputs.text import TextFile
+from simulator.inputs.vector.files import KML, MapFile
 from simulator.mobility.traces import advice, unread
 from simulator.mobility.traces.identity import ONE_NODE, id_column
 from simulator.mobility.traces.keys import Trace
@@ -41,13 +42,14 @@ def recognises(file: TextFile) -> bool:
     return True
 
 
-def read(files: Sequence[TextFile], recording: Recording, keys: Trace) -> None:
+def read(files: Sequence[MapFile], recording: Recording, keys: Trace) -> None:
     """Add the fixes of all the tables at once, since any of them may tell day from month."""
     logs = []
     for file in files:
         with file:
-            logs.append(_Log(_table(file, keys), keys))
-    logs = [log for log in logs if len(log.table)]
+            table, named = _table(file, keys, recording)
+            if _has_rows_in_use(table, keys, recording):
+                logs.append(_Log(table, named, keys))
     with files[0]:
         order = date_order([log.times for log in logs], keys.time_zone)
     recording.guessed_date = is_guess([log.times for log in logs])
@@ -57,28 +59,46 @@ def read(files: Sequence[TextFile], recording: Recording, keys: Trace) -> None:
             log.record(recording, order, keys.time_zone)
 
 
-def _table(file: TextFile, keys: Trace) -> Table:
+def _table(file: MapFile, keys: Trace, recording: Recording) -> tuple[Table, Named]:
+    """A file's table of fixes, and the roles of its columns that are known beforehand."""
     named = keys.columns.given() if keys.columns else {}
+    if file.format not in (None, KML):
+        from simulator.mobility.traces import maps
+
+        is_placed = named.keys() & {*places.PLANE, *places.GLOBE}
+        table = maps.table_of_fixes(file, keys, recording.notices)
+        return table, named if is_placed else {**maps.PLACE, **named}
     start = Finder(file, keys.sheet).by_headings(named, _has_place_and_time, places.has_place)
-    return Table(file, start)
+    return Table(file, start), named
+
+
+def _has_rows_in_use(table: Table, keys: Trace, recording: Recording) -> bool:
+    """Cut a table down to the rows in use. One of several files may be left with none."""
+    notices = table.drop_footnotes() if len(table) else []
+    try:
+        notices += accounts.keep_rows(table, keys.where, unread.NO_FIX)
+    except BadValue as error:
+        if not str(error).startswith("no row"):
+            raise
+        notices.append(str(error))
+        table.keep(np.zeros(len(table), bool))
+    recording.notices += [f"{table.file.path.name}: {notice}" for notice in notices]
+    return len(table) > 0
 
 
 class _Log:
     """One file, with its roles settled."""
 
-    def __init__(self, table: Table, keys: Trace) -> None:
+    def __init__(self, table: Table, named: Named, keys: Trace) -> None:
         self.table, self._keys = table, keys
-        self._named = table.named(keys.columns.given() if keys.columns else {})
-        if not len(table):
-            return
+        self._named = table.named(named)
         if keys.one_node and "id" in self._named:
             raise BadValue("one_node and columns.id contradict each other; drop one")
-        self._notices = table.drop_footnotes()
-        self._notices += accounts.keep_rows(table, keys.where, unread.NO_FIX)
+        self._notices: list[str] = []
         self._free = [column for column in table.columns if column not in self._named.values()]
         self._places = self._read_places()
         self._take(*self._places.roles.values())
-        times = timing.read_times(self._free, self._named, keys, self._places.decimal_mark)
+        times = self._read_times()
         if times is None:
             raise table.lacks("the time", "time")
         self.times: Times = times
@@ -92,12 +112,30 @@ class _Log:
         try:
             if not table.has_header and not named:
                 raise table.lacks("its time and place", "time", "latitude", "longitude")
-            return places.read_places(table, named, self._keys.geographic)
+            return places.read_places(table, named, self._keys.geographic, self._keys.degree_scale)
         except BadValue as error:
             is_named = named.keys() & {*places.PLANE, *places.GLOBE}
             if is_named or places.has_place([column.heading for column in table.columns]):
                 raise
             raise advice.likely_columns(table, named, self._keys) or error from None
+
+    def _read_times(self) -> Times | None:
+        """The rows' times. Where several timers leave them open, a lone column of dates decides."""
+        free, mark = self._free, self._places.decimal_mark
+        try:
+            return timing.read_times(free, self._named, self._keys, mark)
+        except BadValue:
+            dates = [c for c in free if c.contains(":") and timing.looks_like_times(c)]
+            if len(dates) != 1 or "time" in self._named or short_headed(free, timing.SHORT):
+                raise
+            times = timing.read_times(dates, {}, self._keys, mark)
+            if times is None or times.kind is not Kind.DATED:
+                raise
+        self._notices.append(
+            f"the time is taken from {dates[0]}, the only column of dates; "
+            "columns.time picks another"
+        )
+        return times
 
     def _read_ends(self) -> Times | None:
         """The times until which the rows hold, if a column gives them."""
@@ -215,7 +253,7 @@ class _Log:
                 row,
                 f"latitude {y[row]:g}, longitude {x[row]:g} is not a place on Earth; "
                 "if other columns hold degrees, name them, as in columns: {latitude: HEADING}; "
-                "if these are in another unit, add it to their headings, as in (ddmm) or (e7)",
+                "if these are in another unit, set degree_scale, or add (ddmm) to their headings",
             )
 
     def _check_that_days_suffice(self, fixes: Floats) -> None:

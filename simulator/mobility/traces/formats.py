@@ -31,3 +31,5 @@ FORMATS: dict[str, Reader] = {
 """The readers, by their names in `trace.format`. The first that recognises a file reads it."""
 TABLE = "csv"
 """The name of the format that is tried last: any table of times and places, which `csv` reads."""
+MAP = "map"
+"""The name of the format of timed points or lines in GeoJSON, a Shapefile or a GeoPackage."""

@@ -5,14 +5,14 @@ from typing import Annotated
 from pydantic import BeforeValidator, GetPydanticSchema
 
 from simulator.inputs.fields import File, Flag, Moving, Name, Position, Positive, Seconds, chosen
-from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
+from simulator.inputs.table.keys import ColumnName, DegreeScale, Roles, TableKeys
 
 
 def _format_names() -> list[str]:
     """The values of `format`, looked up late so that a run without traces imports no reader."""
-    from simulator.mobility.traces.formats import FORMATS, TABLE
+    from simulator.mobility.traces.formats import FORMATS, MAP, TABLE
 
-    return [*FORMATS, TABLE]
+    return [*FORMATS, TABLE, MAP]
 
 
 FormatName = Annotated[
@@ -62,6 +62,10 @@ class Trace(TableKeys):
     """Whether x and y are longitude and latitude; told from the content by default."""
     columns: TraceRoles | None = None
     """The columns of a table to read, where their headings do not tell."""
+    degree_scale: DegreeScale | None = None
+    """The degrees in one unit of a table's latitudes and longitudes, such as 1e-6."""
+    layer: Name | None = None
+    """The layer to read, of a GeoPackage or a zip of Shapefiles that has several."""
     one_node: Flag | None = None
     """Whether all rows of a table are of one node, whatever its other columns suggest."""
     max_speed: Moving | None = None

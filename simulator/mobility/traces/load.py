@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.fields import node_number
 from simulator.inputs.patterns import matching
-from simulator.inputs.text import TextFile
+from simulator.inputs.vector.files import KML, MapFile
 from simulator.mobility.base import Track
 from simulator.mobility.traces import csv, fixes
-from simulator.mobility.traces.formats import FORMATS, TABLE
+from simulator.mobility.traces.formats import FORMATS, MAP, TABLE
 from simulator.mobility.traces.keys import Trace
 from simulator.mobility.traces.recording import SOURCE, Fixes, Recording
 from simulator.mobility.traces.symptoms import Legs, symptom
@@ -52,17 +53,19 @@ def load_trace(trace: Trace) -> Loaded:
 
 def _read(trace: Trace, recording: Recording) -> str:
     """Read all the trace's files into the recording, and return their formats' names."""
-    files = [TextFile(path) for path in matching(trace.file)]
+    files = [MapFile(path, limits.FILE_BYTES) for path in matching(trace.file)]
     formats = {file: _format_of(trace, file) for file in files}
-    tables = [file for file in files if formats[file] == TABLE]
-    if not tables and trace.table_keys():
-        message = f"is for tables, but the format is {formats[files[0]]}"
-        raise BadValue(message, trace.table_keys()[0])
+    tables = [file for file in files if formats[file] in (TABLE, MAP)]
+    for_tables = trace.table_keys() + [k for k in ("degree_scale", "one_node") if getattr(trace, k)]
+    if for_tables and not tables:
+        raise BadValue(f"is for tables, but the format is {formats[files[0]]}", for_tables[0])
+    if trace.layer and MAP not in formats.values():
+        raise BadValue(f"is for maps, but the format is {formats[files[0]]}", "layer")
     if tables:
         csv.read(tables, recording, trace)
     for file in files:
         with file:
-            if formats[file] != TABLE:
+            if formats[file] in FORMATS:
                 recording.begin(file)
                 FORMATS[formats[file]].read(file, recording)
     if not len(recording):
@@ -72,8 +75,12 @@ def _read(trace: Trace, recording: Recording) -> str:
     return ", ".join(dict.fromkeys(formats.values()))
 
 
-def _format_of(trace: Trace, file: TextFile) -> str:
+def _format_of(trace: Trace, file: MapFile) -> str:
     with file:
+        if file.format not in (None, KML):
+            return MAP
+        if trace.format == MAP:
+            raise BadValue("is not GeoJSON, a Shapefile or a GeoPackage; take format out")
         if file.is_workbook:
             return trace.format or TABLE
         head = file.head()
@@ -88,7 +95,8 @@ def _format_of(trace: Trace, file: TextFile) -> str:
             return TABLE
         raise BadValue(
             f"is not a trace in a known format; those are {', '.join(FORMATS)}, "
-            "and tables of times and places in CSV or .xlsx"
+            "tables of times and places in CSV, .xlsx, JSON or Parquet, and timed points or lines "
+            "in GeoJSON, a Shapefile or a GeoPackage"
         )
 
 

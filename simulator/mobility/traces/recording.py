@@ -15,6 +15,7 @@ Fixes = NDArray[np.float64]
 """Rows of (t, x, y, present, source). `Recording.where` turns a source into a file and line."""
 SOURCE = 4
 _LINES_PER_FILE = 10**8
+_MOST_NOTICES = 20
 
 
 class Recording:
@@ -113,7 +114,11 @@ class Recording:
             f"{count:,} fix{'es' if count > 1 else ''} {reason} (first at {self.where(first)})"
             for reason, (count, first) in self.passed_over.items()
         ]
-        return self.notices + ([f"passed over {', and '.join(parts)}"] if parts else [])
+        more = len(self.notices) - _MOST_NOTICES
+        notices = self.notices[:_MOST_NOTICES] + [f"{more:,} more notices are not shown"] * (
+            more > 0
+        )
+        return notices + ([f"passed over {', and '.join(parts)}"] if parts else [])
 
     def where(self, source: float) -> str:
         """A source as its file and line, such as `vans.csv:10`."""

@@ -272,9 +272,6 @@ def test_workbooks(log, sheets, keys):
 @pytest.mark.parametrize(
     "text",
     [
-        '{"type": "FeatureCollection", "features": [ / {"coordinates": [9, 50]}, / {}]}',
-        '{"time": 0, "lat": 50, "lon": 9} / {"time": 9, "lat": 51, "lon": 9}',
-        '[ /   {"time": 0, "x": 1, "y": 2} / ]',
         '<?xml version="1.0"?> / <TrainingCenterDatabase a="1, 2"/>',
         "<html> / <p>1, 2, 3</p> / </html>",
         "Dear all, / the vans left at 8, as planned, and came back late. / Regards, the depot",
