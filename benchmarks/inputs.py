@@ -3,10 +3,12 @@
 Time and memory are for the whole scenario, beyond those for a tiny input of the same kind.
 """
 
+import gzip
 import json
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
+from importlib.util import find_spec
 from itertools import islice, permutations
 from math import isqrt
 from pathlib import Path
@@ -23,6 +25,7 @@ Writer = Callable[[Path, int], Keys]
 SPACING = 20
 """Of cells and of buildings, in metres."""
 TINY = 4
+MAPS = (".geojson", ".geojsonl", ".gpkg", ".shp")
 
 
 def save(path: Path, rows: Iterable[Iterable[object]]) -> Path:
@@ -33,9 +36,23 @@ def save(path: Path, rows: Iterable[Iterable[object]]) -> Path:
         for row in rows:
             book.worksheets[0].append(list(row))
         book.save(path)
+    elif path.suffix in (".json", ".jsonl", ".parquet"):
+        header, *body = map(list, rows)
+        save_records(path, [dict(zip(map(str, header), row, strict=True)) for row in body])
     else:
-        path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+        text = "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
+        path.write_bytes(gzip.compress(text) if path.suffix == ".gz" else text)
     return path
+
+
+def save_records(path: Path, records: list[Keys]) -> None:
+    if path.suffix == ".parquet":
+        from pyarrow import Table, parquet
+
+        parquet.write_table(Table.from_pylist(records), path)
+    else:
+        parts = [records] if path.suffix == ".json" else records
+        path.write_text("\n".join(map(json.dumps, parts)))
 
 
 def save_features(path: Path, features: Iterable[tuple[str, object, Keys]]) -> None:
@@ -43,12 +60,22 @@ def save_features(path: Path, features: Iterable[tuple[str, object, Keys]]) -> N
         {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": tags}
         for kind, at, tags in features
     ]
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": listed}))
+    text = json.dumps({"type": "FeatureCollection", "features": listed})
+    if path.suffix == ".geojson":
+        path.write_text(text)
+    elif path.suffix == ".geojsonl":
+        path.write_text("\n".join(map(json.dumps, listed)))
+    else:
+        from pyogrio import raw
+
+        about, _, shapes, fields = raw.read(text.encode())
+        kind, crs = about["geometry_type"], about["crs"]
+        raw.write(str(path), shapes, fields, about["fields"], geometry_type=kind, crs=crs)
 
 
 def sites(path: Path, count: int) -> Keys:
     rows = [(f"s{k}", 47 + k // 70 / 1e3, 8 + k % 70 / 1e3) for k in range(count)]
-    if path.suffix == ".geojson":
+    if path.suffix in MAPS:
         save_features(path, (("Point", [x, y], {"name": name}) for name, y, x in rows))
     elif path.suffix == ".kml":
         mark = "<Placemark><name>{0}</name><Point><coordinates>{2},{1}</coordinates></Point>"
@@ -63,6 +90,27 @@ def kept_links(path: Path, count: int) -> Keys:
     rows = [(f"n{a}", f"n{b}", 10, "fibre") for a, b in pairs]
     keep = save(path, [("From", "To", "Capacity", "Type"), *rows])
     return {"nodes": [{"count": 400}], "backbone": {"keep": keep, "two_way": True}}
+
+
+def fixes(path: Path, count: int) -> Keys:
+    """A log of two vans, of which `where` keeps one."""
+    rows = [(1_700_000_000 + k // 2, f"van{k % 2}", 47 + k / 1e5, 8 + k % 2) for k in range(count)]
+    if path.suffix in MAPS:
+        save_features(path, (("Point", [x, y], {"time": t, "id": i}) for t, i, y, x in rows))
+    else:
+        save(path, [("time", "id", "lat", "lon"), *rows])
+    return {"nodes": [{"count": 1}, {"trace": {"file": path, "where": {"id": "van0"}}}]}
+
+
+def flows(path: Path, count: int) -> Keys:
+    """Flow records, of which each overlaps the next few of its pair."""
+    rows = [(k, 30, f"n{k % 3}", f"n{(k + 1) % 3}", 1000 + k % 7) for k in range(count)]
+    file = save(path, [("start", "duration (s)", "source", "target", "bytes"), *rows])
+    return {
+        "nodes": [{"count": 3}],
+        "links": {"capacity": "1 Gbit/s"},
+        "traffic": [{"model": "file", "file": file}],
+    }
 
 
 def weather(path: Path, count: int) -> Keys:
@@ -109,12 +157,24 @@ INPUTS: list[tuple[str, Writer, str, int]] = [
     ("sites", sites, "xlsx", 500),
     ("sites", sites, "geojson", 500),
     ("sites", sites, "kml", 500),
+    ("sites", sites, "gpkg", 500),
+    ("sites", sites, "shp", 500),
+    ("fixes", fixes, "csv", 20_000),
+    ("fixes", fixes, "csv.gz", 20_000),
+    ("fixes", fixes, "json", 20_000),
+    ("fixes", fixes, "jsonl", 20_000),
+    ("fixes", fixes, "parquet", 20_000),
+    ("fixes", fixes, "geojson", 10_000),
+    ("flow records", flows, "csv", 10_000),
     ("kept links", kept_links, "csv", 10_000),
     ("weather reports", weather, "csv", 105_120),
     ("weather reports", weather, "xlsx", 8_760),
     ("cells of ground", elevation, "tif", 1_000_000),
     ("cells of ground", elevation, "asc", 1_000_000),
     ("buildings", buildings, "geojson", 10_000),
+    ("buildings", buildings, "geojsonl", 10_000),
+    ("buildings", buildings, "gpkg", 10_000),
+    ("buildings", buildings, "shp", 10_000),
     ("depots", depots, "yaml", 10),
 ]
 """Each with its usual size."""
@@ -128,6 +188,8 @@ def load(tiny: Keys, keys: Keys) -> float:
 
 def rows(quick: bool) -> Iterator[list[object]]:
     for name, write, form, usual in INPUTS:
+        if form == "parquet" and not find_spec("pyarrow"):
+            continue
         sizes = (TINY, usual // 10, usual) if quick and usual > 1000 else (TINY, usual, 10 * usual)
         with tempfile.TemporaryDirectory() as folder:
             inputs = [write(Path(folder, f"{size}.{form}"), size) for size in sizes]

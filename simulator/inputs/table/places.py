@@ -273,7 +273,8 @@ def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places
             if not (is_point or stated or is_named or is_first_wide or is_second_wide):
                 raise BadValue(
                     f"the pairs under {column} could be in either order; if latitude comes first, "
-                    f"set columns: {{latitude: {column.key}, longitude: {column.key}}}"
+                    f"set columns: {{latitude: {column.key}, longitude: {column.key}}}; "
+                    'if not, head the column "lon lat"'
                 )
             is_x_first = stated[0] == "longitude" if stated else is_first_wide and not is_named
             x, y = (first, second) if is_point or is_x_first else (second, first)

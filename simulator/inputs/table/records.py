@@ -64,6 +64,8 @@ def _leaves(record: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tupl
     """A record's values, where those of nested objects have names such as position.lat."""
     limits.NESTING.check(len(path))
     for key, value in record.items():
+        if isinstance(value, dict) and value.get("type") == "Point":
+            value = f"POINT ({as_text(value.get('coordinates'))})"  # so the longitude comes first
         if isinstance(value, dict):
             yield from _leaves(value, (*path, key))
         else:

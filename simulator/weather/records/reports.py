@@ -10,6 +10,7 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.fields import located
 from simulator.inputs.table import numbers
+from simulator.inputs.table.accounts import keep_rows
 from simulator.inputs.table.column import Column, Floats, Ints, rivalry, short_headed
 from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
@@ -63,7 +64,7 @@ def _read(file: TextFile, keys: Weather) -> Reports:
     table = Table(file, start, limits.WEATHER_REPORTS)
     if not len(table):
         raise BadValue("has a header but no reports")
-    notices = table.drop_footnotes()
+    notices = table.drop_footnotes() + keep_rows(table, keys.where, marks=None)
     named = table.named(given)
     free = [column for column in table.columns if column not in named.values()]
     visibility = named.get("visibility") or _visibility(table, free)
