@@ -6,6 +6,7 @@ from pathlib import Path
 
 from simulator.inputs.fields import BUNDLED, located
 from simulator.inputs.patterns import matching
+from simulator.inputs.vector.files import sidecars
 from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.keys.schema import Settings
 from simulator.traffic.files.layer import FromFile
@@ -22,7 +23,8 @@ def known_by_bytes(settings: Settings) -> list[Path]:
     Only a kept copy has a relative name, and that name stands for its bytes already.
     """
     names = _tables(settings)
-    return [located(name) for name in names if name.startswith(BUNDLED) or Path(name).is_absolute()]
+    own = [located(name) for name in names if name.startswith(BUNDLED) or Path(name).is_absolute()]
+    return [file for path in own for file in (path, *sidecars(path).values())]
 
 
 def file_names(settings: Settings) -> list[str]:
@@ -45,6 +47,7 @@ def files_behind(name: str, settings: Settings) -> list[Path]:
     else:
         path = located(name)
         found, beside = _sndlib_matrices(path) if path.is_dir() else [path], []
+        beside = list(sidecars(path).values())
     return list(dict.fromkeys([*found, *filter(os.path.isfile, beside)]))
 
 

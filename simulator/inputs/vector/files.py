@@ -38,6 +38,13 @@ class MapFile(TextFile):
         elif head.startswith("<") and re.search(r"<(\w+:)?(kml|Placemark)\b", head):
             self.format = KML
 
+    def check_part(self, sheet: str | None, layer: str | None) -> None:
+        """Refuse the key `sheet` for a map, and `layer` for a table."""
+        if self.format and sheet:
+            raise BadValue("is not a workbook, so it has no sheet to pick; a map has layer")
+        if layer and not self.format:
+            raise BadValue("is not a map, so it has no layer to pick; a workbook has sheet")
+
     def unpack(self, folder: Path, layer: str | None) -> Path:
         """Copy a Shapefile or GeoPackage into `folder` under a name of ours, and return that."""
         suffix = ".shp" if self.format == SHAPEFILE else ".gpkg"

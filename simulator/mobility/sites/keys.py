@@ -1,7 +1,9 @@
 """A scenario's `sites` section."""
 
-from simulator.inputs.fields import File, Flag, Name, Section
-from simulator.inputs.table.keys import ColumnName, UntimedRoles
+from typing import Annotated
+
+from simulator.inputs.fields import File, Flag, Name, Section, one_of
+from simulator.inputs.table.keys import ColumnName, UntimedRoles, Where
 
 
 class SiteRoles(UntimedRoles):
@@ -27,12 +29,23 @@ class SitesKeys(Section):
     """Nodes that stand where a file says."""
 
     file: File
-    """The file of sites: a table in CSV or a workbook, GeoJSON, KML or KMZ."""
+    """The file of sites: a table, or a map such as GeoJSON, KML, a Shapefile or a GeoPackage."""
     sheet: Name | None = None
     """The workbook's sheet that lists the sites, by name or by number from 1."""
+    layer: Name | None = None
+    """The layer that holds the sites, in a map that has several."""
+    where: Where | None = None
+    """The sites to use: those with this value, or one of these values, in each column named."""
     columns: SiteRoles | None = None
     """The columns to read, or in a map the points' properties, where their names do not tell."""
     prefix: Name | None = None
     """The text to put before each id, to tell apart files that use the same ids."""
     geographic: Flag | None = None
     """Whether x and y are longitude and latitude; told from the content by default."""
+    crs: Name | None = None
+    """The coordinate system of x and y, such as EPSG:27700, in place of any that a map states."""
+    mast_unit: Annotated[str, one_of(("m", "ft"), "unit")] | None = None
+    """The unit of masts that are bare numbers, m or ft, in place of the heading's."""
+
+    def __hash__(self) -> int:
+        return hash(self.file)  # `where` is a mapping, which has no hash

@@ -20,6 +20,10 @@ _MASTS = [
     word_set("tower pole"),
 ]
 """The words for a mast, the surest first: an antenna need not be at the top of its tower."""
+_RAISED = word_set("floors storeys stories levels")
+_NO_MAST = word_set("id number name gain azimuth tilt range radius distance error x y east north")
+_OF_TRADE = re.compile(r"(?i)(antenna.?)?(rad(iation)?.?cent(er|re)|cent(er|re).?line)|\bACL\b")
+"""The tower trade's names for an antenna's height."""
 _INTERFACES = word_set("interfaces interface ifaces terminals transceivers")
 _GLUED = re.compile(r"(?i)^(site|tower|station|mast|antenna)(?=id|name|code|height|h[öo]he)")
 _PAIR = re.compile(r"(?i)POINT\b|[(\[]?[-+0-9.]+[,; ]+[-+0-9.]+")
@@ -27,6 +31,11 @@ _PAIR = re.compile(r"(?i)POINT\b|[(\[]?[-+0-9.]+[,; ]+[-+0-9.]+")
 
 def id_column(free: Sequence[Column]) -> Column | None:
     return _best("id", [column for column in free if not column.mostly(_PAIR.match)], _id_rank)
+
+
+def naming_columns(columns: Sequence[Column]) -> list[Column]:
+    """The columns that are headed as ids or names are, by which a list of links may know sites."""
+    return [column for column in columns if _id_rank(column.heading) is not None]
 
 
 def mast_column(free: Sequence[Column]) -> Column | None:
@@ -42,9 +51,16 @@ def interfaces_column(free: Sequence[Column]) -> Column | None:
 
 
 def may_be_mast(column: Column) -> bool:
-    """Whether a column holds heights that could be masts, as a bare `height` does."""
-    is_of_height = re.search(r"(?i)height|h[öo]he|mast|hauteur|altura|altezza", column.heading.text)
-    return bool(is_of_height) and column.mostly(lambda cell: cell[0].isdecimal())
+    """Whether a column holds lengths that could be masts, as a bare `height` does."""
+    heading = column.heading
+    is_of_height = re.search(r"(?i)height|h[öo]he|mast|hauteur|altura|altezza", heading.text)
+    is_length = any(
+        word in ("m", "ft", "feet", "metres", "meters") for word in heading.noted + heading.words
+    )
+    is_raised = heading.has(_HEIGHT.union(*_MASTS[:3], _RAISED))
+    is_other = heading.has("ground terrain") and not heading.has("above")
+    fits = (is_of_height or is_length or is_raised) and not (is_other or heading.has(_NO_MAST))
+    return bool(fits) and column.mostly(lambda cell: cell[0].isdecimal())
 
 
 def _best(
@@ -82,6 +98,7 @@ def _id_rank(heading: Heading) -> int | None:
 def _mast_rank(heading: Heading) -> int | None:
     if re.search(r"(?i)(?<![a-z])(a?m?sl|sea|nn)(?![a-z])|elev", heading.text):
         return None
+    heading = Heading(_OF_TRADE.sub("antenna height", heading.text), heading.note)
     words = {word for word in _words(heading) - _FILLERS if not values.is_unit(word, "length")}
     if heading.has("agl") or (heading.has("above") and heading.has("ground")):
         words = words - {"ground"} | {"agl"}

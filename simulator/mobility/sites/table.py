@@ -8,17 +8,29 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.inputs import limits, values
-from simulator.inputs.errors import BadValue, listed, quoted
-from simulator.inputs.table import numbers, places, unprotected
+from simulator.inputs.errors import BadLine, BadValue, listed, quoted
+from simulator.inputs.table import accounts, numbers, places, unprotected
 from simulator.inputs.table.column import BLANKS, Column
 from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.table import Named, Table
 from simulator.inputs.text import TextFile
 from simulator.mobility.sites import roles as finding
+from simulator.mobility.sites.keys import SitesKeys
 
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^\W\d]+|['\u2019\u2032])\.?(?:\s+AGL)?")
 _FEET = ("'", "\u2019", "\u2032", "foot")
+_HEIGHT = accounts.Doubt(
+    "the masts",
+    finding.may_be_mast,
+    "if it is the terminals' height above the ground, set columns: {mast: KEY}",
+)
+_ZONE = accounts.ZONE._replace(advice="x and y are taken as metres on one plane, unless crs is set")
+_INTERFACES = accounts.Doubt(
+    "the number of interfaces",
+    accounts.headed("interfaces terminals transceivers", numeric=True),
+    "to use it, set columns: {interfaces: KEY}",
+)
 
 
 Locate = Callable[[Table, Mapping[str, Column]], places.Places]
@@ -44,6 +56,8 @@ class SiteList(NamedTuple):
     notices: tuple[str, ...]
     unread_heights: str | None
     """A notice of a column of heights that was not read, which matters on terrain only."""
+    names: Sequence[tuple[str, str, str | None]]
+    """Each heading and cell that names a site, with the site's id, or None if it was left out."""
     file: str = ""
 
     def __str__(self) -> str:
@@ -57,19 +71,23 @@ def find_table(file: TextFile, sheet: str | None, named: Named) -> Table:
     def has_points(headings: list[Heading]) -> bool:
         return len(headings) > 1 and any(heading.has("wkt position") for heading in headings)
 
-    start = Finder(file, sheet).by_headings(named, places.has_place, has_points)
-    table = Table(file, start, limits.NODES)
+    start = Finder(file, sheet, "Sites").by_headings(named, places.has_place, has_points)
+    table = Table(file, start, limits.LISTED_SITES)
     if not table.has_header and not named:
         raise table.lacks("its ids and places", "id", "latitude", "longitude")
     return table
 
 
-def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
+def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> SiteList:
     """The sites in a table, whose columns are found by their headings unless `named`."""
     if not len(table):
         raise BadValue("has a header but no sites")
     notices = table.drop_footnotes()
     roles = table.named(named)
+    naming = finding.naming_columns(table.columns) + ([roles["id"]] if "id" in roles else [])
+    all_names = {column: set(column) for column in naming}
+    notices += accounts.keep_rows(table, keys.where)
+    limits.NODES.check(len(table))
 
     def free() -> list[Column]:
         return [column for column in table.columns if column not in roles.values()]
@@ -81,13 +99,24 @@ def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
     ):
         if column := roles.get(role) or find(free()):
             roles[role] = column
-    place = locate(table, roles)
+    try:
+        place = locate(table, roles)
+    except BadValue as error:
+        if isinstance(error, BadLine) or "id" in roles or len(_of_words(table, free())) == 1:
+            raise
+        raise BadValue(
+            f"{error}; the ids are not known either, so add id: HEADING to columns"
+        ) from None
     roles |= place.roles
     roles = {"id": roles.get("id") or _only_names(table, free())} | roles
-    ids = _ids(roles["id"], table)
+    ids = _ids(roles["id"], table, free())
     _check_places(place, ids, roles["id"])
-    heights = _with_units(roles.get("mast"), free(), place.geographic)
-    masts = _each(heights, ids, lambda column: _mast_reader(column, place.decimal_mark))
+    heights = roles.get("mast")
+    if heights and (units := _unit_column(free(), place.geographic)):
+        roles["the masts' unit"], heights = units, heights.joined(units)
+    masts = _each(
+        heights, ids, lambda column: _mast_reader(column, place.decimal_mark, keys.mast_unit)
+    )
     counts = _each(roles.get("interfaces"), ids, lambda _: _count)
     sites = {
         name: ListedSite(x, y, mast, None if count is None else int(count))
@@ -95,26 +124,48 @@ def read_sites(table: Table, named: Named, locate: Locate) -> SiteList:
             ids, place.x.tolist(), place.y.tolist(), masts, counts, strict=True
         )
     }
-    described = ", ".join(f"{role} = {column}" for role, column in roles.items())
-    unread = None if "mast" in roles else _unread_heights(free())
-    return SiteList(sites, place.geographic, described, tuple(notices), unread)
+    doubts = [accounts.STATUS, accounts.MINUTES, _INTERFACES]
+    doubts += [] if place.geographic else [_ZONE]
+    account = accounts.account(table.columns, roles, doubts)
+    of_heights = next(iter(accounts.account(table.columns, roles, [_HEIGHT]).notices), None)
+    names = [
+        (str(column), cell, name)
+        for column, cells in all_names.items()
+        for cell, name in [
+            *zip(column, ids, strict=True),
+            *dict.fromkeys(cells - set(column)).items(),
+        ]
+    ]
+    notices += account.notices
+    return SiteList(sites, place.geographic, account.line, tuple(notices), of_heights, names)
+
+
+def _of_words(table: Table, columns: Sequence[Column]) -> list[Column]:
+    return [column for column in _distinct(table, columns) if not column.mostly(numbers.is_number)]
+
+
+def _distinct(table: Table, columns: Sequence[Column]) -> list[Column]:
+    """The columns that have something else on each row."""
+    return [c for c in columns if c.sample and len(set(c) - {""}) == len(table)]
 
 
 def _only_names(table: Table, free: Sequence[Column]) -> Column:
     """The one column of words that differ on each row, for ids under an unknown heading."""
-    fitting = [
-        column
-        for column in free
-        if column.sample and len(set(column)) == len(table) and not column.mostly(numbers.is_number)
-    ]
-    if len(fitting) != 1:
-        raise table.lacks("the sites' ids", "id")
-    return fitting[0]
+    fitting = _of_words(table, free)
+    if len(fitting) == 1:
+        return fitting[0]
+    if others := fitting or _distinct(table, free):
+        raise BadValue(
+            f"no column is known as the sites' ids, but {listed(map(str, others), 4)} could be; "
+            f"set columns: {{id: {others[0].key}}}"
+        )
+    raise table.lacks("the sites' ids", "id")
 
 
-def _ids(column: Column, table: Table) -> list[str]:
+def _ids(column: Column, table: Table, free: Sequence[Column]) -> list[str]:
     rows: dict[str, int] = {}
-    remedy = "or name another column, as in columns: {id: HEADING}"
+    others = _distinct(table, [*finding.naming_columns(free), *free])
+    remedy = f"or set columns: {{id: {others[0].key}}}" if others else "or leave it out by where"
     for row, cell in enumerate(column):
         if not cell:
             column.fail(row, f"site {row + 1} has nothing under {column}; fill it in, {remedy}")
@@ -140,7 +191,7 @@ def _check_places(place: places.Places, ids: Sequence[str], column: Column) -> N
             column.fail(
                 row,
                 f"{name}, at latitude {y:g}, longitude {x:g}, is not on Earth; "
-                "check their order, or set geographic: false if they are metres",
+                "check their order, or if they are metres, set their crs or geographic: false",
             )
         elif x == y == 0 and is_far_from_zero:
             column.fail(row, f"{name} is at latitude 0, longitude 0, which stands for no place")
@@ -161,21 +212,23 @@ def _each(
     return found
 
 
-def _with_units(masts: Column | None, free: Sequence[Column], geographic: bool) -> Column | None:
-    """The masts joined to a column of their units. Beside x and y, a bare `unit` is theirs."""
+def _unit_column(free: Sequence[Column], geographic: bool) -> Column | None:
+    """The column of the masts' units. Beside x and y, a bare `unit` is that of x and y."""
     for column in free:
         is_theirs = geographic or column.heading.has("mast altitude antenna")
-        if masts and is_theirs and places.is_unit_column(column, "length"):
-            return masts.joined(column)
-    return masts
+        if is_theirs and places.is_unit_column(column, "length"):
+            return column
+    return None
 
 
-def _mast_reader(column: Column, table_mark: str | None) -> Callable[[str], float]:
+def _mast_reader(
+    column: Column, table_mark: str | None, given: str | None
+) -> Callable[[str], float]:
     """A parser of masts into metres, by the unit in the cell or else in the heading."""
     heading = column.heading
     units = [w for w in heading.noted + heading.words if values.is_unit(w, "length") or w in _FEET]
     is_unit = heading.note and not heading.has("agl ground optional")
-    stated = units[0] if units else heading.note if is_unit else "m"
+    stated = given or (units[0] if units else heading.note if is_unit else "m")
     mark = numbers.decimal_mark([column]) or table_mark
 
     def parse(cell: str) -> float:
@@ -197,13 +250,3 @@ def _count(cell: str) -> float:
         raise BadValue(f"expected a whole number from 0 up, got {quoted(cell)}")
     limits.INTERFACES.check(int(found[1]))
     return int(found[1])
-
-
-def _unread_heights(free: Sequence[Column]) -> str | None:
-    column = next(filter(finding.may_be_mast, free), None)
-    if column is None:
-        return None
-    return (
-        f"{column} is not read; if it is the terminals' height above the ground, "
-        f"set columns: {{mast: {column.key}}}"
-    )

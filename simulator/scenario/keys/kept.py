@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import (
+    AfterValidator,
     ModelWrapValidatorHandler,
     PrivateAttr,
     TypeAdapter,
@@ -22,7 +23,8 @@ from simulator.inputs.fields import (
     file_keys,
     rate_units,
 )
-from simulator.inputs.table.keys import ColumnName, UntimedRoles
+from simulator.inputs.rates import rate_unit, unknown_unit
+from simulator.inputs.table.keys import ColumnName, UntimedRoles, Where
 
 
 class LinkRoles(UntimedRoles):
@@ -62,6 +64,8 @@ class LinkListing(NamedTuple):
 
     If they name nodes, a link was taken for the header.
     """
+    drawn: tuple[tuple[float, ...], ...] = ()
+    """The longitude and latitude of each link's two ends, until their nodes are found."""
 
 
 class KeptLink(Section):
@@ -86,13 +90,25 @@ class KeptLink(Section):
         return validate(data)
 
 
+def _rate_unit(text: str) -> str:
+    if unit := rate_unit(text):
+        return unit
+    raise unknown_unit(text, text)
+
+
 class LinkTable(Section):
     """A table of links that are always assigned."""
 
     file: File
-    """The CSV file or workbook that lists the links, relative to the scenario file."""
+    """The table or map that lists the links, relative to the scenario file."""
     sheet: Name | None = None
     """The workbook's sheet that lists the links, by name or by number from 1."""
+    layer: Name | None = None
+    """The layer that holds the links, in a map that has several."""
+    where: Where | None = None
+    """The links to use: those with this value, or one of these values, in each column named."""
+    capacity_unit: Annotated[Name, AfterValidator(_rate_unit)] | None = None
+    """The unit of capacities that are bare numbers, such as Mbit/s, in place of the heading's."""
     columns: LinkRoles | None = None
     """The columns to read, where their headings do not tell."""
     _read: LinkListing = PrivateAttr()
@@ -100,6 +116,10 @@ class LinkTable(Section):
     @property
     def read(self) -> LinkListing:
         return self._read
+
+    def settle(self, read: LinkListing) -> None:
+        """Replace the links as they were read by the same links with ids for their ends."""
+        self._read = read
 
     @model_validator(mode="after")
     def _load(self, info: ValidationInfo) -> Self:

@@ -8,8 +8,8 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, quoted
 from simulator.inputs.fields import located, node_number, under
 from simulator.inputs.rates import RateUnits
-from simulator.inputs.text import TextFile
-from simulator.scenario.keys.kept import LinkListing, LinkRoles, LinkTable, kept_rows
+from simulator.inputs.vector.files import MapFile
+from simulator.scenario.keys.kept import LinkListing, LinkTable, kept_rows
 from simulator.scenario.keys.schema import Settings
 from simulator.scenario.model import Node
 
@@ -19,8 +19,8 @@ def read_link_table(keys: LinkTable, units: RateUnits) -> LinkListing:
     from simulator.scenario.links.rows import read_links
 
     try:
-        with TextFile(located(keys.file), limits.NETWORK_BYTES) as file:
-            return read_links(file, keys.sheet, keys.columns or LinkRoles(), units)
+        with MapFile(located(keys.file), limits.NETWORK_BYTES) as file:
+            return read_links(file, keys, units)
     except InputError as error:
         raise BadValue(str(error)) from None
 
@@ -51,8 +51,8 @@ def _fixed(settings: Settings, numbers: Mapping[str, int]) -> Counter[Link]:
 def _kept(settings: Settings, numbers: Mapping[str, int]) -> tuple[Kept, ...]:
     """The kept links, with the reverses that `two_way` adds where none is listed."""
     keep, links = settings.backbone.keep, []
-    if isinstance(keep, LinkTable) and set(keep.read.headings) <= numbers.keys():
-        raise BadValue(f"{keep.file}: its first row is a link; put a header above it: from, to")
+    if isinstance(keep, LinkTable):
+        _settle_ends(keep, settings, numbers)
     for link in kept_rows(keep):
         try:
             ends = _ends(link.tail, link.head, numbers, *link.key)
@@ -66,6 +66,17 @@ def _kept(settings: Settings, numbers: Mapping[str, int]) -> tuple[Kept, ...]:
             if unmatched[head, tail, optical] < 0:
                 links.append(Kept(head, tail, capacity, optical))
     return tuple(sorted(links))
+
+
+def _settle_ends(keep: LinkTable, settings: Settings, numbers: Mapping[str, int]) -> None:
+    from simulator.scenario.links import ends
+
+    if set(keep.read.headings) <= numbers.keys():
+        raise BadValue(f"{keep.file}: its first row is a link; put a header above it: from, to")
+    if keep.read.drawn:
+        keep.settle(ends.by_place(keep.read, settings))
+    elif any(end not in numbers for link in keep.read.links for end in (link.tail, link.head)):
+        keep.settle(ends.by_name(keep.read, settings, numbers))
 
 
 def _ends(tail: str, head: str, numbers: Mapping[str, int], *key: str | int) -> Link:

@@ -15,9 +15,12 @@ _NO = re.compile(r"(?i)false|no|n|f|0([.,]0+)?|nein|falsch|non|faux|falso")
 _NO_BEAM = re.compile(
     r"(?i)fib(re|er|ra)|faser|radio|micro.?wave|mm.?wave|richtfunk|copper|cable|ethernet|leased"
     r"|satellite|(?<![a-z])(rf|mw|lwl|[dc]?wdm|[ev].?band|wi.?fi|lte|dsl|wired)(?![a-z])"
+    r"|[0-9] ?[gm]hz|802\.11|wlan|^(wireless|vpn|[xg]*pon|cellular|[45]g)$"
 )
 _BEAM = re.compile(r"(?i)fso|free.?space|laser|beam|opti(c|sch|que)")
 _OF_MEDIA = "type medium media technology tech kind transport bearer typ"
+OF_RADIO = "frequency freq band channel modulation polarization polarisation mhz ghz"
+"""The words in headings that a list of radio links has."""
 
 
 class Media(NamedTuple):
@@ -95,6 +98,7 @@ def _hints_of_fibre(free: Sequence[Column], titles: Sequence[str]) -> list[str]:
     hints = [f"{quoted(title)} names another medium" for title in titles if _NO_BEAM.search(title)]
     for column in free:
         texts = [column.heading.text, *column.sample]
-        if column.sample and (column.heading.has(_OF_MEDIA) or any(map(_NO_BEAM.search, texts))):
+        is_telling = column.heading.has(_OF_MEDIA) or column.heading.has(OF_RADIO)
+        if column.sample and (is_telling or any(map(_NO_BEAM.search, texts))):
             hints.append(f"{column} may tell the medium")
     return [f"{hint}, but {remedy}" for hint in hints]

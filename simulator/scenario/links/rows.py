@@ -1,18 +1,20 @@
 """Links in a table: their ends, and maybe a capacity and a medium."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.rates import RateUnits
+from simulator.inputs.table import accounts, numbers
 from simulator.inputs.table.column import Column, rivalry, short_headed
 from simulator.inputs.table.finder import Finder
-from simulator.inputs.table.headings import Heading, word_set
+from simulator.inputs.table.headings import Heading, word_set, words_of
 from simulator.inputs.table.table import Table
-from simulator.inputs.text import TextFile
-from simulator.scenario.keys.kept import LinkListing, LinkRoles, ListedLink
-from simulator.scenario.links.media import read_media
+from simulator.inputs.vector.files import MapFile
+from simulator.scenario.keys.kept import LinkListing, LinkTable, ListedLink
+from simulator.scenario.links.media import OF_RADIO, read_media
 from simulator.traffic.files.cells import heading_unit, node_id, rates_of, unit_in, unit_in_notes
 
 _SHORT = {
@@ -21,53 +23,79 @@ _SHORT = {
     "site2 node2 rx",
     "capacity": "capacity cap",
 }
-_WORDS = {"tail": word_set("tail from a"), "head": word_set("head to b")}
-_OF_AN_END = word_set("site node tower station end id name")
+_WORDS = {"tail": "tail from a tx near start 1", "head": "head to b rx far end 2"}
+"""The words for each end, the surest first."""
+_OF_AN_END = word_set("site node tower station end id name pop location point endpoint side")
 _CAPACITY = word_set("capacity kapazität capacité capacidad")
 _LIKE_CAPACITY = word_set("speed bw rate")
 _NO_CAPACITY = word_set("hz khz mhz ghz error used usage peak mean average cost")
+_LARGE = 99
+"""The bare capacity past which a smaller unit than that of links.capacity may be meant."""
 _OF_TRAFFIC = ("traffic", "load", "demand", "volume")
+_SHORTHAND = re.compile(r"^([0-9.,]+) ?([kKMgGT])(?:b|bit|b?E|igE?)?$")
+"""A rate as engineers write it: 10G, 100M or 1GbE."""
 
 
-def read_links(
-    file: TextFile, sheet: str | None, given: LinkRoles, units: RateUnits
-) -> LinkListing:
-    """The links in a table, whose columns are found by their headings unless `given`."""
-    finder = Finder(file, sheet)
-    start = finder.by_headings(given.given(), _has_ends)
-    table = Table(file, start, limits.KEPT_LINKS)
-    notices = table.drop_footnotes()
-    roles = table.named(given.given())
+def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
+    """The links in a table or a map, whose columns are found by their headings unless named."""
+    file.check_part(keys.sheet, keys.layer)
+    named = keys.columns.given() if keys.columns else {}
+    features, titles, names = None, [], [file.stem]
+    if file.format:
+        from simulator.inputs.vector.features import read_features
+        from simulator.scenario.links import lines
+
+        features = read_features(file, keys.layer, usual="links", most=limits.KEPT_LINKS)
+        table, notices = features.table, lines.keep_lines(features)
+        names.append(keys.layer or "")
+    else:
+        finder = Finder(file, keys.sheet, "Links")
+        start = finder.by_headings(named, _has_ends)
+        table, titles = Table(file, start, limits.KEPT_LINKS), finder.above(start)
+        notices = table.drop_footnotes()
+        names.append(start.sheet.name)
+    notices += accounts.keep_rows(table, keys.where)
+    roles = table.named(named)
 
     def free() -> list[Column]:
         return [column for column in table.columns if column not in roles.values()]
 
-    for end in _WORDS:
+    is_drawn = not (roles.keys() & _WORDS.keys() or _has_ends([c.heading for c in free()]))
+    for end in () if features and is_drawn else _WORDS:
         roles[end] = roles.get(end) or _end_column(end, table, free())
-    headings = roles["tail"].heading.text, roles["head"].heading.text
+    tail, head = (roles[end].heading.text if end in roles else "" for end in _WORDS)
     if not len(table):
         return LinkListing(
-            (), "no links", (f"{file.path.name}: has a header but no links",), headings
+            (), "no links", (f"{file.path.name}: has a header but no links",), (tail, head)
         )
-    titles = finder.above(start)
+    drawn, of_datum = lines.drawn_ends(features) if features and is_drawn else ((), [])
     capacities: Sequence[float | None] = [None] * len(table)
     if column := roles.get("capacity") or _capacity_column(free()):
         roles["capacity"] = column
-        capacities = _capacities(column, table.decimal_mark(column), free(), titles, units)
-    media = read_media(table, roles.get("optical"), free(), [file.stem, start.sheet.name, *titles])
+        capacities, of_unit = _capacities(table, column, free(), titles, keys.capacity_unit, units)
+        notices += of_unit
+    media = read_media(table, roles.get("optical"), free(), [*names, *titles])
     if media.column:
         roles["optical"] = media.column
-    rows = zip(_ids(roles["tail"]), _ids(roles["head"]), capacities, media.optical, strict=True)
-    links = tuple(
-        ListedLink(*row, where=f"{file.path}:{line}: ")
-        for row, line in zip(rows, table.lines, strict=True)
+    tails, heads = (_ids(roles[end]) if end in roles else [""] * len(table) for end in _WORDS)
+    places = (
+        f"{file.path}:{line}: "
+        if line
+        else f"{file.path}: feature {first}: "
+        if features
+        else f"{file.path}: "
+        for line, first in zip(table.lines, table.columns[0], strict=True)
     )
-    notices += [*media.notices, *_unread(free())]
+    rows = zip(tails, heads, capacities, media.optical, places, strict=True)
+    links = tuple(ListedLink(*row, where=where) for *row, where in rows)
+    account = accounts.account(table.columns, roles, _DOUBTS)
+    notices += [*of_datum, *media.notices, *account.notices]
     return LinkListing(
         links,
-        ", ".join(f"{role} = {column}" for role, column in roles.items()),
+        account.line + "; the ends are the sites at each line's ends" * bool(drawn),
         tuple(f"{file.path.name}: {notice}" for notice in notices),
-        headings,
+        (tail, head),
+        drawn,
     )
 
 
@@ -76,20 +104,35 @@ def _has_ends(headings: list[Heading]) -> bool:
 
 
 def _names_end(heading: Heading, end: str) -> bool:
-    own = set(heading.words) - _OF_AN_END
-    is_worded = len(heading.words) > 1 and len(own) == 1 and own <= _WORDS[end]
-    return is_worded or heading.spellings()[0] in _SHORT[end].split()
+    return _end_rank(heading, end) is not None or heading.spellings()[0] in _SHORT[end].split()
+
+
+def _end_rank(heading: Heading, end: str) -> int | None:
+    """How surely the words of a heading such as `Site A` name this end, 0 being surest."""
+    words = words_of(re.sub(r"(?<![A-Za-z])[Zz](?![a-z])", "b", heading.name))  # z is no height
+    own = set(words) - _OF_AN_END or set(words) & {"end"}
+    ranks = (rank for rank, word in enumerate(_WORDS[end].split()) if own == word_set(word))
+    return next(ranks, None) if len(words) > 1 else None
 
 
 def _end_column(end: str, table: Table, free: Sequence[Column]) -> Column:
+    """The column of one end. Where it is given by both id and name, the id is read."""
     fitting = [column for column in free if _names_end(column.heading, end)]
     if not fitting:
         raise table.lacks("a link's ends", "tail", "head")
-    return short_headed(fitting, _SHORT[end]) or _only(end, fitting)
+    ranks = {c: (_end_rank(c.heading, end) or 0, not c.heading.has("id")) for c in fitting}
+    best = [column for column in fitting if ranks[column] == min(ranks.values())]
+    return short_headed(fitting, _SHORT[end]) or _only(end, best)
 
 
 def _capacity_column(free: Sequence[Column]) -> Column | None:
-    free = [column for column in free if column.sample and not column.heading.has(_NO_CAPACITY)]
+    is_radio = any(column.heading.has(OF_RADIO) for column in free)
+    free = [
+        column
+        for column in free
+        if column.sample and not column.heading.has(_NO_CAPACITY)
+        if not (is_radio and _may_be_channel_width(column))
+    ]
     stated = [column for column in free if column.heading.has(_CAPACITY)]
     alike = [
         column
@@ -101,6 +144,11 @@ def _capacity_column(free: Sequence[Column]) -> Column | None:
     return short_headed(free, _SHORT["capacity"]) or (
         _only("capacity", fitting) if fitting else None
     )
+
+
+def _may_be_channel_width(column: Column) -> bool:
+    is_bare = not unit_in(column.heading) and column.mostly(numbers.is_number)
+    return is_bare and bool(re.search(r"(?i)width|\bbw\b", column.heading.text))
 
 
 def _only(role: str, fitting: Sequence[Column]) -> Column:
@@ -119,28 +167,62 @@ def _ids(column: Column) -> Iterator[str]:
 
 
 def _capacities(
+    table: Table,
     column: Column,
-    mark: str | None,
     others: Sequence[Column],
     titles: Sequence[str],
+    given: str | None,
     units: RateUnits,
-) -> list[float | None]:
-    """Each row's capacity, or None for a blank, which stands for links.capacity."""
+) -> tuple[list[float | None], list[str]]:
+    """Each row's capacity, or None for a blank, with a notice if their unit is in doubt."""
     # A title about capacities says nothing of demands, but here it gives the unit.
     notes = [title.replace("apacity", "").replace("APACITY", "") for title in titles]
-    unit = heading_unit(column, units) or unit_in_notes(notes)
-    rates = rates_of(column, mark, units, others, unit)
+    unit = given or heading_unit(column, units) or unit_in_notes(notes)
+    spelt_out = Column(table.file, table.lines, column.number, column.heading)
+    spelt_out.extend([_SHORTHAND.sub(lambda m: f"{m[1]} {m[2].upper()}bit/s", c) for c in column])
+    rates = rates_of(spelt_out, table.decimal_mark(column), units, others, unit)
     if (rates == 0).any():
         column.fail(
             int((rates == 0).argmax()),
             "the capacity must be above 0; delete the row, or leave it blank for links.capacity",
         )
-    return [None if math.isnan(rate) else rate for rate in rates.tolist()]
+    capacities = [None if math.isnan(rate) else rate for rate in rates.tolist()]
+    has_units = unit or any(unit_in(cell) for other in others for cell in other.sample[:1])
+    is_bare = units.capacity and not has_units and any(map(numbers.is_number, column.sample))
+    is_plain = column.heading.has(_CAPACITY) and not (rates > _LARGE).any()
+    notice = (
+        f"{column} has no unit, so it is read in {units.capacity}, as links.capacity is; "
+        "to settle it, set capacity_unit: Mbit/s, or the unit that it has"
+    )
+    return capacities, [notice] if is_bare and not is_plain else []
 
 
-def _unread(free: Sequence[Column]) -> Iterator[str]:
-    for column in free:
-        letters = column.heading.spellings()[0]
-        is_of_ways = column.heading.has("bidirectional duplex direction") or "twoway" in letters
-        if is_of_ways and len(column.sample) > 1:
-            yield f"{column} is not read: every row is one way, or with backbone.two_way, both"
+def _tells_ways(column: Column) -> bool:
+    is_of_ways = column.heading.has("bidirectional duplex direction")
+    return (is_of_ways or "twoway" in column.heading.spellings()[0]) and len(column.sample) > 1
+
+
+def _may_be_capacity(column: Column) -> bool:
+    heading = column.heading
+    is_like = heading.has(_CAPACITY | _LIKE_CAPACITY) or unit_in(heading)
+    is_other = heading.has(_NO_CAPACITY) or any(w in heading.text.lower() for w in _OF_TRAFFIC)
+    return bool(is_like) and not is_other and column.mostly(lambda cell: cell[0].isdecimal())
+
+
+_DOUBTS = (
+    accounts.STATUS,
+    accounts.Doubt(
+        "a direction", _tells_ways, "every row is one way, or with backbone.two_way, both"
+    ),
+    accounts.Doubt("the capacity", _may_be_capacity, "to use it, set columns: {capacity: KEY}"),
+    accounts.Doubt(
+        "a number of parallel links",
+        accounts.headed("count quantity qty parallel", numeric=True),
+        "each row is one link",
+    ),
+    accounts.Doubt(
+        "the day on which a link leaves service",
+        accounts.headed("until expiry expires retired decommissioned abandon", numeric=True),
+        'to keep only the links without one, set where: {KEY: ""}',
+    ),
+)

@@ -32,6 +32,8 @@ def load(keep, two_way=True, **keys):
         "from;to;km;Capacity (kbit/s);optical\na;b;0,5;;ja\nb;c;4,5;500.000;nein\n",
         "Capacity in Mbit/s\nFrom site,To site,capacity,Fibre?\na,b,,n\nb,c,500,y\n",
         "source,target,Bandwidth (MHz),speed_gbps,Link type\na,b,,10,laser\nb,c,56,.5,microwave\n",
+        "tx_site,rx_site,Speed,type\na,b,10GbE,FSO\nb,c,500M,60GHz\n",
+        "A end,Z end,Tower height,Speed,type\na,b,9,10G,FSO\nb,c,9,0.5G,wireless\n",
     ],
 )
 def test_every_form_gives_the_same_links(write, text):
@@ -50,7 +52,10 @@ def test_every_form_gives_the_same_links(write, text):
         ("from,to\na,\n", '"to" is blank'),
         ("one,two\na,b\n", "columns: {tail: HEADING, head: HEADING}"),
         ("from,to,capacity\na,b,0\n", "must be above 0"),
-        ("from,to,capacity\na,b,10G\n", 'links.csv:2: .*"G" is not a unit of rate; use .*Gbit/s'),
+        (
+            "from,to,capacity\na,b,10 E1\n",
+            'links.csv:2: .*"E1" is not a unit of rate; use .*Gbit/s',
+        ),
         ("from,to,optical\na,b,maybe\n", "write yes or no"),
         ("from,to,optical\na,b,yes\nb,c,\n", "could mean yes or no"),
         ("from,to,optical,type\nb,c,yes,fibre\n", "contradicts"),
