@@ -42,7 +42,7 @@ def is_total(label: str) -> bool:
 def unit_in(heading: Heading | str) -> str | None:
     """The unit of rate in a heading or a title, as in `Rate (Mbit/s)` or `load_gbps`."""
     text = heading if isinstance(heading, str) else f"{heading.name} {heading.note}"
-    text = unicodedata.normalize("NFKC", text[:200].replace("⁻¹", "-1"))
+    text = unicodedata.normalize("NFKC", text[:200].replace("⁻¹", "-1").replace("Byts", "Bytes"))
     text = re.sub(r"(?<=[a-z]{3})(?=[KMGT])|(?i:(?<=rate)(?=[kmgt]?bps))", " ", text)
     words = re.findall(r"[^\s_()\[\],:;.=]+", text)
     for size in (3, 2, 1):

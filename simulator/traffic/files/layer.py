@@ -12,9 +12,9 @@ from simulator.inputs.errors import BadValue, InputError, listed, quoted, sugges
 from simulator.inputs.fields import File, Positive, Seconds, located
 from simulator.inputs.instants import counts_from
 from simulator.inputs.rates import RateUnits
-from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
 from simulator.inputs.text import TextFile
 from simulator.traffic.base import Change, DemandFile, Layer, Pair
+from simulator.traffic.files.keys import DemandKeys, DemandRoles
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,7 @@ class Schedule:
         return f"{summary}\n{self.roles}".strip()
 
 
-class DemandRoles(Roles):
-    """Which column has which role, by heading or by number from 1."""
-
-    source: ColumnName | None = None
-    target: ColumnName | None = None
-    rate: ColumnName | None = None
-
-
-class FromFile(TableKeys, Layer):
+class FromFile(DemandKeys, Layer):
     """Demands that a file lists."""
 
     model: Literal["file"] = "file"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import numbers, unprotected
+from simulator.inputs.table.accounts import account
 from simulator.inputs.table.column import Column
 from simulator.inputs.table.finder import Finder
+from simulator.inputs.table.headings import words_of
 from simulator.inputs.table.table import Start, Table
 from simulator.traffic.base import DemandFile, Pair
 from simulator.traffic.files.cells import is_total, node_id, rates_of, texts, unit_in_notes
@@ -20,8 +23,11 @@ _NUMERIC = re.compile(r"[-+0-9.,][-+0-9.,eE]*")
 _DASHES = ("\N{EN DASH}", "\N{EM DASH}")
 
 
-def find(finder: Finder, nodes: Sequence[str]) -> Start | None:
-    """Where a matrix begins: at a row of labels, or at a first row of rates in node order."""
+def find(finder: Finder, nodes: Sequence[str], is_sure: bool) -> Start | None:
+    """Where a matrix begins: at a row of labels, or at a first row of rates in node order.
+
+    Unless the user `is_sure` of a matrix, rows that could as well be a list of pairs are none.
+    """
     known = set(nodes)
 
     def is_bare(cells: list[str]) -> bool:
@@ -33,24 +39,30 @@ def find(finder: Finder, nodes: Sequence[str]) -> Start | None:
         return len(labels) > 1 and (mostly_ids or not cells[0])
 
     start = finder.first(lambda cells: is_bare(cells) or is_labelled(cells))
-    if not start or not is_bare(start.cells):
-        return start
-    return None if _is_under_headings(start) else start._replace(is_header=False)
+    is_in_doubt = start and not is_sure and all(map(_NUMERIC.fullmatch, start.cells))
+    if start and is_in_doubt and _is_a_list(start, known):
+        return None
+    return start._replace(is_header=False) if start and is_bare(start.cells) else start
 
 
-def _is_under_headings(start: Start) -> bool:
-    """Whether rows of numbers are a table that only happens to have a column for each node.
+def _is_a_list(start: Start, nodes: set[str]) -> bool:
+    """Whether rows of numbers are a list of pairs that only happens to look like a matrix.
 
-    Such a table has headings above it, and its diagonal is not 0.
+    Its diagonal is not 0, and it has headings above it or two columns of nothing but ids.
     """
     rows = start.sheet.opening()
     above = rows[start.row - 1] if start.row else []
     diagonal = [cell for k, row in enumerate(rows[start.row :]) for cell in row[k : k + 1]]
     is_headed = len(above) == len(start.cells) and all(above) and not above[0].startswith("#")
-    return is_headed and any(cell.strip("-0.,") for cell in diagonal)
+    columns = zip(*rows[start.row :], strict=False)
+    of_ids = [nodes.issuperset(cells) for cells in columns]
+    has_pairs = any(a and b for a, b in pairwise(of_ids)) and len(start.cells) < 6
+    return (is_headed or has_pairs) and any(cell.strip("-0.,") for cell in diagonal)
 
 
-def read(table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[str]) -> DemandFile:
+def read(
+    table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[str], rows: str | None
+) -> DemandFile:
     """The demands of a matrix, without its totals and notes.
 
     The corner, a title or a note may give the unit.
@@ -82,7 +94,24 @@ def read(table: Table, nodes: Sequence[str], units: RateUnits, titles: Sequence[
         for source, row in sources.items()
         for target in targets
     }
-    return DemandFile([(0, profile)])
+    rows, notices = (rows, ()) if rows else _rows_by_corner("".join(corner))
+    if rows == "targets":
+        turned = {(target, source): rate for (source, target), rate in profile.items()}
+        profile = profile if turned == profile else turned
+    roles = {f"a matrix whose rows are {rows}": [*others[:1], *targets.values()]}
+    return DemandFile([(0, profile)], roles=account(table.columns, roles).line, notices=notices)
+
+
+def _rows_by_corner(corner: str) -> tuple[str, tuple[str, ...]]:
+    """What a matrix's rows are, with a notice if its corner names the targets first."""
+    ends = [word for word in words_of(corner) if word in ("source", "target")]
+    if ends[:1] != ["target"]:
+        return "sources", ()
+    rows, other = ("targets", "sources") if "source" in ends else ("sources", "targets")
+    return rows, (
+        f"the corner says {quoted(corner)}, and the rows are read as {rows}; "
+        f"set rows: {rows} to confirm that, or else rows: {other}",
+    )
 
 
 class _MatrixLayout(NamedTuple):

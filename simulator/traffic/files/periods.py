@@ -7,19 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simulator.inputs import values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.table import numbers
-from simulator.inputs.table.column import Bools, Column, Floats, Ints, short_headed
+from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.headings import words_of
 from simulator.inputs.table.keys import TIME_UNITS, TableKeys
 from simulator.inputs.table.time import counts, timing, zones
 from simulator.inputs.table.time.dates import DAY
 from simulator.inputs.table.time.times import Kind, Times, date_order
 from simulator.inputs.table.vocabulary import NEUTRAL
+from simulator.traffic.files.keys import DemandKeys
 
 _CLOCK = re.compile("[0-9]+(:[0-9.]+)+")
 _BEGINS = "at onset after offset since validfrom from"
-_ENDS = frozenset(words_of("end until till stop finish duration"))
+_FLOW_BEGINS = "firstseen first stime ts"
+_FLOW_ENDS = "te etime ltime last lastseen lasttime timelast lastswitched"
+"""Whole headings that are an end only beside another column of times."""
+_DURATIONS = frozenset({"duration", "dur", "td", "dauer"})
+_ENDS = _DURATIONS | frozenset(words_of("end until till stop finish"))
 _BESIDE_AN_END = NEUTRAL | {*TIME_UNITS, "time", "date", "t", "valid", "rate", "flow", "interval"}
 _MEASURES = frozenset(
     words_of(
@@ -48,7 +54,7 @@ class Periods(NamedTuple):
     begins: Floats
     ends: Floats
     """Each row's end, or NaN for a rate that holds until the pair's next."""
-    roles: dict[str, str]
+    roles: dict[str, Sequence[Column]]
     unread: Column | None = None
     """A column that may hold times after all."""
 
@@ -56,25 +62,45 @@ class Periods(NamedTuple):
 def read(
     free: list[Column],
     named: Mapping[str, Column],
-    keys: TableKeys,
+    keys: DemandKeys,
     mark: str | None,
     rows: DemandRows,
+    exact: bool = False,
 ) -> Periods:
-    """The period of each row. In a table without times, all demands begin at 0."""
-    closing = [column for column in free if _is_an_end(column)]
+    """The period of each row. In a table without times, all demands begin at 0.
+
+    An end is preferred to a duration, unless periods must be `exact` and the duration is finer.
+    """
+    closing = [column for column in free if _is_an_end(column, [*free, *named.values()])]
     free = [column for column in free if column not in closing and not _is_a_measure(column, free)]
     needs_times = len(np.unique(rows.pairs[rows.kept])) < rows.kept.sum()
     pool = [c for c in free if needs_times or not c.heading.has(_BOOKKEEPING)]
+    if closing and not short_headed(pool, timing.SHORT):
+        first = short_headed([c for c in pool if _holds_times(c)], _FLOW_BEGINS)
+        named = {"time": first, **named} if first else named
     times = timing.read_times(pool, named, keys, mark)
     if not times and (column := short_headed([c for c in pool if _holds_times(c)], _BEGINS)):
         times = timing.read_times([], {"time": column}, keys, mark)
     never = np.full(len(rows.kept), np.nan)
     if times:
-        found = Periods(times, _begins(times, keys, rows), never, {"time": _headings(times)})
+        found = Periods(times, _begins(times, keys, rows), never, {"time": times.columns})
     else:
         check_untimed(keys, "name it, as in columns: {time: HEADING}")
         found = Periods(None, np.zeros(len(never)), never, {}, next(filter(_may_time, free), None))
-    return _with_ends(found, closing, keys, mark, rows) if closing else found
+    if keys.interval:
+        if named.keys() & {"end", "duration"}:
+            raise BadValue("interval is set, and so is a column of ends or durations; keep one")
+        return found._replace(ends=found.begins + keys.interval)
+    closers = {role: [named[role]] for role in ("end", "duration") if role in named} or {
+        "end": [c for c in closing if not c.heading.has(_DURATIONS)],
+        "duration": [c for c in closing if c.heading.has(_DURATIONS)][:1],
+    }
+    for role, columns in closers.items():
+        if columns and (role == "end" or "end" not in found.roles):
+            found = _with_ends(found, role, columns, keys, mark, rows)
+        elif columns and exact:
+            found = _refined(found, _with_ends(found, role, columns, keys, mark, rows))
+    return found
 
 
 def check_untimed(keys: TableKeys, advice: str) -> None:
@@ -84,16 +110,22 @@ def check_untimed(keys: TableKeys, advice: str) -> None:
             raise BadValue(f"{key} is set, but no column of times was found; {advice}")
 
 
-def _headings(times: Times) -> str:
-    return " + ".join(map(str, times.columns))
-
-
 def _holds_times(column: Column) -> bool:
     is_plain = column.mostly(lambda cell: numbers.is_number(cell) or _CLOCK.fullmatch(cell))
-    return is_plain or timing.looks_like_times(column)
+    return is_plain or _has_units(column) or timing.looks_like_times(column)
 
 
-def _is_an_end(column: Column) -> bool:
+def _has_units(column: Column) -> bool:
+    """Whether a column's cells are lengths of time with their units, such as 5 min."""
+    ends = (re.fullmatch(r"[0-9.]+ ?([a-z]+)", cell) for cell in column.sample)
+    return column.heading.has(_DURATIONS) and any(e and values.is_unit(e[1], "time") for e in ends)
+
+
+def _is_an_end(column: Column, others: Sequence[Column]) -> bool:
+    if column.heading.spellings()[1] in _FLOW_ENDS.split():
+        clocks = [c for c in others if c is not column and not c.heading.has(_BOOKKEEPING)]
+        has_begin = any(c.heading.has("time start first stime t") for c in clocks)
+        return _holds_times(column) and (has_begin or bool(short_headed(clocks, _FLOW_BEGINS)))
     telling = set(column.heading.words) - _BESIDE_AN_END
     is_headed = len(telling) == 1 and telling <= _ENDS
     says_to = column.heading.spellings()[1] in ("to", "validto", "timeto", "totime")
@@ -176,42 +208,48 @@ def _check_summer_time(column: Column, seconds: Floats, rows: DemandRows) -> Non
 
 
 def _with_ends(
-    found: Periods, closing: list[Column], keys: TableKeys, mark: str | None, rows: DemandRows
+    found: Periods,
+    role: str,
+    closing: list[Column],
+    keys: TableKeys,
+    mark: str | None,
+    rows: DemandRows,
 ) -> Periods:
     """The periods with ends, from a column of durations or of times like the beginnings."""
-    closing = [c for c in closing if not c.heading.has("duration")] or closing[:1]
     *dates, column = sorted(closing, key=lambda column: not column.heading.has("date"))
     named = {"time": column} | ({"date": dates[0]} if dates else {})
-    if column.heading.has("duration"):
+    if role == "duration":
         keys = keys.model_copy(update={"time_format": None})
-    elif found.times and not keys.time_format and re.fullmatch("0?0:..", column.sample[0]):
+    elif (
+        found.times and not keys.time_format and re.fullmatch("0?0:..", "".join(column.sample[:1]))
+    ):
         keys = keys.model_copy(update={"time_format": "%H:%M"})  # as the beginnings were read
-    until = timing.read_times([], named, keys, mark)
-    assert until
-    ends = _ends(found, until, keys, rows)
+    if _has_units(column):
+        lengths = column.read(lambda c: np.nan if c in BLANKS else values.quantity(c, "time"))
+        ends = found.begins + lengths
+    else:
+        until = timing.read_times([], named, keys, mark)
+        assert until
+        ends = _ends(found, until, role, keys, rows)
     if (early := ends < found.begins).any():
         column.fail(int(early.argmax()), f"by {column}, the demand ends before it begins")
-    for own in _by_pair(np.flatnonzero(rows.kept), rows.pairs):
-        own = own[found.begins[own].argsort(kind="stable")]
-        gaps = found.begins[own[1:]] - ends[own[:-1]]
-        if (overlaps := gaps < -1e-6).any():
-            column.fail(
-                own[overlaps.argmax() + 1],
-                f"by {column}, another row of this pair still holds, so it is ambiguous whether "
-                "the rates add up; give each period one row, with the total",
-            )
-        ends[own[:-1][gaps <= 1e-6]] = np.nan
-    return found._replace(ends=ends, roles=found.roles | {"end": _headings(until)})
+    return found._replace(ends=ends, roles=found.roles | {role: list(named.values())})
 
 
-def _ends(found: Periods, until: Times, keys: TableKeys, rows: DemandRows) -> Floats:
+def _refined(by_end: Periods, by_duration: Periods) -> Periods:
+    """The periods by duration, wherever the ends agree with it to a second or are blank."""
+    differs = np.isnan(by_duration.ends) | (abs(by_duration.ends - by_end.ends) > 1)
+    return by_duration._replace(ends=np.where(differs, by_end.ends, by_duration.ends))
+
+
+def _ends(found: Periods, until: Times, role: str, keys: TableKeys, rows: DemandRows) -> Floats:
     """Each row's end, on the scale of the beginnings."""
     times, column = found.times, until.columns[-1]
     order = date_order([times or until, until], keys.time_zone)
     ends = until.resolved(order, keys.time_zone, rows.pairs)
     if times and not until.has_unit:
         ends *= counts.heading_unit(times.columns[-1]) or 1
-    if column.heading.has("duration"):
+    if role == "duration":
         return found.begins + ends
     if until.kind is Kind.CLOCK and times and times.kind is not Kind.COUNT:
         lengths = (ends - times.rough) % DAY  # until the clock next shows this

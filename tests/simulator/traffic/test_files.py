@@ -1,15 +1,17 @@
 """Demand files as people have them. In the texts, | stands for a line end."""
 
+import re
 from datetime import datetime, time
 
+import numpy as np
 import openpyxl
 import pytest
+import yaml
 from pytest import approx
 
 from simulator import InputError, load_scenario
 from simulator.cli.describe import understood
 
-NODES = [{"id": node, "position": [100 * k, 0]} for k, node in enumerate("abc")]
 HEADER = "source,target,rate"
 MATRIX = {"ab": 1, "ac": 2, "ba": 3, "bc": 4, "ca": 5, "cb": 6}
 ROWS = "a,0,1,2|b,3,0,4|c,5,6,0"
@@ -17,12 +19,13 @@ ROWS = "a,0,1,2|b,3,0,4|c,5,6,0"
 
 @pytest.fixture
 def load(write):
-    def load(content, capacity="100 Mbit/s", **keys):
+    def load(content, capacity="100 Mbit/s", ids="abc", **keys):
         file = write("d.csv", content.replace("|", "\n")) if isinstance(content, str) else content
         layer = {"model": "file", "file": file, **keys}
+        nodes = [{"id": node, "position": [100 * k, 0]} for k, node in enumerate(ids)]
         links = {"capacity": capacity}
         return load_scenario(
-            {"duration": "2 d", "nodes": NODES, "links": links, "traffic": [layer]}
+            {"duration": "2 d", "nodes": nodes, "links": links, "traffic": [layer]}
         )
 
     return load
@@ -172,8 +175,8 @@ def test_what_is_no_demand_and_no_time(load, text, warning):
     ("text", "keys", "message"),
     [
         ("source,target,mean rate,peak rate|a,b,1,2", {}, '"mean rate" and "peak rate"'),
-        ("p,q,rate|a,b,1", {}, "columns: {source: HEADING}"),
-        ("a,b,1|b,c,2", {}, "columns: {source: NUMBER}"),
+        ("p,q,rate|a,b,1", {}, 'columns: {source: "p", target: "q"}'),
+        ("a,b,1|b,c,2", {}, "columns: {source: 1, target: 2, rate: 3}"),
         ("time,ab,bc|0,1,2|60,3,4|120,5,6", {}, "expected the columns"),
         (f"slot,{HEADER}|0,a,b,1|1,a,b,2", {}, 'columns: {time: "slot"}'),
         (f"{HEADER}|a,b,1|,c,2|b,c,3", {}, "d.csv:3: the source is blank"),
@@ -184,7 +187,10 @@ def test_what_is_no_demand_and_no_time(load, text, warning):
         (f"{HEADER},unit|a,b,1,Mbps|b,c,1,", {}, 'd.csv:3: "unit" is blank'),
         ("source,target,volume_GB|a,b,1", {}, "not known as a rate"),
         ("source,target,rate (100 kbit/s)|a,b,1", {}, "not known as a rate"),
-        (f"start,end,{HEADER}|0,9,a,b,1|5,20,a,b,2", {}, 'd.csv:3: by "end", another row'),
+        ("start,dur,src,dst,bytes|0,9,a,b,1", {"capacity": 100}, "capacity: 10 Gbit/s"),
+        ("time,a -> b,a -> z|0,1,2", {}, 'no node has the id "z"'),
+        ("time,a -> b,a-b|0,1,2", {}, "so could another column"),
+        ("from,to,Utilisation (%)|a,b,5", {}, "columns: {capacity: HEADING}"),
         (f"start,end,{HEADER}|9,5,a,b,1", {}, "ends before it begins"),
     ],
 )
@@ -204,7 +210,8 @@ def test_columns_by_number_and_by_heading_and_check_shows_them(load):
     assert changes(numbered) == {60: {"ab": 7}, 90: {"ab": 8}}
     headed = load("p,q,rate,peak_gbps|a,b,1,2", columns={"source": "P", "target": "q", "rate": 4})
     assert changes(headed) == {0: {"ab": 2000}}
-    assert ("", 'source = "p", target = "q", rate = "peak_gbps"') in understood(headed)
+    line = 'read "p" as source, "q" as target, "peak_gbps" as rate; not read: "rate"'
+    assert ("", line) in understood(headed)
 
 
 def test_a_workbook(load, tmp_path):
@@ -227,3 +234,139 @@ def test_a_workbook(load, tmp_path):
     assert changes(load(path, sheet=4)) == {0: MATRIX}
     with pytest.raises(InputError, match=r'"Night".*"Matrix".*set sheet'):
         load(path)
+    book["Matrix"].title = "Traffic"
+    book.save(path)
+    assert changes(load(path)) == {0: MATRIX}
+
+
+DAY = "2024-06-11 08:00"
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("start,duration,src,dst,bytes|0,10,a,b,5000000", {}),
+        ("start,duration,src,dst,Volume (MB)|0,10 s,a,b,5", {}),
+        ("start,end,src,dst,octets|0,10,a,b,5 M", {}),
+        (f"first_seen,last_seen,src,dst,Mbps|{DAY}:00,{DAY}:10,a,b,4", {}),
+        (f"StartTime,Dur,SrcAddr,DstAddr,TotBytes|{DAY}:00,10,a,b,5000000", {}),
+        (f"stime,etime,srcip,dstip,in_bytes|{DAY}:00,{DAY}:10,a,b,5000000", {}),
+        (f"ts,te,td,sa,da,ibyt,obyt|{DAY}:00,{DAY}:11,10.000,a,b,5000000,0", {}),
+        (
+            "flowStartMilliseconds,flowEndMilliseconds,sourceIPv4Address,destinationIPv4Address,"
+            "octetDeltaCount|1715674500000,1715674510000,a,b,5000000",
+            {},
+        ),
+        ("time,src,dst,bytes|0,a,b,2000000|0,a,b,3000000", {"interval": 10}),
+        ("time,a -> b (MB)|0,5", {"interval": 10}),
+        ("t,p,src,dst,q|0,10,a,b,5000000", {"columns": {"duration": "p", "bytes": "q"}}),
+        ("t,p,src,dst,rate|0,10,a,b,4", {"columns": {"end": "p"}}),
+    ],
+)
+def test_flow_records(load, text, keys):
+    scenario = load(text, **keys)
+    assert (changes(scenario), list(scenario.warnings)) == ({0: {"ab": 4}, 10: {}}, [])
+
+
+def test_a_summary_is_no_flow_and_a_flow_without_length_lasts_a_second(load):
+    scenario = load("ts,td,sa,da,pr,ibyt|0,0,a,b,UDP,125000|Summary|flows,bytes,packets|1,125000,1")
+    assert changes(scenario) == {0: {"ab": 1}, 1: {}}
+    assert any("last 1 s: 1" in warning for warning in scenario.warnings)
+
+
+def test_a_zeek_log_sends_both_ways(load):
+    fields = "#fields ts id.orig_h id.orig_p id.resp_h id.resp_p duration orig_bytes resp_bytes"
+    text = f"#path conn|{fields}|#types time addr port addr port interval count count|"
+    text += "1715674500.5 a 4000 b 80 2.0 250000 500000|1715674501.5 a 4001 b 80 - - -|#close x"
+    both = {"ab": 1, "ba": 2}
+    assert changes(load(text.replace(" ", "\t"))) == {0: both, 1: both, 2: {}}
+
+
+def test_flows_add_up_as_by_brute_force_and_leave_nothing_behind(load):
+    rng = np.random.default_rng(0)
+    flows = [
+        (rng.integers(50), rng.integers(1, 20), rng.choice(["ab", "bc"]), 10 ** rng.uniform(-6, 6))
+        for _ in range(60)
+    ]
+    rows = [f"{start},{length},{a},{b},{rate}" for start, length, (a, b), rate in flows]
+    scenario = load("|".join([f"start,duration,{HEADER}", *rows]))
+    found = changes(scenario)
+    assert set(found) == {t for start, length, *_ in flows for t in (start, start + length)}
+    for now, rates in found.items():
+        live = [flow for flow in flows if flow[0] <= now < flow[0] + flow[1]]
+        assert rates == {p: sum(f[3] for f in live if f[2] == p) for _, _, p, _ in live}
+    assert "are added to it" in scenario.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["a -> b,b→c", "a-b,b_c", "a to b (Mbps),b to c (Mbps)", "OD_a-b,OD_b-c", "a>b Mbps,b:c rate"],
+)
+def test_a_column_for_each_pair(load, headings):
+    scenario = load(f"time,{headings},Total|0,1,2,3|60,3,500 kb/s,3.5")
+    assert changes(scenario) == {0: {"ab": 1, "bc": 2}, 60: {"ab": 3, "bc": 0.5}}
+    assert not scenario.warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("from,to,Capacity (Mbps),Utilisation (%)|a,b,50,10", None),
+        ("from,to,Speed (Gbps),Load|a,b,0.05,10%", None),
+        ("from,to,Bandwidth (Mbps),Util %|a,b,50,10", None),
+        ("from,to,Bandwidth (Mbps),Throughput (Mbps)|a,b,50,5", '"Bandwidth (Mbps)" is not read'),
+        ("from,to,Capacity (Mbps),utilization|a,b,50,0.1", "fractions of 1"),
+        ("from,to,Capacity (Mbps)|a,b,5", "what a link could carry"),
+        (f"{HEADER},peak Mbps|a,b,5,9", 'columns: {rate: "peak Mbps"}'),
+        (f"{HEADER},status|a,b,5,active|b,c,1,retired", "1 of 2 rows are left out"),
+        ("time,a-b,a-b errors|0,5,1", '"a-b errors" is not read'),
+        ("To \\ From,a,b,c|a,0,0,0|b,5,0,0|c,0,0,0", "rows are read as targets"),
+    ],
+)
+def test_what_else_could_be_the_traffic(load, text, warning):
+    scenario = load(text)
+    assert changes(scenario) == {0: {"ab": 5}}
+    assert [warning in given for given in scenario.warnings] == ([True] if warning else [])
+
+
+def pasted(message):
+    """The first keys that a message advises, as a scenario would have them."""
+    return yaml.safe_load(
+        re.search(r"columns: {.*?}|interval: 5 min|\w+s: \w+(?=,| to c)", message)[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("p,q,size|1,2,7", {0: {"12": 7}}),
+        ("1,2,7|2,3,8|3,1,9", {0: {"12": 7, "23": 8, "31": 9}}),
+        ("60,1,2,7|120,1,2,8", {60: {"12": 7}, 120: {"12": 8}}),
+        ("time,from,to,size|1,1,2,0.5|2,1,2,0.25", {1: {"12": 0.5}, 2: {"12": 0.25}}),
+        ("time,from,to,bytes|0,1,2,37500000", {0: {"12": 1}, 300: {}}),
+    ],
+)
+def test_a_refusals_advice_works_the_first_time(load, text, expected):
+    with pytest.raises(InputError) as raised:
+        load(text, ids="123")
+    assert changes(load(text, ids="123", **pasted(str(raised.value)))) == expected
+
+
+def test_snapshots_hold_with_a_notice_until_the_key_settles_it(load):
+    text = f"time,{HEADER}|0,a,b,1|0,b,c,2|60,b,c,3|120,a,b,4"
+    held = load(text)
+    assert changes(held)[60] == {"ab": 1, "bc": 3}
+    idle = load(text, **pasted(held.warnings[0]))
+    assert changes(idle) == {0: {"ab": 1, "bc": 2}, 60: {"bc": 3}, 120: {"ab": 4}}
+    assert not idle.warnings
+    assert not load(text, snapshots=False).warnings
+
+
+def test_rows_says_that_numbers_are_a_matrix_and_which_way_it_goes(load):
+    scenario = load("1,2,7|2,3,8|3,1,9", ids="123", rows="targets")
+    assert changes(scenario) == {0: {"21": 2, "31": 7, "12": 2, "32": 8, "13": 3, "23": 1}}
+
+
+def test_where_chooses_rows(load):
+    text = f"{HEADER},class|a,b,1,voice|a,b,2,video"
+    assert changes(load(text, where={"class": "video"})) == {0: {"ab": 2}}

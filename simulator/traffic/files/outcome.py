@@ -1,0 +1,60 @@
+"""What a table of demands comes to: its updates, and the account of what was read."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from simulator.inputs.table import accounts
+from simulator.inputs.table.accounts import Doubt, headed
+from simulator.inputs.table.column import Column
+from simulator.inputs.table.table import Table
+from simulator.traffic.base import DemandFile
+from simulator.traffic.files.changes import Sent, as_snapshots, changes, look_like_snapshots
+from simulator.traffic.files.keys import DemandKeys
+from simulator.traffic.files.periods import Periods
+
+_WAY_BACK = Doubt(
+    "a direction",
+    headed("bidirectional duplex symmetric reverse direction"),
+    "a row is one way, so give the way back a row of its own",
+)
+_SAMPLING = Doubt(
+    "a rate of sampling", headed("sampling sampler", numeric=True), "to undo that, set scale"
+)
+_DOUBTS = (accounts.STATUS, accounts.END, accounts.CLOCK, _WAY_BACK, _SAMPLING)
+
+
+def demand_file(
+    table: Table,
+    sent: Sent,
+    when: Periods,
+    keys: DemandKeys,
+    read: Mapping[str, Sequence[Column]],
+    doubts: Sequence[Doubt],
+    notices: list[str],
+    is_flows: bool,
+) -> DemandFile:
+    """The file's demands, with the account of its columns and the notices of what is unsure."""
+    updates, overlaps = changes(sent, when, table.columns[0])
+    if overlaps and not (is_flows or keys.interval):
+        notices.append(f"rows that overlap another of their pair are added to it: {overlaps:,}")
+    if keys.snapshots:
+        updates = as_snapshots(updates, when)
+    elif keys.snapshots is None and np.isnan(when.ends).all() and look_like_snapshots(updates):
+        notices.append(
+            "pairs that a time does not list hold their last rate; "
+            "if they are idle then, set snapshots: true, or else snapshots: false"
+        )
+    untimed = Doubt(
+        "times",
+        lambda column: column is when.unread,
+        "all demands begin at once, unless you set columns: {time: KEY}",
+    )
+    account = accounts.account(table.columns, {**read, **when.roles}, [untimed, *_DOUBTS, *doubts])
+    return DemandFile(
+        updates,
+        dated=bool(when.times and when.times.dated),
+        own_zero=when.times.own_zero(when.begins) if when.times else None,
+        roles=account.line,
+        notices=(*notices, *account.notices),
+    )
