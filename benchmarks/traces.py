@@ -29,7 +29,7 @@ FORMATS = (
     "geojson points",
     "geojson lines",
 )
-FORMATS_OF_ONE_NODE = ("gpx", "kml", "nmea", "plt")
+FORMATS_OF_ONE_NODE = ("gpx", "kml", "nmea", "igc", "plt")
 
 
 def lines(form: str, steps: int) -> Iterator[str]:
@@ -100,6 +100,11 @@ def lines_of_one_node(form: str, steps: int) -> Iterator[str]:
         for clock, north in samples():
             fields = f"{clock.replace(':', '')},A,00{north * 60:09.6f},N,00900.0,E,,,010124,,"
             yield str(pynmea2.RMC("GP", "RMC", fields.split(",")))
+    elif form == "igc":
+        yield "HFDTE010124"
+        for t in range(steps * len(NODES)):  # whole seconds, so the log runs for days
+            clock = f"{t // 3600 % 24:02}{t // 60 % 60:02}{t % 60:02}"
+            yield f"B{clock}48{abs(t % 100_000 - 50_000):05}N00900000EA0040000400"
     else:
         yield "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,Track\n0"
         yield from (f"{north:.7f},9,0,0,45292,2024-01-01,{clock}" for clock, north in samples())

@@ -54,8 +54,8 @@ def read(files: Sequence[MapFile], recording: Recording, keys: Trace) -> None:
         order = date_order([log.times for log in logs], keys.time_zone)
     recording.guessed_date = is_guess([log.times for log in logs])
     while logs:
-        with (log := logs.pop(0)).table.file as file:
-            recording.begin(file)
+        with (log := logs.pop(0)).table.file:
+            recording.begin(log.table.file)
             log.record(recording, order, keys.time_zone)
 
 
@@ -171,7 +171,7 @@ class _Log:
         rows = np.flatnonzero(kept)
         rows = rows[nodes[rows].argsort(kind="stable")]
         by_node = np.split(rows, np.flatnonzero(np.diff(nodes[rows])) + 1)
-        ends = self._ends and self._ends.resolved(order, zone, nodes)
+        ends = self._ends.resolved(order, zone, nodes) if self._ends else None
         for own in sorted(by_node, key=lambda own: own[0]):
             held = fixes[own] if ends is None else self._with_waits(fixes[own], ends[own], own)
             if len(placed := _placed(held)):
@@ -279,7 +279,7 @@ class _Log:
 
     def _give_account(self, ids: Column | None, recording: Recording) -> None:
         """Tell the recording which column took which role, and what is in doubt."""
-        roles = {
+        roles: dict[str, object] = {
             "id": ids or "the file's name",
             "time": " + ".join(map(str, self.times.columns)),
             **self._places.roles,

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from simulator.inputs.text import TextFile
-from simulator.mobility.traces import bonnmotion, eel, gpx, kml, nmea, ns2, one, plt, sumo
+from simulator.mobility.traces import bonnmotion, eel, gpx, igc, kml, nmea, ns2, one, plt, sumo
 from simulator.mobility.traces.recording import Recording
 
 
@@ -22,6 +22,7 @@ FORMATS: dict[str, Reader] = {
     "kml": kml,
     "sumo": sumo,
     "plt": plt,
+    "igc": igc,
     "nmea": nmea,
     "ns2": ns2,
     "eel": eel,

@@ -91,6 +91,10 @@ def _format_of(trace: Trace, file: MapFile) -> str:
         for name, reader in FORMATS.items():
             if reader.recognises(head):
                 return name
+        if "<TrainingCenterDatabase" in head:
+            raise BadValue(
+                "is a TCX activity; convert it with gpsbabel -i gtrnctr -f IN -o gpx -F OUT.gpx"
+            )
         if csv.recognises(file):
             return TABLE
         raise BadValue(

@@ -66,7 +66,7 @@ def doubts(places: Places, times: Times) -> list[Doubt]:
         lead = lead[np.isfinite(lead)]
         within_day = (lead - lead[:1] + 43200) % 86400
         is_date_alone = not other.seconds.any()
-        return len(lead) > 0 and np.ptp(within_day) > _SAME_CLOCK and not is_date_alone
+        return bool(len(lead) and np.ptp(within_day) > _SAME_CLOCK and not is_date_alone)
 
     def is_zone(column: Column) -> bool:
         if column.heading.has("time utc"):

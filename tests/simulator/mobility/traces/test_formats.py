@@ -309,3 +309,14 @@ def test_eel_tells_of_a_move_that_emane_would_make_a_jump(read, time, latitude, 
 def test_refusals_name_the_cause(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_igc_runs_past_midnight_and_passes_over_what_is_no_fix(log):
+    text = (
+        "AXXX001 / HFDTE170524 / B2359503430600S05815300WA0041000420 / "
+        "B2359550000000N00000000EV0041000000 / B0000103430000S05815000WA0041000420 / B00002034"
+    )
+    assert log.tracks(text) == {"log": [(43190, -58.255, -34.51), (43210, -58.25, -34.5)]}
+    (notice,) = log.load(text).recording.all_notices()
+    assert "1 fix marked as void" in notice
+    assert "cut short" in notice

@@ -272,7 +272,7 @@ def test_workbooks(log, sheets, keys):
 @pytest.mark.parametrize(
     "text",
     [
-        '<?xml version="1.0"?> / <TrainingCenterDatabase a="1, 2"/>',
+        '<?xml version="1.0"?> / <Timetable a="1, 2"/>',
         "<html> / <p>1, 2, 3</p> / </html>",
         "Dear all, / the vans left at 8, as planned, and came back late. / Regards, the depot",
         "Recorded on 3 May in the north",
@@ -281,3 +281,7 @@ def test_workbooks(log, sheets, keys):
 )
 def test_what_is_no_table_is_refused_with_the_list_of_formats(log, text):
     assert "log.csv: is not a trace in a known format; those are gpx, kml," in log.refusal(text)
+
+
+def test_tcx_is_named_with_a_way_to_convert_it(log):
+    assert "TCX activity; convert it" in log.refusal("<TrainingCenterDatabase/>")
