@@ -151,7 +151,8 @@ def _terrain(scenario: Scenario) -> list[tuple[str, str]]:
     if s.terrain.buildings:
         heights = [height for _, height in land.buildings]
         text = f"{len(heights)} near the nodes"
-        lines.append(("buildings", f"{text}, {_lengths(heights)} high" if heights else text))
+        text += f", {_lengths(heights)} high" if heights else ""
+        lines.append(("buildings", f"{text}\n{land.account}".strip()))
     text = (
         f"masts {_lengths([node.mast for node in scenario.nodes])}, relays at "
         f"{s.relays.altitude or ALTITUDE:g} m, clearance {s.terrain.clearance:g} m"

@@ -29,7 +29,8 @@ def on_terrain(scenario: Scenario, origin: Place | None, cache: Cache) -> Scenar
     else:
         source = keys.model_copy(update={"clearance": 0.0})
         points = frozenset(own.tobytes() for own in places.values())
-        land = cache.once((source, origin, points, border), _read, source, origin, places, border)
+        key = (source, "building_height" in keys.model_fields_set, origin, points, border)
+        land = cache.once(key, _read, source, origin, places, border)
     return replace(scenario, land=land, still=still)
 
 

@@ -7,12 +7,17 @@ from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.fields import Coordinate, File, Length, Number, Section, rule
+from simulator.inputs.fields import Coordinate, File, Length, Name, Number, Section, rule
+from simulator.inputs.table.keys import UntimedRoles, Where
 from simulator.terrain.hills import Hills
 
 MAST, ALTITUDE = 5.0, 120.0
 """The default heights of a mast and of a relay, in metres above the ground."""
 LOCAL = "local"
+_KEYS_OF_FILES = {
+    "elevation": ("nodata", "sea_level"),
+    "buildings": ("layer", "where", "columns", "building_height_unit"),
+}
 
 
 def _no_url(value: object) -> object:
@@ -39,6 +44,14 @@ def _length_unit(value: object) -> str:
 
 LocalFile = Annotated[File, BeforeValidator(_no_url)]
 Crs = Annotated[str, BeforeValidator(_crs), WithJsonSchema({"type": ["string", "integer"]})]
+LengthUnit = Annotated[str, BeforeValidator(_length_unit)]
+
+
+class BuildingRoles(UntimedRoles):
+    """The properties that give a building's height above the ground, and its storeys."""
+
+    height: Name | None = None
+    storeys: Name | None = None
 
 
 class TerrainKeys(Section):
@@ -52,16 +65,23 @@ class TerrainKeys(Section):
 
     With `local`, the file's coordinates are the run's x and y.
     """
-    height_unit: Annotated[str, BeforeValidator(_length_unit)] | None = None
+    height_unit: LengthUnit | None = None
     """The unit of the elevation file's heights, where it does not say; m by default."""
     nodata: Number | None = None
     """A stored number that marks a void in the elevation file, which does not declare it."""
     sea_level: Coordinate | None = None
     """The height of the water, to which lower ground is raised and large voids are filled."""
     buildings: LocalFile | None = None
-    """Footprints in GeoJSON, in WGS84 unless crs is local."""
+    """A map of footprints: GeoJSON, KML, a Shapefile or a GeoPackage; packed or not."""
+    layer: Name | None = None
+    """The layer of that map to read, if it has several."""
+    where: Where | None = None
+    """The buildings to use: those with this value, or one of these, in each property named."""
+    columns: BuildingRoles | None = None
+    building_height_unit: LengthUnit | None = None
+    """The unit of the buildings' heights, where the map does not say; m by default."""
     building_height: Length = 10.0
-    """The height of buildings that have neither `height` nor `building:levels`."""
+    """The height of buildings for which the map gives neither a height nor storeys."""
     clearance: Annotated[Coordinate, rule(lambda value: value >= 0, "must not be negative")] = 0.0
     """The distance that a beam keeps from ground and buildings."""
 
@@ -71,7 +91,8 @@ class TerrainKeys(Section):
             raise BadValue("does not go together with elevation", "hills")
         if not (self.elevation or self.hills or self.buildings):
             raise BadValue("needs elevation, hills or buildings")
-        for key in ("nodata", "sea_level"):
-            if getattr(self, key) is not None and not self.elevation:
-                raise BadValue("needs elevation", key)
+        for file, own in _KEYS_OF_FILES.items():
+            for key in own:
+                if getattr(self, key) is not None and not getattr(self, file):
+                    raise BadValue(f"needs {file}", key)
         return self

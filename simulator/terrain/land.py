@@ -22,3 +22,5 @@ class Land:
     notices: tuple[tuple[Key, str], ...] = ()
     digest: bytes = b""
     """A hash of the ground and buildings that the files hold."""
+    account: str = ""
+    """Which of the buildings' properties were read, and which were not."""

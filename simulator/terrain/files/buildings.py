@@ -1,20 +1,32 @@
 """The buildings of a window, as valid footprints in the run's metres, with their heights."""
 
-from collections import Counter
+import json
+import re
 from typing import Any
 
 import numpy as np
 import shapely
 
-from placement.network import Floats
+from placement.network import Bools, Floats
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, listed, quoted
+from simulator.inputs.errors import BadValue, listed
 from simulator.inputs.fields import located
-from simulator.inputs.text import TextFile
-from simulator.terrain.files import geojson
-from simulator.terrain.files.heights import height_of, like_heights
+from simulator.inputs.table.accounts import STATUS, account
+from simulator.inputs.table.column import Column
+from simulator.inputs.table.table import Table
+from simulator.inputs.vector.files import MapFile
+from simulator.inputs.vector.texts import ALTITUDE_MODE
+from simulator.terrain.files.footprints import mended, read_footprints
+from simulator.terrain.files.heights import (
+    Roles,
+    likely_role,
+    read_heights,
+    roles_of,
+    stated_unit,
+)
 from simulator.terrain.files.projection import WGS84, OnEarth, Origin, parsed_crs
 from simulator.terrain.files.sheet import Notices
+from simulator.terrain.files.standing import standing
 from simulator.terrain.keys import LOCAL, TerrainKeys
 from simulator.terrain.region import Box
 
@@ -25,63 +37,115 @@ SPECK = 0.1
 
 def read_buildings(
     keys: TerrainKeys, origin: Origin | None, window: Box, notices: Notices
-) -> list[tuple[Any, float]]:
-    """The footprint and height of each building that reaches into the window."""
+) -> tuple[list[tuple[Any, float]], str]:
+    """The footprint and height of each building in the window, and an account of the properties."""
     assert keys.buildings
-    with TextFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
-        areas = geojson.read(file)
-        footprints = _in_metres(areas.footprints, keys.crs == LOCAL, areas.crs, origin, notices)
-    near = np.flatnonzero(shapely.intersects(shapely.envelope(footprints), shapely.box(*window)))
-    limits.BUILDINGS.check(len(near), "buildings")
-    if not len(near):
-        notices["buildings",] = (
+    with MapFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
+        (shapes, table, crs), z = read_footprints(file, keys)
+        footprints = _in_metres(shapes, keys.crs, crs, origin, notices)
+        near, said = _near(footprints, window)
+        roles = _roles(table, keys, z)
+        heights, _ = read_heights(roles, near, keys.building_height_unit)
+        used, left_out = standing(table.columns, len(table), keys.where, ~np.isnan(heights), near)
+        _, unreadable = read_heights(roles, used, keys.building_height_unit)
+        bare = used & np.isnan(heights)
+        is_default = "building_height" not in keys.model_fields_set
+        if z and is_default and (bare == used).all() and _filled(z, bare):
+            raise BadValue(
+                "no property gives a height, but the corners have a third coordinate, such as "
+                f"{z.sample[0]}; if it is the height above the ground, add to terrain "
+                "`columns: {height: z}`, and if not, set building_height"
+            )
+    said += left_out
+    if unreadable:
+        said.append(
+            f"passed over {listed(unreadable, 3)}, which is no height; "
+            "the storeys or building_height serve instead"
+        )
+    said += _doubts(table, roles, bare, keys, crs)
+    found = account(table.columns[1:], roles, [STATUS])
+    notices.update({("buildings", n): text for n, text in enumerate(said + found.notices)})
+    heights[bare] = keys.building_height
+    buildings = list(zip(footprints[used], heights[used].tolist(), strict=True))
+    return buildings, found.line.replace("read ;", "read no property;").removesuffix("read ")
+
+
+def _near(footprints: Any, window: Box) -> tuple[Bools, list[str]]:
+    """Which footprints have an area and reach into the window, and notices. Those are mended."""
+    near, said = shapely.intersects(shapely.envelope(footprints), shapely.box(*window)), []
+    limits.BUILDINGS.check(near.sum(), "buildings")
+    if not near.any():
+        said.append(
             f"none is near the nodes: they cover {Box(*shapely.total_bounds(footprints))}; "
             "check origin, and that longitude comes before latitude"
         )
-    buildings, left_out = [], areas.others
-    unreadable: list[str] = []
-    unread: Counter[str] = Counter()
-    for index in near:
-        footprint = _mended(footprints[index])
-        tags = {key.strip().lower(): value for key, value in areas.tags[index].items()}
-        if not footprint.area or tags.get("building") == "no":
-            left_out += 1
-            continue
-        height = height_of(tags, unreadable)
-        if height is None:
-            unread.update(like_heights(tags))
-        buildings.append((footprint, height or keys.building_height))
-    if left_out:
-        notices["buildings", "left out"] = (
-            f"passed over {left_out:,} of {len(footprints) + areas.others:,} features, "
-            "which have no area or are tagged building=no"
+    for index in np.flatnonzero(near):
+        footprints[index] = mended(footprints[index])
+    flat = shapely.is_missing(footprints) | (near & (shapely.area(footprints) == 0))
+    if flat.any():
+        said.append(f"passed over {flat.sum():,} of {len(flat):,} features, which have no area")
+    return near & ~flat, said
+
+
+def _roles(table: Table, keys: TerrainKeys, z: Column | None) -> Roles:
+    """The columns of heights and storeys. KML may say that its z is a height above the ground."""
+    roles = roles_of(table.columns, table.named(keys.columns.given() if keys.columns else {}))
+    modes = [column.sample for column in table.columns if column.heading.text == ALTITUDE_MODE]
+    if z and modes == [["relativeToGround"]] and not roles["height"]:
+        roles["height"].append(z)
+    return roles
+
+
+def _doubts(
+    table: Table, roles: Roles, bare: Bools, keys: TerrainKeys, crs: str | None
+) -> list[str]:
+    """Notices of unread properties that may give the `bare` buildings a height, and of feet."""
+    said, read = [], [column for columns in roles.values() for column in columns]
+    on_feet = crs and keys.crs != LOCAL and "foot" in parsed_crs(crs).axis_info[0].unit_name.lower()
+    ask_feet = "`building_height_unit: ft`"
+    unread = {c: _filled(c, bare) for c in table.columns if likely_role(c.heading.text)}
+    unread = {column: count for column, count in unread.items() if count and column not in read}
+    if unread:
+        best = max(unread, key=lambda column: unread[column])
+        role = str(likely_role(best.heading.text))
+        given = (keys.columns.given() if keys.columns else {}) | {role: best.heading.text}
+        paste = ", ".join(f"{key}: {json.dumps(name)}" for key, name in given.items())
+        text = (
+            f"{listed(map(str, unread), 4)} {'is' if len(unread) == 1 else 'are'} not read, so "
+            f"{unread[best]:,} of the buildings take building_height; if {best} gives their {role} "
+            f"above the ground, add to terrain `columns: {{{paste}}}`"
         )
-    if unreadable:
-        notices["buildings", "heights"] = (
-            f"passed over {listed(dict.fromkeys(unreadable), 3)}, which is no height; "
-            "building:levels or building_height serves instead"
+        is_open = role == "height" and not (stated_unit(best) or keys.building_height_unit)
+        said.append(text + f", and if it is in feet, {ask_feet}" * is_open)
+    unitless = [column for column in roles["height"] if not stated_unit(column)]
+    if on_feet and unitless and not keys.building_height_unit:
+        said.append(
+            f"the map is laid out in feet, but {unitless[0]} names no unit, so it is taken as "
+            f"metres; if it is in feet, add to terrain {ask_feet}"
         )
-    for name, count in unread.most_common(1):
-        notices["buildings", "unread"] = (
-            f"{quoted(name)} is not read, so {count:,} of the buildings take building_height; "
-            "if it is their height in metres or their storeys, rename it to height or levels"
-        )
-    return buildings
+    return said
+
+
+def _filled(column: Column, rows: Bools) -> int:
+    """How many of these rows have a number above 0 in the column."""
+    cells, codes = column.coded()
+    return int(np.array([bool(re.match("0*[1-9]", cell)) for cell in cells])[codes[rows]].sum())
 
 
 def _in_metres(
-    footprints: Any, local: bool, stated: str | None, origin: Origin | None, notices: Notices
+    footprints: Any, given: str | None, stated: str | None, origin: Origin | None, notices: Notices
 ) -> Any:
-    if local:
+    if given == LOCAL:
         bounds = shapely.bounds(footprints)
-        if (bounds[:, 2:] - bounds[:, :2]).max() < SPECK:
+        if np.nanmax(bounds[:, 2:] - bounds[:, :2]) < SPECK:
             raise BadValue("its footprints look like degrees, but crs: local takes them as metres")
         return footprints
-    crs = parsed_crs(stated or WGS84)
-    if crs.is_geographic and (np.abs(shapely.total_bounds(footprints)) > (360, 90) * 2).any():
+    fits_degrees = (np.abs(shapely.total_bounds(footprints)) <= (360, 90) * 2).all()
+    crs = parsed_crs(stated or (WGS84 if fits_degrees else given or WGS84))
+    if crs.is_geographic and not fits_degrees:
         raise BadValue(
-            "its coordinates are not longitude and latitude; save it in WGS84, "
-            "or set crs: local if they are the run's x and y"
+            "its coordinates are not longitude and latitude; set terrain.crs to their system, "
+            "as in EPSG:26912, or to local if they are the run's x and y"
         )
     projection = OnEarth(crs, origin)
     if projection.notice:
@@ -94,19 +158,3 @@ def _in_metres(
         )
 
     return shapely.transform(footprints, in_batches)
-
-
-def _mended(footprint: Any) -> Any:
-    """A footprint made valid, where rings cross themselves, holes stray or parts overlap."""
-    if footprint.is_valid:
-        return footprint
-    parts = [
-        _inside(part.exterior).difference(shapely.union_all([*map(_inside, part.interiors)]))
-        for part in footprint.geoms
-    ]
-    return shapely.union_all(parts)
-
-
-def _inside(ring: Any) -> Any:
-    """All that the ring encloses, however it winds."""
-    return shapely.union_all(shapely.get_parts(shapely.polygonize([shapely.node(ring)])))

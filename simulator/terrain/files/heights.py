@@ -1,61 +1,97 @@
-"""A building's height, from OpenStreetMap's tags as people write them."""
+"""Buildings' heights, from the properties of a map as people write them."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 
+import numpy as np
+
+from placement.network import Bools, Floats
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.table.column import BLANKS, Column
 
 LEVEL = 3.0
 """The height of a storey, in metres."""
 TALLEST = 1000.0
 """The greatest height of a building that is believed, in metres."""
-_HEIGHTS = ("height", "building:height", "height_m")
-_STOREYS = ("building:levels", "building_levels", "levels", "num_floors")
-_LIKE_HEIGHT = re.compile(r"height|hgt|h[öo]e?he|hauteur|altura|altezza|levels|floors|stor(ey|ie)s")
-_OF_A_PART = re.compile(r"min|maxheight|roof:|underground|source")
+_KNOWN = {
+    "height": ("height", "buildingheight", "(building|bldg?)?height(m|ft|feet|meters|metres)"),
+    "storeys": (
+        "buildinglevels",
+        "levels",
+        "numfloors",
+        "(building|bldg?)?(n|no|num|number|total)?(of)?(levels|floors|store?ys|stories)"
+        "(ag|above(ground)?)?|(floor|store?y)count",
+    ),
+}
+"""Patterns of the headings that are read unasked, in order, by their letters in lower case."""
+_LIKE = {
+    "storeys": "level|floor|flrs|stor(e?y|ie)|geschoss|stockwerk|[eé]tage|pisos|plantas|piani",
+    "height": r"height|hei?gh?t|hgt|(\b|_)ht(\b|_)|h[öo]e?he|hoogte|hauteur|altura|altezza|^z$",
+}
+_OF_A_PART = re.compile(r"min|maxheight|roof:|underground|source|area")
 _FEET = re.compile(
     r"""([0-9.]+) ?(?:['\u2019\u2032]|ft\.?|foot|feet) ?"""
     r"""(?:([0-9.]+) ?(?:["\u201d\u2033]|''|in)?)?"""
 )
+Roles = dict[str, list[Column]]
+"""The columns of heights and then those of storeys, in the order in which they are tried."""
 
 
-def height_of(tags: Mapping[str, object], unreadable: list[str]) -> float | None:
-    """A building's height in metres, or None if its tags give none.
-
-    A tag that gives no sensible height is passed over, and added to `unreadable`.
-    """
-    for key in _HEIGHTS + _STOREYS:
-        value = tags.get(key)
-        text = str(value).strip().lower().replace(",", ".")
-        if text in ("none", "null", "nan", ""):
-            continue
-        parts = [part.strip() for part in text.split(";")]
-        try:
-            height = max(map(_length if key in _HEIGHTS else _storeys, parts))
-        except BadValue:
-            height = math.nan
-        if 0 < height <= TALLEST:
-            return height
-        unreadable.append(f"{key} {quoted(value)}")
-    return None
+def roles_of(columns: Sequence[Column], named: Mapping[str, Column]) -> Roles:
+    """The column that the scenario names for each role, or else those known by their headings."""
+    free = {c: c.heading.spellings()[0] for c in columns if c not in named.values()}
+    roles = {role: [named[role]] if role in named else [] for role in _KNOWN}
+    for role in (role for role in _KNOWN if role not in named):
+        for pattern in _KNOWN[role]:
+            roles[role] += [c for c in free if re.fullmatch(pattern, free[c])]
+    return {role: list(dict.fromkeys(found)) for role, found in roles.items()}
 
 
-def like_heights(tags: Mapping[str, object]) -> list[str]:
-    """The tags that may give the height, under a name that leaves its unit or its base open."""
-    return [
-        key
-        for key, value in tags.items()
-        if key not in _HEIGHTS + _STOREYS and re.match("0*[1-9]", str(value))
-        if _LIKE_HEIGHT.search(key) and not _OF_A_PART.search(key)
-    ]
+def likely_role(heading: str) -> str | None:
+    """The role that a heading may have, though it leaves the unit or the base open."""
+    if _OF_A_PART.search(heading.lower()):
+        return None
+    return next((role for role in _LIKE if re.search(_LIKE[role], heading.lower())), None)
 
 
-def _length(text: str) -> float:
+def stated_unit(column: Column) -> str | None:
+    """The unit of length with which a column's heading ends."""
+    last = (column.heading.words + column.heading.noted)[-1:]
+    return next((word for word in last if values.is_unit(word, "length")), None)
+
+
+def read_heights(roles: Roles, used: Bools, unit: str | None) -> tuple[Floats, list[str]]:
+    """The height in metres of each row that is `used`, or NaN, and the cells passed over."""
+    heights, unreadable = np.full(len(used), np.nan), []
+    for role, columns in roles.items():
+        for column in columns:
+            metres = float(values.unit_factor(stated_unit(column) or unit or "m", "length"))
+            parse = partial(_length, metres) if role == "height" else _storeys
+            cells, codes = column.coded()
+            wanted = used & np.isnan(heights)
+            own = np.full(len(cells), np.nan)
+            for code in np.unique(codes[wanted]):
+                if cells[code] not in BLANKS:
+                    try:
+                        parts = cells[code].lower().replace(",", ".").split(";")
+                        height = max(parse(part.strip()) for part in parts)
+                    except BadValue:
+                        height = math.nan
+                    if 0 < height <= TALLEST:
+                        own[code] = height
+                    else:
+                        unreadable.append(f"{column.heading.text} {quoted(cells[code])}")
+            heights[wanted] = own[codes[wanted]]
+    return heights, unreadable
+
+
+def _length(metres_in_unit: float, text: str) -> float:
     if feet := _FEET.fullmatch(text):
         return 0.3048 * (values.number(feet[1]) + values.number(feet[2] or "0") / 12)
-    return values.quantity(text, "length")
+    return values.quantity(text, "length") * (1 if text[-1:].isalpha() else metres_in_unit)
 
 
 def _storeys(text: str) -> float:

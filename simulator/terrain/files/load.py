@@ -11,7 +11,6 @@ import shapely
 from placement.network import Floats, Ground
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.fields import located, under
-from simulator.terrain.files.buildings import read_buildings
 from simulator.terrain.files.mosaic import Mosaic
 from simulator.terrain.files.projection import Local, Origin, parsed_crs
 from simulator.terrain.files.sheet import Notices
@@ -39,11 +38,13 @@ def read_land(
     notices: Notices = {}
     files: list[Path] = []
     buildings: list[Building] = []
-    ground, key = None, "buildings"
+    ground, key, account = None, "buildings", ""
     try:
         if keys.buildings:
+            from simulator.terrain.files.buildings import read_buildings
+
             files.append(located(keys.buildings))
-            buildings = read_buildings(keys, origin, window, notices)
+            buildings, account = read_buildings(keys, origin, window, notices)
         hull = shapely.MultiPoint(points).convex_hull
         between = [each.centroid.coords[0] for each, _ in buildings if hull.intersects(each)]
         needed = Box.around(np.vstack([points, *between]))
@@ -59,7 +60,8 @@ def read_land(
     except InputError as error:
         raise BadValue(str(error), *(getattr(error, "key", ()) or [key])) from None
     said = tuple((about[:1], notice) for about, notice in notices.items())
-    return Land(window, ground, tuple(buildings), tuple(files), said, _digest(ground, buildings))
+    digest = _digest(ground, buildings)
+    return Land(window, ground, tuple(buildings), tuple(files), said, digest, account)
 
 
 def _outline(points: Floats) -> Floats:

@@ -1,10 +1,13 @@
 import json
 
+import numpy as np
 import pytest
+import shapely
+from pyogrio import raw
 from pyproj import Geod
 
 from simulator import InputError
-from tests.support.maps import ORIGIN, sampled, scenario, surface, tiff
+from tests.support.maps import ORIGIN, in_crs, pasted, sampled, scenario, surface, tiff
 
 
 def square(x, y, side):
@@ -38,6 +41,9 @@ def town(write):
         ({"tags": {"building:levels": 2.5}}, 7.5, 0),
         ({"building:height": "12"}, 12, 0),
         ({"num_floors": 4}, 12, 0),
+        ({"FLOORS": 99}, 297, 0),
+        ({"Height (ft)": 40}, 12.192, 0),
+        ({"other_tags": '"name"=>"\\"A\\"","height"=>"45"'}, 45, 0),
         ({"HEIGHTROOF": 40}, 10, 1),
         ({"HEIGHTROOF": 40, "height": 12}, 12, 0),
         ({"min_height": 4, "roof:levels": 1}, 10, 0),
@@ -60,7 +66,7 @@ def test_heights(tags, height, notices, town):
         ([[square(0, 0, 10)], [square(5, 5, 10)]], "MultiPolygon", 175),
         ([square(0, 0, 10), square(8, 8, 5)], "Polygon", 96),
         ([[[0, 0], [10, 10], [10, 0], [0, 10], [0, 0]]], "Polygon", 50),
-        ([[[0, 0, 7], [10, 0, 7], [0, 10, 7]]], "Polygon", 50),
+        ([[[0, 0, 0], [10, 0, 0], [0, 10, 0]]], "Polygon", 50),
     ],
 )
 def test_holes_parts_and_bad_rings(coordinates, kind, area, town):
@@ -86,6 +92,67 @@ def test_a_roof_is_above_the_ground_at_the_centroid(town, tmp_path):
     loaded = town(*features, feature([1, 2], "Point"), elevation=tiff(tmp_path / "a", sampled()))
     assert loaded.terrain.roofs == pytest.approx([surface(120, 220) + 10])
     assert "passed over 1 of 3 features" in loaded.warnings[0]
+
+
+@pytest.mark.parametrize(("tags", "height"), [({"HEIGHTROOF": 40}, 12.192), ({"Etagen": 5}, 15)])
+def test_an_unread_height_is_named_as_advised(tags, height, town):
+    house = feature([square(0, 0, 10)], tags=tags | {"owner": "A"})
+    (notice,) = town(house).warnings
+    loaded = town(house, **pasted(notice))
+    assert loaded.terrain.roofs == pytest.approx([height])
+    assert not loaded.warnings
+    assert loaded.land.account.endswith('not read: "owner"')
+
+
+def test_a_third_coordinate_is_asked_about(town):
+    house = feature([[[*corner, 45] for corner in square(0, 0, 10)]])
+    with pytest.raises(InputError, match="third coordinate") as refusal:
+        town(house)
+    assert town(house, **pasted(refusal.value)).terrain.roofs == pytest.approx([45])
+    assert town(house, building_height=8).terrain.roofs == pytest.approx([8])
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg"])
+def test_a_survey_on_a_grid_in_feet(name, tmp_path):
+    x, y = in_crs(2256)
+    shapes = shapely.to_wkb([shapely.box(x, y, x + 100, y + 100)])
+    path = tmp_path / name
+    raw.write(
+        path, shapes, [np.array([40.0])], ["HEIGHT"], crs="EPSG:2256", geometry_type="Polygon"
+    )
+    (notice,) = scenario({"buildings": path}).warnings
+    terrain = scenario({"buildings": path} | pasted(notice)).terrain
+    assert terrain.roofs == pytest.approx([12.192])
+    assert terrain.footprints[0].area == pytest.approx(30.48**2, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("tags", "where", "stands"),
+    [
+        ({"leisure": "park"}, None, False),
+        ({"leisure": "park"}, {"building": ["yes", None]}, True),
+        ({"amenity": "school"}, None, False),
+        ({"amenity": "school", "building": "yes"}, None, True),
+        ({"natural": "wood", "height": 20}, None, True),
+        ({"building": "no"}, None, False),
+        ({"building": "yes", "location": "underground"}, None, False),
+        ({"is_underground": True}, None, False),
+        ({"building": "train_station", "layer": -2}, None, False),
+        ({"building": "yes", "status": "Demolished"}, None, False),
+        ({"building": "yes", "status": "abandoned"}, None, True),
+        ({"building": "shed"}, {"building": "yes"}, False),
+    ],
+)
+def test_what_is_no_standing_building_is_left_out(tags, where, stands, town):
+    house = feature([square(0, 0, 10)], tags={"building": "yes"})
+    loaded = town(house, feature([square(50, 0, 10)], tags=tags), where=where)
+    assert (len(loaded.land.buildings), len(loaded.warnings)) == ((2, 0) if stands else (1, 1))
+
+
+def test_a_low_layer_is_left_out_as_advised(town):
+    houses = [feature([square(0, 0, 10)], tags={"layer": layer}) for layer in (None, 1, -1)]
+    (notice,) = town(*houses).warnings
+    assert len(town(*houses, **pasted(notice)).land.buildings) == 2
 
 
 def test_bad_files(town, write):
