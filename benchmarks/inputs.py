@@ -113,6 +113,23 @@ def flows(path: Path, count: int) -> Keys:
     }
 
 
+def flows(path: Path, count: int) -> Keys:
+    rows = [(k / 10, 1 + k % 97, f"n{k % 20}", f"n{k // 20 % 20}", 1500 + k) for k in range(count)]
+    file = save(path, [("start", "duration", "src", "dst", "bytes"), *rows])
+    return traffic(file)
+
+
+def pair_columns(path: Path, count: int) -> Keys:
+    pairs = [f"n{a} -> n{b}" for a, b in islice(permutations(range(20), 2), 100)]
+    rows = [(300 * k, *range(k, k + len(pairs))) for k in range(count)]
+    return traffic(save(path, [("time", *pairs), *rows]))
+
+
+def traffic(file: Path) -> Keys:
+    layer = {"model": "file", "file": file}
+    return {"nodes": [{"count": 20}], "links": {"capacity": "1 Gbit/s"}, "traffic": [layer]}
+
+
 def weather(path: Path, count: int) -> Keys:
     first = datetime(2000, 1, 1)
     rows = [("SEA", first + timedelta(minutes=5 * k), 1 + k % 9) for k in range(count)]
@@ -126,10 +143,13 @@ def elevation(path: Path, cells: int) -> Keys:
     side = isqrt(cells)
     heights = np.random.default_rng(0).integers(0, 500, (side, side), dtype=np.int16)
     transform = rasterio.Affine(SPACING, 0, 0, 0, -SPACING, side * SPACING)
+    plain = path.with_suffix("") if path.suffix == ".gz" else path
     with rasterio.open(
-        path, "w", width=side, height=side, count=1, dtype="int16", transform=transform
+        plain, "w", width=side, height=side, count=1, dtype="int16", transform=transform
     ) as file:
         file.write(heights, 1)
+    if plain != path:
+        path.write_bytes(gzip.compress(plain.read_bytes(), 1))
     return {"area": [side * SPACING] * 2, "terrain": {"elevation": path, "crs": "local"}}
 
 
@@ -139,6 +159,11 @@ def buildings(path: Path, count: int) -> Keys:
     corners = (SPACING * np.array(divmod(k, side)) for k in range(count))
     degrees = (((corner + ring) / 111_000).round(7).tolist() for corner in corners)
     save_features(path, (("Polygon", [each], {"height": "12 m"}) for each in degrees))
+    if path.suffix != ".geojson":
+        from pyogrio import raw
+
+        meta, _, shapes, fields = raw.read(path.rename(path.with_suffix(".json")))
+        raw.write(path, shapes, fields, meta["fields"], crs=meta["crs"], geometry_type="Polygon")
     return {
         "area": [side * SPACING] * 2,
         "origin": {"latitude": 0, "longitude": 0},
@@ -167,11 +192,17 @@ INPUTS: list[tuple[str, Writer, str, int]] = [
     ("fixes", fixes, "geojson", 10_000),
     ("flow records", flows, "csv", 10_000),
     ("kept links", kept_links, "csv", 10_000),
+    ("flow records", flows, "csv", 20_000),
+    ("rows of 100 pairs' rates", pair_columns, "csv", 2_016),
     ("weather reports", weather, "csv", 105_120),
     ("weather reports", weather, "xlsx", 8_760),
     ("cells of ground", elevation, "tif", 1_000_000),
     ("cells of ground", elevation, "asc", 1_000_000),
+    ("cells of ground", elevation, "tif.gz", 1_000_000),
+    ("cells of ground", elevation, "xyz", 250_000),
     ("buildings", buildings, "geojson", 10_000),
+    ("buildings", buildings, "shp", 10_000),
+    ("buildings", buildings, "gpkg", 10_000),
     ("buildings", buildings, "geojsonl", 10_000),
     ("buildings", buildings, "gpkg", 10_000),
     ("buildings", buildings, "shp", 10_000),
