@@ -55,8 +55,9 @@ def rates_of_bytes(column: Column, when: Periods, units: RateUnits) -> Floats:
 
     def parse(cell: str) -> float:
         digits, unit = found.groups() if (found := _WITH_UNIT.fullmatch(cell)) else (cell, headed)
-        # nfdump shortens 1500000 to 1.5 M.
-        per_second = rate_unit(f"{unit}B/s" if unit in ("K", "M", "G", "T") else f"{unit}/s")
+        # nfdump shortens 1500000 to 1.5 M, and the mb of size_mb is no megabit.
+        in_bytes = re.fullmatch("[KMGT]|[kmgt]i?b", unit)
+        per_second = rate_unit(f"{unit.removesuffix('b')}B/s" if in_bytes else f"{unit}/s")
         if not per_second or (amount := numbers.number(digits, mark)) < 0:
             raise BadValue(f"expected bytes, such as 1500 or 1.5 MB, got {quoted(cell)}")
         return amount * units.factor(per_second)

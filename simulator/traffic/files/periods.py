@@ -21,8 +21,8 @@ from simulator.traffic.files.keys import DemandKeys
 
 _CLOCK = re.compile("[0-9]+(:[0-9.]+)+")
 _BEGINS = "at onset after offset since validfrom from"
-_FLOW_BEGINS = "firstseen first stime ts"
-_FLOW_ENDS = "te etime ltime last lastseen lasttime timelast lastswitched"
+_FLOW_BEGINS = "firstseen datefirstseen firstswitched first stime ts"
+_FLOW_ENDS = "te etime ltime last lastseen datelastseen lasttime timelast lastswitched"
 """Whole headings that are an end only beside another column of times."""
 _DURATIONS = frozenset({"duration", "dur", "td", "dauer"})
 _ENDS = _DURATIONS | frozenset(words_of("end until till stop finish"))

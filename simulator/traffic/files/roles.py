@@ -18,13 +18,15 @@ _SHORT = {
     "rate": "rate demand traffic value volume bandwidth bps kbps mbps gbps",
 }
 _LAST_RESORT = {
-    "source": "tx transmitter ingress nodea node1 sitea aend o s sa srcaddr srcip saddr client",
-    "target": "rx egress nodeb node2 siteb bend zend d t da dstaddr dstip daddr server idresph",
+    "source": "tx transmitter ingress nodea node1 sitea aend o s sa srcaddr srcip sip saddr client",
+    "target": "rx egress nodeb node2 siteb bend zend d t da dstaddr dstip dip daddr server idresph",
     "rate": "bw flow weight amount",
 }
 """Whole headings that have the role only if no other heading does."""
 _NO_NODE = word_set("source target rate time date latitude longitude x y port type bytes pkts")
-_NO_RATE = word_set("id name type class error loss drop unit number index time date")
+_NO_RATE = word_set(
+    "id name type class error loss drop unit number index time date sampling sampler"
+)
 _TOTAL_BYTES = "bytes octets ibyt inbytes origbytes srcbytes"
 _BACK = re.compile(r"obyt|(out|resp|dst|rev|reverse)(bytes|octet.*)|bytes(toclient|back|received)")
 _CAPACITY = re.compile(r"(?i)capacit|speed|limit|line.?rate")
@@ -88,6 +90,7 @@ def _sizes(free: list[Column], roles: Mapping[str, Column], has_unit: bool) -> d
     if "bytes" in roles:
         return _bytes(counted, roles)
     rates = [c for c in free if _names(c.heading, "rate") and not (has_unit and c in counted)]
+    rates = [c for c in rates if not (counted and c.heading.has("packet packets pkt pkts"))]
     rates = [column for column in rates if _is_numeric(column)] or rates
     measured = [c for c in free if _MEASURED.search(c.heading.text) and _is_numeric(c)]
     used = [c for c in measured if is_per_cent(c) or (c not in rates and _is_utilisation(c))]
@@ -104,7 +107,9 @@ def _sizes(free: list[Column], roles: Mapping[str, Column], has_unit: bool) -> d
     if not others and (found := _bytes(counted, roles)):
         return found
     rate = _only("rate", others or rates, free)
-    return {"rate": rate} if rate else {}
+    is_most = rate and (is_capacity(rate) or _BANDWIDTH.search(rate.heading.text))
+    is_refuted = is_most and any(c.heading.has("used usage") for c in measured if c is not rate)
+    return {"rate": rate} if rate and not is_refuted else {}
 
 
 def _bytes(counted: list[Column], roles: Mapping[str, Column]) -> dict[str, Column]:

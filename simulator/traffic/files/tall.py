@@ -93,13 +93,16 @@ def _rates(
     notes: Sequence[str],
 ) -> tuple[Floats, list[str]]:
     """Each row's rate, as it stands or as a share of a capacity, and notices of any doubt."""
-    column, notices = found.get("rate") or found["capacity"], []
+    column = found.get("rate") or found["capacity"]
+    notices: list[str] = []
     rates = rates_of(column, mark, units, free, heading_unit(column, units) or unit_in_notes(notes))
     if "utilisation" in found:
         shares, notices = amounts.shares(found["utilisation"], mark)
         rates = rates * shares
     elif roles.is_capacity(column):
         notices.append(f"{column} is read as the traffic, but may be what a link could carry")
+    elif amounts.counts_bytes(column.heading):
+        notices.append(f"{column} is read as a rate; as an amount, it needs columns.bytes")
     if (blank := kept & np.isnan(rates)).any():
         column.fail(int(blank.argmax()), "the rate is blank; write 0 to end a demand")
     return rates, notices
