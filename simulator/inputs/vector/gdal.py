@@ -6,12 +6,12 @@ those drivers alone, and which holds nothing that could refer to another file or
 
 import sqlite3
 import warnings
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
-from pyogrio import errors, raw
+from pyogrio import errors, raw, read_info
 
 from simulator.inputs.errors import BadValue
 from simulator.inputs.vector.files import SHAPEFILE, SIGNATURES, chosen
@@ -33,6 +33,9 @@ def read_shapefile(copy: Path) -> Layer:
     with copy.open("rb") as stream:
         if stream.read(4) != SIGNATURES[SHAPEFILE]:
             raise BadValue("its .shp is damaged")
+    if not copy.with_suffix(".cpg").exists():
+        with suppress(UnicodeError):  # text in another encoding is hardly ever valid UTF-8
+            return read(copy, encoding="UTF-8")
     return read(copy)
 
 
@@ -51,14 +54,17 @@ def read_geopackage(copy: Path, layer: str | None, usual: str) -> Layer:
 def read(copy: Path, **options: object) -> Layer:
     try:
         with warnings.catch_warnings(action="ignore"):
-            meta, _, shapes, fields = raw.read(copy, datetime_as_string=True, **options)
+            meta, keys, shapes, fields = raw.read(
+                copy, datetime_as_string=True, return_fids=True, **options
+            )
+            key = read_info(copy, **options)["fid_column"] if "layer" in options else ""
             if shapes is None:
                 raise BadValue("has no geometries; export its table as CSV")
             geometries = shapely.from_wkb(shapes, on_invalid="fix")
     except (errors.DataSourceError, errors.DataLayerError, shapely.errors.ShapelyError) as error:
         cause = str(error).replace(str(copy), "it").partition(";")[0]
         raise BadValue(f"is damaged, or has geometries that are not read: {cause}") from None
-    properties: list[dict[str, Any]] = [{} for _ in geometries]
+    properties: list[dict[str, Any]] = [{} if key in ("", "fid") else {key: int(k)} for k in keys]
     for name, kind, values in zip(meta["fields"], meta["dtypes"], fields, strict=True):
         is_whole = kind.startswith("int")  # a blank makes floats of a column's whole numbers
         for own, value in zip(properties, values, strict=True):

@@ -37,7 +37,8 @@ def _from_table(keys: SitesKeys, file: MapFile, named: Named) -> SiteList:
     notices: list[str] = []
 
     def locate(table: Table, roles: Mapping[str, Column]) -> Places:
-        places = read_places(table, roles, False if keys.crs else keys.geographic)
+        geographic = False if keys.crs else keys.geographic
+        places = read_places(table, roles, geographic, keys.degree_scale)
         return _converted(places, keys.crs, notices)
 
     read = read_sites(find_table(file, keys.sheet, named), named, locate, keys)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from simulator.inputs.fields import File, Flag, Name, Section, one_of
-from simulator.inputs.table.keys import ColumnName, UntimedRoles, Where
+from simulator.inputs.table.keys import ColumnName, DegreeScale, UntimedRoles, Where
 
 
 class SiteRoles(UntimedRoles):
@@ -38,10 +38,14 @@ class SitesKeys(Section):
     """The sites to use: those with this value, or one of these values, in each column named."""
     columns: SiteRoles | None = None
     """The columns to read, or in a map the points' properties, where their names do not tell."""
+    numbered: Flag | None = None
+    """Whether the sites' ids are the numbers of their rows, for a file that has no ids."""
     prefix: Name | None = None
     """The text to put before each id, to tell apart files that use the same ids."""
     geographic: Flag | None = None
     """Whether x and y are longitude and latitude; told from the content by default."""
+    degree_scale: DegreeScale | None = None
+    """The degrees in one unit of a table's latitudes and longitudes, such as 1e-6."""
     crs: Name | None = None
     """The coordinate system of x and y, such as EPSG:27700, in place of any that a map states."""
     mast_unit: Annotated[str, one_of(("m", "ft"), "unit")] | None = None

@@ -84,10 +84,17 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
         raise BadValue("has a header but no sites")
     notices = table.drop_footnotes()
     roles = table.named(named)
+    if keys.numbered:
+        roles["id"] = Column(table.file, table.lines, len(table.columns) + 1, Heading("row"))
+        roles["id"].extend([str(row + 1) for row in range(len(table))])
+        table.columns.append(roles["id"])
     naming = finding.naming_columns(table.columns) + ([roles["id"]] if "id" in roles else [])
     all_names = {column: set(column) for column in naming}
     notices += accounts.keep_rows(table, keys.where)
-    limits.NODES.check(len(table))
+    try:
+        limits.NODES.check(len(table))
+    except BadValue as error:
+        raise BadValue(f"{error}; choose some, as in where: {{HEADING: [VALUES]}}") from None
 
     def free() -> list[Column]:
         return [column for column in table.columns if column not in roles.values()]
@@ -104,9 +111,8 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
     except BadValue as error:
         if isinstance(error, BadLine) or "id" in roles or len(_of_words(table, free())) == 1:
             raise
-        raise BadValue(
-            f"{error}; the ids are not known either, so add id: HEADING to columns"
-        ) from None
+        remedy = "add id: HEADING to columns, or set numbered: true"
+        raise BadValue(f"{error}; the ids are not known either, so {remedy}") from None
     roles |= place.roles
     roles = {"id": roles.get("id") or _only_names(table, free())} | roles
     ids = _ids(roles["id"], table, free())
@@ -154,18 +160,19 @@ def _only_names(table: Table, free: Sequence[Column]) -> Column:
     fitting = _of_words(table, free)
     if len(fitting) == 1:
         return fitting[0]
-    if others := fitting or _distinct(table, free):
+    remedy = "to number the sites, set numbered: true"
+    if others := fitting or [c for c in _distinct(table, free) if c.mostly(str.isdecimal)]:
         raise BadValue(
-            f"no column is known as the sites' ids, but {listed(map(str, others), 4)} could be; "
-            f"set columns: {{id: {others[0].key}}}"
+            f"no column is known as the sites' ids; {remedy}, or since "
+            f"{listed(map(str, others), 4)} could be them, set columns: {{id: {others[0].key}}}"
         )
-    raise table.lacks("the sites' ids", "id")
+    raise BadValue(f"{table.lacks('an id', 'id')}, or {remedy}")
 
 
 def _ids(column: Column, table: Table, free: Sequence[Column]) -> list[str]:
     rows: dict[str, int] = {}
-    others = _distinct(table, [*finding.naming_columns(free), *free])
-    remedy = f"or set columns: {{id: {others[0].key}}}" if others else "or leave it out by where"
+    others = _distinct(table, finding.naming_columns(free)) or _of_words(table, free)
+    remedy = f"or set columns: {{id: {others[0].key}}}" if others else "or set numbered: true"
     for row, cell in enumerate(column):
         if not cell:
             column.fail(row, f"site {row + 1} has nothing under {column}; fill it in, {remedy}")

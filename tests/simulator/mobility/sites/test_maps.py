@@ -25,6 +25,10 @@ def load(file, keys=None, **others):
     return load_scenario({"duration": 60, "nodes": [{"sites": sites}]} | others)
 
 
+def notices(scenario):
+    return [warning for warning in scenario.warnings if ".sites" in warning]
+
+
 def advice(message):
     """The keys that a message says to set."""
     return YAML(typ="safe").load(re.findall(r"(?:set|as in) (\w+: (?:\{.*\}|\S+))", message)[-1])
@@ -34,7 +38,7 @@ def saved(path, layer=None, names=("Süd", "Nord", "Neu")):
     """Three sites in UTM zone 32, whose false origin is on the equator at 9 degrees east."""
     points = shapely.to_wkb(shapely.points([[500_000, 0], [500_900, 0], [500_000, 500]]))
     status = np.array(["active", "active", "planned"], object)
-    fields = [np.array(names, object), np.array([12.5, np.nan, 9]), status]
+    fields = [np.array(list(names), object), np.array([12.5, np.nan, 9]), status]
     options = {"geometry_type": "Point", "crs": "EPSG:32632", "layer": layer}
     raw.write(path, points, fields, ["name", "mast", "status"], **options)
     return path
@@ -59,7 +63,7 @@ def test_every_format_gives_the_sites_in_service(tmp_path, ending, packing):
     assert [(node.id, node.mast) for node in scenario.nodes] == [("Süd", 12.5), ("Nord", 5)]
     assert (scenario.origin.latitude, scenario.origin.longitude) == pytest.approx((0, 9))
     assert scenario.nodes[1].motion[0, 1] == pytest.approx(900 / 0.9996, abs=0.05)
-    (warning,) = scenario.warnings
+    (warning,) = notices(scenario)
     assert "1 of 3 rows are left out" in warning
 
 
@@ -77,6 +81,8 @@ def test_a_shapefiles_sidecars_are_kept_and_known_to_a_sweep(tmp_path):
     assert set(source.digests) == set(tmp_path.glob("s.*"))
     before = Grid(scenario).fingerprint()
     assert Grid(load(saved(file, names=("Süd", "Nord", "Alt")))).fingerprint() != before
+    file.with_suffix(".cpg").unlink()
+    assert load(file).nodes[0].id == "Süd"
     file.with_suffix(".prj").unlink()
     with pytest.raises(InputError, match="set their crs"):
         load(file)
@@ -84,6 +90,13 @@ def test_a_shapefiles_sidecars_are_kept_and_known_to_a_sweep(tmp_path):
     file.with_suffix(".dbf").unlink()
     with pytest.raises(InputError, match=r"lacks its \.dbf"):
         load(file)
+
+
+def test_a_geopackages_key_is_a_property(tmp_path):
+    point = shapely.to_wkb(shapely.points([[8, 47]]))
+    options = {"geometry_type": "Point", "crs": "EPSG:4326", "layer_options": {"FID": "site_id"}}
+    raw.write(tmp_path / "s.gpkg", point, [np.array([17])], ["site_id"], **options)
+    assert load(tmp_path / "s.gpkg").nodes[0].id == "17"
 
 
 def test_a_file_cannot_stand_for_another(tmp_path, write):
@@ -117,6 +130,8 @@ ABSOLUTE = """<kml><Placemark><name>a</name><Point><altitudeMode>absolute</altit
         (ABSOLUTE, {"a": 45}),
         ("id,x,y,Structure (ft)\na,0,0,100\nb,500,0,50\n", {"a": 30.48, "b": 15.24}),
         ("id,x,y,Status\na,0,0,built\nb,500,0,Retired\n", {"a": 5, "b": 5}),
+        ("id,lat,lon\na,522050000,1190000\nb,522100000,1190000\n", {"a": 5, "b": 5}),
+        ("x,y,mast\n0,0,7.5\n500,0,8.5\n", {"1": 7.5, "2": 8.5}),
         ("id,name,x,y\n1,a,0,0\n1,b,500,0\n", {"a": 5, "b": 5}),
         ("Kürzel,Ort,x,y\na,Au,0,0\nb,Berg,500,0\n", {"a": 5, "b": 5}),
     ],
@@ -124,12 +139,12 @@ ABSOLUTE = """<kml><Placemark><name>a</name><Point><altitudeMode>absolute</altit
 def test_advice_works_the_first_time(write, text, masts):
     file = write("s", text)
     try:
-        (message,) = load(file, **HILLS).warnings
+        (message,) = notices(load(file, **HILLS))
     except InputError as refusal:
         message = str(refusal)
     scenario = load(file, advice(message), **HILLS)
     assert {node.id: node.mast for node in scenario.nodes} == masts
-    assert not scenario.warnings
+    assert not notices(scenario)
 
 
 def test_where_picks_from_a_list_that_is_too_long_to_run(write):

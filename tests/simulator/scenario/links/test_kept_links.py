@@ -53,8 +53,8 @@ def test_every_form_gives_the_same_links(write, text):
         ("one,two\na,b\n", "columns: {tail: HEADING, head: HEADING}"),
         ("from,to,capacity\na,b,0\n", "must be above 0"),
         (
-            "from,to,capacity\na,b,10 E1\n",
-            'links.csv:2: .*"E1" is not a unit of rate; use .*Gbit/s',
+            "from,to,capacity\na,b,10 Erl\n",
+            'links.csv:2: .*"Erl" is not a unit of rate; use .*Gbit/s',
         ),
         ("from,to,optical\na,b,maybe\n", "write yes or no"),
         ("from,to,optical\na,b,yes\nb,c,\n", "could mean yes or no"),

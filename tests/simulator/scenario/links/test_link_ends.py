@@ -21,7 +21,8 @@ def load(write):
         backbone = {"keep": {"file": str(write("links", links))} | keys, "two_way": True}
         keys = {"nodes": nodes, "backbone": backbone, "links": {"capacity": "10 Gbit/s"}}
         scenario = load_scenario({"duration": 60} | keys)
-        return [link for link in scenario.kept if link.tail == 0], scenario.warnings[1:]
+        notices = [warning for warning in scenario.warnings if "backbone.keep" in warning]
+        return [link for link in scenario.kept if link.tail == 0], notices
 
     return load
 
