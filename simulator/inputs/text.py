@@ -85,6 +85,8 @@ class TextFile:
         if isinstance(error, EOFError | zlib.error | gzip.BadGzipFile | zipfile.BadZipFile):
             kind = "zip" if self._member or isinstance(error, zipfile.BadZipFile) else "gzip"
             raise InputError(f"{self.path}: the {kind} data is damaged or cut short") from None
+        if isinstance(error, NotImplementedError):  # zipfile's word for an unknown version
+            raise InputError(f"{self.path}: the zip data is damaged, or of an odd kind") from None
         if isinstance(error, OSError):
             raise InputError(f"{self.path}: {(error.strerror or str(error)).lower()}") from None
 

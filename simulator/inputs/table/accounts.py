@@ -3,9 +3,9 @@
     table = Table(file, start)
     notices = keep_rows(table, keys.where)  # before any cell is read; a log passes `NO_FIX`
     ...
-    found = account(table.columns, {"id": names, "x": x}, [STATUS, HEIGHT])
-    found.line     # for `check`: read "Site" as id, "East" as x; not read: "Owner", "Mast"
-    found.notices  # for `run` too: "Mast" is not read, but may hold a height; ...
+    found = account(table.columns, {"id": names, "x": x}, [STATUS, ZONE])
+    found.line     # for `check`: read "Site" as id, "East" as x; not read: "Owner", "Zone"
+    found.notices  # for `run` too: "Zone" is not read, but may hold a zone ...
 
 A reader may define a `Doubt` of its own, or give one new advice by `_replace(advice=...)`.
 A map's properties get the same account, as a `Column` each, from `rows_in_use` and `account`.
@@ -101,10 +101,10 @@ def rows_in_use(
             marked = kept & np.array([bool(rules_out(cell)) for cell in cells])[codes]
             if marked.any():
                 found = listed((quoted(cells[code]) for code in np.unique(codes[marked])), 4)
-                every = ", ".join(quoted(cells[code]) for code in np.unique(codes[kept])[:20])
+                widened = chosen | {column: [cells[code] for code in np.unique(codes[kept])]}
                 notices.append(
                     f"{marked.sum():,} of {count:,} rows are left out, as {column} is {found}; "
-                    f"to use them, set where: {{{column.key}: [{every}]}}"
+                    f"to use them, set where: {_as_typed(widened)}"
                 )
                 kept &= ~marked
                 column.chooses_rows = True
@@ -129,6 +129,12 @@ def _chosen(columns: Sequence[Column], where: Where | None) -> dict[Column, Sequ
             raise BadValue(f"has no column {quoted(name)} for where; {hint}")
         chosen[found[0]] = wanted
     return chosen
+
+
+def _as_typed(chosen: Mapping[Column, Sequence[str]]) -> str:
+    """The value of `where` that makes this choice, to paste into a scenario."""
+    lists = (f"{column.key}: [{listed(map(quoted, own), 30)}]" for column, own in chosen.items())
+    return f"{{{', '.join(lists)}}}"
 
 
 def _rows_with(column: Column, wanted: Sequence[str]) -> Bools:
@@ -204,11 +210,6 @@ ZONE = Doubt(
     "a zone or a coordinate system",
     headed("zone epsg srid crs"),
     "check that crs and time_zone agree with it",
-)
-HEIGHT = Doubt(
-    "a height",
-    headed("height agl mast tower storeys stories floors levels", numeric=True),
-    "to use it, set columns: {height: KEY}",
 )
 RATE = Doubt(
     "the rate",

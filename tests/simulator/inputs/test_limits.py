@@ -144,7 +144,7 @@ def test_workbook_bombs(write, monkeypatch, members, size, message):
 @pytest.mark.parametrize(
     ("name", "keys", "text"),
     [
-        ("NODES", lambda file: {"nodes": [{"sites": file}]}, "id,x,y\n" + "a,0,0\n" * 99),
+        ("LISTED_SITES", lambda file: {"nodes": [{"sites": file}]}, "id,x,y\n" + "a,0,0\n" * 99),
         ("KEPT_LINKS", lambda file: {"backbone": {"keep": file}}, "from,to\n" + "a,b\n" * 99),
         ("WEATHER_REPORTS", lambda file: {"weather": {"file": file}}, "t,vis\n" + "0,1\n" * 99),
         ("COLUMNS", lambda file: {"weather": {"file": file}}, "t,vis" + ",c" * 9),
