@@ -5,7 +5,7 @@ import re
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from simulator.inputs import archives
 from simulator.inputs.errors import BadValue, listed, quoted, suggestion
@@ -55,7 +55,7 @@ class MapFile(TextFile):
                 stems = [name[: -len(suffix)] for name in names]
                 stem = chosen(stems, layer if self.format == SHAPEFILE else None)
                 parts = {m[len(stem) :].lower(): m for m in self._members if m.startswith(stem)}
-                opened: dict[str, IO[bytes] | gzip.GzipFile] = {
+                opened = {
                     ending: stack.enter_context(archive.open(parts[ending]))
                     for ending in (suffix, *_BESIDE_SHP)
                     if ending in parts
@@ -115,7 +115,7 @@ def chosen(layers: list[str], wanted: str | None) -> str:
     return layers[0]
 
 
-def _plain(path: Path) -> IO[bytes] | gzip.GzipFile:
+def _plain(path: Path) -> IO[bytes]:
     with path.open("rb") as stream:
         is_packed = stream.read(2) == b"\x1f\x8b"
-    return gzip.open(path) if is_packed else path.open("rb")
+    return cast("IO[bytes]", gzip.open(path)) if is_packed else path.open("rb")

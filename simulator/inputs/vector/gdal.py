@@ -31,8 +31,10 @@ class Layer(NamedTuple):
 
 def read_shapefile(copy: Path) -> Layer:
     with copy.open("rb") as stream:
-        if stream.read(4) != SIGNATURES[SHAPEFILE]:
-            raise BadValue("its .shp is damaged")
+        head = stream.read(28)
+    stated_size = 2 * int.from_bytes(head[24:])
+    if not head.startswith(SIGNATURES[SHAPEFILE]) or copy.stat().st_size < stated_size:
+        raise BadValue("its .shp is damaged or cut short")
     if not copy.with_suffix(".cpg").exists():
         with suppress(UnicodeError):  # text in another encoding is hardly ever valid UTF-8
             return read(copy, encoding="UTF-8")

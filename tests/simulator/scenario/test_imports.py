@@ -15,7 +15,7 @@ LIBRARIES = ("pyproj", "numba", "rasterio", "matplotlib", "networkx", "loky", "s
 READERS = (
     "simulator.inputs.table.*",
     "simulator.inputs.xml",
-    "simulator.inputs.geojson",
+    "simulator.inputs.vector.features",
     "simulator.mobility.traces.*",
     "simulator.mobility.sites.*",
     "simulator.traffic.files.cells",
