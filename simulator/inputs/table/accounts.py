@@ -84,7 +84,8 @@ def rows_in_use(
 
     The marks in a column that `where` names do not count, so the user has the last word.
     """
-    kept, notices = np.ones(count, bool), []
+    kept = np.ones(count, bool)
+    notices: list[str] = []
     if not count:
         return kept, notices
     chosen = _chosen(columns, where)

@@ -183,13 +183,14 @@ class _Reader(NamedTuple):
     def _minutes_and_seconds(self, column: Column, axis: str) -> float | Floats:
         """The degrees to add for minutes and seconds that have columns of their own.
 
-        Those are headed by the axis, or else follow the degrees under a bare Min and Sec.
+        Those are headed by the axis, or else follow both axes' degrees under a bare Min and Sec.
         """
         added: float | Floats = 0.0
         after = self.table.columns[column.number :]
         for rank, (word, name) in enumerate((("min", "minutes"), ("s", "seconds"))):
             parts = [c for c in self._candidates(axis) if word in c.heading.words]
-            parts += [c for c in after[rank : rank + 1] if c.heading.words[:1] == (word,)]
+            bare = [c for c in self.free if [*filter(str.isalpha, c.heading.words)] == [word]]
+            parts += [c for c in after[rank : rank + 1] if c in bare and len(bare) > 1]
             part = next((c for c in parts if c is not column and c in self.free), None)
             if part is None:
                 break
@@ -263,7 +264,8 @@ def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places
         heading = column.heading
         stated = [word for word in heading.words + heading.noted if word in GLOBE]
         is_placed = is_named or stated or heading.has("position gps")
-        if column.mostly(degrees.lettered_pair):
+        is_fine = column.contains(".") or column.contains("°")  # unlike the township 3N 4W
+        if (is_placed or is_fine) and column.mostly(degrees.lettered_pair):
             x, y = column.read(degrees.both).T
             return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
         is_point = column.mostly(lambda cell: cell.upper().startswith("POINT"))

@@ -41,6 +41,12 @@ def test_one_place_in_many_spellings(places, text):
     assert places(text) == pytest.approx([-120.25, -33.5])
 
 
+def test_what_only_resembles_part_of_a_place_is_not_read(places):
+    assert places("lat,lon,min,Min temp / 50,9,30,12") == [9, 50]
+    with pytest.raises(InputError, match="is known as latitude"):
+        places("id,township / a,3N 4W")
+
+
 def test_earth_centred_coordinates_become_degrees(places):
     # WGS84's semi-major axis is 6,378,137 m. At 45 degrees, x = N cos and z = N (1 - e^2) sin.
     rows = " / 0,6378137,0 / 4517590.879,0,4487348.409"
