@@ -159,11 +159,6 @@ def buildings(path: Path, count: int) -> Keys:
     corners = (SPACING * np.array(divmod(k, side)) for k in range(count))
     degrees = (((corner + ring) / 111_000).round(7).tolist() for corner in corners)
     save_features(path, (("Polygon", [each], {"height": "12 m"}) for each in degrees))
-    if path.suffix != ".geojson":
-        from pyogrio import raw
-
-        meta, _, shapes, fields = raw.read(path.rename(path.with_suffix(".json")))
-        raw.write(path, shapes, fields, meta["fields"], crs=meta["crs"], geometry_type="Polygon")
     return {
         "area": [side * SPACING] * 2,
         "origin": {"latitude": 0, "longitude": 0},
@@ -201,8 +196,6 @@ INPUTS: list[tuple[str, Writer, str, int]] = [
     ("cells of ground", elevation, "tif.gz", 1_000_000),
     ("cells of ground", elevation, "xyz", 250_000),
     ("buildings", buildings, "geojson", 10_000),
-    ("buildings", buildings, "shp", 10_000),
-    ("buildings", buildings, "gpkg", 10_000),
     ("buildings", buildings, "geojsonl", 10_000),
     ("buildings", buildings, "gpkg", 10_000),
     ("buildings", buildings, "shp", 10_000),

@@ -40,7 +40,8 @@ def read_buildings(
 ) -> tuple[list[tuple[Any, float]], str]:
     """The footprint and height of each building in the window, and an account of the properties."""
     assert keys.buildings
-    with MapFile(located(keys.buildings), limits.BUILDINGS_BYTES) as file:
+    file = MapFile(located(keys.buildings), limits.BUILDINGS_BYTES)
+    with file:
         (shapes, table, crs), z = read_footprints(file, keys)
         footprints = _in_metres(shapes, keys.crs, crs, origin, notices)
         near, said = _near(footprints, window)

@@ -50,8 +50,9 @@ def read_footprints(file: MapFile, keys: TerrainKeys) -> tuple[Features, Column 
 
     shapes, table, crs = read_features(file, keys.layer, usual="buildings", wanted=wanted)
     for packed in [column for column in table.columns if column.heading.text in _NESTED]:
-        table.columns.remove(packed)
         tags = [_tags(cell) for cell in packed]
+        if any(tags):
+            table.columns.remove(packed)
         known = {column.heading.text for column in table.columns}
         for name in filter(bears, dict.fromkeys(n for own in tags for n in own if n not in known)):
             _add(table, name, [str(own.get(name) or "") for own in tags])

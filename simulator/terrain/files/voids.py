@@ -2,8 +2,9 @@
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from placement.network import Bools, Floats, Ints
+from placement.network import Bools, Floats
 from simulator.inputs import limits
 
 DEEPEST_CELLS, DEEPEST_METRES = 5, 200.0
@@ -42,7 +43,7 @@ def fill(heights: Floats, reach: Floats | None, cell_size: float) -> Bools:
     return small
 
 
-def _check_out_of_the_way(voids: Ints, large: Bools, reach: Floats) -> None:
+def _check_out_of_the_way(voids: NDArray[np.integer], large: Bools, reach: Floats) -> None:
     cells = np.argwhere(large)[:, ::-1]
     hull = shapely.multipoints((reach[:, None] + _NEIGHBOURHOOD).reshape(-1, 2)).convex_hull
     shapely.prepare(hull)

@@ -28,7 +28,7 @@ def advice(heights: Floats, void: Bools) -> str:
     shore = heights[rim(void)]
     lowest = np.floor(shore.min()) if len(shore) else 0
     level = lowest if lowest > CLIFF else 0
-    return f"if it is water, add to terrain `sea_level: {level:.0f} m`"
+    return f"if it is water, set terrain.sea_level to its height, as in `sea_level: {level:.0f} m`"
 
 
 def note_sea_floor(heights: Floats, notices: Notices) -> None:
