@@ -103,17 +103,6 @@ def fixes(path: Path, count: int) -> Keys:
 
 
 def flows(path: Path, count: int) -> Keys:
-    """Flow records, of which each overlaps the next few of its pair."""
-    rows = [(k, 30, f"n{k % 3}", f"n{(k + 1) % 3}", 1000 + k % 7) for k in range(count)]
-    file = save(path, [("start", "duration (s)", "source", "target", "bytes"), *rows])
-    return {
-        "nodes": [{"count": 3}],
-        "links": {"capacity": "1 Gbit/s"},
-        "traffic": [{"model": "file", "file": file}],
-    }
-
-
-def flows(path: Path, count: int) -> Keys:
     rows = [(k / 10, 1 + k % 97, f"n{k % 20}", f"n{k // 20 % 20}", 1500 + k) for k in range(count)]
     file = save(path, [("start", "duration", "src", "dst", "bytes"), *rows])
     return traffic(file)
@@ -185,7 +174,6 @@ INPUTS: list[tuple[str, Writer, str, int]] = [
     ("fixes", fixes, "jsonl", 20_000),
     ("fixes", fixes, "parquet", 20_000),
     ("fixes", fixes, "geojson", 10_000),
-    ("flow records", flows, "csv", 10_000),
     ("kept links", kept_links, "csv", 10_000),
     ("flow records", flows, "csv", 20_000),
     ("rows of 100 pairs' rates", pair_columns, "csv", 2_016),
