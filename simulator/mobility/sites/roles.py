@@ -50,6 +50,11 @@ def interfaces_column(free: Sequence[Column]) -> Column | None:
     return _best("interfaces", free, rank)
 
 
+def may_be_above_sea(mast: Column) -> bool:
+    """Whether a mast has a name from the tower trade, which measures from the ground or the sea."""
+    return bool(_OF_TRADE.search(mast.heading.text)) and not mast.heading.has("agl ground")
+
+
 def may_be_mast(column: Column) -> bool:
     """Whether a column holds lengths that could be masts, as a bare `height` does."""
     heading = column.heading

@@ -55,7 +55,7 @@ class SiteList(NamedTuple):
     roles: str
     notices: tuple[str, ...]
     unread_heights: str | None
-    """A notice of a column of heights that was not read, which matters on terrain only."""
+    """A notice of heights that were not read or are in doubt, which matters on terrain only."""
     names: Sequence[tuple[str, str, str | None]]
     """Each heading and cell that names a site, with the site's id, or None if it was left out."""
     file: str = ""
@@ -134,6 +134,11 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
     doubts += [] if place.geographic else [_ZONE]
     account = accounts.account(table.columns, roles, doubts)
     of_heights = next(iter(accounts.account(table.columns, roles, [_HEIGHT]).notices), None)
+    if heights and "mast" not in named and finding.may_be_above_sea(heights):
+        of_heights = (
+            f"{heights} is read as the mast, above the ground and not the sea; "
+            f"to confirm that, set columns: {{mast: {heights.key}}}"
+        )
     names = [
         (str(column), cell, name)
         for column, cells in all_names.items()

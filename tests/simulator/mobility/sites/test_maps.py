@@ -132,6 +132,7 @@ ABSOLUTE = """<kml><Placemark><name>a</name><Point><altitudeMode>absolute</altit
         ("id,x,y,Status\na,0,0,built\nb,500,0,Retired\n", {"a": 5, "b": 5}),
         ("id,lat,lon\na,522050000,1190000\nb,522100000,1190000\n", {"a": 5, "b": 5}),
         ("x,y,mast\n0,0,7.5\n500,0,8.5\n", {"1": 7.5, "2": 8.5}),
+        ("id,x,y,Rad center\na,0,0,30\nb,500,0,20\n", {"a": 30, "b": 20}),
         ("id,name,x,y\n1,a,0,0\n1,b,500,0\n", {"a": 5, "b": 5}),
         ("Kürzel,Ort,x,y\na,Au,0,0\nb,Berg,500,0\n", {"a": 5, "b": 5}),
     ],
