@@ -28,6 +28,7 @@ from simulator.traffic.files.periods import DemandRows
 _OTHER_RATE = accounts.RATE._replace(
     fits=lambda column: (
         (accounts.RATE.fits(column) or unit_in(column.heading))
+        and not column.heading.has("packet packets pkt pkts")
         and not (roles.is_capacity(column) or amounts.counts_bytes(column.heading))
     )
 )
