@@ -5,7 +5,7 @@ import re
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Self, cast
 
 from simulator.inputs import archives
 from simulator.inputs.errors import BadValue, listed, quoted, suggestion
@@ -37,6 +37,9 @@ class MapFile(TextFile):
             self.format = GEOJSON
         elif head.startswith("<") and re.search(r"<(\w+:)?(kml|Placemark)\b", head):
             self.format = KML
+
+    def __enter__(self) -> Self:
+        return self
 
     def check_part(self, sheet: str | None, layer: str | None) -> None:
         """Refuse the key `sheet` for a map, and `layer` for a table."""

@@ -86,8 +86,8 @@ def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
         else f"{file.path}: "
         for line, first in zip(table.lines, table.columns[0], strict=True)
     )
-    rows = zip(tails, heads, capacities, media.optical, places, strict=True)
-    links = tuple(ListedLink(*row, where=where) for *row, where in rows)
+    rows = zip(tails, heads, capacities, media.optical, strict=True)
+    links = tuple(ListedLink(*row, where=where) for row, where in zip(rows, places, strict=True))
     account = accounts.account(table.columns, roles, _DOUBTS)
     notices += [*of_datum, *media.notices, *account.notices]
     return LinkListing(
