@@ -200,6 +200,8 @@ def _brief(section: dict[str, object]) -> str:
             parts.append(counted(len(value), key[:-1]))
         elif isinstance(value, dict):
             parts.append(f"{key} {_brief(value)}")
+        elif isinstance(value, tuple) and isinstance(value[0], str):
+            parts.append(f"{key} {' or '.join(value)}")
         elif isinstance(value, tuple):
             parts.append(f"{key} {value[0]:g} to {value[1]:g}")
         elif value and key != "model":
