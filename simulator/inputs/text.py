@@ -27,7 +27,7 @@ _MARKS = {
 _PADDED_TEXT = re.compile(rb"[ -~\t]+[\r\n][ -~\t\r\n\0]*")
 """Plain text among NUL bytes, with which some loggers pad their cells."""
 _NMEA_SENTENCE = re.compile(rb"(?<![,;\t\"])\$[A-Z]{5},[\w.,-]{1,200}\*[0-9A-F]{2}[\r\n]")
-_JSON_RECORDS = re.compile(r'\s*(\[\s*)?\{\s*"')
+_JSON_OBJECTS = re.compile(r'\s*(\[\s*)?\{\s*"')
 _GEOJSON = re.compile(
     r'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"(features|geometries)"\s*:\s*\['
     r'|"coordinates"\s*:\s*\[\s*\[|\A\s*\{[^{]*"type"\s*:\s*"Point"'
@@ -58,12 +58,15 @@ class TextFile:
         self._member: str | None = None
         with self:
             self._encoding = self._survey(size)
-            if self.form is Form.TEXT and _are_records(self._opening()):
-                self.form = Form.JSON
+            opening = self._opening() if self.form is Form.TEXT else ""
+        is_json = bool(_JSON_OBJECTS.match(opening))
+        self.is_geojson = opening[:1] == "\x1e" or (is_json and bool(_GEOJSON.search(opening)))
+        if is_json and not self.is_geojson:
+            self.form = Form.JSON
 
     @property
-    def is_workbook(self) -> bool:
-        """Whether the file is for `Table` alone, as a workbook, Parquet and JSON records are."""
+    def is_structured(self) -> bool:
+        """Whether the file has cells and not lines, as workbooks, Parquet and JSON records do."""
         return self.form is not Form.TEXT
 
     @property
@@ -192,11 +195,6 @@ class TextFile:
             "if names look wrong, save it as UTF-8"
         )
         return "cp1252"
-
-
-def _are_records(opening: str) -> bool:
-    """Whether a text begins as JSON objects do, and is no map."""
-    return bool(_JSON_RECORDS.match(opening)) and not _GEOJSON.search(opening)
 
 
 def _declared(head: bytes) -> str | None:

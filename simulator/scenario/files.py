@@ -1,7 +1,7 @@
 """The files that a scenario reads."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from simulator.inputs.fields import BUNDLED, located
@@ -14,7 +14,7 @@ from simulator.traffic.files.layer import FromFile
 
 def input_files(settings: Settings) -> list[Path]:
     """The files that the scenario names, apart from those of the terrain."""
-    return list(map(located, _traces(settings) + _demands(settings) + _tables(settings)))
+    return _with_sidecars(map(located, _traces(settings) + _demands(settings) + _tables(settings)))
 
 
 def known_by_bytes(settings: Settings) -> list[Path]:
@@ -24,7 +24,7 @@ def known_by_bytes(settings: Settings) -> list[Path]:
     """
     names = _tables(settings)
     own = [located(name) for name in names if name.startswith(BUNDLED) or Path(name).is_absolute()]
-    return [file for path in own for file in (path, *sidecars(path).values())]
+    return _with_sidecars(own)
 
 
 def file_names(settings: Settings) -> list[str]:
@@ -40,7 +40,7 @@ def files_behind(name: str, settings: Settings) -> list[Path]:
         from simulator.mobility.traces.bonnmotion import params_beside
 
         found = matching(name)
-        beside = list(map(params_beside, found))
+        beside = [b for file in found for b in (params_beside(file), *sidecars(file).values())]
     elif settings.terrain and name == settings.terrain.elevation:
         found = matching(name)
         beside = [sidecar for tile in found for sidecar in _sidecars(tile)]
@@ -49,6 +49,10 @@ def files_behind(name: str, settings: Settings) -> list[Path]:
         found, beside = _sndlib_matrices(path) if path.is_dir() else [path], []
         beside = list(sidecars(path).values())
     return list(dict.fromkeys([*found, *filter(os.path.isfile, beside)]))
+
+
+def _with_sidecars(paths: Iterable[Path]) -> list[Path]:
+    return [file for path in paths for file in (path, *sidecars(path).values())]
 
 
 def _sndlib_matrices(folder: Path) -> list[Path]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, Key
+from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import Point, under
 from simulator.inputs.instants import counts_from
 from simulator.inputs.local_plane import local_plane
@@ -88,24 +88,6 @@ class Frame:
         fixes = np.array([[0, site.x, site.y, 1] for site in read.sites.values()])
         fixes = self._projected(fixes) if read.geographic else fixes
         return dict(zip(read.sites, fixes[:, None], strict=True))
-
-    def like_degrees(self) -> Iterator[tuple[Key, str]]:
-        """A warning for each file of sites whose x and y, taken as metres, look like degrees.
-
-        They do if they are finer than a millimetre, and span under a tenth of the range.
-        """
-        for index, read in self.sites.items():
-            keys = self._settings.nodes[index].sites
-            places = np.array([(site.x, site.y) for site in read.sites.values()])
-            share = np.ptp(places, axis=0).max() / self._settings.links.range
-            is_open = keys and keys.geographic is None and not read.geographic
-            could_be = (np.abs(places) <= (180, 90)).all() and (places.round(3) != places).any()
-            if is_open and could_be and 0 < share < 0.1:
-                yield (
-                    ("nodes", index, "sites"),
-                    "x and y are taken as metres, but look like longitude and latitude; "
-                    "set geographic: true or false",
-                )
 
     def _places(self, traces: list["Loaded"]) -> Iterator[Place]:
         for read in traces:

@@ -107,8 +107,6 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         raise InputError(document.located(error.key, error)) from None
     settings = settings.model_copy(update={"supplied": parts_in_use(settings, code)})
     warnings = [*review.warnings, *slips(settings, review.dates, nodes, layers)]
-    if not any("geographic: true" in text for _, text in warnings):  # as for a tiny layout
-        warnings += frame.like_degrees()
     warnings += spell.notices if spell else ()
     if typed_unit:
         taken = f"{settings.links.capacity:g} {typed_unit}"

@@ -30,6 +30,7 @@ _UNUSED = (
     "plan(ned|ning)?|proposed|future|design(ed)?|(under|in)?construction|not(yet)?built|unbuilt"
     "|retired|decom(m?iss?ion(ed)?|m)?|dismantled|demolished|removed|abandoned|disused|cancell?ed"
     "|inactive|deactivated|disabled|(outof|notin)(service|use)|geplant|stillgelegt"
+    "|dead|(powered|switched|turned)off"
 )
 _IN_USE = "active|enabled|in(service|use|operation)|operational|live|built"
 
@@ -71,10 +72,10 @@ NO_FIX = Marks(
 
 
 def keep_rows(table: Table, where: Where | None, marks: Marks | None = NOT_IN_SERVICE) -> list[str]:
-    """Cut a table down to its `rows_in_use`, and return the notices of what was left out."""
+    """Cut a table down to its `rows_in_use`, and return all notices about its rows."""
     kept, notices = rows_in_use(table.columns, len(table), where, marks)
     table.keep(kept)
-    return notices
+    return table.notices + notices
 
 
 def rows_in_use(

@@ -41,7 +41,7 @@ class Finder:
                 if is_header(cells) and not (sheet.name == " " and _is_delimited(rows[k : k + 2]))
             )
             starts += islice(passed, 1)
-            if starts and not self._file.is_workbook:
+            if starts and not self._file.is_structured:
                 break
         return self._only(starts)
 
@@ -79,7 +79,7 @@ class Finder:
             row = next((k for k, cells in enumerate(rows) if _is_whole(cells, usual)), None)
             if usual > 1 and row is not None and (named or _has_shape(sheet, rows[row:], usual)):
                 starts.append(Start(sheet, row, rows[row], not _is_data(rows[row:], named)))
-        if start := self._only(starts if self._file.is_workbook else starts[:1]):
+        if start := self._only(starts if self._file.is_structured else starts[:1]):
             return start
         raise NoTable("is in no known format, and is not a table with several columns")
 

@@ -15,6 +15,7 @@ from simulator.inputs.table.table import Table
 from simulator.inputs.table.vocabulary import NEUTRAL
 
 PLANE, GLOBE = ("x", "y"), ("longitude", "latitude")
+ROLES = frozenset({*PLANE, *GLOBE, "lon_lat"})
 EARTH_RADIUS = 6_371_000.0
 
 _SHORT = {
@@ -32,6 +33,8 @@ _SOMETHING_ELSE = word_set(
 )
 _SIDES = degrees.HEMISPHERES["latitude"] | degrees.HEMISPHERES["longitude"]
 _PAIR = re.compile(rf"(?i)(POINT\s*Z?\s*)?[(\[]?\s*({values.NUMBER})[,; ]+({values.NUMBER})\b.*")
+_WKB = re.compile(r"b['\"]\\x0[01]|0[01]0[0-9A-Fa-f]{39}")
+"""Well-known binary, as bytes or in hexadecimal."""
 
 
 class Places(NamedTuple):
@@ -70,6 +73,11 @@ def read_places(
 
     `geographic` and `degree_scale` are the scenario's keys of those names, if they are set.
     """
+    if column := named.get("lon_lat"):
+        if others := sorted(named.keys() & {*PLANE, *GLOBE}):
+            raise BadValue(f"columns has both lon_lat and {others[0]}; keep one of them")
+        x, y = column.read(_pair).T * (degree_scale or 1)
+        return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
     free = [column for column in table.columns if column not in named.values()]
     reader = _Reader(table, named, free, geographic, degree_scale, {})
     options = [axes for axes in (GLOBE, PLANE) if any(axis in named for axis in axes)]
@@ -231,6 +239,8 @@ def unit_or_blank(cell: str, dimension: str) -> float:
 
 def _names(heading: Heading, axis: str) -> bool:
     words = heading.words
+    if "utm" in words:
+        words = tuple({"e": "east", "n": "north"}.get(word, word) for word in words)
     if not set(words) & set(_WORDS[axis]) or _SOMETHING_ELSE.intersection(words):
         return False
     if axis in PLANE:
@@ -276,11 +286,17 @@ def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places
                 raise BadValue(
                     f"the pairs under {column} could be in either order; if latitude comes first, "
                     f"set columns: {{latitude: {column.key}, longitude: {column.key}}}; "
-                    'if not, head the column "lon lat"'
+                    f"if longitude does, as in GeoJSON, set columns: {{lon_lat: {column.key}}}"
                 )
             is_x_first = stated[0] == "longitude" if stated else is_first_wide and not is_named
             x, y = (first, second) if is_point or is_x_first else (second, first)
             return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
+    for column in free:
+        if column.mostly(_WKB.match):
+            raise BadValue(
+                f"has its places under {column} in well-known binary (WKB), as GeoParquet does, "
+                "which is not read; save it as a GeoPackage, as by ogr2ogr OUT.gpkg IN"
+            )
     raise table.lacks("latitude and longitude, or x and y", "latitude", "longitude")
 
 

@@ -1,6 +1,5 @@
 """A table's columns, from its header down."""
 
-import logging
 import re
 from array import array
 from collections.abc import Iterator, Mapping
@@ -38,6 +37,10 @@ _ADVICE_ON_WIDE_ROWS = {
 """What to tell the user of a row with too many cells, by delimiter. A workbook has none."""
 
 
+class Unnamed(BadValue):
+    """The error for a role that no column is known to have."""
+
+
 class Start(NamedTuple):
     """Where a table begins."""
 
@@ -55,11 +58,13 @@ class Table:
         limits.COLUMNS.check(len(start.cells))
         self.file = file
         self._most = most or limits.SAMPLES
-        self._delimiter = None if file.is_workbook else start.sheet.name
+        self._delimiter = None if file.is_structured else start.sheet.name
         self.lines = array("l")
         """The line of the file on which each row stands."""
         self.remarks: list[str] = []
         """The first few comments below the header."""
+        self.notices: list[str] = []
+        """What was amiss in the rows, which `keep_rows` passes on."""
         self.has_header = start.is_header
         self._given: Named = {}
         self._first_short: tuple[int, int] | None = None
@@ -101,7 +106,7 @@ class Table:
             found[role] = column
         return found
 
-    def lacks(self, what: str, *roles: str) -> BadValue:
+    def lacks(self, what: str, *roles: str) -> Unnamed:
         """The error for a table with no column known as `what`, which says how to name one.
 
         The advice repeats the roles that the scenario gives, so that it can replace that line.
@@ -111,12 +116,12 @@ class Table:
         wanted = given | {role: blank for role in roles if role not in given}
         advice = f"columns: {{{', '.join(f'{role}: {name}' for role, name in wanted.items())}}}"
         if not self.has_header:
-            return BadValue(
+            return Unnamed(
                 f"has no header to tell {what} by; number its {len(self.columns)} columns "
                 f"from 1, as in {advice}"
             )
         headings = listed((str(column) for column in self.columns if column.heading.text), 30)
-        return BadValue(f"none of {headings} is known as {what}; set {advice}")
+        return Unnamed(f"none of {headings} is known as {what}; set {advice}")
 
     def keep(self, rows: Bools) -> None:
         """Drop all rows but these."""
@@ -149,7 +154,7 @@ class Table:
         if self._delimiter == ",":
             return "." if elsewhere == "." else None
         # A workbook's numbers come with points, whatever its text has.
-        if elsewhere == "," or (elsewhere and not self.file.is_workbook):
+        if elsewhere == "," or (elsewhere and not self.file.is_structured):
             return elsewhere
         numbers.refuse_round_thousands(column)
         return None
@@ -203,9 +208,10 @@ class Table:
             return
         last, above = islice(reversed(self.columns[cells - 1]), 2)
         if 0 < len(last) < len(above) and not _is_footnote([self.columns[0].cell(row)]):
-            logging.getLogger("relaysim").warning(
-                f"{self.file.path}:{self.lines[row]}: has {cells} of {len(self.columns)} cells and "
-                f"no line end, so it seems cut short{', and is passed over' * is_log}; "
+            self.notices.append(
+                f"the last line, {self.file.path.name}:{self.lines[row]}, has {cells} of "
+                f"{len(self.columns)} cells and no line end, so it seems cut short"
+                f"{', and is passed over' * is_log}; "
                 "if it is whole, end it with a line break"
             )
             if is_log:
@@ -236,11 +242,11 @@ def _are_units(cells: list[str]) -> bool:
     """Whether a row gives units: it has no value, and something that only such a row would have."""
     if any(VALUE.match(cell) for cell in cells):
         return False
-    units = [cell.strip("()[] ") for cell in cells]
+    units = [cell.strip("()[] ").removeprefix("in ") for cell in cells]
     return any(
         values.is_unit(unit, "length")
         or values.is_unit(unit, "time")
         or rate_unit(unit)
-        or re.match(r"(?i)deg|°|utc|hh?:?mm|yyyy|dd\W|statute", unit)
+        or re.match(r"(?i)deg|°|utc|hh?:?mm|yyyy|dd\W|statute|[kmg]hz$|db[mi]?$", unit)
         for unit in units
     )

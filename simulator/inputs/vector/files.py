@@ -15,11 +15,6 @@ from simulator.inputs.text import CHUNK, TextFile
 SHAPEFILE, GEOPACKAGE, GEOJSON, KML = "Shapefile", "GeoPackage", "GeoJSON", "KML"
 SIGNATURES = {SHAPEFILE: b"\0\0\x27\x0a", GEOPACKAGE: b"SQLite format 3\0"}
 _BESIDE_SHP = (".shx", ".dbf", ".prj", ".cpg")
-_GEOJSON = re.compile(
-    r'\x1e|\[?\s*\{.*"type"\s*:\s*"(Feature|Topology|Geometry|(Multi)?(Point|LineString|Polygon))'
-    r'(?=.*"(features|geometry|geometries|coordinates|arcs)")|\{.*"(features|geometry)"\s*:',
-    re.S,
-)
 
 
 class MapFile(TextFile):
@@ -32,8 +27,8 @@ class MapFile(TextFile):
         self._members: list[str] = []
         super().__init__(path, size)
         with self:
-            head = "" if self.format or self.is_workbook else self.head().lstrip()
-        if _GEOJSON.match(head):
+            head = "" if self.format or self.is_structured else self.head().lstrip()
+        if self.is_geojson and not self.format:
             self.format = GEOJSON
         elif head.startswith("<") and re.search(r"<(\w+:)?(kml|Placemark)\b", head):
             self.format = KML

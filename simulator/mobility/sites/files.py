@@ -29,7 +29,7 @@ def load_sites(keys: SitesKeys) -> SiteList:
 
 
 def _from_table(keys: SitesKeys, file: MapFile, named: Named) -> SiteList:
-    head = "a workbook" if file.is_workbook else file.head().lstrip()
+    head = "a workbook" if file.is_structured else file.head().lstrip()
     if not head:
         raise BadValue("is empty")
     if re.match(r"<[?!]|<[\w:]+\s+\w+[:=]", head):

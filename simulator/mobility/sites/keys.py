@@ -19,6 +19,8 @@ class SiteRoles(UntimedRoles):
     """The column that holds each site's latitude."""
     longitude: ColumnName | None = None
     """The column that holds each site's longitude."""
+    lon_lat: ColumnName | None = None
+    """The column whose cells each hold a longitude and then a latitude."""
     mast: ColumnName | None = None
     """The column that holds the height of each site's terminal above the ground."""
     interfaces: ColumnName | None = None
@@ -50,6 +52,3 @@ class SitesKeys(Section):
     """The coordinate system of x and y, such as EPSG:27700, in place of any that a map states."""
     mast_unit: Annotated[str, one_of(("m", "ft"), "unit")] | None = None
     """The unit of masts that are bare numbers, m or ft, in place of the heading's."""
-
-    def __hash__(self) -> int:
-        return hash(self.file)  # `where` is a mapping, which has no hash

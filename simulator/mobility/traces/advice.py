@@ -18,6 +18,14 @@ from simulator.mobility.traces.motion import Motion
 _DEGREES = re.compile(r"-?(1[0-7][0-9]|[0-9]{1,2})[.,][0-9]{4,}")
 
 
+def has_times(free: list[Column], named: Mapping[str, Column], keys: TableKeys) -> bool:
+    """Whether the rows' times can be read as the columns stand."""
+    try:
+        return timing.read_times(free, named, keys, None) is not None
+    except BadValue:
+        return False
+
+
 def likely_columns(table: Table, named: Mapping[str, Column], keys: TableKeys) -> BadValue | None:
     """The refusal that names every role at once, or None if the cells suggest no place or time."""
     free = [column for column in table.columns if column not in named.values()]

@@ -11,7 +11,7 @@ from simulator.inputs.table import accounts, places, unprotected
 from simulator.inputs.table.column import Bools, Column, Floats, Ints, short_headed
 from simulator.inputs.table.finder import Finder, NoTable
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.table import Named, Table
+from simulator.inputs.table.table import Named, Table, Unnamed
 from simulator.inputs.table.time import timing
 from simulator.inputs.table.time.times import Kind, Times, date_order, is_guess
 from simulator.inputs.text import TextFile
@@ -65,7 +65,7 @@ def _table(file: MapFile, keys: Trace, recording: Recording) -> tuple[Table, Nam
     if file.format not in (None, KML):
         from simulator.mobility.traces import maps
 
-        is_placed = named.keys() & {*places.PLANE, *places.GLOBE}
+        is_placed = named.keys() & places.ROLES
         table = maps.table_of_fixes(file, keys, recording.notices)
         return table, named if is_placed else {**maps.PLACE, **named}
     start = Finder(file, keys.sheet).by_headings(named, _has_place_and_time, places.has_place)
@@ -114,10 +114,14 @@ class _Log:
                 raise table.lacks("its time and place", "time", "latitude", "longitude")
             return places.read_places(table, named, self._keys.geographic, self._keys.degree_scale)
         except BadValue as error:
-            is_named = named.keys() & {*places.PLANE, *places.GLOBE}
+            is_named = named.keys() & places.ROLES
             if is_named or places.has_place([column.heading for column in table.columns]):
                 raise
-            raise advice.likely_columns(table, named, self._keys) or error from None
+            if likely := advice.likely_columns(table, named, self._keys):
+                raise likely from None
+            if isinstance(error, Unnamed) and not advice.has_times(self._free, named, self._keys):
+                raise table.lacks("the time or a place", "time", "latitude", "longitude") from None
+            raise
 
     def _read_times(self) -> Times | None:
         """The rows' times. Where several timers leave them open, a lone column of dates decides."""

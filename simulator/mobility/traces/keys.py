@@ -35,6 +35,8 @@ class TraceRoles(Roles):
     """The column that holds each fix's latitude."""
     longitude: ColumnName | None = None
     """The column that holds each fix's longitude."""
+    lon_lat: ColumnName | None = None
+    """The column whose cells each hold a longitude and then a latitude."""
     present: ColumnName | None = None
     """The column that says, by 1 or 0, whether the node is present from each fix on."""
     end: ColumnName | None = None

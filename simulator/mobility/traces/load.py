@@ -81,7 +81,7 @@ def _format_of(trace: Trace, file: MapFile) -> str:
             return MAP
         if trace.format == MAP:
             raise BadValue("is not GeoJSON, a Shapefile or a GeoPackage; take format out")
-        if file.is_workbook:
+        if file.is_structured:
             return trace.format or TABLE
         head = file.head()
         if not head.strip():

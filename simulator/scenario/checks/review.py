@@ -73,7 +73,12 @@ class Review:
     def _of_trace(self, placed: Placed) -> list[str]:
         recording = placed.read.recording
         first, last = _span(placed)
-        tiny = None if recording.geographic else self._tiny(list(placed.tracks.values()))
+        trace, tiny = placed.trace, None
+        if not recording.geographic:
+            is_open = trace.geographic is None and trace.scale == 1 and recording.roles
+            tiny = self._tiny(list(placed.tracks.values())) or (
+                _like_degrees(list(placed.read.tracks.values())) if is_open else None
+            )
         symptom = tiny or placed.read.symptom
         warnings = [
             self._overlap(placed, first, last),
@@ -87,9 +92,11 @@ class Review:
     def _of_sites(self, index: int) -> list[str]:
         read = self._frame.sites[index]
         tracks = list(self._frame.site_tracks(index).values())
+        keys, small = self._settings.nodes[index].sites, self._settings.links.range / 10
+        like_degrees = _like_degrees(tracks, small) if keys and keys.geographic is None else None
         warnings = [
             *read.notices,
-            None if read.geographic else self._tiny(tracks),
+            None if read.geographic else self._tiny(tracks) or like_degrees,
             read.unread_heights if self._settings.terrain else None,
         ]
         return [warning for warning in warnings if warning]
@@ -158,6 +165,22 @@ class Review:
                 places += [track[0, 1:3] for track in self._frame.site_tracks(index).values()]
         nearest = min((float(np.hypot(*place)) for place in places), default=0)
         return nearest if nearest > FAR_FROM_ORIGIN else None
+
+
+def _like_degrees(tracks: list[Track], small: float = 0) -> str | None:
+    """A warning if x and y, taken as metres, look like degrees.
+
+    They do if they are finer than a millimetre, and span less than `small` or huddle far from 0.
+    """
+    low, high = _box(tracks)
+    size, farthest = (high - low).max(), np.maximum(-low, high)
+    could_be = (farthest <= (180, 90)).all() and 0 < size < max(small, farthest.max() / 20)
+    if not (could_be and any((track[:, 1:3].round(3) != track[:, 1:3]).any() for track in tracks)):
+        return None
+    return (
+        "x and y are taken as metres, but look like longitude and latitude; "
+        "set geographic: true or false"
+    )
 
 
 def _span(placed: Placed) -> tuple[float, float]:

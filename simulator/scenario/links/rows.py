@@ -3,15 +3,16 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue
+from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import accounts, numbers
-from simulator.inputs.table.column import Column, rivalry, short_headed
+from simulator.inputs.table.column import BLANKS, Column, rivalry, short_headed
 from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading, word_set, words_of
-from simulator.inputs.table.table import Table
+from simulator.inputs.table.table import VALUE, Table
 from simulator.inputs.vector.files import MapFile
 from simulator.scenario.keys.kept import LinkListing, LinkTable, ListedLink
 from simulator.scenario.links.media import OF_RADIO, read_media
@@ -178,6 +179,13 @@ def _capacities(
     # A title about capacities says nothing of demands, but here it gives the unit.
     notes = [title.replace("apacity", "").replace("APACITY", "") for title in titles]
     unit = given or heading_unit(column, units) or unit_in_notes(notes)
+    first, *below = islice(column, 2)
+    if first not in BLANKS and not VALUE.match(first) and any(map(numbers.is_number, below)):
+        column.fail(
+            0,
+            f"{quoted(first)} is no capacity, nor a known unit; if this is a row of units, "
+            "write one such as Mbit/s, or delete the row and set capacity_unit",
+        )
     spelt_out = Column(table.file, table.lines, column.number, column.heading)
     spelt_out.extend([_SHORTHAND.sub(lambda m: f"{m[1]} {m[2].upper()}bit/s", c) for c in column])
     rates = rates_of(spelt_out, table.decimal_mark(column), units, others, unit)

@@ -11,6 +11,7 @@ class DemandRoles(Roles):
 
     source: ColumnName | None = None
     target: ColumnName | None = None
+    pair: ColumnName | None = None
     rate: ColumnName | None = None
     end: ColumnName | None = None
     duration: ColumnName | None = None

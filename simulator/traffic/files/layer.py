@@ -92,7 +92,7 @@ class FromFile(DemandKeys, Layer):
         is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises, unlike Path.is_dir)
         if not is_folder:
             with TextFile(path) as file:
-                if file.is_workbook or not file.head().lstrip().startswith("<"):
+                if file.is_structured or not file.head().lstrip().startswith("<"):
                     return tables.read(file, nodes, self, self.columns, units)
         if self.table_keys():
             raise BadValue("is for tables, but the format is SNDlib's", self.table_keys()[0])

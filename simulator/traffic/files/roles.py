@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from simulator.inputs.errors import BadValue, listed
-from simulator.inputs.table import unprotected
+from simulator.inputs.table import numbers, unprotected
 from simulator.inputs.table.column import Column, rivalry, short_headed
 from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.table import Table
 from simulator.inputs.table.time import timing
+from simulator.traffic.files import wide
 from simulator.traffic.files.amounts import counts_bytes, is_per_cent
 from simulator.traffic.files.cells import unit_in
 
@@ -49,9 +50,13 @@ def find(
 ) -> dict[str, Column]:
     """The column of each role but the times. `has_unit` says that links.capacity has one."""
     roles = dict(named)
-    for role in ("source", "target"):
+    if "pair" in roles and (ends := sorted(roles.keys() & {"source", "target"})):
+        raise BadValue(f"columns has pair and {ends[0]}; keep one of them")
+    for role in () if "pair" in roles else ("source", "target"):
         if role not in roles and (column := _end(role, _free(table, roles), nodes)):
             roles[role] = column
+    if not roles.keys() & {"source", "target"} and (pair := _pair(table, roles, nodes)):
+        roles |= {"pair": pair} | wide.ends_under(table, pair, nodes)
     if len(given := roles.keys() & {"rate", "bytes", "utilisation"}) > 1:
         raise BadValue(f"columns has {' and '.join(sorted(given))}; keep one of them")
     roles = _sizes(_free(table, roles), roles, has_unit) | roles
@@ -80,6 +85,21 @@ def _end(role: str, free: Sequence[Column], nodes: Collection[str]) -> Column | 
     fitting = [column for column in fitting if not timing.looks_like_times(column)] or fitting
     fitting = [column for column in fitting if _holds_ids(column, nodes)] or fitting
     return _only(role, fitting, free)
+
+
+def _pair(table: Table, roles: Mapping[str, Column], nodes: Collection[str]) -> Column | None:
+    """The column that has both ends in each cell, if any."""
+
+    def is_pair(cell: str) -> bool:
+        pairs = [] if numbers.is_number(cell) else wide.pairs_in(Heading(cell), nodes)
+        return any(a in nodes and b in nodes for a, b in pairs)
+
+    fitting = [c for c in _free(table, roles) if c.mostly(is_pair)]
+    return roles.get("pair") or _only("pair", [c for c in fitting if not _is_time(c)], [])
+
+
+def _is_time(column: Column) -> bool:
+    return timing.names_a_time(column.heading) or timing.looks_like_times(column)
 
 
 def _sizes(free: list[Column], roles: Mapping[str, Column], has_unit: bool) -> dict[str, Column]:
@@ -151,7 +171,7 @@ def _lacking(
             if column not in offered.values()
             and (_holds_ids(column, nodes, every=True) if is_end else _is_numeric(column))
             and (is_end or not column.heading.has("id number index port"))
-            and not (timing.names_a_time(column.heading) or timing.looks_like_times(column))
+            and not _is_time(column)
         ]
         if fitting:
             offered[role] = fitting[0 if is_end else -1]

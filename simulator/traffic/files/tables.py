@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simulator.inputs.errors import BadValue
-from simulator.inputs.rates import RateUnits
+from simulator.inputs.rates import RateUnits, rate_unit
 from simulator.inputs.table import accounts, numbers
 from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
@@ -27,16 +27,18 @@ def read(
         return roles.has_roles([Heading(cell) for cell in cells])
 
     def is_wide(cells: list[str]) -> bool:
-        if len(cells) < 2 or any(cell in ids or numbers.is_number(cell) for cell in cells):
+        if len(cells) < 2 or any(cell in ids or _is_amount(cell) for cell in cells):
             return False
         return any(
             ids.issuperset(pair) for cell in cells for pair in wide.pairs_in(Heading(cell), ids)
         )
 
     is_list = finder.first(is_header)
-    if is_list and file.is_workbook and not named:  # refuses a matrix on another sheet
+    if is_list and file.is_structured and not named:  # refuses a matrix on another sheet
         finder.first(lambda cells: is_header(cells) or ids <= set(cells[1:]))
-    by_pair = None if is_list or named.keys() & {"source", "target"} else finder.first(is_wide)
+    by_pair = (
+        None if is_list or named.keys() & {"source", "target", "pair"} else finder.first(is_wide)
+    )
     if keys.rows or not (named or is_list):
         start = matrix.find(finder, nodes, is_sure=bool(keys.rows))
         heads_it = start and by_pair and by_pair.cells[1] and len(by_pair.cells) == len(start.cells)
@@ -46,7 +48,8 @@ def read(
                 raise BadValue(f"{key} is set, but the table is a square matrix; remove it")
             table = Table(file, start)
             accounts.keep_rows(table, keys.where, None)
-            return matrix.read(table, nodes, units, finder.above(start), keys.rows)
+            found = matrix.read(table, nodes, units, finder.above(start), keys.rows)
+            return found._replace(notices=(*table.notices, *found.notices))
         if keys.rows:
             raise BadValue("rows is set, but the table is no square matrix; remove it")
     start = by_pair or finder.by_headings(named, roles.has_roles, roles.has_ends)
@@ -55,6 +58,11 @@ def read(
     layout = wide.read if by_pair else tall.read
     found = layout(table, table.named(named), ids, keys, units, finder.above(start))
     return found._replace(notices=(*notices, *found.notices))
+
+
+def _is_amount(cell: str) -> bool:
+    number, _, unit = cell.partition(" ")
+    return numbers.is_number(cell) or (numbers.is_number(number) and bool(rate_unit(unit)))
 
 
 def _without_zeek_marks(start: Start) -> Start:

@@ -110,5 +110,22 @@ def pairs_in(heading: Heading, nodes: Collection[str]) -> set[Pair]:
     return {(ends[0], ends[1])} if is_pair else set()
 
 
+def ends_under(table: Table, column: Column, nodes: Collection[str]) -> dict[str, Column]:
+    """The source and the target, as two columns, from one that has a pair in each cell."""
+    cells, codes = column.coded()
+    pairs: list[Pair] = []
+    for code, cell in enumerate(cells):
+        found = {(cell, "")} if not cell or is_total(cell) else pairs_in(Heading(cell), nodes)
+        if len(found) != 1:
+            message = f"expected one pair of nodes, as SOURCE -> TARGET, got {quoted(cell)}"
+            column.fail(int((codes == code).argmax()), message)
+        pairs += found
+    ends = {}
+    for side, role in enumerate(("source", "target")):
+        ends[role] = Column(table.file, table.lines, column.number, column.heading)
+        ends[role].extend([pairs[code][side] for code in codes])
+    return ends
+
+
 def _is_beside(text: str) -> bool:
     return bool(rate_unit(text)) or _BESIDE.issuperset(words_of(text))

@@ -100,10 +100,9 @@ def test_day_numbers_with_four_decimals_are_dates(log):
     assert log.times(walk("time", "45429.5000", "45429.5025")) == [0, 216]
 
 
-def test_a_last_line_cut_short_is_passed_over(log, caplog):
+def test_a_last_line_cut_short_is_passed_over(log):
     text = b"t,x,y,sats\n0,0,100,9\n1,0,101,9\n2,0,10"
     assert log.times(text) == [0, 1]
-    assert "log.csv:4: has 3 of 4 cells" in caplog.text
     assert len(log.times(text + b"\n")) == len(log.times(text + b"2")) == 3
 
 
