@@ -10,7 +10,7 @@ from placement import lookahead
 from placement.chains import ALGORITHMS, Algorithm, plan_chains
 from placement.lookahead import Situation
 from placement.network import Network, Plan, Terrain
-from placement.routing import Demands, Meters
+from placement.routing import Demands
 
 if TYPE_CHECKING:
     from placement.mesh import MeshRules
@@ -81,15 +81,11 @@ def _check_on_the_map(network: Network) -> None:
 
 @dataclass(frozen=True)
 class Planner:
-    """An algorithm with its settings, which makes plans and remembers recent ones.
-
-    The `meters` are handed whatever it solves on the way.
-    """
+    """An algorithm with its settings, which makes plans and remembers recent ones."""
 
     algorithm: str | Algorithm
     duplex: bool = False
     time_limit: float | None = None
-    meters: Meters | None = None
     relay_interfaces: int | None = None
     displace: bool = True
     margin: float | None = None
@@ -114,7 +110,6 @@ class Planner:
             self.algorithm,
             duplex=self.duplex,
             time_limit=self.time_limit,
-            meters=self.meters,
         )
 
     def remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:

@@ -12,7 +12,7 @@ from placement.chains.optimal import optimal
 from placement.chains.problem import Algorithm, ask
 from placement.chains.rollout import rollout
 from placement.network import Network, Plan, Post, chain_groups
-from placement.routing import Choice, Demands, Meters, Profile, Scorer
+from placement.routing import Choice, Demands, Profile, Scorer, Solver
 
 ALGORITHMS = ("none", *HEURISTICS, *(f"rollout-{name}" for name in HEURISTICS), "optimal")
 
@@ -25,15 +25,14 @@ def plan_chains(
     *,
     duplex: bool,
     time_limit: float | None = None,
-    meters: Meters | None = None,
 ) -> Plan:
-    """The plan of chains that the algorithm makes for one snapshot.
-
-    The `meters` go on from what was solved here.
-    """
+    """The plan of chains that the algorithm makes for one snapshot."""
     deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
     candidates = Candidates.of(network, 0 if algorithm == "none" else relays, duplex)
-    scorer = Scorer(network, Profile.of(demands, len(network.positions)), candidates)
+    profile = Profile.of(demands, len(network.positions))
+    # Which of several best plans `optimal` finds follows the duals, so one solver serves always.
+    solver = Solver(len(network.positions), profile, by_highs=algorithm == "optimal")
+    scorer = Scorer(network, profile, candidates, solver)
     if algorithm == "optimal":
         choice, bound, proven = optimal(scorer, _choose(scorer, "rollout-etbga"), deadline)
         plan = _plan(scorer, choice)
@@ -45,8 +44,6 @@ def plan_chains(
     else:
         choice = ask(algorithm, scorer, demands)
         plan = _plan(scorer, choice)
-    if meters:
-        meters.adopt(demands, scorer.proof(()), scorer.proof(choice))
     return plan
 
 

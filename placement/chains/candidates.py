@@ -51,7 +51,7 @@ class Candidates(Additions):
         relays = budget.relays - self.costs.item(candidate)
         free = budget.free.copy()
         free[self.needs[candidate]] -= 1
-        fits = budget.fits & (self.costs <= relays) & (free[self.needs] > 0).all(axis=1)
+        fits = budget.fits & (self.costs <= relays) & (free > 0)[self.needs.T].all(axis=0)
         fits[candidate] = False
         return PlanBudget(relays, free, fits)
 

@@ -11,28 +11,29 @@ from placement.routing import Choice
 def completions(candidates: Candidates, order: Order, chosen: Choice, budget: PlanBudget) -> Ints:
     """The plans that `fill` makes after each candidate that fits: a row each, padded with -1.
 
-    All starts walk down the order together, so the order is read once.
+    A row has its start first. All starts walk down the order together, so it is read once.
     """
-    starts = np.flatnonzero(budget.fits)
-    relays = budget.relays - candidates.costs[starts]
-    needs = candidates.needs[starts]
+    # Narrow numbers halve the memory that a large network's plans take, and so the time.
+    costs, all_needs = candidates.costs.astype(np.intc), candidates.needs.T.astype(np.intc, "C")
+    starts = np.flatnonzero(budget.fits).astype(np.intc)
+    relays, needs = budget.relays - costs[starts], all_needs.take(starts, axis=1)
     free: dict[int, Ints] = {}  # of each stock met so far, what each start has left
-    columns = [np.full(len(starts), candidate) for candidate in chosen] + [starts]
+    columns = [starts] + [np.full_like(starts, candidate) for candidate in chosen]
     unread = budget.fits.copy()
-    while (unread := unread & (candidates.costs <= relays.max())).any():
+    while np.count_nonzero(unread := unread & (costs <= relays.max())):
         candidate = order.first(unread)
         unread[candidate] = False
-        cost, stocks = candidates.costs[candidate], candidates.needs[candidate].tolist()
+        cost, stocks = costs[candidate], candidates.needs[candidate].tolist()
         formed = (relays >= cost) & (starts != candidate)
         for stock in stocks:
             if stock not in free:
-                free[stock] = budget.free[stock] - (needs == stock).sum(axis=1)
+                free[stock] = budget.free.item(stock) - (needs == stock).sum(0, dtype=np.intc)
             formed &= free[stock] > 0
-        np.subtract(relays, cost, out=relays, where=formed)
+        relays -= cost * formed
         for stock in stocks:
-            np.subtract(free[stock], 1, out=free[stock], where=formed)
-            can_still_be_used = np.logical_and(free[stock], relays).any()
+            free[stock] -= formed
+            can_still_be_used = np.count_nonzero(np.logical_and(free[stock], relays))
             if not can_still_be_used:
-                unread &= (candidates.needs != stock).all(axis=1)
-        columns.append(np.where(formed, candidate, -1))
-    return np.column_stack(columns)
+                unread &= (all_needs != stock).all(axis=0)
+        columns.append(np.intc(candidate + 1) * formed - 1)  # quicker than np.where
+    return np.array(columns).T

@@ -28,12 +28,15 @@ class Ranking:
     """An order by falling reconnected demand, if given; then falling profit; then as listed."""
 
     def __init__(self, profit: Floats, reconnected: Floats | None = None) -> None:
-        self._reconnected = reconnected if reconnected is not None and reconnected.any() else None
         self._profit = profit
+        self._reconnected = np.zeros(0) if reconnected is None else reconnected
+        self._reconnecting = np.flatnonzero(self._reconnected > 0)
 
     def guess(self, among: Bools) -> int:
-        if self._reconnected is not None:
-            among = among & (self._reconnected == self._reconnected[among].max())
+        if len(rivals := self._reconnecting[among[self._reconnecting]]):
+            shares = self._reconnected[rivals]
+            rivals = rivals[shares == shares.max()]
+            return int(rivals[self._profit[rivals].argmax()])
         return int(np.where(among, self._profit, -np.inf).argmax())
 
     def first(self, among: Bools) -> int:
@@ -86,7 +89,7 @@ def reconnected(judge: Judge) -> Floats:
 
 
 def _per_relay(gain: Floats, whole: float, candidates: Candidates) -> Floats:
-    return (gain / (whole or np.inf) / candidates.costs).round(PLACES)
+    return np.rint(gain / (whole or np.inf) / candidates.costs * 10**PLACES) / 10**PLACES
 
 
 def fill(candidates: Candidates, order: Order, chosen: Choice = ()) -> Choice:

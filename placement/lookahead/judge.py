@@ -13,7 +13,7 @@ from placement.lookahead.forecast import LASTING, ForecastMoment
 from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import Situation
 from placement.network import Floats, Ints
-from placement.routing import Estimates, Profile, Score, Scorer
+from placement.routing import Estimates, Profile, Score, Scorer, Solver
 
 FLIGHT_COST = 0.005
 """What flying one range costs, as a share of the baseline's congestion."""
@@ -80,10 +80,12 @@ class ForecastJudge:
         self._flight_costs = np.append(self.flight_costs, 0)
 
     def estimates(self, plans: Ints) -> Estimates:
-        by_moment = [
-            scorer.estimates(pairs_up[plans])
-            for scorer, pairs_up in zip(self.scorers, self._pairs_up, strict=True)
-        ]
+        alike: dict[object, Estimates] = {}
+        by_moment = []
+        for scorer, rows in zip(self.scorers, self._pairs_up[:, plans], strict=True):
+            if (key := (scorer, rows.tobytes())) not in alike:
+                alike[key] = scorer.estimates(rows)
+            by_moment.append(alike[key])
         return _MeanEstimates(by_moment, self.weights, self._flight_costs[plans].sum(axis=1))
 
     def through_traffic(self) -> Floats:
@@ -93,13 +95,14 @@ class ForecastJudge:
 
 def _scorers(moments: list[ForecastMoment], profile: Profile, pairs: Pairs) -> list[Scorer[Pairs]]:
     """A scorer for each moment. Moments with the same links and capacities share one."""
+    solver = Solver(len(moments[0].network.positions), profile)
     shared: dict[object, Scorer[Pairs]] = {}
     scorers = []
     for network in (moment.network for moment in moments):
         # `Network.key` would share nothing: positions differ at each moment, and alter no score.
         key = tuple(network.links), network.capacities.tobytes(), network.capacity
         if key not in shared:
-            shared[key] = Scorer(network, profile, pairs)
+            shared[key] = Scorer(network, profile, pairs, solver)
         scorers.append(shared[key])
     return scorers
 
@@ -117,8 +120,11 @@ class _MeanEstimates:
         return cost
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:
-        for moment in self._by_moment:
-            if self.congestion()[row] > cutoff:
+        cost = self.congestion().item(row)
+        for moment, weight in zip(self._by_moment, self._weights.congestion.tolist(), strict=True):
+            if cost > cutoff * (1 + 1e-12):
                 return False
+            cost -= weight * moment.congestion().item(row)
             moment.settle(row)
+            cost += weight * moment.congestion().item(row)
         return True

@@ -3,11 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from placement.network.arrays import Bools, Floats, Ints, Link
+from placement.network.arrays import Bools, Floats, Ints, Link, ends
 from placement.network.sight import Sight
 from placement.network.snapshot import Network
 from placement.network.topology import Given, max_links, rematch
@@ -78,7 +79,8 @@ class Backbone:
         self, possible: Bools, positions: Floats, sight: Sight, working: Bools, links: list[Link]
     ) -> Network:
         """The snapshot to plan on, given for each two nodes whether their link can be up."""
-        beams, fibre = [link for link in links if possible[link]], self._fibre_up(working)
+        is_up = possible[ends(links)]
+        beams, fibre = list(compress(links, is_up.tolist())), self._fibre_up(working)
         return Network(
             positions,
             beams + [link[:2] for link in fibre],
@@ -87,7 +89,7 @@ class Backbone:
             capacity=self.capacity,
             capacities=[*map(self.capacity_of, beams), *(link.capacity for link in fibre)],
             optical=[True] * len(beams) + [False] * len(fibre),
-            dormant=[link for link in links if not possible[link]],
+            dormant=compress(links, (~is_up).tolist()),
             offline=np.flatnonzero(~working),
             sight=sight,
         )

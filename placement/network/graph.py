@@ -33,17 +33,6 @@ class Graph:
         distance, before = dijkstra(self._matrix, indices=sources, return_predecessors=True)
         return distance, before  # type: ignore[return-value]
 
-    def distances(self, lengths: Floats) -> Floats:
-        """The shortest distance between each two nodes.
-
-        This is quick if most lengths are 0, since nodes that such links join both ways act as one.
-        """
-        tails, heads, free = self._tails, self._heads, lengths == 0
-        group = Graph(self._nodes, tails[free], heads[free]).groups()
-        between = group[tails] != group[heads]
-        merged = Graph(group.max() + 1, group[tails[between]], group[heads[between]])
-        return merged.shortest(lengths[between])[0][group][:, group]
-
     def reach(self) -> Bools:
         """Whether a directed path leads from each node to each node."""
         return np.isfinite(self.shortest(np.ones(len(self._tails)))[0])

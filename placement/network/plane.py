@@ -27,9 +27,9 @@ class StraightChains(NamedTuple):
 
     def posts(self, link: Link) -> Floats:
         """The posts of this pair's relays, spaced evenly from tail to head."""
-        tail, head = link
-        points = int(self.costs[link]) + 2
-        return np.linspace(self.positions[tail], self.positions[head], points)[1:-1]
+        (tail, head), hops = self.positions[list(link)], int(self.costs[link]) + 1
+        posts: Floats = tail + np.arange(1, hops)[:, None] * ((head - tail) / hops)
+        return posts
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Plane:
         return self.link_range * (1 + RANGE_TOLERANCE)
 
     def with_range(self, link_range: float) -> "Plane":
-        return replace(self, link_range=link_range)
+        return self if link_range == self.link_range else replace(self, link_range=link_range)
 
     def within(self, fence: Fence) -> "Plane":
         return _FencedPlane(self.link_range, fence)

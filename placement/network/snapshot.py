@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from itertools import compress
+from operator import index as whole
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,20 +18,20 @@ from placement.network.sight import Bridges, Sight
 if TYPE_CHECKING:
     import networkx as nx
 
-_WHOLE = int, np.integer
-
 
 def checked_links(links: Iterable[Link], nodes: float = np.inf) -> list[Link]:
     """The links as pairs of plain integers, each joining two different nodes."""
     checked = []
-    for link in links:
-        tail, head = link
-        are_whole = isinstance(tail, _WHOLE) and isinstance(head, _WHOLE)
-        if not (are_whole and 0 <= tail < nodes and 0 <= head < nodes):
+    for tail, head in links:
+        try:
+            link = whole(tail), whole(head)
+        except TypeError:
+            link = -1, -1
+        if not (0 <= link[0] < nodes and 0 <= link[1] < nodes):
             raise ValueError(f"{tail!r} -> {head!r}: both ends must be indices of nodes")
         if tail == head:
             raise ValueError(f"{tail} -> {head}: the ends must be different nodes")
-        checked.append((int(tail), int(head)))
+        checked.append(link)
     return checked
 
 

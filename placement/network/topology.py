@@ -95,8 +95,7 @@ class _Matching:
         self.tails, self.heads = np.nonzero(near)
         self._lengths = distances(positions, positions)[near] / sight.link_range
         had = np.zeros_like(near)
-        for link in existing:
-            had[link] = True
+        had[ends(existing)] = True
         self.existing: Bools = had[near]
         # An exchange moves at most n links, so each criterion outweighs all those after it.
         self.weights: Floats = (nodes + 2) ** 2 + (nodes + 1) * self.existing - self._lengths

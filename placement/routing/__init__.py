@@ -12,6 +12,7 @@ from placement.routing.optimal.meter import Meter, Meters
 from placement.routing.optimal.relaxation import Prices, Relaxation
 from placement.routing.optimal.router import merged
 from placement.routing.optimal.scoring import Scorer
+from placement.routing.optimal.solver import Solver
 from placement.routing.profile import Demands, Profile
 from placement.routing.route import Routing, route
 from placement.routing.score import TIE, Estimates, Score
@@ -32,6 +33,7 @@ __all__ = [
     "Routing",
     "Score",
     "Scorer",
+    "Solver",
     "merged",
     "route",
 ]

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from placement.network import Floats, Ints, Link, checked_links
+from placement.network import Floats, Ints, Link, checked_links, ends
 
 Demands = Mapping[Link, float]
 
@@ -25,6 +25,6 @@ class Profile:
         for (source, target), rate in entries:
             if not 0 <= rate < np.inf:
                 raise ValueError(f"{source} -> {target}: a rate is finite and from 0 up: {rate}")
-        pairs = np.array([pair for pair, rate in entries if rate], dtype=np.intp).reshape(-1, 2)
+        pairs = ends(pair for pair, rate in entries if rate)
         rates = np.array([rate for _, rate in entries if rate], dtype=float)
-        return cls(pairs[:, 0].copy(), pairs[:, 1].copy(), rates)
+        return cls(pairs[0].copy(), pairs[1].copy(), rates)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from operator import itemgetter
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -79,9 +80,7 @@ class Controller:
         crew = self._dispatcher.man(plan, relays)
         bodies = state.nodes + crew
         paths = [*network.beams, *network.dormant, *plan.groups]
-        self._links.assign(
-            (tuple(bodies[number] for number in path) for path in paths), _claims(plan, bodies)
-        )
+        self._links.assign((itemgetter(*path)(bodies) for path in paths), _claims(plan, bodies))
         state.is_mesh |= plan.is_mesh
         decisions.warn(state, network, plan, idle=len(relays) - len(crew))
         self._entry, self._standstill = decisions.entry(plan, bodies, situation.duplex), None

@@ -3,7 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
+from operator import attrgetter
 
 from placement.network import Backbone
 from simulator.engine.clock import Phase, Process
@@ -33,7 +34,7 @@ class Connections:
             )
 
     def __iter__(self) -> Iterator[Connection]:
-        return (link for links in self._by_pair.values() for link in links)
+        return chain.from_iterable(self._by_pair.values())
 
     def assign(self, paths: Iterable[tuple[Body, ...]], claims: Sequence[Claim]) -> None:
         """Make these the assigned links. One that stays, with the same relays, keeps its state."""
@@ -44,7 +45,7 @@ class Connections:
         for bodies in paths:
             link = old[bodies].pop(0) if old[bodies] else self._attach(self._beam(bodies))
             self._by_pair.setdefault(link.pair, []).append(link)
-        for link in (link for links in old.values() for link in links):
+        for link in chain.from_iterable(old.values()):
             link.assigned = False
             for body in link.bodies:
                 del body.links[link]
@@ -78,10 +79,9 @@ class Connections:
             del self.up[kind]
 
     def _beam(self, bodies: tuple[Body, ...]) -> Connection:
-        link = Connection(bodies, self._backbone.capacity)
-        if not link.relays:
-            link.capacity = self._backbone.capacity_of(link.pair)
-        return link
+        backbone, is_direct = self._backbone, all(body.kind == "node" for body in bodies)
+        pair = bodies[0].number, bodies[-1].number
+        return Connection(bodies, backbone.capacity_of(pair) if is_direct else backbone.capacity)
 
     def _attach(self, link: Connection) -> Connection:
         for body in link.bodies:
@@ -98,14 +98,14 @@ class Connections:
             # A chain gives way to its own pair's direct link, so look at it too, and afterwards.
             for link in list(stale):
                 stale |= dict.fromkeys(self._by_pair.get(link.pair, ()))
-            for link in sorted(stale, key=lambda link: link.relays):
+            for link in sorted(stale, key=attrgetter("relays")):
                 self._look(link)
             self.yields.update(self._by_pair)
 
     def _look(self, link: Connection) -> None:
         """Set the link's state now, and ask to look again when it will next change."""
         state, now = self._state, self._state.clock.time
-        in_sight, due = self._sight_of(link)
+        in_sight, due = self._sight_of(link, now)
         if in_sight != (link.in_sight_since is not None):
             self.turns += 1
             # At the start, links need no acquisition.
@@ -121,7 +121,7 @@ class Connections:
             link.up = up
             self._count(link, 1 if up else -1)
         # A new leg brings a new look anyway.
-        if due >= min(body.leg[1].time for body in link.bodies):
+        if due == math.inf or due >= min(body.leg[1].time for body in link.bodies):
             link.next_look = math.inf
         elif due != link.next_look:
             link.next_look = due
@@ -132,29 +132,31 @@ class Connections:
         if link.next_look == due:
             self._state.announce(None, link)
 
-    def _sight_of(self, link: Connection) -> tuple[bool, float]:
+    def _sight_of(self, link: Connection, now: float) -> tuple[bool, float]:
         """Whether all of a link's hops are in sight now, and until when that holds at least."""
-        is_manned = all(body.works and not body.landed for body in link.bodies)
-        if not link.assigned or not is_manned or self._is_superseded(link):
+        if not link.assigned or (link.relays and self._is_superseded(link)):
             return False, math.inf
+        for body in link.bodies:
+            if body.landed or not body.works:
+                return False, math.inf
         if not link.optical:
             return True, math.inf
-        now, spans = self._state.clock.time, [self._span(a, b) for a, b in pairwise(link.bodies)]
-        gained, lost = max(span[0] for span in spans), min(span[1] for span in spans)
+        gained, lost = -math.inf, math.inf
+        for a, b in pairwise(link.bodies):
+            since, until = self._span(a, b, now)
+            gained, lost = max(gained, since), min(lost, until)
         if now < gained:
             return False, gained
         return (True, lost) if now < lost else (False, math.inf)
 
     def _is_superseded(self, link: Connection) -> bool:
-        """Whether this is a chain whose own pair's direct link is in sight, and so comes first."""
-        if not link.relays:
-            return False
+        """Whether this chain's own pair's direct link is in sight, and so comes first."""
         direct = (other for other in self._by_pair[link.pair] if not other.relays)
         return any(other.in_sight_since is not None for other in direct)
 
-    def _span(self, a: Body, b: Body) -> tuple[float, float]:
+    def _span(self, a: Body, b: Body, now: float) -> tuple[float, float]:
         """The instants [gained, lost) of one hop, while both bodies keep their legs."""
         start, end = max(a.leg[0].time, b.leg[0].time), min(a.leg[1].time, b.leg[1].time)
-        after = self._state.clock.time - start
+        after = now - start
         gained, lost = self._state.sight.span(a.mover(start), b.mover(start), after, end - start)
         return instant(start + gained), instant(start + lost)

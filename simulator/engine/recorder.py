@@ -1,7 +1,7 @@
 """Last in each instant: measure congestion, with and without relay links, and write the logs."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from placement.routing import Meters
 from simulator.engine.clock import Process
@@ -130,15 +130,12 @@ class Recorder:
         return any(changes.values())
 
     def _measure(self) -> rows.Congestion:
-        state, up = self._state, self._links.up
-        direct, added = _capacities(up, relayed=False), _capacities(up, relayed=True)
-        at_work, same_pairs = up, True
-        if state.is_mesh:
-            at_work = up - Counter(link.kind for link in self._links.yields.until)
-            links = _capacities(at_work, relayed=False) | added
-            baseline, score, same_pairs = self._meters.measure_mesh(direct, links)
-        else:
-            baseline, score = self._meters.measure(direct, added)
+        state, up, yielded = self._state, self._links.up, self._links.yields.until
+        at_work = up - Counter(link.kind for link in yielded) if yielded else up
+        relayed = {kind[:2] for kind in up if kind.relays}
+        direct = _capacities(kind for kind in up.elements() if not kind.relays)
+        aided = _capacities(at_work.elements()) if relayed or yielded else direct
+        baseline, score, same_pairs = self._meters.measure(direct, aided)
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
         return rows.Congestion(
             state.clock.time,
@@ -148,16 +145,15 @@ class Recorder:
             baseline.unserved,
             self._meters.offered,
             at_work.total(),
-            len(added),
+            len(relayed),
             cause if self._last else "start",
             int(same_pairs),
         )
 
 
-def _capacities(links: Counter[LinkKind], relayed: bool) -> dict[Pair, float]:
-    """The capacities of the chains and hops, or else of the direct links, summed by pair."""
+def _capacities(links: Iterable[LinkKind]) -> dict[Pair, float]:
+    """The links' capacities, summed by pair."""
     total: dict[Pair, float] = {}
-    for (tail, head, relays, capacity, _), copies in links.items():
-        if bool(relays) is relayed:
-            total[tail, head] = total.get((tail, head), 0) + copies * capacity
+    for tail, head, _, capacity, _ in links:
+        total[tail, head] = total.get((tail, head), 0) + capacity
     return total

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -61,7 +60,7 @@ class Simulation:
         links = Connections(state, self._assigner.backbone)
         self._dispatcher = _dispatcher(scenario, state, links)
         meters = Meters(len(state.nodes), len(state.relays))
-        planner = replace(scenario.planner(), meters=meters)
+        planner = scenario.planner()
         self.controller = Controller(state, planner, self._assigner, self._dispatcher, links)
         _start_world(scenario, state, self._dispatcher.react)
         self._recorder = None

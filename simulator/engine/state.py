@@ -17,7 +17,7 @@ Pair = tuple[int, int]
 Leg = tuple[Waypoint, Waypoint]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Body:
     """A node or a relay."""
 
@@ -36,7 +36,7 @@ class Body:
 
     @property
     def works(self) -> bool:
-        return self.present and not self.failures
+        return self.leg[0].present and not self.failures
 
     def at(self, time: float) -> Waypoint:
         return self.leg[0].toward(self.leg[1], time)
@@ -55,11 +55,13 @@ class Body:
 
     def mover(self, time: float) -> Mover:
         """The body's course from this time on."""
-        _, x, y, _ = self.at(time)
-        return Mover(self.number if self.kind == "node" else RELAY, x, y, *self.velocity)
+        (start, x, y, _), (end, to_x, to_y, _) = self.leg
+        seconds, east, north = end - start, to_x - x, to_y - y
+        share, terminal = (time - start) / seconds, self.number if self.kind == "node" else RELAY
+        return Mover(terminal, x + share * east, y + share * north, east / seconds, north / seconds)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Connection:
     """A direct link, or a group of hops through relays, which is up or down as one."""
 
@@ -73,6 +75,7 @@ class Connection:
     next_look: float = math.inf
     pair: Pair = field(init=False)
     relays: int = field(init=False)
+    kind: "LinkKind" = field(init=False)
 
     def __post_init__(self) -> None:
         self.lead_through(self.bodies)
@@ -80,10 +83,7 @@ class Connection:
     def lead_through(self, bodies: tuple[Body, ...]) -> None:
         self.bodies, self.pair = bodies, (bodies[0].number, bodies[-1].number)
         self.relays = [body.kind for body in self.bodies].count("relay")
-
-    @property
-    def kind(self) -> "LinkKind":
-        return LinkKind(*self.pair, self.relays, self.capacity, self.optical)
+        self.kind = LinkKind(*self.pair, self.relays, self.capacity, self.optical)
 
 
 class LinkKind(NamedTuple):

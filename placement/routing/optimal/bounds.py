@@ -6,18 +6,20 @@ supply sum(capacity x d(tail, head)). Congestion is at least need / supply, what
 
 import numpy as np
 
-from placement.network import Floats, Ints, Network, ends
+from placement.network import Floats, Network, directions, ends
+from placement.routing import compiled
 from placement.routing.additions import Additions
+from placement.routing.optimal.solver import Solver
+from placement.routing.plans import Plans
 from placement.routing.profile import Profile
 from placement.routing.reach import Reach
 
 POOL_ENTRIES = 1 << 24
 """The pool holds at most this many numbers; past that, new metrics replace the oldest."""
-FEW_ENTRIES, PLANS_AT_ONCE = 2000, 4096
 
 
 class MetricPool:
-    """Each array has one column per metric."""
+    """The dual metrics of a snapshot's solves, as a table with one column for each."""
 
     def __init__(
         self, network: Network, profile: Profile, candidates: Additions, reach: Reach
@@ -25,33 +27,37 @@ class MetricPool:
         self.added = 0
         self._network, self._profile, self._candidates = network, profile, candidates
         self._reach = reach
-        self._links = ends(network.links)
+        added = directions(candidates.tails, candidates.heads, candidates.duplex)
+        pairs = ends(network.links), (profile.sources, profile.targets), *added
+        self._pairs = [np.concatenate(side) for side in zip(*pairs, strict=True)]
+        """The tails and heads of the direct links, the demands and the candidates, in turn."""
         self._limit = max(8, POOL_ENTRIES // (len(candidates) + len(reach.cut_off) + 3))
         self._table: Floats = np.empty((len(candidates) + len(reach.cut_off) + 3, 16))
 
-    def add(self, distance: Floats) -> None:
-        """Take in a matrix of finite distances."""
-        profile, candidates = self._profile, self._candidates
-        needs = profile.rates * distance[profile.sources, profile.targets]
-        gains = distance[candidates.tails, candidates.heads]
+    def add(self, solver: Solver) -> None:
+        """Take in the dual metric of a solver's last solve, if it has one."""
+        if (distances := solver.distances(*self._pairs)) is None:
+            return
+        profile, candidates, links = self._profile, self._candidates, len(self._network.links)
+        supply = self._network.capacities @ distances[:links]
+        needs = profile.rates * distances[links : links + len(profile.rates)]
+        gains = distances[links + len(profile.rates) :]
         if candidates.duplex:
-            gains += distance[candidates.heads, candidates.tails]
-        supply = self._network.capacities @ distance[self._links]
+            gains = gains[: len(candidates)] + gains[len(candidates) :]
         column = self.added % self._limit
         if column == self._table.shape[1]:
             self._table = np.hstack([self._table, self._table[:, : self._limit - column]])
-        self._table[:, column] = np.concatenate(
-            [
-                gains * self._network.capacity,
-                [0, supply, needs @ self._reach.served],
-                needs[self._reach.cut_off],
-            ]
-        )
+        terms, end = self._table[:, column], len(candidates)
+        terms[:end] = gains * self._network.capacity
+        terms[end : end + 3] = 0, supply, needs @ self._reach.served
+        terms[end + 3 :] = needs[self._reach.cut_off]
         self.added += 1
 
     def terms(self, since: int = 0) -> tuple[Floats, Floats, Floats, Floats]:
-        """Of the metrics after the first `since`: each candidate's supply (and a last row of 0),
-        the direct links' supply, the need of the demand that they serve, and each other need.
+        """The terms of the bounds by the dual metrics after the first `since`.
+
+        They are each candidate's supply (and a last row of 0), the direct links' supply, the need
+        of the demand that those serve, and each other demand's need.
         """
         if self.added <= self._limit:
             table = self._table[:, since : self.added]
@@ -61,29 +67,15 @@ class MetricPool:
         end = len(self._candidates) + 1
         return table[:end], table[end], table[end + 1], table[end + 2 :]
 
-    def bounds(self, plans: Ints, reconnected: Floats | None, since: int = 0) -> Floats:
-        """A lower bound for each row of `plans`, which also serves its row of `reconnected`."""
+    def bounds(self, plans: Plans, since: int) -> Floats:
+        """A lower bound for each plan, by the dual metrics after the first `since`."""
         gains, supply, need, other_needs = self.terms(since)
-        bounds = np.empty(len(plans))
-        for start in range(0, len(plans), PLANS_AT_ONCE):
-            rows = np.s_[start : start + PLANS_AT_ONCE]
-            needs = need if reconnected is None else need + reconnected[rows] @ other_needs
-            supplies = supply + _sums(gains, plans[rows])
-            bounds[rows] = (needs / (supplies + 1e-300)).max(axis=1, initial=0)
+        needs = need + plans.reconnected @ other_needs if len(other_needs) else need[None]
+        if compiled.core:
+            return np.asarray(compiled.core.bounds(plans, gains, supply, needs))
+        bounds = np.zeros(len(plans.starts))
+        for gain, own_supply, own_needs in zip(gains.T, supply, needs.T, strict=True):
+            shared = own_supply + gain[plans.rests].sum(axis=1)
+            supplies = shared[plans.rest_of] + gain[plans.starts]
+            bounds = np.maximum(bounds, own_needs[plans.case_of] / (supplies + 1e-300))
         return bounds
-
-
-def _sums(gains: Floats, plans: Ints) -> Floats:
-    """For each plan, the sum of its candidates' rows.
-
-    In rollout's plans most columns hold one candidate or padding. Those take one matrix product.
-    """
-    if plans.size < FEW_ENTRIES:
-        return np.asarray(gains[plans].sum(axis=1))
-    held = plans.max(axis=0)
-    holds = plans == held
-    is_simple = (holds | (plans < 0)).all(axis=0)
-    sums: Floats = holds[:, is_simple].astype(float) @ gains[held[is_simple]]
-    for column in plans.T[~is_simple]:
-        sums += gains[column]
-    return sums

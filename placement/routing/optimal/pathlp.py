@@ -152,19 +152,6 @@ class PathLP:
         values = self._solution.col_value[1:]
         return {c: value for c, value in zip(self.columns, values, strict=False) if value > 1e-12}
 
-    def close_dead_paths(self) -> Bools:
-        """Those over links that are down, which a large LP would spend many pivots on in vain.
-
-        Returns for each demand whether the last solution had some of it on one.
-        """
-        paths = np.arange(1, len(self.columns) + 1, dtype=np.int32)
-        _, starts, rows = self._paths()
-        is_dead = self._is_dead(starts, rows)
-        upper = np.where(is_dead, 0, np.inf)
-        self._model.changeColsBounds(len(paths), paths, np.zeros(len(paths)), upper)
-        is_lost = is_dead & (_array(self._solution.col_value)[1:] > 1e-12)
-        return np.isin(np.arange(len(self._rates)), rows[starts[is_lost]])
-
     def _paths(self) -> tuple[Ints, Ints, Ints]:
         """The columns of all paths: how many rows each has, where those start, and the rows."""
         lengths, rows = map(np.concatenate, zip(*self._batches, strict=True))

@@ -21,13 +21,13 @@ class Prices(NamedTuple):
 
     congestion: float
     distance: Floats
-    """Between each two nodes."""
+    """The distance between each two nodes."""
     interfaces: Floats
-    """Of a node's transmitter, in row 0, and of its receiver, in row 1."""
+    """The price of a node's transmitter, in row 0, and of its receiver, in row 1."""
 
 
 class Relaxation(Router):
-    """It guides a search, so it is solved only to within `gap`.
+    """The relaxed problem, which only guides a search, and so is solved only to within `gap`.
 
     `limits` has each node's transmitters in row 0 and its receivers in row 1. Only the links for
     which `counts` is true take any, and none of those may end where there is none.
@@ -39,11 +39,10 @@ class Relaxation(Router):
         self, profile: Profile, limits: Ints, capacity: float, counts: Callable[[Link], bool]
     ) -> None:
         super().__init__(limits.shape[1], profile)
-        self.is_large = False  # interfaces have prices too, so few lengths are 0
         self._limits, self._capacity, self._counts = limits, capacity, counts
 
     def priced(self, links: Mapping[Link, float], served: Bools, cutoff: float = np.inf) -> Prices:
-        """If the congestion is above `cutoff`, it may be given as a lower bound that is, too."""
+        """The prices over these links. A congestion above `cutoff` may be only a lower bound."""
         congestion = self.solve(links, served, cutoff=cutoff)
         lp = self._lp
         if not isinstance(lp, _InterfaceLP) or self.metric is None:
@@ -113,7 +112,7 @@ class _InterfaceLP(PathLP):
         self._lengths: Floats = self._tolls + own
 
     def prices(self) -> tuple[Floats, Floats]:
-        """A link's length includes the prices of the interfaces that it takes."""
+        """The duals, where a link's length includes the prices of the interfaces that it takes."""
         return self._pays, self._lengths
 
     def supply(self, up: Ints, distance: Floats) -> float:

@@ -1,4 +1,4 @@
-"""Minimum-congestion routing (section III-A) by column generation, with a certificate.
+"""Minimum-congestion routing (section III-A) by column generation on HiGHS, with a certificate.
 
 Any lengths on the links give a distance d between nodes, and every routing has
 
@@ -14,9 +14,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from placement.network import Bools, Floats, Graph, Ints, Link, Path, SolverError, ends
+from placement.network import Bools, Floats, Graph, Ints, Link, Path, SolverError, ends, trace
 from placement.routing.optimal.pathlp import Column, PathLP
-from placement.routing.optimal.pricing import ShortestPaths
 from placement.routing.profile import Profile
 
 GAP = 1e-9
@@ -24,10 +23,6 @@ GAP = 1e-9
 OVERLOAD = 1e-7
 """The loads may pass the value by this share, which is a rounding error."""
 SEED_ROUNDS = 3
-FEW_NODES = 64
-"""Up to here, a search from every node, and a path for every demand, cost next to nothing."""
-MOST_OFFERED = 200
-"""On a large network, a warm LP is offered new paths for no more demands than this at a time."""
 
 
 def merged(links: Iterable[Link], capacities: Iterable[float]) -> dict[Link, float]:
@@ -38,6 +33,20 @@ def merged(links: Iterable[Link], capacities: Iterable[float]) -> dict[Link, flo
     return total
 
 
+class ShortestPaths:
+    """The distances between all nodes under some lengths, and the paths of any demands."""
+
+    def __init__(self, graph: Graph, profile: Profile, lengths: Floats) -> None:
+        self._profile = profile
+        self.distance, self._before = graph.shortest(lengths)
+
+    def columns(self, demands: Ints) -> list[Column]:
+        sources, targets = self._profile.sources[demands], self._profile.targets[demands]
+        before = [tree.data for tree in self._before]
+        ends = zip(demands.tolist(), sources.tolist(), targets.tolist(), strict=True)
+        return [(k, trace(before[source], source, target)) for k, source, target in ends]
+
+
 class Router:
     """Routes one profile over one set of links after another, each time from the last basis."""
 
@@ -46,8 +55,6 @@ class Router:
     def __init__(self, nodes: int, profile: Profile) -> None:
         self.metric: Floats | None = None
         """The distances that gave the last solve its bound, if it needed a new one."""
-        self.proven = True
-        self.is_large = nodes > FEW_NODES
         self._nodes = nodes
         self._profile = profile
         self._lp: PathLP | None = None
@@ -60,9 +67,9 @@ class Router:
         """The congestion of the `served` demands, which must all have a path.
 
         `floor` is a known lower bound. Once the congestion is known to exceed `cutoff`, the
-        search may end early: `proven` is then false and the result is a lower bound.
+        search may end early with a lower bound.
         """
-        self.metric, self.proven, self._routed = None, True, None
+        self.metric, self._routed = None, None
         if not served.any():
             self._lp = None
             return 0.0
@@ -76,7 +83,7 @@ class Router:
         return self._generate(self._start(links, served, lp.shares() if lp else ()), floor, cutoff)
 
     def loads(self) -> dict[Link, float]:
-        """Of the links that carry flow in the last solve."""
+        """The loads of the links that carry flow in the last solve."""
         if not (lp := self._lp):
             return {}
         loads = lp.loads() * (lp.scale / -lp.objective)
@@ -135,7 +142,7 @@ class Router:
 
     def _resume(self, lp: PathLP, links: Mapping[Link, float], served: Bools) -> None:
         """Switch the model to these links, and offer it the paths that the change suggests."""
-        (pays, lengths), loads, were_served = lp.prices(), lp.loads(), self._served
+        (_, lengths), loads = lp.prices(), lp.loads()
         lp.set_links(links)
         lp.set_served(served)
         self._up = np.flatnonzero(lp.capacities)
@@ -143,12 +150,7 @@ class Router:
         fresh = np.zeros(len(lp.capacities) - len(loads))
         lengths, loads = np.concatenate([lengths, fresh]), np.concatenate([loads, fresh])
         self._served = served
-        paths, demands = self._shortest(lp, lengths, loads), np.flatnonzero(served)
-        if self.is_large:
-            wanting = served & (lp.close_dead_paths() | ~were_served)
-            wanting[self._underpriced(paths.distance, pays, MOST_OFFERED)] = True
-            demands = np.flatnonzero(wanting)
-        lp.add(paths.columns(demands))
+        lp.add(self._shortest(lp, lengths, loads).columns(np.flatnonzero(served)))
 
     def _generate(self, lp: PathLP, floor: float, cutoff: float) -> float:
         """Solve and add paths in turn, until the value meets a lower bound."""
@@ -171,7 +173,6 @@ class Router:
             if abs(value - floor) <= self.gap * floor:
                 return self._attained(lp, value)
             if floor > cutoff:
-                self.proven = False
                 return floor
             if not lp.add(paths.columns(self._underpriced(distance, pays))):
                 if abs(value - floor) <= 30 * self.gap * floor:
@@ -187,21 +188,16 @@ class Router:
         return value
 
     def _shortest(self, lp: PathLP, lengths: Floats, loads: Floats) -> ShortestPaths:
-        """Most duals are 0. Among equally short paths, a tiny extra length picks an idle one."""
+        """The shortest paths under the duals. Most are 0, so a nudge picks idle links."""
         capacities, lengths = lp.capacities[self._up], lengths[self._up]
         nudge = 0.05 + np.minimum(loads[self._up] / capacities, 1) ** 4
         size = 0.1 * GAP * (lengths @ capacities or 1) / len(lengths)
-        nudged = lengths + size * nudge / capacities
-        return ShortestPaths(self._graph, self._profile, nudged, lengths if self.is_large else None)
+        return self._paths(lengths + size * nudge / capacities)
 
     def _paths(self, lengths: Floats) -> ShortestPaths:
         return ShortestPaths(self._graph, self._profile, lengths)
 
-    def _underpriced(self, distance: Floats, pays: Floats, most: int | None = None) -> Ints:
-        """The demands that pay more than their shortest path costs; or those that lose `most`."""
-        profile = self._profile
-        shortest = distance[profile.sources, profile.targets]
-        demands = np.flatnonzero(self._served & (shortest < pays * (1 - GAP)))
-        if most is None:
-            return demands
-        return demands[((shortest - pays) * profile.rates)[demands].argsort()[:most]]
+    def _underpriced(self, distance: Floats, pays: Floats) -> Ints:
+        """The demands that pay more than their shortest path costs."""
+        shortest = distance[self._profile.sources, self._profile.targets]
+        return np.flatnonzero(self._served & (shortest < pays * (1 - GAP)))

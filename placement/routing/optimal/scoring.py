@@ -1,66 +1,47 @@
 """Scores many plans on one snapshot, each only as far as a comparison needs."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from placement.network import Bools, Floats, Ints, Link, Network, ends
+from placement.network import Floats, Ints, Link, Network, ends
 from placement.routing.additions import Additions, Choice
 from placement.routing.optimal.bounds import MetricPool
-from placement.routing.optimal.detours import onward_of, send_round
 from placement.routing.optimal.router import GAP, Router, merged
+from placement.routing.optimal.solver import Solver
+from placement.routing.plans import Plans
 from placement.routing.profile import Profile
 from placement.routing.reach import Reach
 from placement.routing.score import Estimates, Score
 
 C = TypeVar("C", bound=Additions)
-
-
-@dataclass(frozen=True)
-class Proof:
-    """A routing over `links` that achieves `score`, and a metric that shows it cannot be beaten."""
-
-    links: Mapping[Link, float]
-    served: Bools
-    loads: Mapping[Link, float]
-    score: Score
-    metric: Floats | None
-    router: Router
-    """Warm, for going on to other links."""
-
-
-class _Routed(NamedTuple):
-    used: frozenset[int]
-    """The candidates that it needs."""
-    score: Score
-    loads: Mapping[Link, float]
-    is_mended: bool = False
-
-    def is_within(self, most: Score) -> bool:
-        serves = self.score.unserved <= most.unserved * (1 + 1e-12)
-        return serves and self.score.congestion <= most.congestion * (1 + 2 * GAP)
+FEW_LINKS = 6
 
 
 class Scorer(Generic[C]):
-    """Judges plans on one snapshot. Each solve leaves a metric that bounds all other plans."""
+    """Judges plans on one snapshot. Each solve leaves a dual metric that bounds all other plans."""
 
-    def __init__(self, network: Network, profile: Profile, candidates: C) -> None:
+    def __init__(
+        self, network: Network, profile: Profile, candidates: C, solver: Solver | None = None
+    ) -> None:
+        """Snapshots that are much alike are quicker to score if they share a `solver`."""
         self.network, self.profile, self.candidates = network, profile, candidates
-        self.offered = float(profile.rates.sum())
-        self.reach = Reach(network, profile, candidates)
-        self.pool = MetricPool(network, profile, candidates, self.reach)
-        self._router = Router(len(network.positions), profile)
-        self._router_of_plans = self._router
-        if self._router.is_large:  # from one link to a whole plan and back takes many pivots
-            self._router_of_plans = Router(len(network.positions), profile)
+        self.offered, nodes = float(profile.rates.sum()), len(network.positions)
         self._direct = merged(network.links, network.capacities.tolist())
-        self._routed: list[_Routed] = []
-        self.initial = self.score(())
-        self._first_metric = self._router.metric
+        self.reach = Reach(nodes, self._direct, profile, candidates)
+        self.pool = MetricPool(network, profile, candidates, self.reach)
+        self._solver = solver or Solver(nodes, profile)
+        self._solved: list[tuple[frozenset[int], Score]] = []
+        """The candidates that each solved routing uses, with its score."""
+        unserved = self.unserved(())
+        self.initial = Score(unserved, self.solve((), Score(unserved, 0), np.inf)[0])
+
+    @cached_property
+    def _solver_of_plans(self) -> Solver:
+        """A solver apart for long plans, since from one link to those and back is a long way."""
+        return self._solver.another()
 
     def estimates(self, plans: Ints) -> Estimates:
         return _Estimates(self, plans)
@@ -82,19 +63,22 @@ class Scorer(Generic[C]):
 
     def solve(self, choice: Choice, floor: Score, cutoff: float) -> tuple[float, bool]:
         """The plan's congestion and true, or a lower bound above `cutoff` and false."""
-        # A routing that fits this plan and meets its bound proves the value with no LP.
-        if known := self._routing_within(choice, floor):
-            return known.score.congestion, True
-        links = self.links(choice)
-        if (loads := self._mended(choice, links, floor)) is not None:
-            return self._keep(choice, floor, loads, is_mended=True), True
-        router = self._router_of_plans if len(choice) > 1 else self._router
-        congestion = router.solve(links, self.reach.served_by(choice), floor.congestion, cutoff)
-        if router.metric is not None:
-            self.pool.add(router.metric)
-        if not router.proven:
+        chosen = frozenset(choice)
+        for part, score in self._solved:
+            # A routing that fits this plan and meets its bound proves the value.
+            if part <= chosen and not _is_above(score, floor):
+                return score.congestion, True
+        served = self.reach.served_by(choice)
+        solver = self._solver_of_plans if len(choice) > FEW_LINKS else self._solver
+        congestion = solver.solve(self.links(choice), served, floor.congestion, cutoff)
+        if congestion > floor.congestion:
+            self.pool.add(solver)
+        if congestion > cutoff:
             return congestion, False
-        return self._keep(choice, Score(floor.unserved, congestion), router.loads()), True
+        congestion = self._as_known(congestion)
+        used = (c for c in choice if not all(map(solver.is_idle, self.candidates.links((c,)))))
+        self._solved.append((frozenset(used), Score(floor.unserved, congestion)))
+        return congestion, True
 
     def through_traffic(self) -> Floats:
         """Equation 4 for each candidate, as a share of the offered demand."""
@@ -114,53 +98,18 @@ class Scorer(Generic[C]):
             through[ends(combinations(path, 2))] += flow / rates.sum()
         return through + through.T if self.candidates.duplex else through
 
-    def proof(self, choice: Choice) -> Proof:
-        score = self.score(choice)
-        known = self._routing_within(choice, score)
-        assert known, "scoring a plan leaves its routing behind"
-        metric = self._first_metric if score == self.initial else None
-        return Proof(
-            self.links(choice),
-            self.reach.served_by(choice),
-            known.loads,
-            score,
-            metric,
-            self._router,
-        )
+    def _as_known(self, congestion: float) -> float:
+        """The congestion of an earlier plan if that differs by rounding alone, or else this."""
+        for _, (_, known) in self._solved:
+            if abs(known - congestion) <= GAP * congestion:
+                return known
+        return congestion
 
-    def _routing_within(self, choice: Choice, most: Score) -> _Routed | None:
-        chosen = frozenset(choice)
-        return next((r for r in self._routed if r.used <= chosen and r.is_within(most)), None)
 
-    def _mended(
-        self, choice: Choice, links: Mapping[Link, float], most: Score
-    ) -> dict[Link, float] | None:
-        """The loads of the nearest routing that is good enough, sent round the links it lacks."""
-        chosen = frozenset(choice)
-        alike = (r for r in reversed(self._routed) if math.isclose(r.score.unserved, most.unserved))
-        good = [r for r in alike if not r.is_mended and r.is_within(most)]
-        if not good:
-            return None
-        nearest = min(good, key=lambda r: (len(r.used - chosen), r.score.congestion))
-        lacking = self.candidates.links(tuple(nearest.used - chosen))
-        if any(link in links for link in lacking):  # a chain that ran beside another link
-            return None
-        loads, onward = dict(nearest.loads), onward_of(links)
-        level = max(most.congestion, nearest.score.congestion) * (1 + 0.1 * GAP)
-        is_blocked = any(send_round(link, links, onward, loads, level) for link in lacking)
-        return None if is_blocked else loads
-
-    def _keep(
-        self, choice: Choice, score: Score, loads: dict[Link, float], is_mended: bool = False
-    ) -> float:
-        """Returns the congestion. One that is known already, but for rounding, stays as it was."""
-        for known in self._routed:
-            if abs(known.score.congestion - score.congestion) <= GAP * score.congestion:
-                score = score._replace(congestion=known.score.congestion)
-                break
-        used = (c for c in choice if any(link in loads for link in self.candidates.links((c,))))
-        self._routed.append(_Routed(frozenset(used), score, loads, is_mended))
-        return score.congestion
+def _is_above(score: Score, floor: Score) -> bool:
+    """Whether a score passes a lower bound by more than rounding."""
+    serves_less = score.unserved > floor.unserved * (1 + 1e-12)
+    return serves_less or score.congestion > floor.congestion * (1 + 2 * GAP)
 
 
 def _unitless(values: Floats) -> Floats:
@@ -168,29 +117,28 @@ def _unitless(values: Floats) -> Floats:
 
 
 class _Estimates:
-    def __init__(self, scorer: Scorer[C], plans: Ints) -> None:
-        self._scorer, self._plans = scorer, plans
-        self._bounds = np.zeros(len(plans))
-        self._exact = np.zeros(len(plans), dtype=bool)
+    def __init__(self, scorer: Scorer[C], rows: Ints) -> None:
+        self._scorer, self._pool, self._rows = scorer, scorer.pool, rows
+        self._plans = plans = Plans(rows, scorer.reach)
+        self._bounds = np.zeros(len(rows))
+        self._exact: dict[int, float] = {}
         self._metrics_seen = 0
-        self._reconnected: Floats | None = None
-        self.unserved = np.zeros(len(plans))
-        if len(scorer.reach.cut_off) and len(plans):
-            cases, case = scorer.reach.reconnected(plans)
-            self.unserved = (~cases @ scorer.profile.rates[scorer.reach.cut_off])[case]
-            self._reconnected = cases.astype(float)[case]
+        cut_off = scorer.profile.rates[scorer.reach.cut_off]
+        self.unserved: Floats = (~plans.reconnected @ cut_off)[plans.case_of]
 
     def congestion(self) -> Floats:
-        pool = self._scorer.pool
-        if self._metrics_seen < pool.added:
-            bounds = pool.bounds(self._plans, self._reconnected, self._metrics_seen)
-            np.maximum(self._bounds, bounds, out=self._bounds, where=~self._exact)
-            self._metrics_seen = pool.added
+        if self._metrics_seen < self._pool.added:
+            bounds = self._pool.bounds(self._plans, self._metrics_seen)
+            self._bounds, self._metrics_seen = np.maximum(self._bounds, bounds), self._pool.added
+            for row, congestion in self._exact.items():
+                self._bounds[row] = congestion
         return self._bounds
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:
-        if not self._exact[row]:
-            choice = tuple(c for c in self._plans[row].tolist() if c >= 0)
+        if row not in self._exact:
+            choice = tuple(c for c in self._rows[row].tolist() if c >= 0)
             floor = Score(self.unserved.item(row), self.congestion().item(row))
-            self._bounds[row], self._exact[row] = self._scorer.solve(choice, floor, cutoff)
-        return bool(self._exact[row])
+            self._bounds[row], is_exact = self._scorer.solve(choice, floor, cutoff)
+            if is_exact:
+                self._exact[row] = self._bounds.item(row)
+        return row in self._exact

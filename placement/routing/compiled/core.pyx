@@ -1,0 +1,19 @@
+# cython: language_level=3, cdivision=True, wraparound=False, initializedcheck=False
+"""The compiled parts of routing, as one extension."""
+
+cimport cython
+from cpython cimport array
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fabs
+
+import array
+
+import numpy as np
+
+include "graph.pxi"
+include "distances.pxi"
+include "paths.pxi"
+include "inverse.pxi"
+include "basis.pxi"
+include "simplex.pxi"
+include "plans.pxi"

@@ -1,0 +1,100 @@
+# A set of links, and the search for a shortest path over them.
+
+cdef enum:
+    NONE = -1
+
+
+cdef array.array INTEGERS = array.array("i"), REALS = array.array("d")
+
+
+cdef inline int[::1] integers(Py_ssize_t count):
+    """So many zeros. On small networks, NumPy's cost for each array would show."""
+    return array.clone(INTEGERS, count, True)
+
+
+cdef inline double[::1] reals(Py_ssize_t count):
+    return array.clone(REALS, count, True)
+
+
+@cython.final
+cdef class Digraph:
+    """Links in order of their tails: those of a node are first[node] to first[node + 1]."""
+
+    cdef int nodes, links
+    cdef int[::1] first, tail, head
+    cdef double[::1] capacity
+
+    def __init__(self, int nodes, dict capacities):
+        cdef int tail, head, link, given, node
+        self.nodes, self.links = nodes, len(capacities)
+        self.first, self.capacity = integers(nodes + 2), reals(self.links)
+        self.tail, self.head = integers(self.links), integers(self.links)
+        cdef int[::1] tails = integers(self.links), heads = integers(self.links)
+        for link, (tail, head) in enumerate(capacities):
+            tails[link], heads[link] = tail, head
+            if not (0 <= tail < nodes and 0 <= head < nodes):
+                raise ValueError(f"{tail} -> {head}: both ends must be indices of nodes")
+            self.first[tail + 2] += 1
+        for node in range(nodes):
+            self.first[node + 2] += self.first[node + 1]
+        for given, capacity in enumerate(capacities.values()):
+            tail, head = tails[given], heads[given]
+            link = self.first[tail + 1]
+            self.first[tail + 1] += 1
+            self.tail[link], self.head[link], self.capacity[link] = tail, head, capacity
+
+    cdef int find(self, int tail, int head):
+        """The link between these ends, or NONE."""
+        cdef int link
+        for link in range(self.first[tail], self.first[tail + 1]):
+            if self.head[link] == head:
+                return link
+        return NONE
+
+
+@cython.final
+cdef class Frontier:
+    """The state of Dijkstra's search: each node's distance, and a heap of the open nodes."""
+
+    cdef double[::1] distance
+    cdef int[::1] heap, place
+    cdef int size
+
+    def __init__(self, int nodes):
+        self.distance, self.heap, self.place = reals(nodes), integers(nodes), integers(nodes)
+
+    cdef void start(self, int source):
+        self.distance[:], self.place[:], self.size = INFINITY, NONE, 0
+        self.offer(source, 0)
+
+    cdef inline bint offer(self, int node, double distance):
+        """Open the node at this distance if that is less than it has, and say whether it is."""
+        if distance >= self.distance[node]:
+            return False
+        self.distance[node] = distance
+        cdef int place = self.place[node]
+        if place == NONE:
+            place, self.size = self.size, self.size + 1
+        while place and distance < self.distance[self.heap[(place - 1) // 2]]:
+            self.put(self.heap[(place - 1) // 2], place)
+            place = (place - 1) // 2
+        self.put(node, place)
+        return True
+
+    cdef inline int nearest(self):
+        """Close the nearest open node, and return it."""
+        self.size -= 1
+        cdef int nearest = self.heap[0], last = self.heap[self.size], place = 0, child = 1
+        while child < self.size:
+            if child + 1 < self.size:
+                child += self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]
+            if self.distance[last] <= self.distance[self.heap[child]]:
+                break
+            self.put(self.heap[child], place)
+            place, child = child, 2 * child + 1
+        self.put(last, place)
+        self.place[nearest] = NONE
+        return nearest
+
+    cdef inline void put(self, int node, int place):
+        self.heap[place], self.place[node] = node, place

@@ -1,0 +1,59 @@
+"""Equation 3 for one set of links after another: by the compiled simplex, or else by HiGHS."""
+
+from typing import Any
+
+import numpy as np
+
+from placement.network import Bools, Floats, Ints, Link
+from placement.routing import compiled
+from placement.routing.optimal.router import Router
+from placement.routing.profile import Profile
+
+
+class Solver:
+    """The least congestion of one profile. Each solve goes on from the last."""
+
+    def __init__(self, nodes: int, profile: Profile, by_highs: bool = False) -> None:
+        self._nodes, self._profile = nodes, profile
+        self._simplex = self._new_simplex() if compiled.core and not by_highs else None
+        self._router = Router(nodes, profile)
+        self._is_by_highs = False
+
+    def solve(
+        self, links: dict[Link, float], served: Bools, floor: float = 0, cutoff: float = np.inf
+    ) -> float:
+        """The congestion of the `served` demands, which must all have a path.
+
+        `floor` is a known lower bound. A result above `cutoff` may be only a lower bound.
+        """
+        self._is_by_highs = False
+        if self._simplex:
+            try:
+                return float(self._simplex.solve(links, served, floor, cutoff))
+            except compiled.core.Stalled:
+                self._simplex = self._new_simplex()
+        self._is_by_highs = True
+        return self._router.solve(links, served, floor, cutoff)
+
+    def is_idle(self, link: Link) -> bool:
+        """Whether the last solve's routing leaves this link without a load."""
+        if self._is_by_highs:
+            return link not in self._router.loads()
+        return bool(self._simplex.is_idle(*link))
+
+    def distances(self, tails: Ints, heads: Ints) -> Floats | None:
+        """The distances between these nodes, in the dual metric that gave the last solve its bound.
+
+        There may be none if the result was its floor.
+        """
+        if not self._is_by_highs:
+            return np.asarray(self._simplex.distances(tails, heads))
+        return None if self._router.metric is None else self._router.metric[tails, heads]
+
+    def another(self) -> "Solver":
+        """A cold solver of the same kind."""
+        return Solver(self._nodes, self._profile, by_highs=not self._simplex)
+
+    def _new_simplex(self) -> Any:
+        profile = self._profile
+        return compiled.core.Simplex(self._nodes, profile.sources, profile.targets, profile.rates)

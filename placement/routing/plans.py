@@ -1,0 +1,37 @@
+"""Many plans at once, in the form in which their scores are quick to bound."""
+
+import numpy as np
+
+from placement.network import Ints
+from placement.routing import compiled
+from placement.routing.reach import Reach
+
+
+class Plans:
+    """Each plan as a start, and one of a few rests that many share, as rollout's completions do.
+
+    `rows` has the candidates of each plan, its start first, padded with -1.
+    """
+
+    def __init__(self, rows: Ints, reach: Reach) -> None:
+        rows = rows.astype(np.intc, copy=False)
+        first, self.rest_of = distinct_rows(rows[:, 1:])
+        self.starts, self.rests = rows[:, 0], rows[first, 1:]
+        self.case_of = np.zeros(len(rows), dtype=np.intp)
+        """For each plan, its row of `reconnected`."""
+        self.reconnected = np.zeros((1, 0), dtype=bool)
+        """For each case, which of the demands that were cut off have a path."""
+        if len(reach.cut_off):
+            kinds = np.array([reach.crossings[self.starts], self.rest_of], dtype=np.intc).T
+            first, self.case_of = distinct_rows(kinds)
+            self.reconnected = reach.reconnected(rows[first])
+
+
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The index of the first of each kind of row, and each row's kind."""
+    if compiled.core:
+        found: tuple[Ints, Ints] = compiled.core.distinct_rows(rows)
+        return found
+    padded = np.ascontiguousarray(np.pad(rows, [(0, 0), (0, 1)]))
+    as_bytes = padded.view(f"V{padded.itemsize * padded.shape[1]}").ravel()
+    return np.unique(as_bytes, return_index=True, return_inverse=True)[1:]

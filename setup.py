@@ -1,0 +1,17 @@
+"""Builds the compiled solver. Without a compiler the package installs all the same, on HiGHS."""
+
+import os
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+CHECKS_BOUNDS = bool(os.environ.get("RELAYSIM_BOUNDSCHECK"))
+
+(core,) = cythonize(
+    Extension("placement.routing.compiled.core", ["placement/routing/compiled/core.pyx"]),
+    compiler_directives={"boundscheck": CHECKS_BOUNDS, "infer_types": True},
+    build_dir="build",
+    force=True,
+)
+core.optional = True
+setup(ext_modules=[core])
