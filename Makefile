@@ -1,30 +1,47 @@
 PYTHON ?= python3
 BIN := .venv/bin
+COMPILED := placement/routing/compiled
 
 .PHONY: demo test lint benchmarks
 
-demo: .venv/has-relaysim
+demo: .venv/has-relaysim .venv/has-solver
 	$(BIN)/relaysim run demo --report
 
-test: .venv/has-test
+test: .venv/has-test .venv/has-solver
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-lint: .venv/has-lint .venv/has-test
+lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: .venv/has-relaysim
+benchmarks: .venv/has-relaysim .venv/has-solver
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/has-relaysim: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	@touch $@
+# Every install compiles the solver. The old one goes first, or a failed build would leave it in use.
+define install
+	@rm -f $(COMPILED)/core.*.so
+	$(BIN)/python -m pip install --quiet --editable $(WHAT)
+	@touch $@ .venv/has-solver
+endef
 
-.venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
-	@touch $@
+.venv/has-solver: WHAT := . --no-deps
+.venv/has-solver: setup.py $(wildcard $(COMPILED)/*.pyx $(COMPILED)/*.pxi) | $(BIN)/python
+	$(install)
+
+.venv/has-relaysim: WHAT := .
+.venv/has-relaysim: pyproject.toml | $(BIN)/python
+	$(install)
+
+.venv/has-test: WHAT := ".[test]"
+.venv/has-test: pyproject.toml | $(BIN)/python
+	$(install)
+
+.venv/has-lint: WHAT := ".[lint,test]"
+.venv/has-lint: pyproject.toml | $(BIN)/python
+	$(install)
+	@touch .venv/has-test

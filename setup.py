@@ -6,9 +6,15 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 CHECKS_BOUNDS = bool(os.environ.get("RELAYSIM_BOUNDSCHECK"))
+# The certificates need infinities and sums in their written order, whatever CFLAGS says.
+EXACT = [] if os.name == "nt" else ["-fno-fast-math", "-ffp-contract=off"]
 
 (core,) = cythonize(
-    Extension("placement.routing.compiled.core", ["placement/routing/compiled/core.pyx"]),
+    Extension(
+        "placement.routing.compiled.core",
+        ["placement/routing/compiled/core.pyx"],
+        extra_compile_args=EXACT,
+    ),
     compiler_directives={"boundscheck": CHECKS_BOUNDS, "infer_types": True},
     build_dir="build",
     force=True,

@@ -19,9 +19,10 @@ class LiteralMeter:
     def __init__(self, nodes: int, profile: Profile) -> None:
         pairs = zip(profile.sources.tolist(), profile.targets.tolist(), strict=True)
         self.demands = dict(zip(pairs, profile.rates.tolist(), strict=True))
-        self.offered = sum(self.demands.values())
 
     def measure(self, links: Mapping[Link, float]) -> Score:
+        served = literal.served_part(links, self.demands)
+        self.served = np.array([pair in served for pair in self.demands])
         return Score(*literal.score(list(links), self.demands, list(links.values())))
 
 

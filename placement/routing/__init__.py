@@ -1,12 +1,14 @@
 """Equation 3, the least congestion of a set of links, and all that makes it fast.
 
-`router` solves it over `pathlp` and `pricing`, with a certificate. `scoring` compares many plans
-while solving few, by `bounds`, `reach` and `detours`; `master` searches all plans by the same
-bounds. `meter` follows a network that changes a little at a time. No shortcut changes an answer.
-`relaxation` adds limits on interfaces, to guide the search for a mesh.
+`solver` solves it with a certificate: by the simplex in `compiled`, or else by `router`, which
+runs HiGHS on `pathlp`. `scoring` compares many `plans` while solving few, by `bounds` and `reach`;
+`master` searches all plans by the same bounds. `meter` follows a network that changes a little at
+a time. `relaxation` adds limits on interfaces, to guide the search for a mesh. docs/solver.md
+explains the method.
 """
 
 from placement.routing.additions import Additions, Choice
+from placement.routing.compiled import solver_name
 from placement.routing.optimal.master import Limit, Master
 from placement.routing.optimal.meter import Meter, Meters
 from placement.routing.optimal.relaxation import Prices, Relaxation
@@ -36,4 +38,5 @@ __all__ = [
     "Solver",
     "merged",
     "route",
+    "solver_name",
 ]

@@ -24,12 +24,14 @@ for command in (
 
 @app.callback(invoke_without_command=True)
 def _main(
-    show: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    show: Annotated[bool, typer.Option("--version", help="Show version and solver.")] = False,
 ) -> None:
     """Simulate an optical backbone that moves, and the mobile relays that relieve it.
 
     Start with: relaysim run patrol
     """
     if show:
-        print(f"relaysim {__version__}")
+        from placement.routing import solver_name
+
+        print(f"relaysim {__version__} (solver: {solver_name()})")
         raise typer.Exit

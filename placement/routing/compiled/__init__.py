@@ -20,3 +20,8 @@ def _load() -> Any:
 
 core: Any = _load()
 """The extension's module, or None."""
+
+
+def solver_name() -> str:
+    """The solver of equation 3 in this process: "compiled" or "highs"."""
+    return "compiled" if core else "highs"

@@ -16,7 +16,7 @@ class Stalled(ArithmeticError):
 
 @cython.final
 cdef class Basis:
-    """Each demand has a key path, and only its extra paths have columns. Only tight links have rows.
+    """A key path for each demand, a column for each extra path, and a row for each tight link.
 
     Path k is the key of demand k, path `demands` + j is column j, and path `entering` is on trial.
     A key carries what the demand's extra paths leave of its rate.
@@ -258,7 +258,7 @@ cdef class Basis:
                 self.touches += 1
 
     cdef void step(self, double slope, int freed_row):
-        """Go on, past links that change sides, until the overload stops falling or a path is dry."""
+        """Go on past links that change sides, until the overload stops falling or a path dries."""
         cdef double most, length
         cdef int dry, link, leaving
         dry, most = self.first_to_run_dry(freed_row == NONE)
@@ -285,20 +285,24 @@ cdef class Basis:
 
     cdef (int, double) first_to_run_dry(self, bint has_entering):
         """The path whose flow the step uses up first, and the length of the step until then."""
-        cdef int column, path, first = NONE
-        cdef double fall, length, least = INFINITY
-        for column in range(2 * self.inverse.size + has_entering):
-            if column < self.inverse.size:
-                path, fall = self.demands + column, self.fall[column]
-            else:
-                column -= self.inverse.size
-                path = self.paths.demand[
-                    self.demands + column if column < self.inverse.size else self.entering
-                ]
-                fall = self.key_fall[path]
-            if fall > SMALL and (length := max(self.paths.flow[path], 0) / fall) < least:
-                first, least = path, length
-        return first, least
+        cdef int column, key
+        cdef (int, double) first = (NONE, INFINITY)
+        for column in range(self.inverse.size):
+            first = self.sooner_dry(first, self.demands + column, self.fall[column])
+        for column in range(self.inverse.size):
+            key = self.key_of(column)
+            first = self.sooner_dry(first, key, self.key_fall[key])
+        if has_entering:
+            key = self.paths.demand[self.entering]
+            first = self.sooner_dry(first, key, self.key_fall[key])
+        return first
+
+    cdef inline (int, double) sooner_dry(self, (int, double) first, int path, double fall):
+        """This path and the length of step that uses it up, if that is less than `first` has."""
+        cdef double length = max(self.paths.flow[path], 0) / fall if fall > SMALL else INFINITY
+        if length < first[1]:
+            return path, length
+        return first
 
     cdef (int, double) first_to_cross(self, double most):
         """The first link to reach the level within a step of `most`, and the length until then."""
@@ -356,7 +360,7 @@ cdef class Basis:
         return best
 
     cdef void replace(self, int column, int freed_row):
-        """Put the entering path in a column's place, or else drop it with the row that is freed."""
+        """Put the entering path in a column's place, or else drop it with the freed row."""
         cdef int last = self.inverse.size - 1
         self.inverse.exchange(column, self.fall)
         if freed_row == NONE:

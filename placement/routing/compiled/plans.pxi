@@ -2,7 +2,7 @@
 
 
 def distinct_rows(const int[:, :] rows):
-    """The index of the first of each kind of row, and each row's kind. They are found by hashing."""
+    """The index of the first of each kind of row, and each row's kind, found by hashing."""
     cdef Py_ssize_t row, column, slot, kinds = 0, slots = 2 * rows.shape[0] + 1
     cdef unsigned int[::1] digest = np.zeros(rows.shape[0], np.uintc)
     for column in range(rows.shape[1]):

@@ -85,7 +85,7 @@ cdef class Simplex:
         self.last_step = self.steps + 2000 + 20 * (basis.demands + basis.links)
 
     cdef void set_level(self, double level):
-        """Give each link its room. Each gets a hair more, of its own size, so that few steps tie."""
+        """Give each link its room, and a hair more that differs by link, so that few steps tie."""
         cdef int link
         self.level = level
         for link in range(self.graph.links):
@@ -96,7 +96,7 @@ cdef class Simplex:
         self.count_step()
 
     cdef bint lower_the_overload(self):
-        """Take steps until all fits within the level, or a bound passes it. Say whether all fits."""
+        """Step until all fits within the level, or a bound passes it. Say whether all fits."""
         cdef int rank, hopefuls
         cdef long before
         while True:
@@ -165,7 +165,8 @@ cdef class Simplex:
                 gain *= self.basis.rate[demand]
                 rank, count = count, min(count + 1, TRIES)
                 while rank and self.hope[rank - 1] < gain:
-                    self.hope[rank], self.hopeful[rank] = self.hope[rank - 1], self.hopeful[rank - 1]
+                    self.hope[rank] = self.hope[rank - 1]
+                    self.hopeful[rank] = self.hopeful[rank - 1]
                     rank -= 1
                 self.hope[rank], self.hopeful[rank] = gain, demand
         return count

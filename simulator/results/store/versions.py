@@ -17,11 +17,13 @@ _LIBRARIES = (
 
 @cache
 def versions() -> Mapping[str, str]:
-    """The installed versions by distribution name, found without importing any library."""
+    """The installed versions by distribution name, and under "solver" which one serves."""
     from importlib import metadata
 
+    from placement.routing import solver_name
+
     # The running code's own, as the metadata of an editable install can lag behind it.
-    found = {"relaysim": import_module("simulator").__version__}
+    found = {"relaysim": import_module("simulator").__version__, "solver": solver_name()}
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
@@ -32,9 +34,10 @@ def versions() -> Mapping[str, str]:
 def source_digest() -> str:
     """A short digest of relaysim's source, which tells apart checkouts of one version number."""
     root, digest = Path(__file__).parents[3], hashlib.sha256()
-    files = [file for name in ("placement", "simulator") for file in (root / name).rglob("*.py")]
+    files = [file for name in ("placement", "simulator") for file in (root / name).rglob("*.p*")]
     for file in sorted(files, key=Path.as_posix):
-        if file.stem.isidentifier():  # and so not an editor's or a file manager's leftover
+        # The stem of an editor's or a file manager's leftover is no identifier.
+        if file.suffix in (".py", ".pyx", ".pxi") and file.stem.isidentifier():
             digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 

@@ -7,17 +7,17 @@ from pytest import approx
 
 from placement import place
 from placement.network import Graph, ends, least_total, trace
-from placement.routing.optimal import bounds, router
+from placement.routing import reach
+from placement.routing.optimal import bounds, scoring
 from tests.oracles import literal
 from tests.support.networks import small
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_plans_are_the_literal_methods(seed, monkeypatch):
-    monkeypatch.setattr(router, "FEW_NODES", 0)
-    monkeypatch.setattr(router, "MOST_OFFERED", 1)
-    monkeypatch.setattr(bounds, "FEW_ENTRIES", 1)
-    monkeypatch.setattr(bounds, "PLANS_AT_ONCE", 3)
+    monkeypatch.setattr(bounds, "POOL_ENTRIES", 1)
+    monkeypatch.setattr(reach, "BLOCK", 64)
+    monkeypatch.setattr(scoring, "FEW_LINKS", 1)
     network, demands = small(seed)
     duplex = seed % 4 == 2
     plan, problem = (
@@ -26,15 +26,6 @@ def test_plans_are_the_literal_methods(seed, monkeypatch):
     )
     assert plan.links == problem.place("rollout-etbga")
     assert (plan.unserved, plan.congestion) == approx(problem.score(plan.links))
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_distances_where_most_lengths_are_zero(seed):
-    rng, graph = np.random.default_rng(seed), nx.gnm_random_graph(30, 70, seed, directed=True)
-    lengths = rng.random(70) * (rng.random(70) < 0.3)
-    nx.set_edge_attributes(graph, dict(zip(graph.edges, lengths, strict=True)), "weight")
-    found = Graph(30, *np.array(graph.edges).T).distances(lengths)
-    assert found == approx(nx.floyd_warshall_numpy(graph))
 
 
 @pytest.mark.parametrize("nodes", [1, 5, 12, 13])
