@@ -1,0 +1,198 @@
+"""The compiled extension, against the literal LP and against its plain twins."""
+
+import signal
+from itertools import permutations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+from pytest import approx
+
+from placement import max_links
+from placement.chains.candidates import Candidates
+from placement.network import ends
+from placement.routing import Profile, Scorer, Solver, compiled
+from placement.routing.plans import Plans, distinct_rows
+from placement.routing.reach import components, served_over
+from tests.oracles import literal
+from tests.support.networks import small
+
+pytestmark = pytest.mark.skipif(not compiled.core, reason="HiGHS serves")
+
+
+def torus(side):
+    graph = nx.grid_2d_graph(side, side, periodic=True).to_directed()
+    return dict.fromkeys(nx.convert_node_labels_to_integers(graph).edges, 1.0)
+
+
+def simplex_for(nodes, demands):
+    """It has no fallback, so a stall fails the test."""
+    profile = Profile.of(demands)
+    return compiled.core.Simplex(nodes, profile.sources, profile.targets, profile.rates), profile
+
+
+def changing(rng, capacities, steps):
+    up, links = set(capacities), list(capacities)
+    for _ in range(steps):
+        yield {link: capacities[link] for link in sorted(up)}
+        up ^= {links[index] for index in rng.choice(len(links), 3)}
+
+
+def drawn(seed, shape):
+    rng = np.random.default_rng(seed)
+    side = {"dense": 1500, "partitioned": 3200, "torus": 0}[shape]
+    nodes = 12 if side else 16
+    links = max_links(rng.random((nodes, 2)) * side, 1000, 3) if side else torus(4)
+    pairs = list(permutations(range(nodes), 2))
+    return rng, nodes, links, [pairs[index] for index in rng.choice(len(pairs), 24, replace=False)]
+
+
+@pytest.mark.parametrize("tied", [False, True])
+@pytest.mark.parametrize("shape", ["dense", "partitioned", "torus"])
+@pytest.mark.parametrize("seed", range(3))
+def test_warm_and_cold_solves_are_the_literal_lps(seed, shape, tied):
+    rng, nodes, links, pairs = drawn(seed, shape)
+    demands = {pair: 1.0 if tied else rng.random() for pair in pairs}
+    capacities = {link: 1.0 if tied else rng.uniform(0.5, 2) for link in links}
+    warm, profile = simplex_for(nodes, demands)
+    for links in changing(rng, capacities, 4):
+        expected = literal.score(list(links), demands, list(links.values()))[1]
+        served = served_over(nodes, links, profile)
+        for simplex in (warm, simplex_for(nodes, demands)[0]):
+            assert simplex.solve(links, served, 0, np.inf) == approx(expected, rel=1e-7)
+        cutoff = 0.7 * expected
+        assert cutoff < warm.solve(links, served, 0, cutoff) <= expected * (1 + 1e-7)
+        assert warm.solve(links, served, cutoff, np.inf) == approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("shape", ["dense", "partitioned", "torus"])
+@pytest.mark.parametrize("seed", range(4))
+def test_twelve_decades(seed, shape):
+    """The literal LP cannot resolve such capacities, so HiGHS's certified answer judges those."""
+    rng, nodes, links, pairs = drawn(seed, shape)
+    demands = {pair: 10 ** -rng.uniform(0, 12) for pair in pairs}
+    warm, profile = simplex_for(nodes, demands)
+    for up in changing(rng, dict.fromkeys(links, 1.0), 2):
+        found = warm.solve(up, served_over(nodes, up, profile), 0, np.inf)
+        assert found == approx(literal.score(list(up), demands)[1], rel=1e-6, abs=0)
+    for up in changing(rng, {link: 10 ** -rng.uniform(0, 12) for link in links}, 4):
+        served = served_over(nodes, up, profile)
+        expected = Solver(nodes, profile, by_highs=True).solve(up, served)
+        assert warm.solve(up, served, 0, np.inf) == approx(expected, rel=1e-7, abs=0)
+
+
+def test_all_pairs_on_a_torus_load_every_link_alike():
+    """Each of the 5 x 5 nodes is 60 hops in all from the others, and has 4 links."""
+    simplex, _ = simplex_for(25, dict.fromkeys(permutations(range(25), 2), 1.0))
+    assert simplex.solve(torus(5), np.ones(600, bool), 0, np.inf) == approx(15)
+
+
+def test_long_paths_and_nothing_to_route():
+    ring = {(node, (node + 1) % 60): 2.0 for node in range(60)}
+    simplex, _ = simplex_for(60, {(0, 59): 1, (30, 29): 4})
+    assert simplex.solve(ring, np.ones(2, bool), 0, np.inf) == approx(2.5)
+    assert simplex.solve({}, np.zeros(2, bool), 0, np.inf) == 0
+    assert simplex_for(60, {})[0].solve(ring, np.zeros(0, bool), 0, np.inf) == 0
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_dual_metric_proves_the_answer(seed):
+    rng, nodes, links, pairs = drawn(seed, "dense")
+    simplex, profile = simplex_for(nodes, {pair: rng.random() for pair in pairs})
+    links = dict.fromkeys(links, 1.0)
+    served = served_over(nodes, links, profile)
+    congestion = simplex.solve(links, served, 0, np.inf)
+    every_pair = map(np.ascontiguousarray, ends(product(range(nodes), repeat=2)))
+    metric = simplex.distances(*every_pair).reshape(nodes, nodes)
+    assert (metric[:, None] <= metric[:, :, None] + metric + 1e-12).all()
+    need = (profile.rates * metric[profile.sources, profile.targets])[served].sum()
+    assert need / metric[ends(links)].sum() == approx(congestion)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_components_and_their_twin(seed, monkeypatch):
+    links = dict.fromkeys(nx.gnm_random_graph(30, 12 * seed, seed, directed=True).edges, 1.0)
+    labels, between = components(30, links)
+    monkeypatch.setattr(compiled, "core", None)
+    plain_labels, plain_between = components(30, links)
+    assert len(between) == len(plain_between)
+    assert (between[labels][:, labels] == plain_between[plain_labels][:, plain_labels]).all()
+
+
+@pytest.mark.parametrize("columns", [0, 1, 4])
+def test_distinct_rows_and_their_twin(columns, monkeypatch):
+    rows = np.random.default_rng(columns).integers(-1, 3, (200, columns), dtype=np.intc)
+    first, kinds = distinct_rows(rows)
+    monkeypatch.setattr(compiled, "core", None)
+    plain_first, plain_kinds = distinct_rows(rows)
+    assert len(first) == len(plain_first)
+    assert (first[kinds] == plain_first[plain_kinds]).all()
+
+
+@pytest.mark.parametrize("duplex", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_reconnections_and_bounds_and_their_twins(seed, duplex, monkeypatch):
+    network, demands = small(seed, nodes=12, side=3200, demands=20)
+    scorer = Scorer(network, Profile.of(demands), Candidates.of(network, 3, duplex))
+    rows = np.random.default_rng(seed).integers(-1, len(scorer.candidates), (60, 3))
+    rows[:, 1:] = rows[np.arange(60) % 7, 1:]
+    for row in rows[:6].tolist():
+        scorer.score(tuple({candidate for candidate in row if candidate >= 0}))
+    joined = scorer.reach.reconnected(rows)
+    bounds = scorer.pool.bounds(Plans(rows, scorer.reach), 0)
+    assert bounds.any()
+    monkeypatch.setattr(compiled, "core", None)
+    assert (joined == scorer.reach.reconnected(rows)).all()
+    assert bounds == approx(scorer.pool.bounds(Plans(rows, scorer.reach), 0))
+
+
+def test_a_stall_falls_back_on_highs():
+    """Each of 600 parallel paths has a tight link, which is more than the basis has rows for."""
+    links = {}
+    for middle in range(2, 602):
+        links |= {(0, middle): 1 + middle / 1000, (middle, 1): 9.0}
+    simplex, profile = simplex_for(602, {(0, 1): 1})
+    served, capacity = np.ones(1, bool), sum(links[0, middle] for middle in range(2, 602))
+    with pytest.raises(compiled.core.Stalled):
+        simplex.solve(links, served, 0, np.inf)
+    solver = Solver(602, profile)
+    few = {(0, 2): 4.0, (2, 1): 9.0}
+    assert solver.solve(links, served) == approx(1 / capacity)
+    assert solver.solve(few, served) == approx(0.25)
+
+
+def test_a_failed_certificate_falls_back_on_highs(monkeypatch):
+    class Uncertain:
+        def __init__(self, *_):
+            pass
+
+        def solve(self, *_):
+            raise compiled.core.Stalled("the loads do not fit the bound")
+
+    monkeypatch.setattr(compiled.core, "Simplex", Uncertain)
+    solver = Solver(3, Profile.of({(0, 1): 1}))
+    assert solver.solve({(0, 1): 4.0, (1, 2): 1.0}, np.ones(1, bool)) == approx(0.25)
+    assert (solver.is_idle((0, 1)), solver.is_idle((1, 2))) == (False, True)
+    assert solver.distances(np.array([0]), np.array([1])) > 0
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer that signals")
+def test_ctrl_c_ends_a_long_solve():
+    """A timer's signal runs Ctrl-C's handler, once the solve has begun to take steps."""
+    simplex, _ = simplex_for(100, dict.fromkeys(permutations(range(100), 2), 1.0))
+    seen = []
+
+    def interrupt(*arguments):
+        if simplex.steps and not seen:
+            seen.append(simplex.steps)
+            signal.default_int_handler(*arguments)
+
+    before = signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, 0.001)
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            simplex.solve(torus(10), np.ones(9900, bool), 0, np.inf)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+    assert any("count_step" in entry.name for entry in caught.traceback)
