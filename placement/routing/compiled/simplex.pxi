@@ -82,7 +82,7 @@ cdef class Simplex:
                 if is_cold:
                     self.level = self.peak()
         self.rebuilt = self.steps
-        self.last_step = self.steps + 2000 + 20 * (basis.demands + basis.links)
+        self.last_step = self.steps + 2000 + 5 * (basis.demands + basis.links)
 
     cdef void set_level(self, double level):
         """Give each link its room, and a hair more that differs by link, so that few steps tie."""

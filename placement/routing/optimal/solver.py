@@ -15,9 +15,11 @@ class Solver:
 
     def __init__(self, nodes: int, profile: Profile, by_highs: bool = False) -> None:
         self._nodes, self._profile = nodes, profile
-        self._simplex = self._new_simplex() if compiled.core and not by_highs else None
+        self._simplex: Any = None
+        if compiled.core and not by_highs:
+            demands = profile.sources, profile.targets, profile.rates
+            self._simplex = compiled.core.Simplex(nodes, *demands)
         self._router = Router(nodes, profile)
-        self._is_by_highs = False
 
     def solve(
         self, links: dict[Link, float], served: Bools, floor: float = 0, cutoff: float = np.inf
@@ -26,18 +28,16 @@ class Solver:
 
         `floor` is a known lower bound. A result above `cutoff` may be only a lower bound.
         """
-        self._is_by_highs = False
         if self._simplex:
             try:
                 return float(self._simplex.solve(links, served, floor, cutoff))
             except compiled.core.Stalled:
-                self._simplex = self._new_simplex()
-        self._is_by_highs = True
+                self._simplex = None  # for good, as the next links are much like these
         return self._router.solve(links, served, floor, cutoff)
 
     def is_idle(self, link: Link) -> bool:
         """Whether the last solve's routing leaves this link without a load."""
-        if self._is_by_highs:
+        if not self._simplex:
             return link not in self._router.loads()
         return bool(self._simplex.is_idle(*link))
 
@@ -46,14 +46,10 @@ class Solver:
 
         There may be none if the result was its floor.
         """
-        if not self._is_by_highs:
+        if self._simplex:
             return np.asarray(self._simplex.distances(tails, heads))
         return None if self._router.metric is None else self._router.metric[tails, heads]
 
     def another(self) -> "Solver":
         """A cold solver of the same kind."""
         return Solver(self._nodes, self._profile, by_highs=not self._simplex)
-
-    def _new_simplex(self) -> Any:
-        profile = self._profile
-        return compiled.core.Simplex(self._nodes, profile.sources, profile.targets, profile.rates)

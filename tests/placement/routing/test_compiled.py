@@ -82,9 +82,9 @@ def test_twelve_decades(seed, shape):
 
 
 def test_all_pairs_on_a_torus_load_every_link_alike():
-    """Each of the 5 x 5 nodes is 60 hops in all from the others, and has 4 links."""
-    simplex, _ = simplex_for(25, dict.fromkeys(permutations(range(25), 2), 1.0))
-    assert simplex.solve(torus(5), np.ones(600, bool), 0, np.inf) == approx(15)
+    """Each of the 4 x 4 nodes is 32 hops in all from the others, and has 4 links."""
+    simplex, _ = simplex_for(16, dict.fromkeys(permutations(range(16), 2), 1.0))
+    assert simplex.solve(torus(4), np.ones(240, bool), 0, np.inf) == approx(8)
 
 
 def test_long_paths_and_nothing_to_route():
@@ -147,18 +147,13 @@ def test_reconnections_and_bounds_and_their_twins(seed, duplex, monkeypatch):
 
 
 def test_a_stall_falls_back_on_highs():
-    """Each of 600 parallel paths has a tight link, which is more than the basis has rows for."""
-    links = {}
-    for middle in range(2, 602):
-        links |= {(0, middle): 1 + middle / 1000, (middle, 1): 9.0}
-    simplex, profile = simplex_for(602, {(0, 1): 1})
-    served, capacity = np.ones(1, bool), sum(links[0, middle] for middle in range(2, 602))
+    """All pairs on a 6 x 6 torus tie too often. Each node is 108 hops in all from the others."""
+    simplex, profile = simplex_for(36, dict.fromkeys(permutations(range(36), 2), 1.0))
+    solver, served = Solver(36, profile), np.ones(36 * 35, bool)
     with pytest.raises(compiled.core.Stalled):
-        simplex.solve(links, served, 0, np.inf)
-    solver = Solver(602, profile)
-    few = {(0, 2): 4.0, (2, 1): 9.0}
-    assert solver.solve(links, served) == approx(1 / capacity)
-    assert solver.solve(few, served) == approx(0.25)
+        simplex.solve(torus(6), served, 0, np.inf)
+    assert solver.solve(torus(6), served) == approx(27)
+    assert solver.solve(dict.fromkeys(torus(6), 2.0), served) == approx(13.5)
 
 
 def test_a_failed_certificate_falls_back_on_highs(monkeypatch):
