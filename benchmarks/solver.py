@@ -40,7 +40,7 @@ def runs(overrides: dict[str, Any], count: int) -> Timing:
     run(load_scenario("patrol", overrides | {"duration": 1}))
     scenarios = [load_scenario("patrol", overrides | {"seed": 1 + k}) for k in range(count)]
     seconds, traces = timed(lambda: [run(scenario).trace for scenario in scenarios])
-    return seconds, [t[name] for t in traces for name in ("time", "unserved", "congestion")]
+    return seconds, [t[name] for t in traces for name in t.dtype.names[:-1]]
 
 
 def start_up(_count: int) -> Timing:

@@ -35,14 +35,15 @@ class Candidates(Additions):
         """The candidates that fit on their own."""
         interfaces = Interfaces(network, duplex)
         tails, heads = _affordable(network, relays, duplex).nonzero()
-        fits = interfaces.fit(tails, heads)
+        needs = interfaces.needs(tails, heads)
+        fits = (interfaces.free > 0)[needs.T].all(axis=0)
         tails, heads = tails[fits], heads[fits]
         return cls(
             tails,
             heads,
             duplex,
             costs=network.bridges(relays).costs[tails, heads].astype(np.intp),
-            needs=interfaces.needs(tails, heads),
+            needs=needs[fits],
             budget=PlanBudget(relays, interfaces.free, np.ones(len(tails), dtype=bool)),
         )
 

@@ -15,12 +15,13 @@ def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Pl
     """
     # Narrow numbers halve the memory that a large network's plans take, and so the time.
     costs, all_needs = candidates.costs.astype(np.intc), candidates.needs.T.astype(np.intc, "C")
-    starts = np.flatnonzero(budget.fits).astype(np.intc)
+    starts = budget.fits.nonzero()[0].astype(np.intc)
     relays, needs = budget.relays - costs[starts], all_needs.take(starts, axis=1)
     free: dict[int, Ints] = {}  # of each stock met so far, what each start has left
-    columns = [starts] + [np.full_like(starts, candidate) for candidate in chosen]
+    columns = [starts] + [np.intc(candidate).repeat(len(starts)) for candidate in chosen]
     unread = budget.fits.copy()
-    while np.count_nonzero(unread := unread & (costs <= relays.max())):
+    most_relays = relays.item(relays.argmax())
+    while np.count_nonzero(unread := unread & (costs <= most_relays)):
         candidate = order.first(unread)
         unread[candidate] = False
         cost, stocks = costs[candidate], candidates.needs[candidate].tolist()
@@ -29,11 +30,13 @@ def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Pl
             if stock not in free:
                 free[stock] = budget.free.item(stock) - (needs == stock).sum(0, dtype=np.intc)
             formed &= free[stock] > 0
+        columns.append(np.intc(candidate + 1) * formed - 1)  # quicker than np.where
         relays -= cost * formed
+        if not (most_relays := relays.item(relays.argmax())):
+            break
         for stock in stocks:
             free[stock] -= formed
             can_still_be_used = np.count_nonzero(np.logical_and(free[stock], relays))
             if not can_still_be_used:
                 unread &= (all_needs != stock).all(axis=0)
-        columns.append(np.intc(candidate + 1) * formed - 1)  # quicker than np.where
     return np.array(columns).T

@@ -33,7 +33,8 @@ class Ranking:
         self._reconnecting = np.flatnonzero(self._reconnected > 0)
 
     def guess(self, among: Bools) -> int:
-        if len(rivals := self._reconnecting[among[self._reconnecting]]):
+        rivals = self._reconnecting
+        if len(rivals) and len(rivals := rivals[among[rivals]]):
             shares = self._reconnected[rivals]
             rivals = rivals[shares == shares.max()]
             return int(rivals[self._profit[rivals].argmax()])
@@ -84,6 +85,8 @@ HEURISTICS: dict[str, Callable[[Judge], Order]] = {"greedy": greedy, "tbga": tbg
 
 def reconnected(judge: Judge) -> Floats:
     """The share of the offered demand that each candidate reconnects on its own, per relay."""
+    if not judge.initial.unserved:
+        return np.zeros(len(judge.candidates))
     unserved = each_alone(judge).unserved
     return _per_relay(judge.initial.unserved - unserved, judge.offered, judge.candidates)
 

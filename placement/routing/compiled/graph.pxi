@@ -9,11 +9,11 @@ cdef array.array INTEGERS = array.array("i"), REALS = array.array("d")
 
 cdef inline int[::1] integers(Py_ssize_t count):
     """So many zeros. On small networks, NumPy's cost for each array would show."""
-    return array.clone(INTEGERS, count, True)
+    return array.clone(INTEGERS, count, count > 0)
 
 
 cdef inline double[::1] reals(Py_ssize_t count):
-    return array.clone(REALS, count, True)
+    return array.clone(REALS, count, count > 0)
 
 
 @cython.final

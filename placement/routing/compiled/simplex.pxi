@@ -89,7 +89,7 @@ cdef class Simplex:
         cdef int link
         self.level = level
         for link in range(self.graph.links):
-            hair = GAP * (0.1 + 0.2 * ((link * 0.6180339887) % 1))
+            hair = GAP * (0.1 + 0.2 * (<unsigned int>link * 40503 % 65536) / 65536)
             self.basis.room[link] = level * self.graph.capacity[link] * (1 + hair)
         self.basis.fill_tight_links()
         self.basis.set_prices()
@@ -177,15 +177,18 @@ cdef class Simplex:
         cdef Frontier frontier = self.frontier
         cdef Basis basis = self.basis
         cdef int link, node = NONE, source = self.source[demand], target = self.target[demand]
-        cdef double full, length, scale = 1 / self.level if self.level else 0
+        cdef double full, length, so_far, scale = 1 / self.level if self.level else 0
+        cdef int* head = &graph.head[0] if graph.links else NULL
+        cdef double* distance = &frontier.distance[0]
         frontier.start(source)
         while (node := frontier.nearest()) != target:
+            so_far = distance[node]
             for link in range(graph.first[node], graph.first[node + 1]):
-                if frontier.distance[graph.head[link]] > frontier.distance[node]:
+                length = so_far + max(basis.price[link], 0) + 0.05 * NUDGE
+                if length < distance[head[link]] and length < distance[target]:
                     full = min(scale * basis.load[link] / graph.capacity[link], 1.5)
-                    length = max(basis.price[link], 0) + NUDGE * (0.05 + full * full * full * full)
-                    if frontier.offer(graph.head[link], frontier.distance[node] + length):
-                        self.arrival[graph.head[link]] = link
+                    if frontier.offer(head[link], length + NUDGE * (full * full) * (full * full)):
+                        self.arrival[head[link]] = link
             if not frontier.size:
                 raise ValueError(f"{source} -> {target}: is to be served, but has no path")
         basis.paths.hops[basis.entering], basis.paths.demand[basis.entering] = 0, demand

@@ -49,7 +49,7 @@ class MetricPool:
             self._table = np.hstack([self._table, self._table[:, : self._limit - column]])
         terms, end = self._table[:, column], len(candidates)
         terms[:end] = gains * self._network.capacity
-        terms[end : end + 3] = 0, supply, needs @ self._reach.served
+        terms[end], terms[end + 1], terms[end + 2] = 0, supply, needs @ self._reach.served
         terms[end + 3 :] = needs[self._reach.cut_off]
         self.added += 1
 

@@ -123,8 +123,9 @@ class _Estimates:
         self._bounds = np.zeros(len(rows))
         self._exact: dict[int, float] = {}
         self._metrics_seen = 0
-        cut_off = scorer.profile.rates[scorer.reach.cut_off]
-        self.unserved: Floats = (~plans.reconnected @ cut_off)[plans.case_of]
+        self.unserved: Floats = np.zeros(len(rows))
+        if len(cut_off := scorer.reach.cut_off):
+            self.unserved = (~plans.reconnected @ scorer.profile.rates[cut_off])[plans.case_of]
 
     def congestion(self) -> Floats:
         if self._metrics_seen < self._pool.added:
