@@ -1,6 +1,9 @@
 """A base heuristic's pass from many starts at once, which is what rollout compares."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from placement.chains.candidates import Candidates, PlanBudget
 from placement.chains.heuristics import Order
@@ -18,7 +21,7 @@ def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Pl
     starts = budget.fits.nonzero()[0].astype(np.intc)
     relays, needs = budget.relays - costs[starts], all_needs.take(starts, axis=1)
     free: dict[int, Ints] = {}  # of each stock met so far, what each start has left
-    columns = [starts] + [np.intc(candidate).repeat(len(starts)) for candidate in chosen]
+    columns: list[NDArray[Any]] = [starts, *(np.intc(c).repeat(len(starts)) for c in chosen)]
     unread = budget.fits.copy()
     most_relays = relays.item(relays.argmax())
     while np.count_nonzero(unread := unread & (costs <= most_relays)):

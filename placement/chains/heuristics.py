@@ -92,7 +92,8 @@ def reconnected(judge: Judge) -> Floats:
 
 
 def _per_relay(gain: Floats, whole: float, candidates: Candidates) -> Floats:
-    return np.rint(gain / (whole or np.inf) / candidates.costs * 10**PLACES) / 10**PLACES
+    scale: float = 10**PLACES
+    return np.rint(gain / (whole or np.inf) / candidates.costs * scale) / scale
 
 
 def fill(candidates: Candidates, order: Order, chosen: Choice = ()) -> Choice:

@@ -1,6 +1,7 @@
 """Many plans at once, in the form in which their scores are quick to bound."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from placement.network import Ints
 from placement.routing import compiled
@@ -27,7 +28,7 @@ class Plans:
             self.reconnected = reach.reconnected(rows[first])
 
 
-def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+def distinct_rows(rows: NDArray[np.integer]) -> tuple[Ints, Ints]:
     """The index of the first of each kind of row, and each row's kind."""
     if compiled.core:
         found: tuple[Ints, Ints] = compiled.core.distinct_rows(rows)

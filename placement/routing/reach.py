@@ -1,6 +1,7 @@
 """Which demands have a directed path once a plan's links are added."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from placement.network import Bools, Graph, Ints, Link, directions, ends
 from placement.routing import compiled
@@ -65,7 +66,7 @@ class Reach:
         blocks = np.array_split(crossings, 1 + len(plans) * self.between.size // BLOCK)
         return np.concatenate([self._joined(block)[:, *cut_off] for block in blocks])
 
-    def _joined(self, crossings: Ints) -> Bools:
+    def _joined(self, crossings: NDArray[np.intc]) -> Bools:
         """For each row of crossings, which components then reach which.
 
         With each crossing in turn, whatever reaches its tail comes to reach all that its head does.
