@@ -7,12 +7,13 @@ relays that must fly. Both score plans by `routing`, on a `network`.
 from placement.chains import ALGORITHMS, Algorithm, Problem
 from placement.network import Network, Plan, SolverError, Terrain, max_links, rematch
 from placement.planner import NAMES as NAMES
+from placement.planner import NO_PROOF as NO_PROOF
 from placement.planner import STRATEGIES as STRATEGIES
 from placement.planner import Planner as Planner
 from placement.planner import place
 from placement.routing import Routing, route
 
-# The public names. `NAMES`, `Planner` and `STRATEGIES` are for the simulator, and may change.
+# The public names. The others are for the simulator, and may change.
 __all__ = [
     "ALGORITHMS",
     "Algorithm",

@@ -1,7 +1,7 @@
 """Makes a plan for one snapshot or, by a strategy, for each situation of a simulation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ from placement import lookahead
 from placement.chains import ALGORITHMS, Algorithm, plan_chains
 from placement.lookahead import Situation
 from placement.network import Network, Plan, Terrain
-from placement.routing import Demands
+from placement.routing import OPTIMAL, Costs, Demands, Model, Profile, Score, model_named
 
 if TYPE_CHECKING:
     from placement.mesh import MeshRules
@@ -19,6 +19,9 @@ MESH = "mesh"
 NAMES = (*ALGORITHMS, MESH)
 MARGIN = 0.15
 """The share of the range that a mesh keeps to spare, when it is planned blind to motion."""
+NO_PROOF = (
+    "the algorithm optimal proves nothing under routing: {}; use rollout-etbga, or routing: optimal"
+)
 REMEMBERED = 500
 """How many plans are kept while nodes stand still, since the same weather comes back."""
 
@@ -33,11 +36,13 @@ def place(
     duplex: bool = False,
     relay_interfaces: int | None = None,
     displace: bool = True,
+    routing: str = "optimal",
 ) -> Plan:
     """Place up to `relays` relays so as to minimise unserved demand, and then congestion.
 
     `demands` is {(source, target): rate}. `time_limit`, in seconds, applies to `optimal`, which
     always finishes rollout on ETBGA first. With `duplex`, each chain carries both directions.
+    `routing` is "optimal", "ecmp" or "tuned": the plan is made for it, and scored by it.
 
     With `mesh`, relays route. Each has `relay_interfaces`, by default as many as most nodes have,
     and if `displace` is true, a hop may take the interface of a direct link.
@@ -50,6 +55,8 @@ def place(
         raise ValueError(f"time_limit must be from 0 up, not {time_limit}")
     if relay_interfaces is not None and not _is_whole(relay_interfaces):
         raise ValueError(f"relay_interfaces must be a whole number from 0 up: {relay_interfaces!r}")
+    if algorithm == "optimal" and model_named(routing) is not OPTIMAL:
+        raise ValueError(NO_PROOF.format(routing))
     _check_on_the_map(network)
     planner = Planner(
         algorithm,
@@ -58,6 +65,7 @@ def place(
         relay_interfaces=relay_interfaces,
         displace=displace,
         margin=0,
+        routing=model_named(routing),
     )
     return planner.place(network, demands, int(relays))
 
@@ -89,6 +97,7 @@ class Planner:
     relay_interfaces: int | None = None
     displace: bool = True
     margin: float | None = None
+    routing: Model = OPTIMAL
     _plans: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -98,6 +107,25 @@ class Planner:
 
     def place(self, network: Network, demands: Demands, relays: int) -> Plan:
         """The algorithm's plan for one snapshot, with up to this many relays."""
+        plan = self.scored(self._search(network, demands, relays), network, demands)
+        if self.routing.uses_costs and self.repeats_itself:
+            bare = self.scored(Plan([], [], 0, 0, is_mesh=plan.is_mesh), network, demands)
+            if Score(bare.unserved, bare.congestion).beats(Score(plan.unserved, plan.congestion)):
+                return bare
+        return plan
+
+    def scored(self, plan: Plan, network: Network, demands: Demands) -> Plan:
+        """The plan with its link costs and its score on them, if the routing uses costs."""
+        if not self.routing.uses_costs:
+            return plan
+        meter = self.routing.meter(len(network.positions) + len(plan.posts), Profile.of(demands))
+        at_work = plan.wires(network)
+        unserved, congestion = meter.measure(at_work)
+        costs = meter.costs(at_work) or Costs.by_capacity(at_work)
+        listed = [costs.of(wire) for wire in network.wires() + plan.added(network)]
+        return replace(plan, unserved=unserved, congestion=congestion, costs=np.array(listed, int))
+
+    def _search(self, network: Network, demands: Demands, relays: int) -> Plan:
         if self.algorithm == MESH:
             from placement.mesh import plan_mesh
 
@@ -109,6 +137,7 @@ class Planner:
             relays,
             self.algorithm,
             duplex=self.duplex,
+            routing=self.routing,
             time_limit=self.time_limit,
         )
 
@@ -131,7 +160,7 @@ class Planner:
 
         usual = int(np.bincount(network.interfaces).argmax())
         interfaces = usual if self.relay_interfaces is None else int(self.relay_interfaces)
-        return MeshRules(interfaces, displace=self.displace, duplex=self.duplex)
+        return MeshRules(interfaces, self.displace, self.duplex, self.routing)
 
 
 def from_scratch(planner: Planner, situation: Situation) -> Plan:
@@ -146,8 +175,10 @@ def look_ahead(planner: Planner, situation: Situation) -> Plan:
     def plan() -> Plan:
         assert isinstance(planner.algorithm, str), "a user's own algorithm plans from scratch"
         if planner.algorithm == MESH:
-            return lookahead.look_ahead_mesh(situation, planner.mesh_rules(situation.network))
-        return lookahead.look_ahead(situation, planner.algorithm, planner.time_limit)
+            found = lookahead.look_ahead_mesh(situation, planner.mesh_rules(situation.network))
+        else:
+            found = lookahead.look_ahead(situation, planner.algorithm, planner.time_limit)
+        return planner.scored(found, situation.network, situation.demands)
 
     fleet = situation.relays.tobytes(), situation.starting, *situation.waits.items()
     return planner.remembered(situation, fleet, plan)

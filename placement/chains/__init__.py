@@ -7,6 +7,7 @@ names them all. They ask a `judge` what a plan is worth, and know nothing of how
 
 from placement.chains.algorithms import ALGORITHMS, plan_chains
 from placement.chains.candidates import Candidates, PlanBudget, lacks_interfaces
+from placement.chains.harmless import best_harmless
 from placement.chains.heuristics import HEURISTICS, Order, Ranking, fill, reconnected
 from placement.chains.judge import Judge, score_of
 from placement.chains.problem import Algorithm, Problem
@@ -22,6 +23,7 @@ __all__ = [
     "PlanBudget",
     "Problem",
     "Ranking",
+    "best_harmless",
     "fill",
     "lacks_interfaces",
     "plan_chains",

@@ -7,12 +7,14 @@ from itertools import count, islice
 import numpy as np
 
 from placement.chains.candidates import Candidates
+from placement.chains.harmless import best_harmless
 from placement.chains.heuristics import HEURISTICS, fill
+from placement.chains.judge import Judge, score_of
 from placement.chains.optimal import optimal
 from placement.chains.problem import Algorithm, ask
 from placement.chains.rollout import rollout
 from placement.network import Network, Plan, Post, chain_groups
-from placement.routing import Choice, Demands, Profile, Scorer, Solver
+from placement.routing import OPTIMAL, Choice, Demands, EcmpScorer, Model, Profile, Scorer, Solver
 
 ALGORITHMS = ("none", *HEURISTICS, *(f"rollout-{name}" for name in HEURISTICS), "optimal")
 
@@ -24,40 +26,47 @@ def plan_chains(
     algorithm: str | Algorithm,
     *,
     duplex: bool,
+    routing: Model = OPTIMAL,
     time_limit: float | None = None,
 ) -> Plan:
-    """The plan of chains that the algorithm makes for one snapshot."""
+    """The plan of chains that this algorithm makes, scored by the routing's guide."""
     deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
     candidates = Candidates.of(network, 0 if algorithm == "none" else relays, duplex)
     profile = Profile.of(demands, len(network.positions))
-    # Which of several best plans `optimal` finds follows the duals, so one solver serves always.
-    solver = Solver(len(network.positions), profile, by_highs=algorithm == "optimal")
-    scorer = Scorer(network, profile, candidates, solver)
     if algorithm == "optimal":
-        choice, bound, proven = optimal(scorer, _choose(scorer, "rollout-etbga"), deadline)
-        plan = _plan(scorer, choice)
-        bound = plan.congestion if proven else min(bound, plan.congestion)
-        plan = replace(plan, lower_bound=bound, cut_short=not proven)
-    elif isinstance(algorithm, str):
-        choice = _choose(scorer, algorithm)
-        plan = _plan(scorer, choice)
-    else:
-        choice = ask(algorithm, scorer, demands)
-        plan = _plan(scorer, choice)
-    return plan
+        return _proven(network, profile, candidates, deadline)
+    (judge,) = routing.scorers([network], profile, candidates)
+    if not isinstance(algorithm, str):
+        return _plan(judge, ask(algorithm, judge, demands, routing))
+    if isinstance(judge, EcmpScorer):
+        listed = judge.shortlist(candidates.costs, relays)
+        if len(listed) < len(candidates):
+            judge = EcmpScorer(network, profile, candidates.only(listed))
+    return _plan(judge, _choose(judge, algorithm, routing))
 
 
-def _choose(scorer: Scorer[Candidates], name: str) -> Choice:
-    if not len(scorer.candidates):
+def _proven(network: Network, profile: Profile, candidates: Candidates, deadline: float) -> Plan:
+    # Which of several best plans is found follows the duals, so one solver serves always.
+    solver = Solver(len(network.positions), profile, by_highs=True)
+    scorer = Scorer(network, profile, candidates, solver)
+    choice, bound, proven = optimal(scorer, _choose(scorer, "rollout-etbga", OPTIMAL), deadline)
+    plan = _plan(scorer, choice)
+    bound = plan.congestion if proven else min(bound, plan.congestion)
+    return replace(plan, lower_bound=bound, cut_short=not proven)
+
+
+def _choose(judge: Judge, name: str, routing: Model) -> Choice:
+    if not len(judge.candidates):
         return ()
-    order = HEURISTICS[name.removeprefix("rollout-")](scorer)
-    if name in HEURISTICS:
-        return fill(scorer.candidates, order)
-    return rollout(scorer.candidates, order, scorer)
+    order = HEURISTICS[name.removeprefix("rollout-")](judge)
+    rolled_out = [] if name in HEURISTICS else [rollout(judge.candidates, order, judge)]
+    if routing.searches_by_ecmp:
+        return best_harmless(judge, order, rolled_out)
+    return rolled_out[0] if rolled_out else fill(judge.candidates, order)
 
 
-def _plan(scorer: Scorer[Candidates], choice: Choice) -> Plan:
-    network, candidates, score = scorer.network, scorer.candidates, scorer.score(choice)
+def _plan(judge: Judge, choice: Choice) -> Plan:
+    network, candidates, score = judge.network, judge.candidates, score_of(judge, choice)
     links = candidates.pairs(choice)
     chains = [network.bridges(candidates.budget.relays).posts(link) for link in links]
     numbers = count()

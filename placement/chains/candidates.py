@@ -1,7 +1,7 @@
 """The paper's candidate list (section III), and the limits that a plan must keep."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Self
 
@@ -46,6 +46,11 @@ class Candidates(Additions):
             needs=needs[fits],
             budget=PlanBudget(relays, interfaces.free, np.ones(len(tails), dtype=bool)),
         )
+
+    def only(self, rows: Ints) -> Self:
+        """The list of these candidates alone."""
+        columns = {name: getattr(self, name)[rows] for name in ("tails", "heads", "costs", "needs")}
+        return replace(self, budget=replace(self.budget, fits=self.budget.fits[rows]), **columns)
 
     def spend(self, budget: PlanBudget, candidate: int) -> PlanBudget:
         """The budget that is left once this candidate is formed."""

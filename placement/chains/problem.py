@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Protocol
 
-from placement.chains.candidates import Candidates
+from placement.chains.judge import Judge, score_of
 from placement.network import Link
-from placement.routing import Choice, Demands, Score, Scorer
+from placement.routing import OPTIMAL, Choice, Demands, Model, Score
 
 
 class Problem:
@@ -14,15 +14,15 @@ class Problem:
     `candidates` maps each (tail, head) that relays could link to its cost in relays.
     """
 
-    def __init__(self, scorer: Scorer[Candidates], demands: Demands) -> None:
-        listed = scorer.candidates
-        self.network = scorer.network
+    def __init__(self, judge: Judge, demands: Demands, routing: Model = OPTIMAL) -> None:
+        listed = judge.candidates
+        self.network = judge.network
         self.demands = dict(demands)
         self.relays = listed.budget.relays
         pairs = listed.pairs(tuple(range(len(listed))))
         self.candidates = dict(zip(pairs, listed.costs.tolist(), strict=True))
         self._numbers = {pair: number for number, pair in enumerate(pairs)}
-        self._scorer = scorer
+        self._judge, self._routing = judge, routing
 
     def allows(self, links: Iterable[Link]) -> bool:
         """Whether these are candidates that fit the relays and interfaces together."""
@@ -34,10 +34,15 @@ class Problem:
 
     def score(self, links: Iterable[Link]) -> Score:
         """The (unserved, congestion) of the network with these candidates; less is better."""
-        return self._scorer.score(self._choice(links))
+        choice, routing, network = self._choice(links), self._routing, self.network
+        if routing.guide is routing:
+            return score_of(self._judge, choice)
+        chains = [(*link, network.capacity) for link in self._judge.candidates.links(choice)]
+        meter = routing.meter(len(network.positions), self._judge.profile)
+        return meter.measure(network.wires() + chains)
 
     def _choice(self, links: Iterable[Link]) -> Choice:
-        listed = self._scorer.candidates
+        listed = self._judge.candidates
         budget, choice = listed.budget, []
         for tail, head in links:
             number = self._numbers.get((tail, head))
@@ -57,7 +62,7 @@ class Algorithm(Protocol):
         """The candidates to form."""
 
 
-def ask(algorithm: Algorithm, scorer: Scorer[Candidates], demands: Demands) -> Choice:
+def ask(algorithm: Algorithm, judge: Judge, demands: Demands, routing: Model) -> Choice:
     """The algorithm's answer, checked against the limits."""
-    problem = Problem(scorer, demands)
+    problem = Problem(judge, demands, routing)
     return problem._choice(algorithm(problem))

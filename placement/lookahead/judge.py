@@ -13,7 +13,7 @@ from placement.lookahead.forecast import LASTING, ForecastMoment
 from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import Situation
 from placement.network import Floats, Ints
-from placement.routing import Estimates, Profile, Score, Scorer, Solver
+from placement.routing import EcmpScorer, Estimates, Model, Profile, Score, Scorer
 
 FLIGHT_COST = 0.005
 """What flying one range costs, as a share of the baseline's congestion."""
@@ -68,7 +68,7 @@ class ForecastJudge:
         self.candidates = as_candidates(assignments, pairs, len(situation.relays))
         self.uptime: Floats = assignments.up @ np.array([moment.weight for moment in moments])
         self.flight_costs: Floats = FLIGHT_COST * assignments.metres / self.network.link_range
-        self.scorers = _scorers(moments, self.profile, pairs)
+        self.scorers = _scorers(situation.routing, moments, self.profile, pairs)
         baselines = [scorer.initial for scorer in self.scorers]
         self.weights = weights = Weights.of(situation, moments, baselines)
         unserved, congestion = np.array(baselines).T
@@ -93,18 +93,16 @@ class ForecastJudge:
         return self.scorers[0].passing()[self.candidates.tails, self.candidates.heads]
 
 
-def _scorers(moments: list[ForecastMoment], profile: Profile, pairs: Pairs) -> list[Scorer[Pairs]]:
+def _scorers(
+    routing: Model, moments: list[ForecastMoment], profile: Profile, pairs: Pairs
+) -> list[Scorer[Pairs] | EcmpScorer[Pairs]]:
     """A scorer for each moment. Moments with the same links and capacities share one."""
-    solver = Solver(len(moments[0].network.positions), profile)
-    shared: dict[object, Scorer[Pairs]] = {}
-    scorers = []
-    for network in (moment.network for moment in moments):
-        # `Network.key` would share nothing: positions differ at each moment, and alter no score.
-        key = tuple(network.links), network.capacities.tobytes(), network.capacity
-        if key not in shared:
-            shared[key] = Scorer(network, profile, pairs, solver)
-        scorers.append(shared[key])
-    return scorers
+    # `Network.key` would share nothing: positions differ at each moment, and alter no score.
+    keys = [(*moment.network.links, moment.network.capacities.tobytes()) for moment in moments]
+    networks = {key: moment.network for key, moment in zip(keys, moments, strict=True)}
+    scorers = routing.scorers(list(networks.values()), profile, pairs)
+    shared = dict(zip(networks, scorers, strict=True))
+    return [shared[key] for key in keys]
 
 
 class _MeanEstimates:

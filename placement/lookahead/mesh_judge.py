@@ -55,10 +55,10 @@ class MeshJudge:
             since = max(0, moment.time - situation.acquisition_time)
             up = in_sight & self._in_sight(mesh, hops, since) & (ready <= moment.time)
             yielded = {takes[hop] for hop in compress(hops, in_sight) if hop in takes}
-            links = moment.network.capacities_without(displaced[index] for index in yielded)
-            links |= dict.fromkeys(compress(hops, up), situation.network.capacity)
+            links = moment.network.wires(displaced[index] for index in yielded)
+            links += [(*hop, situation.network.capacity) for hop in compress(hops, up)]
             scores.append(self._meter.measure(links))
-        settled = self._meter.measure(hardware.capacities(mesh.links))
+        settled = self._meter.measure(hardware.wires(mesh.links))
         return Score(*(np.mean(scores, axis=0) + SETTLED * np.array(settled)).tolist())
 
     def _in_sight(self, mesh: Mesh, hops: list[Link], time: float) -> Bools:

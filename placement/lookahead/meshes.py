@@ -25,7 +25,7 @@ from placement.mesh import (
     spine_of,
 )
 from placement.network import Floats, Link, Network, Plan, distances, ends, least_total
-from placement.routing import Meter, Profile
+from placement.routing import Profile
 
 NEAR = 0.25
 """The share of the period within which a relay reaches the sites that count as near."""
@@ -42,7 +42,7 @@ def look_ahead_mesh(situation: Situation, rules: MeshRules) -> Plan:
     """The plan of a mesh for the coming period."""
     network, relays = situation.network, len(situation.relays)
     profile = Profile.of(situation.demands)
-    meter = Meter(situation.nodes + relays, profile)
+    meter = rules.routing.guide.meter(situation.nodes + relays, profile)
     if not (relays and rules.interfaces and len(profile.rates)):
         hardware = Hardware(network, relays, rules)
         return plan_of(hardware, hardware.bare(), network, meter)

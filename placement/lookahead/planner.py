@@ -4,7 +4,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from placement.chains import Order, Ranking, fill, plan_chains, rollout, score_of
+from placement.chains import Order, Ranking, best_harmless, fill, plan_chains, rollout, score_of
 from placement.lookahead.assignments import Assignments, assignments_for
 from placement.lookahead.forecast import ForecastMoment, forecast_of
 from placement.lookahead.judge import ForecastJudge
@@ -14,7 +14,7 @@ from placement.lookahead.pairs import Pairs
 from placement.lookahead.situation import Situation
 from placement.lookahead.stations import stations
 from placement.network import Link, Plan, Post, chain_groups
-from placement.routing import Choice, Meter, Profile, merged
+from placement.routing import Choice, Model, Profile
 
 MOST_SWAPS = 6
 
@@ -28,19 +28,22 @@ def look_ahead(situation: Situation, algorithm: str, time_limit: float | None = 
     assignments = assignments_for(situation, pairs, forecast.moments)
     judge = ForecastJudge(situation, forecast.moments, pairs, assignments)
     if algorithm == "optimal":
-        choice = _choose(judge, "rollout-etbga")
+        choice = _choose(judge, "rollout-etbga", situation.routing)
         rival = _towards_the_optimum(situation, judge, time_limit)
         choice = rival if score_of(judge, rival).beats(score_of(judge, choice)) else choice
     else:
-        choice = _choose(judge, algorithm)
+        choice = _choose(judge, algorithm, situation.routing)
     return _stationed(situation, forecast.moments, pairs, assignments, choice)
 
 
-def _choose(judge: ForecastJudge, algorithm: str) -> Choice:
+def _choose(judge: ForecastJudge, algorithm: str, routing: Model) -> Choice:
     order = order_of(algorithm.removeprefix("rollout-"), judge)
+    rolled_out = []
     if algorithm.startswith("rollout-"):
-        return _reconsidered(rollout(judge.candidates, order, judge), order, judge)
-    return fill(judge.candidates, order)
+        rolled_out = [_reconsidered(rollout(judge.candidates, order, judge), order, judge)]
+    if routing.searches_by_ecmp:
+        return best_harmless(judge, order, rolled_out)
+    return rolled_out[0] if rolled_out else fill(judge.candidates, order)
 
 
 def _reconsidered(choice: Choice, order: Order, judge: ForecastJudge) -> Choice:
@@ -106,10 +109,8 @@ def _plan(
     """The plan of `chains`, each given by its posts' indices, scored on the present network."""
     network = situation.network
     groups = chain_groups(situation.nodes, chains.items(), situation.duplex)
-    links = network.links + [(group[0], group[-1]) for group in groups]
-    capacities = [*network.capacities, *[network.capacity] * len(groups)]
-    meter = Meter(situation.nodes, Profile.of(situation.demands))
-    score = meter.measure(merged(links, capacities))
+    meter = situation.routing.guide.meter(situation.nodes, Profile.of(situation.demands))
+    score = meter.measure(network.wires() + [(g[0], g[-1], network.capacity) for g in groups])
     return Plan(
         list(chains),
         [np.array([posts[k].position for k in own]) for own in chains.values()],

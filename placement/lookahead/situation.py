@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from placement.network import Backbone, Bools, Floats, Group, Link, Network
-from placement.routing import Demands
+from placement.routing import OPTIMAL, Demands, Model
 
 ANY_RELAY = -1
 """A crew's entry if relays jump, since it then does not matter which is sent."""
@@ -33,6 +33,7 @@ class Situation:
     """For each direct link and group of hops that is in sight: the seconds until it is up."""
     starting: bool
     """Whether the run is at its start, when links need no acquisition."""
+    routing: Model = OPTIMAL
 
     @property
     def nodes(self) -> int:

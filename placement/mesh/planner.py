@@ -21,12 +21,14 @@ def plan_mesh(
     """
     hardware = Hardware(network, relays, rules)
     profile = Profile.of(demands, hardware.nodes)
-    meter = Meter(hardware.vertices, profile)
+    meter = rules.routing.guide.meter(hardware.vertices, profile)
     if not (relays and rules.interfaces and len(profile.rates)):
         return plan_of(hardware, hardware.bare(), network, meter)
     survey = _survey(hardware, network.sight.with_range((1 - margin) * network.link_range))
     spine = spine_of(hardware, profile, survey)
-    chain_plan = plan_chains(network, demands, relays, "rollout-etbga", duplex=rules.duplex)
+    chain_plan = plan_chains(
+        network, demands, relays, "rollout-etbga", duplex=rules.duplex, routing=rules.routing
+    )
     chains = _as_mesh(chain_plan, hardware, survey)
     if spine.unserved:
         rivals = [spine_of(hardware, profile, _survey(hardware, network.sight))] if margin else []
@@ -34,7 +36,7 @@ def plan_mesh(
             spine = rival if rival.serves_more_than(spine) else spine
 
     def score(mesh: Mesh) -> Score:
-        return meter.measure(hardware.capacities(mesh.links))
+        return meter.measure(hardware.wires(mesh.links))
 
     search = Search(spine, survey)
     best = search.wired(search.improved(search.layout(survey.again(spine.mesh.sites))))
@@ -56,8 +58,7 @@ def plan_of(hardware: Hardware, mesh: Mesh, network: Network, meter: Meter) -> P
     mesh = hardware.pruned(mesh)
     displaced, takes = hardware.displaced_by(mesh)
     hops = sorted(filter(hardware.is_hop, mesh.links))
-    links = network.capacities_without(displaced)
-    score = meter.measure(links | dict.fromkeys(hops, network.capacity))
+    score = meter.measure(network.wires(displaced) + [(*hop, network.capacity) for hop in hops])
 
     nodes = hardware.nodes
     used = [nodes + k for k, site in enumerate(mesh.sites) if site]

@@ -6,6 +6,7 @@ import numpy as np
 
 from placement.mesh.hardware import Mesh
 from placement.mesh.ranking import SiteRanking
+from placement.mesh.rewiring import rewired
 from placement.mesh.spine import Spine
 from placement.mesh.survey import RelaySite, SiteChoices, Survey, points_of
 from placement.mesh.wiring import Wired, Wirer
@@ -31,7 +32,7 @@ class Search:
 
     def __init__(self, spine: Spine, survey: Survey) -> None:
         self._survey, self._hardware = survey, spine.hardware
-        self._wirer = Wirer(spine)
+        self._wirer, self._profile = Wirer(spine), spine.profile
 
     def layout(self, sites: Placed, cutoff: float = np.inf) -> Arrangement:
         """The relays at these sites, with the relaxation solved for all hops in sight."""
@@ -68,8 +69,12 @@ class Search:
 
     def wired(self, layout: Arrangement, working: frozenset[Link] = frozenset()) -> Mesh:
         """The mesh that fits the interfaces. Links already `working` are closed less readily."""
-        links = self._wirer.dive(layout.relaxed, working)
-        return Mesh(layout.sites, tuple(self._hardware.filled(links, layout.relaxed.links)))
+        hardware, links = self._hardware, self._wirer.dive(layout.relaxed, working)
+        links = hardware.filled(links, layout.relaxed.links)
+        if hardware.rules.routing.searches_by_ecmp:
+            hops = list(filter(hardware.is_hop, layout.relaxed.links))
+            links = rewired(hardware, self._profile, links, hops)
+        return Mesh(layout.sites, tuple(links))
 
     def _links(self, sites: Placed) -> list[Link]:
         """The takeable links, the spine's hops, and all other hops in sight."""

@@ -4,7 +4,17 @@
 `sight` is the one seam that says who can link with whom; `plane` and `terrain` answer it.
 """
 
-from placement.network.arrays import Bools, Floats, Ints, Link, directions, distances, ends
+from placement.network.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Link,
+    Wire,
+    by_pair,
+    directions,
+    distances,
+    ends,
+)
 from placement.network.assignment import least_total
 from placement.network.backbone import POLICIES, Backbone, Kept
 from placement.network.fence import Fence
@@ -43,7 +53,9 @@ __all__ = [
     "Sight",
     "SolverError",
     "Terrain",
+    "Wire",
     "bulge",
+    "by_pair",
     "chain_groups",
     "chains_in_sight",
     "checked_capacities",

@@ -13,6 +13,9 @@ Bools = NDArray[np.bool_]
 Link = tuple[int, int]
 """A one-way link, as the numbers of its tail and its head."""
 
+Wire = tuple[int, int, float]
+"""One link with its capacity, as (tail, head, capacity)."""
+
 End = TypeVar("End")
 
 
@@ -20,6 +23,14 @@ def ends(links: Iterable[Link]) -> tuple[Ints, Ints]:
     """The links' tails and heads."""
     flat = np.fromiter(chain.from_iterable(links), dtype=np.intp)
     return flat[0::2], flat[1::2]
+
+
+def by_pair(wires: Iterable[Wire]) -> dict[Link, float]:
+    """The links' capacities, summed over parallel links."""
+    total: dict[Link, float] = {}
+    for tail, head, capacity in wires:
+        total[tail, head] = total.get((tail, head), 0.0) + capacity
+    return total
 
 
 def directions(tail: End, head: End, duplex: bool) -> list[tuple[End, End]]:

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from placement.network.arrays import Floats, Link
+from placement.network.arrays import Floats, Ints, Link, Wire
+from placement.network.snapshot import Network
 
 Group = tuple[int, ...]
 """Hops that are up or down as one, as the path that they form. Relay k is numbered n + k."""
@@ -51,6 +52,8 @@ class Plan:
     """The direct links that yield to hops, once for each copy of a parallel link."""
     takes: Mapping[Link, int] = field(default_factory=dict, repr=False)
     """For each hop that takes a direct link's interface, that link's index in `displaced`."""
+    costs: Ints | None = field(default=None, repr=False, compare=False)
+    """Under routing by link costs: that of each of the network's links, then of each group."""
 
     @property
     def relay_positions(self) -> Floats:
@@ -61,6 +64,14 @@ class Plan:
     def hops(self) -> list[Link]:
         """Each (tail, head) that has a relay at one or both ends, with relay k numbered n + k."""
         return [hop for group in self.groups for hop in pairwise(group)]
+
+    def added(self, network: Network) -> list[Wire]:
+        """The link that each group adds to the network."""
+        return [(group[0], group[-1], network.capacity) for group in self.groups]
+
+    def wires(self, network: Network) -> list[Wire]:
+        """The links at work once the plan is up."""
+        return network.wires(self.displaced) + self.added(network)
 
 
 def chain_groups(

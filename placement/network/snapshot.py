@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from placement.network.arrays import Bools, Floats, Ints, Link, ends
+from placement.network.arrays import Bools, Floats, Ints, Link, Wire, by_pair, ends
 from placement.network.plane import Plane
 from placement.network.sight import Bridges, Sight
 
@@ -122,19 +122,24 @@ class Network:
         """The optical links that are up."""
         return list(compress(self.links, self.optical.tolist()))
 
-    def capacities_without(self, displaced: Iterable[Link] = ()) -> dict[Link, float]:
-        """The capacity between each linked pair, once these beams are displaced.
+    def wires(self, displaced: Iterable[Link] = ()) -> list[Wire]:
+        """The links that are up with their capacities, less a beam for each that is displaced."""
+        each = zip(self.links, self.capacities.tolist(), strict=True)
+        wires = [(tail, head, capacity) for (tail, head), capacity in each]
+        if not (gone := Counter(displaced)):
+            return wires
+        beams = list(compress(wires, self.optical.tolist()))
+        copies, total = Counter(self.beams), by_pair(beams)
+        # Of parallel beams, each that is displaced takes an equal share away.
+        left = [(*link, total[link] / copies[link]) for link in (copies - gone).elements()]
+        whole = [wire for wire in beams if wire[:2] not in gone]
+        fibre = compress(wires, (~self.optical).tolist())
+        return [*whole, *(wire for wire in left if wire[:2] in gone), *fibre]
 
-        Parallel links act as one, and each displaced beam takes its equal share away.
-        """
-        copies, gone = Counter(self.beams), Counter(displaced)
-        total: dict[Link, float] = {}
-        each = zip(self.links, self.capacities.tolist(), self.optical.tolist(), strict=True)
-        for link, capacity, optical in each:
-            share = 1 - gone[link] / copies[link] if optical else 1
-            if share > 0:
-                total[link] = total.get(link, 0.0) + capacity * share
-        return total
+    def capacities_without(self, displaced: Iterable[Link] = ()) -> dict[Link, float]:
+        """The capacities of `wires`, in which parallel links act as one."""
+        total = by_pair(self.wires(displaced))
+        return {link: total[link] for link in self.links if link in total}
 
     def bridges(self, most: int) -> Bridges:
         """The shortest chains of up to `most` relays."""

@@ -1,34 +1,39 @@
-"""Equation 3, the least congestion of a set of links, and all that makes it fast.
+"""How traffic takes its paths: the score of a set of links, and of many plans at once.
 
-`solver` solves it with a certificate: by the simplex in `compiled`, or else by `router`, which
-runs HiGHS on `pathlp`. `scoring` compares many `plans` while solving few, by `bounds` and `reach`;
-`master` searches all plans by the same bounds. `meter` follows a network that changes a little at
-a time. `relaxation` adds limits on interfaces, to guide the search for a mesh. docs/solver.md
-explains the method.
+`models` is the seam. Behind it, `optimal/` solves the paper's equation 3, and `ospf/` follows
+shortest paths as real routers do. `compiled/` makes both fast, and changes no answer.
 """
 
 from placement.routing.additions import Additions, Choice
 from placement.routing.compiled import solver_name
+from placement.routing.meters import Meters
+from placement.routing.models import OPTIMAL, ROUTINGS, Meter, Model, model_named
 from placement.routing.optimal.master import Limit, Master
-from placement.routing.optimal.meter import Meter, Meters
 from placement.routing.optimal.relaxation import Prices, Relaxation
-from placement.routing.optimal.router import merged
 from placement.routing.optimal.scoring import Scorer
 from placement.routing.optimal.solver import Solver
+from placement.routing.ospf.meter import Costs, EcmpMeter
+from placement.routing.ospf.scoring import EcmpScorer
 from placement.routing.profile import Demands, Profile
 from placement.routing.route import Routing, route
 from placement.routing.score import TIE, Estimates, Score
 
 __all__ = [
+    "OPTIMAL",
+    "ROUTINGS",
     "TIE",
     "Additions",
     "Choice",
+    "Costs",
     "Demands",
+    "EcmpMeter",
+    "EcmpScorer",
     "Estimates",
     "Limit",
     "Master",
     "Meter",
     "Meters",
+    "Model",
     "Prices",
     "Profile",
     "Relaxation",
@@ -36,7 +41,7 @@ __all__ = [
     "Score",
     "Scorer",
     "Solver",
-    "merged",
+    "model_named",
     "route",
     "solver_name",
 ]

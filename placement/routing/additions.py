@@ -1,6 +1,7 @@
 """The links that a plan could add to a network."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 from placement.network import Ints, Link
 
@@ -27,3 +28,6 @@ class Additions:
         """The one-way links that these add."""
         pairs = self.pairs(choice)
         return pairs + [(head, tail) for tail, head in pairs] if self.duplex else pairs
+
+
+Added = TypeVar("Added", bound=Additions)

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from placement.network import Ints
+from placement.network import Floats, Ints
 from placement.routing import compiled
+from placement.routing.profile import Profile
 from placement.routing.reach import Reach
 
 
@@ -26,6 +27,12 @@ class Plans:
             kinds = np.array([reach.crossings[self.starts], self.rest_of], dtype=np.intc).T
             first, self.case_of = distinct_rows(kinds)
             self.reconnected = reach.reconnected(rows[first])
+        self._cut_off = reach.cut_off
+
+    def unserved(self, profile: Profile) -> Floats:
+        """The demand that each plan leaves without a path."""
+        by_case: Floats = ~self.reconnected @ profile.rates[self._cut_off]
+        return by_case[self.case_of]
 
 
 def distinct_rows(rows: NDArray[np.integer]) -> tuple[Ints, Ints]:

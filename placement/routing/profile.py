@@ -1,6 +1,6 @@
 """The traffic profile: who sends how much to whom."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,6 +18,9 @@ class Profile:
     sources: Ints
     targets: Ints
     rates: Floats
+
+    def __iter__(self) -> Iterator[tuple[int, int, float]]:
+        return zip(self.sources.tolist(), self.targets.tolist(), self.rates.tolist(), strict=True)
 
     @classmethod
     def of(cls, demands: Demands, nodes: float = np.inf) -> Self:

@@ -4,7 +4,7 @@
 cimport cython
 from cpython cimport array
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 import array
 
@@ -17,3 +17,4 @@ include "inverse.pxi"
 include "basis.pxi"
 include "simplex.pxi"
 include "plans.pxi"
+include "splitter.pxi"

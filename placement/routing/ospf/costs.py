@@ -1,0 +1,27 @@
+"""Links as arrays, and the costs that they have unless someone chooses others."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from placement.network import Floats, Ints, Wire
+
+
+class Wiring(NamedTuple):
+    """Links as arrays. Parallel ones stay apart, since each is a next hop of its own."""
+
+    tails: Ints
+    heads: Ints
+    capacities: Floats
+
+    @classmethod
+    def of(cls, wires: Sequence[Wire]) -> Self:
+        tails, heads, capacities = zip(*wires, strict=True) if wires else ((), (), ())
+        return cls(np.array(tails, np.intp), np.array(heads, np.intp), np.array(capacities, float))
+
+
+def by_capacity(capacities: Floats, greatest: float = 0) -> Floats:
+    """Each link's cost: max(1, round(the greatest capacity / its own))."""
+    costs: Floats = np.rint(capacities.max(initial=greatest) / capacities)
+    return costs

@@ -1,0 +1,83 @@
+"""The score of a set of links, when traffic takes its shortest paths."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Wire
+from placement.routing.ospf.costs import Wiring, by_capacity
+from placement.routing.ospf.splitter import new_splitter, strain
+from placement.routing.ospf.tuning import starting_costs, tuned_costs
+from placement.routing.profile import Profile
+from placement.routing.score import Score
+
+
+class Costs(NamedTuple):
+    """The costs that were chosen for some links."""
+
+    chosen: Mapping[Wire, float]
+    greatest: float
+    """The greatest capacity among those links, from which any other gets its cost."""
+
+    @classmethod
+    def by_capacity(cls, wires: list[Wire]) -> "Costs":
+        """The costs that these links have under ECMP."""
+        capacities = Wiring.of(wires).capacities
+        chosen = dict(zip(wires, by_capacity(capacities).tolist(), strict=True))
+        return cls(chosen, capacities.max(initial=0))
+
+    def of(self, wire: Wire) -> float:
+        """A link's cost. One that was not foreseen has that from which a search would start."""
+        return self.chosen.get(wire) or starting_costs(np.array([wire[2]]), self.greatest).item()
+
+    def renumbered(self, number: Callable[[int], int]) -> "Costs":
+        """The same costs, with the links' ends numbered anew."""
+        items = self.chosen.items()
+        return self._replace(chosen={(number(t), number(h), c): cost for (t, h, c), cost in items})
+
+
+class EcmpMeter:
+    """One profile's score over one set of links after another, with costs by capacity."""
+
+    def __init__(self, nodes: int, profile: Profile) -> None:
+        self._profile, self._splitter = profile, new_splitter(nodes, profile)
+
+    def costs(self, wires: list[Wire]) -> Costs | None:
+        """The costs that a controller would choose for these links, if it chooses any."""
+        return None
+
+    def measure(self, wires: list[Wire], costs: Costs | None = None) -> Score:
+        """The score over these links. It sets `served`, `loads`, `link_costs` and `strain`."""
+        costs, wiring = costs or self.costs(wires), Wiring.of(wires)
+        return self.measure_arrays(wiring, costs and np.array([*map(costs.of, wires)], float))
+
+    def measure_arrays(self, wiring: Wiring, costs: Floats | None = None) -> Score:
+        """The same as `measure`, given arrays. Costs are by capacity unless they are given."""
+        self.link_costs = by_capacity(wiring.capacities) if costs is None else costs
+        self.loads = self._splitter.loads(wiring.tails, wiring.heads, self.link_costs)
+        self.served: Bools = self._splitter.served()
+        self.strain = strain(self.loads, wiring.capacities)
+        return Score(float(self._profile.rates[~self.served].sum()), self.strain.peak)
+
+    @property
+    def served_rate(self) -> float:
+        """The demand that the last links served."""
+        return float(self._profile.rates[self.served].sum())
+
+
+class TunedMeter(EcmpMeter):
+    """The same, with costs that are tuned for each set of links unless they are given."""
+
+    def costs(self, wires: list[Wire]) -> Costs:
+        return _tuned(tuple(sorted(wires)), tuple(self._profile))
+
+
+@lru_cache(maxsize=16)
+def _tuned(wires: tuple[Wire, ...], demands: tuple[Wire, ...]) -> Costs:
+    """The tuned costs, remembered since a tick's planner and its baseline ask for the same."""
+    nodes = 1 + max((max(tail, head) for tail, head, _ in wires + demands), default=0)
+    profile = Profile.of({(source, target): rate for source, target, rate in demands})
+    greatest = max((capacity for *_, capacity in wires), default=0)
+    return Costs(tuned_costs(nodes, profile, list(wires)), greatest)

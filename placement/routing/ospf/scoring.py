@@ -1,0 +1,114 @@
+"""Scores plans on one snapshot under ECMP. No bound is known for it, so each plan is routed."""
+
+from functools import cached_property
+from typing import Generic
+
+import numpy as np
+
+from placement.network import Floats, Ints, Network, directions
+from placement.routing.additions import Added, Choice
+from placement.routing.ospf.costs import Wiring, by_capacity
+from placement.routing.ospf.meter import EcmpMeter
+from placement.routing.ospf.splitter import Splitter
+from placement.routing.plans import Plans
+from placement.routing.profile import Profile
+from placement.routing.reach import Reach
+from placement.routing.score import Estimates, Score
+
+MOST_WORK = 60_000_000
+"""The most candidates x relays x links x targets that a plan takes on."""
+LEAST_SHORTLIST = 40
+
+
+class EcmpScorer(Generic[Added]):
+    """Judges plans on one snapshot, with link costs by capacity."""
+
+    def __init__(self, network: Network, profile: Profile, candidates: Added) -> None:
+        self.network, self.profile, self.candidates = network, profile, candidates
+        self.offered, self._nodes = float(profile.rates.sum()), len(network.positions)
+        self._direct, self._meter = Wiring.of(network.wires()), EcmpMeter(self._nodes, profile)
+        self.reach = Reach(self._nodes, network.capacities_without(), profile, candidates)
+        self._known: dict[frozenset[int], Score] = {}
+        self.initial = self.score(())
+
+    def estimates(self, plans: Ints) -> Estimates:
+        return _Scores(self, plans)
+
+    def score(self, choice: Choice) -> Score:
+        if (key := frozenset(choice)) not in self._known:
+            chains = [(*link, self.network.capacity) for link in self.candidates.links(choice)]
+            wiring = map(np.concatenate, zip(self._direct, Wiring.of(chains), strict=True))
+            self._known[key] = self._meter.measure_arrays(Wiring(*wiring))
+        return self._known[key]
+
+    def through_traffic(self) -> Floats:
+        """Equation 4 for each candidate, as a share of the offered demand."""
+        return self.passing()[self.candidates.tails, self.candidates.heads]
+
+    def passing(self) -> Floats:
+        """For each two nodes, the share of the demand that passes one and later the other."""
+        routed, same = self._routed(self.profile)[0], np.eye(self._nodes)
+        through = np.zeros_like(same)
+        for flow, split in zip(routed.flow.T, routed.split.T, strict=True):
+            onward = np.zeros_like(same)
+            np.add.at(onward, self._direct[:2], split)
+            through += flow[:, None] * (np.linalg.inv(same - onward) - same) / self.offered
+        return through + through.T if self.candidates.duplex else through
+
+    def shortlist(self, costs: Ints, relays: int) -> Ints:
+        """The candidates to consider, which on a large network are too many to route them all.
+
+        The demands come in turn: those without a path, and then those with most on the fullest
+        links. Each names the candidate that shortens its path most, for its `costs` in relays.
+        """
+        profile, candidates = self.profile, self.candidates
+        work = relays * len(self._direct.tails) * len(set(profile.targets.tolist()))
+        most = max(MOST_WORK // max(work, 1), LEAST_SHORTLIST, 2 * relays)
+        if len(candidates) <= most:
+            return np.arange(len(candidates))
+        everyone = np.arange(self._nodes)
+        distance = self._routed(Profile(everyone, everyone, everyone * 0.0))[0].distance
+        tails, heads, capacities = self._direct
+        lengths, fullness = by_capacity(capacities), self._routed(profile)[1] / capacities
+        pain = []
+        for source, target, rate in profile:
+            by_link = distance[source, tails] + lengths + distance[heads, target]
+            is_used = by_link == distance[source, target]
+            is_cut_off = np.isinf(distance[source, target])
+            pain.append((is_cut_off, rate * (is_cut_off or (fullness[is_used] ** 4).sum())))
+        distance = np.minimum(distance, 2 * lengths.sum() + 2)
+        named: dict[int, None] = {}
+        for _, (source, target, _) in sorted(zip(pain, profile, strict=True), reverse=True):
+            ways = directions(candidates.tails, candidates.heads, candidates.duplex)
+            around = np.min([distance[source, t] + distance[h, target] for t, h in ways], axis=0)
+            gains = (distance[source, target] - around) / costs
+            gains[list(named)] = -np.inf
+            named[int(gains.argmax())] = None
+            if len(named) == most:
+                break
+        return np.array(sorted(named), dtype=np.intp)
+
+    def _routed(self, profile: Profile) -> tuple[Splitter, Floats]:
+        """The plain splitter, which shows its workings, and its loads on the direct links."""
+        tails, heads, capacities = self._direct
+        splitter = Splitter(self._nodes, profile.sources, profile.targets, profile.rates)
+        return splitter, splitter.loads(tails, heads, by_capacity(capacities))
+
+
+class _Scores(Generic[Added]):
+    """`Estimates` that are exact from the start."""
+
+    def __init__(self, scorer: EcmpScorer[Added], rows: Ints) -> None:
+        self._scorer, self._rows = scorer, rows
+        self.unserved = Plans(rows, scorer.reach).unserved(scorer.profile)
+
+    def congestion(self) -> Floats:
+        return self._congestion
+
+    def settle(self, row: int, cutoff: float = np.inf) -> bool:
+        return True
+
+    @cached_property
+    def _congestion(self) -> Floats:
+        choices = (tuple(c for c in row if c >= 0) for row in self._rows.tolist())
+        return np.array([self._scorer.score(choice).congestion for choice in choices])

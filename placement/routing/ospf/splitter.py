@@ -1,0 +1,69 @@
+"""The loads of traffic that each node splits evenly among its links on shortest paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Graph, Ints
+from placement.routing import compiled
+from placement.routing.profile import Profile
+
+
+class Strain(NamedTuple):
+    """How full a network's links are."""
+
+    peak: float
+    """The highest load / capacity, which is the congestion."""
+    norm: float
+    """The norm of order 8 of load / capacity. It guides searches, as it sees the runners-up too."""
+
+
+def strain(loads: Floats, capacities: Floats) -> Strain:
+    """The strain of links that have these loads."""
+    if compiled.core:
+        return Strain(*compiled.core.strain(loads, capacities))
+    peak = float((loads / capacities).max(initial=0))
+    return Strain(peak, peak and peak * float(np.linalg.norm(loads / capacities / peak, 8)))
+
+
+def new_splitter(nodes: int, profile: Profile) -> "Splitter":
+    """A splitter for this profile: the compiled one, if there is one."""
+    kind = compiled.core.Splitter if compiled.core else Splitter
+    splitter: Splitter = kind(nodes, profile.sources, profile.targets, profile.rates)
+    return splitter
+
+
+class Splitter:
+    """Routes one profile over one set of links after another, with a column for each target."""
+
+    def __init__(self, nodes: int, sources: Ints, targets: Ints, rates: Floats) -> None:
+        self._nodes, self._sources = nodes, sources
+        self.targets, self._columns = np.unique(targets, return_inverse=True)
+        self._offered = np.zeros((nodes, len(self.targets)))
+        self._offered[sources, self._columns] = rates
+
+    def loads(self, tails: Ints, heads: Ints, costs: Floats) -> Floats:
+        """Each link's load. This also sets `distance`, `split` and `flow`."""
+        backwards = Graph(self._nodes, heads, tails)
+        self.distance: Floats = backwards.shortest(costs, self.targets)[0].T
+        """The least cost from each node."""
+        here = self.distance[tails]
+        is_next_hop = (here == self.distance[heads] + costs[:, None]) & np.isfinite(here)
+        next_hops = np.maximum(self._summed_at(tails, is_next_hop.astype(float)), 1)
+        self.split: Floats = is_next_hop / next_hops[tails]
+        """The share of its tail's flow that each link takes."""
+        self.flow, arriving = self._offered, self._offered
+        """The traffic that starts at or passes each node."""
+        while (arriving := self._summed_at(heads, arriving[tails] * self.split)).any():
+            self.flow = self.flow + arriving
+        loads: Floats = (self.flow[tails] * self.split).sum(axis=1)
+        return loads
+
+    def served(self) -> Bools:
+        """For each demand, whether the last links give it a path."""
+        return np.isfinite(self.distance[self._sources, self._columns])
+
+    def _summed_at(self, ends: Ints, by_link: Floats) -> Floats:
+        total = np.zeros_like(self._offered)
+        np.add.at(total, ends, by_link)
+        return total

@@ -1,0 +1,81 @@
+"""A seeded local search for link costs of low congestion, after Fortz and Thorup (2000).
+
+Each trial changes one link's cost. The change stays unless it adds to the strain's norm by more
+than an allowance, which shrinks to nothing. The costs with the lowest peak are the result.
+"""
+
+from bisect import bisect_left, bisect_right
+from random import Random
+
+import numpy as np
+
+from placement.network import Floats, Wire
+from placement.routing.ospf.costs import Wiring, by_capacity
+from placement.routing.ospf.splitter import new_splitter, strain
+from placement.routing.profile import Profile
+
+MOST_COST = 65_535
+SCALE = 5
+"""The search starts from this multiple of the costs by capacity, which leaves room below them."""
+TRIALS_PER_LINK, TRIALS_PER_DEMAND = 8, 10
+MOST_WORK = 400_000_000
+"""The most trials x links x targets, which holds a large network's search to seconds."""
+ALLOWANCE = 0.01
+
+
+def starting_costs(capacities: Floats, greatest: float = 0) -> Floats:
+    """The costs that the search starts from, which a link that it did not know keeps."""
+    return np.minimum(SCALE * by_capacity(capacities, greatest), MOST_COST)
+
+
+def tuned_costs(nodes: int, profile: Profile, wires: list[Wire]) -> dict[Wire, float]:
+    """A cost for each kind of link. It does not depend on the order of `wires`."""
+    wires, targets = sorted(wires), len(set(profile.targets.tolist()))
+    wanted = TRIALS_PER_LINK * len(wires) + TRIALS_PER_DEMAND * len(profile.rates)
+    trials = min(wanted, MOST_WORK // max(len(wires) * targets, 1))
+    return dict(zip(wires, _Search(nodes, profile, wires).best(trials).tolist(), strict=True))
+
+
+class _Search:
+    """The search over links that are sorted. Parallel links of one capacity keep one cost."""
+
+    def __init__(self, nodes: int, profile: Profile, wires: list[Wire]) -> None:
+        self._wiring, self._splitter = Wiring.of(wires), new_splitter(nodes, profile)
+        self._twins = [slice(bisect_left(wires, each), bisect_right(wires, each)) for each in wires]
+        self._first = self._wiring.tails.searchsorted(np.arange(nodes + 1)).tolist()
+        self._draw = Random(0).random
+
+    def best(self, trials: int) -> Floats:
+        """The costs with the lowest peak, of so many that are tried."""
+        tails, heads, capacities = self._wiring
+        best = costs = starting_costs(capacities)
+        least = bar = np.inf
+        for trial in range(trials + 1):
+            loads = self._splitter.loads(tails, heads, costs)
+            peak, norm = strain(loads, capacities)
+            if peak < least * (1 - 1e-9):
+                least, best = peak, costs
+            if not peak:
+                break
+            allowance = ALLOWANCE * self._draw() * (1 - trial / (trials + 1)) ** 2
+            if norm <= bar * (1 + 1e-9 + allowance):
+                bar, kept, odds = norm, costs, ((loads / capacities / peak) ** 4).cumsum()
+            costs = self._neighbour(kept, int(odds.searchsorted(self._draw() * odds.item(-1))))
+        return best
+
+    def _neighbour(self, costs: Floats, busy: int) -> Floats:
+        """Other costs: a busy link's higher, a link's beside it lower, or any link's changed."""
+        move, tail = self._draw(), self._wiring.tails.item(busy)
+        if move < 0.4:
+            link, sign = busy, 1
+        elif move < 0.6:
+            link, sign = self._any(*self._first[tail : tail + 2]), -1
+        else:
+            link, sign = self._any(0, len(costs)), 1 if self._draw() < 0.4 else -1
+        step = 1 + int(self._draw() ** 2 * max(SCALE, costs.item(link) / 2))
+        changed = costs.copy()
+        changed[self._twins[link]] = min(max(costs.item(link) + sign * step, 1), MOST_COST)
+        return changed
+
+    def _any(self, first: int, after: int) -> int:
+        return first + int(self._draw() * (after - first))
