@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from placement.routing import TUNED
 from simulator.inputs.errors import InputError
 from simulator.results.metrics.result import Result
 from simulator.results.metrics.summary import summary_of
@@ -142,6 +143,8 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "start_date": scenario.start_date and scenario.start_date.isoformat(),
         "target": settings.target and settings.target.model_dump(),
         "assumes": settings.target and assumptions(scenario),
+        "routing": scenario.routing.uses_costs and scenario.routing.name,
+        "tuned_costs": scenario.routing is TUNED,
         "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
         "batteries": _batteries(scenario),

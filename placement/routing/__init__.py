@@ -7,7 +7,7 @@ shortest paths as real routers do. `compiled/` makes both fast, and changes no a
 from placement.routing.additions import Additions, Choice
 from placement.routing.compiled import solver_name
 from placement.routing.meters import Meters
-from placement.routing.models import OPTIMAL, ROUTINGS, Meter, Model, model_named
+from placement.routing.models import OPTIMAL, ROUTINGS, TUNED, Meter, Model, model_named
 from placement.routing.optimal.master import Limit, Master
 from placement.routing.optimal.relaxation import Prices, Relaxation
 from placement.routing.optimal.scoring import Scorer
@@ -22,6 +22,7 @@ __all__ = [
     "OPTIMAL",
     "ROUTINGS",
     "TIE",
+    "TUNED",
     "Additions",
     "Choice",
     "Costs",

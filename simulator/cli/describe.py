@@ -58,6 +58,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     lines += _kept(scenario)
     for layer, (_, model) in zip(s.traffic, scenario.layers, strict=False):
         lines.append(("traffic", _brief(layer.model_dump()) + f": {model}" * (model is not layer)))
+    lines.append(("routing", scenario.routing.name))
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
     lines += _batteries(scenario)

@@ -1,6 +1,7 @@
 """What `place` prints."""
 
 from placement import Plan
+from placement.routing import ROUTINGS
 from simulator.inputs.errors import listed
 from simulator.results.metrics.headlines import DIFFERENT_DEMAND, counted, number
 from simulator.scenario.model import Scenario
@@ -9,8 +10,11 @@ from simulator.studies.snapshot import Comparison
 
 def side_by_side(comparison: Comparison, scenario: Scenario) -> tuple[list[list[str]], list[str]]:
     """A table with a row for each algorithm's plan, and the notes to print under it."""
-    table = [["algorithm", "unserved", "congestion", "/ baseline", "time", "chains"]]
-    notes = {}
+    own = scenario.routing.name
+    others = [name for name in ROUTINGS if name != own]
+    elsewhere = [f"under {name}" for name in others]
+    table = [["algorithm", "unserved", "congestion", "/ baseline", *elsewhere, "time", "chains"]]
+    notes = {"routing": f"Plans are made for routing: {own}, and rescored under the others."}
     for algorithm, timed in comparison.plans.items():
         plan, mark = timed.plan, ""
         if plan.unserved:
@@ -22,12 +26,14 @@ def side_by_side(comparison: Comparison, scenario: Scenario) -> tuple[list[list[
             notes["cut"] = (
                 f"Time ran out for optimal; the optimum is at least {number(plan.lower_bound)}."
             )
+        rescored = comparison.under_each_routing(plan)
         table.append(
             [
                 algorithm,
                 comparison.unserved(plan),
                 number(plan.congestion) + mark,
                 number(comparison.ratio(plan)),
+                *(number(rescored[name]) + mark for name in others),
                 f"{timed.seconds * 1000:.0f} ms",
                 _links(plan, scenario),
             ]

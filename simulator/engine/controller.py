@@ -10,6 +10,7 @@ import numpy as np
 from placement import STRATEGIES, Plan, Planner
 from placement.lookahead import Situation
 from placement.network import Group
+from placement.routing import TUNED, Costs, Profile
 from simulator.engine import decisions
 from simulator.engine.backbone import Assigner
 from simulator.engine.fleet import Dispatcher
@@ -62,6 +63,7 @@ class Controller:
             acquisition_time=settings.links.acquisition_time,
             waits=self._waits(relays),
             starting=starting,
+            routing=self._planner.routing,
         )
 
     def plan(self, situation: Situation) -> Plan:
@@ -82,6 +84,9 @@ class Controller:
         paths = [*network.beams, *network.dormant, *plan.groups]
         self._links.assign((itemgetter(*path)(bodies) for path in paths), _claims(plan, bodies))
         state.is_mesh |= plan.is_mesh
+        if (costs := _costs(situation, plan, bodies)) != state.costs:
+            state.costs = costs
+            state.announce("tick")
         decisions.warn(state, network, plan, idle=len(relays) - len(crew))
         self._entry, self._standstill = decisions.entry(plan, bodies, situation.duplex), None
         self._log_decision()
@@ -116,6 +121,18 @@ class Controller:
                 ready = max(link.in_sight_since + acquisition, resumes)
                 waits[tuple(numbers[body] for body in link.bodies)] = max(0, ready - now)
         return waits
+
+
+def _costs(situation: Situation, plan: Plan, bodies: list[Body]) -> tuple[Costs, Costs] | None:
+    """The costs that are chosen for the baseline, and those of the plan, if any are chosen."""
+    if situation.routing is not TUNED or plan.costs is None:
+        return None
+    network = situation.network
+    baseline = Costs.tuned(network.wires(), Profile.of(situation.demands))
+    wires = network.wires() + plan.added(network)
+    greatest = max((capacity for *_, capacity in wires), default=0)
+    own = Costs(dict(zip(wires, plan.costs.tolist(), strict=True)), greatest)
+    return baseline, own.renumbered({index: body.number for index, body in enumerate(bodies)})
 
 
 def _claims(plan: Plan, bodies: list[Body]) -> list[Claim]:

@@ -69,6 +69,8 @@ class Connections:
         for link in assigned:
             self._by_pair.setdefault(link.pair, []).append(link)
         self.yields.hand_over(leaving.number, arriving.number)
+        if costs := self._state.costs:
+            self._state.costs = costs[0], costs[1].renumbered({leaving.number: arriving.number})
         self._state.announce("handover", *links)
 
     def _count(self, link: Connection, step: int) -> None:

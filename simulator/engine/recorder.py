@@ -1,12 +1,13 @@
 """Last in each instant: measure congestion, with and without relay links, and write the logs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
+from placement.network import Wire
 from placement.routing import Meters
 from simulator.engine.clock import Process
 from simulator.engine.links import Connections
-from simulator.engine.state import Body, LinkKind, Pair, State
+from simulator.engine.state import Body, Pair, State
 from simulator.mobility.base import Waypoint
 from simulator.results.store import rows
 from simulator.results.store.writer import RunWriter
@@ -30,6 +31,7 @@ class Recorder:
         self._failed: set[Body] = set()
         self._placed: dict[Body, Waypoint] = {}
         self._duties: dict[Body, str] = {}
+        self._costs: dict[tuple[Wire, int], tuple[int, int]] = {}
         self._last: rows.Congestion | None = None
 
     def record(self) -> Process:
@@ -43,8 +45,8 @@ class Recorder:
                 self._log.add_decision(state.clock.time, decision)
             self._write_conditions()
             self._write_rota()
-            demands_changed, links_changed = self._write_demands(), self._write_links()
-            if demands_changed or links_changed or not self._last:
+            changes = self._write_demands(), self._write_links(), self._write_costs()
+            if any(changes) or not self._last:
                 self._last = self._measure()
                 self._log.add(self._last)
             state.decisions.clear()
@@ -129,31 +131,41 @@ class Recorder:
                 self._log.add(row)
         return any(changes.values())
 
+    def _write_costs(self) -> bool:
+        """Log each link that is up with costs other than those last logged, and say if any is."""
+        state, changed = self._state, False
+        if state.costs is None:
+            return False
+        baseline, own = state.costs
+        for tail, head, relays, capacity, _ in sorted(self._links.up):
+            wire = tail, head, capacity
+            costs = int(own.of(wire)), 0 if relays else int(baseline.of(wire))
+            if self._costs.get((wire, relays)) != costs:
+                self._costs[wire, relays], changed = costs, True
+                ends = state.bodies[tail].id, state.bodies[head].id
+                self._log.add(rows.Cost(state.clock.time, *ends, relays, capacity, *costs))
+        return changed
+
     def _measure(self) -> rows.Congestion:
         state, up, yielded = self._state, self._links.up, self._links.yields.until
-        at_work = up - Counter(link.kind for link in yielded) if yielded else up
-        relayed = {kind[:2] for kind in up if kind.relays}
-        direct = _capacities(kind for kind in up.elements() if not kind.relays)
-        aided = _capacities(at_work.elements()) if relayed or yielded else direct
-        baseline, score, same_pairs = self._meters.measure(direct, aided)
+        at_work = list((up - Counter(link.kind for link in yielded) if yielded else up).elements())
+        reading = self._meters.measure(
+            [(tail, head, size) for tail, head, relays, size, _ in up.elements() if not relays],
+            [(tail, head, size) for tail, head, _, size, _ in at_work],
+            [1 if state.is_mesh else 1 + kind.relays for kind in at_work],
+            state.costs,
+        )
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
         return rows.Congestion(
             state.clock.time,
-            score.congestion,
-            score.unserved,
-            baseline.congestion,
-            baseline.unserved,
+            reading.score.congestion,
+            reading.score.unserved,
+            reading.baseline.congestion,
+            reading.baseline.unserved,
             self._meters.offered,
-            at_work.total(),
-            len(relayed),
+            len(at_work),
+            len({kind[:2] for kind in up if kind.relays}),
             cause if self._last else "start",
-            int(same_pairs),
+            int(reading.same_pairs),
+            reading.mean_hops,
         )
-
-
-def _capacities(links: Iterable[LinkKind]) -> dict[Pair, float]:
-    """The links' capacities, summed by pair."""
-    total: dict[Pair, float] = {}
-    for tail, head, _, capacity, _ in links:
-        total[tail, head] = total.get((tail, head), 0) + capacity
-    return total

@@ -59,12 +59,12 @@ class Simulation:
         self._assigner = Assigner(state, scenario.backbone(), scenario.fixed_links)
         links = Connections(state, self._assigner.backbone)
         self._dispatcher = _dispatcher(scenario, state, links)
-        meters = Meters(len(state.nodes), len(state.relays))
         planner = scenario.planner()
         self.controller = Controller(state, planner, self._assigner, self._dispatcher, links)
         _start_world(scenario, state, self._dispatcher.react)
         self._recorder = None
         if log is not None:
+            meters = Meters(planner.routing, len(state.nodes), len(state.relays))
             self._recorder = Recorder(state, links, meters, log, _collision_check(scenario, state))
             state.clock.process(links.watch())
             state.clock.process(self._recorder.record())

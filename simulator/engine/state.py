@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.network import RELAY, Floats, Mover
+from placement.routing import Costs
 from simulator.engine.clock import Alarm, Clock, Phase
 from simulator.mobility.base import Waypoint
 from simulator.results.store import rows
@@ -125,6 +126,8 @@ class State:
         """What each relay that has a battery is doing."""
         self.is_mesh = False
         """Whether the plans route traffic at relays."""
+        self.costs: tuple[Costs, Costs] | None = None
+        """The link costs that the last tick chose, without relays and with them."""
         self.warnings: dict[str, str] = {}
         self.timings: dict[str, float] = {"plans": 0, "planning_s": 0.0}
         """The number of plans, and the processor time that they took."""

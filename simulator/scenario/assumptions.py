@@ -2,17 +2,19 @@
 
 from simulator.scenario.model import Scenario
 
+_ROUTINGS = {
+    "optimal": "traffic is routed at the optimum (real routers do worse)",
+    "ecmp": "traffic takes shortest paths (ecmp), which converge at once",
+    "tuned": "traffic takes shortest paths on costs that are tuned at each tick",
+}
+
 
 def assumptions(scenario: Scenario) -> list[str]:
     """Two lines of assumptions: one on the network and one on the relays."""
     return [
-        f"Assumes that {_routing()}, and that {_held_back(scenario)}.",
+        f"Assumes that {_ROUTINGS[scenario.routing.name]}, and that {_held_back(scenario)}.",
         f"Assumes that relays {_weather()}, {_flight(scenario)}.",
     ]
-
-
-def _routing() -> str:
-    return "traffic is routed at the optimum (real routers do worse)"
 
 
 def _held_back(scenario: Scenario) -> str:

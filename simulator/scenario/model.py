@@ -14,6 +14,7 @@ from ruamel.yaml import YAML
 
 from placement import Planner, Terrain
 from placement.network import Backbone, Kept, Plane, Sight
+from placement.routing import ROUTINGS, Model
 from simulator.inputs.rates import RateUnits
 from simulator.mobility.base import MobilityModel, Track, anywhere
 from simulator.mobility.models import Group
@@ -106,6 +107,11 @@ class Scenario:
         return UNNAMED if self.code.algorithm else self.settings.controller.algorithm
 
     @property
+    def routing(self) -> Model:
+        """How traffic takes its paths."""
+        return ROUTINGS[self.settings.routing or "optimal"]
+
+    @property
     def ids(self) -> list[str]:
         return [node.id for node in self.nodes]
 
@@ -151,6 +157,7 @@ class Scenario:
             relay_interfaces=settings.relay_interfaces,
             displace=settings.controller.displace is not False,
             margin=settings.controller.margin,
+            routing=self.routing,
         )
 
     def ranges(self) -> Iterable[tuple[float, float]]:

@@ -12,6 +12,7 @@ import numpy as np
 from placement import ALGORITHMS, NAMES, Plan
 from placement.chains import lacks_interfaces
 from placement.network import Link
+from placement.routing import ROUTINGS, Profile
 from simulator.engine.decisions import idle_advice
 from simulator.engine.simulation import snapshot
 from simulator.results.metrics import headlines
@@ -60,6 +61,8 @@ class Comparison:
         names = (
             NAMES if is_quick or scenario.settings.controller.algorithm == "mesh" else ALGORITHMS
         )
+        if scenario.routing.uses_costs:
+            names = tuple(name for name in names if name != "optimal")
         self._timed("greedy")  # so that loading the solvers is not timed
         self.plans = {algorithm: self._timed(algorithm) for algorithm in names}
         settings = scenario.settings
@@ -86,6 +89,15 @@ class Comparison:
         if not baseline.congestion or self._served(plan) != self._served(baseline):
             return None
         return plan.congestion / baseline.congestion
+
+    def under_each_routing(self, plan: Plan) -> dict[str, float]:
+        """A plan's congestion under each routing model, whichever it was made for."""
+        wires, profile = plan.wires(self._network), Profile.of(self._demands)
+        nodes = len(self._network.positions) + len(plan.posts)
+        return {
+            name: model.meter(nodes, profile).measure(wires).congestion
+            for name, model in ROUTINGS.items()
+        }
 
     def draw(self, path: Path) -> None:
         """Save a picture of the network without relays, beside the scenario's own plan."""
@@ -126,7 +138,7 @@ class Comparison:
         nodes, places = len(network.positions), np.vstack([network.positions, plan.relay_positions])
         at_work = self._at_work(plan)
         links, capacities = [each.link for each in at_work], [each.capacity for each in at_work]
-        loads = loads_of(nodes, links, self._demands, capacities)
+        loads = loads_of(nodes, links, self._demands, capacities, self._scenario.routing.name)
         failed = np.isin(np.arange(nodes), network.offline)
         label = "Without relays" if algorithm == "none" else algorithm
         caveat = " (served demand only)" if plan.unserved else ""

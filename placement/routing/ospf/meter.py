@@ -1,6 +1,6 @@
 """The score of a set of links, when traffic takes its shortest paths."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -28,14 +28,22 @@ class Costs(NamedTuple):
         chosen = dict(zip(wires, by_capacity(capacities).tolist(), strict=True))
         return cls(chosen, capacities.max(initial=0))
 
+    @classmethod
+    def tuned(cls, wires: list[Wire], profile: Profile) -> "Costs":
+        """The costs that a search finds for these links and demands."""
+        return _tuned(tuple(sorted(wires)), tuple(profile))
+
     def of(self, wire: Wire) -> float:
         """A link's cost. One that was not foreseen has that from which a search would start."""
         return self.chosen.get(wire) or starting_costs(np.array([wire[2]]), self.greatest).item()
 
-    def renumbered(self, number: Callable[[int], int]) -> "Costs":
-        """The same costs, with the links' ends numbered anew."""
-        items = self.chosen.items()
-        return self._replace(chosen={(number(t), number(h), c): cost for (t, h, c), cost in items})
+    def renumbered(self, numbers: Mapping[int, int]) -> "Costs":
+        """The same costs, for links whose ends have these new numbers."""
+        chosen = {
+            (numbers.get(tail, tail), numbers.get(head, head), capacity): cost
+            for (tail, head, capacity), cost in self.chosen.items()
+        }
+        return self._replace(chosen=chosen)
 
 
 class EcmpMeter:
@@ -71,7 +79,7 @@ class TunedMeter(EcmpMeter):
     """The same, with costs that are tuned for each set of links unless they are given."""
 
     def costs(self, wires: list[Wire]) -> Costs:
-        return _tuned(tuple(sorted(wires)), tuple(self._profile))
+        return Costs.tuned(wires, self._profile)
 
 
 @lru_cache(maxsize=16)

@@ -40,6 +40,11 @@ def has_batteries(run: RunFolder) -> bool:
     return run.has_batteries
 
 
+def uses_costs(run: RunFolder) -> bool:
+    """Whether traffic takes the shortest paths by link cost."""
+    return "routing" in run.record
+
+
 def unlike_plain_ratio(summary: Summary, key: str) -> bool:
     """Whether a ratio says something that congestion / baseline does not."""
     ratio, plain = summary.get(key), summary["normalized_congestion"]
@@ -230,10 +235,11 @@ METRICS = [
         "Time worse than without relays",
         SHARE,
         of_trace=lambda rows: rows.time_share(rows.worse()),
-        applies=lambda run: run.is_mesh,
+        applies=lambda run: run.is_mesh or uses_costs(run),
         in_run=never,
         in_sweep=never,
     ),
+    Metric("mean_hops", "Mean hops", of_trace=Weighted.mean_hops, applies=uses_costs),
 ]
 
 FIRST_COLUMNS = tuple(metric.key for metric in METRICS[:10])

@@ -36,6 +36,8 @@ def title(summary: Mapping[str, Any]) -> str:
         f"{counted(summary['relays'], 'relay')}, {summary['algorithm']}{strategy}, "
         f"{duration(summary['duration_s'])}"
     )
+    if routing := summary.get("routing"):
+        text += f", {routing} routing"
     if size := capacity(summary):
         text += f", links of {size}"
     return text if summary["status"] == "complete" else f"{text} (unfinished)"
@@ -122,7 +124,8 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
     if _is_slowed(summary):
         found.append(CARRIED_NOTE)
     if worse := summary.get("worse_share"):
-        found.append(f"The mesh is worse than no relays for {percent(worse)} of the time.")
+        relays = "The mesh is" if summary.get("mesh") else "The chains are"
+        found.append(f"{relays} worse than no relays for {percent(worse)} of the time.")
     if (least := summary.get("least_charge_s")) is not None and least < 0.5:
         found.append("Relays land empty: take any reserve off relays.endurance.")
     if summary.get("reserve"):

@@ -54,6 +54,11 @@ class Weighted:
         carried: Floats = self._served(prefix) / np.maximum(self.trace[prefix + "congestion"], 1)
         return carried
 
+    def mean_hops(self) -> float | None:
+        """The hops that the served demand takes, weighted by that demand."""
+        served = self.seconds * self._served("")
+        return quotient(served @ self.trace.mean_hops, served.sum())
+
     def same_pairs(self) -> Bools:
         """Whether the run and its baseline serve the same pairs, for each row.
 

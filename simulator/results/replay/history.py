@@ -36,7 +36,7 @@ class Connectivity(NamedTuple):
 
 
 class LinkLoads(NamedTuple):
-    """The loads of one moment's optimal routing, and the links that fix its congestion."""
+    """The loads of one moment's routing, and the links that fix its congestion."""
 
     loads: dict[Link, float]
     """Each link's load over its capacity. Parallel links have the same."""
@@ -122,7 +122,8 @@ class History:
             if key not in layouts:
                 layouts[key] = self._layout(state, absent)
             self.layouts.append(layouts[key])
-            problem = hash((*state.links, *state.capacities, frozenset(state.demands.items())))
+            links = *state.links, *state.capacities, *state.costs
+            problem = hash((links, frozenset(state.demands.items())))
             self.problems.append(problems.setdefault(problem, len(problems)))
 
     def _layout(self, state: Stretch, absent: frozenset[int]) -> Connectivity:

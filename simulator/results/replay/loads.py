@@ -13,17 +13,24 @@ class Loads(NamedTuple):
     """One moment's link loads, its bottleneck, and the nodes that are cut off."""
 
     loads: Floats
-    """Each link's load over its capacity, in the optimal routing of least total load."""
+    """Each link's load over its capacity, under the routing in use."""
     bottleneck: Bools
     cut_off: Bools
     """For each node: whether it is outside the largest group of nodes that all reach each other."""
 
 
 def loads_of(
-    nodes: int, links: Sequence[Link], demands: Mapping[Link, float], capacities: Sequence[float]
+    nodes: int,
+    links: Sequence[Link],
+    demands: Mapping[Link, float],
+    capacities: Sequence[float],
+    model: str,
+    costs: Sequence[int] | None = None,
 ) -> Loads:
-    """The loads that routing these demands optimally puts on these links."""
-    routing = route(links, demands, capacities)
+    """The loads that these demands put on these links, under a routing model or on given costs."""
+    routing = route(
+        links, demands, capacities, routing="ecmp" if costs else model, costs=costs or None
+    )
     return Loads(routing.loads / np.array(capacities), routing.bottleneck, cut_off(nodes, links))
 
 

@@ -30,6 +30,8 @@ class Stretch(NamedTuple):
     """The direct links that are up but carry nothing, as a mesh has their interfaces."""
     fibre: list[bool]
     """For each path: whether it is not optical."""
+    costs: list[int]
+    """The cost of each path in a tuned run, and otherwise nothing."""
 
     @property
     def links(self) -> list[tuple[int, int]]:
@@ -42,6 +44,7 @@ class Replay:
 
     def __init__(self, run: RunFolder) -> None:
         self.run, self.end = run, run.end
+        self.routing: str = run.record.get("routing", "optimal")
         tracks = run.tracks()
         self.ids = [name for _, name in tracks]
         self.nodes = sum(kind == "node" for kind, _ in tracks)
@@ -74,6 +77,7 @@ class Replay:
         demands: dict[tuple[int, int], float] = {}
         crews: dict[tuple[int, int], list[int]] = {}
         failed: set[int] = set()
+        chosen, costs = _Log(self.run.rows(rows.Cost)), dict[tuple[int, int, int, float], int]()
         cables = Counter(
             (number(tail), number(head), 0, capacity)
             for tail, head, capacity in self.run.record.get("fibre", ())
@@ -83,6 +87,8 @@ class Replay:
                 counts = up if link.change in ("up", "down") else yielded
                 key = number(link.tail), number(link.head), link.relays, link.capacity
                 counts[key] += 1 if link.change in ("up", "yield") else -1
+            for row in chosen.until(time):
+                costs[number(row.tail), number(row.head), row.relays, row.capacity] = row.cost
             for offer in offers.until(time):
                 demands[number(offer.source), number(offer.target)] = offer.rate
             for failure in failures.until(time):
@@ -102,10 +108,15 @@ class Replay:
             idle = sorted((t, h) for t, h, *_ in (beams & yielded).elements())
             capacities = [link[-1] for link in at_work]
             fibre = [index < len(laid) for index in range(len(paths))]
-            yield Stretch(time, paths, capacities, dict(demands), frozenset(failed), idle, fibre)
+            own = [costs[link] for link in at_work] if costs else []
+            yield Stretch(
+                time, paths, capacities, dict(demands), frozenset(failed), idle, fibre, own
+            )
 
     def loads(self, state: Stretch) -> Loads:
-        return loads_of(self.nodes, state.links, state.demands, state.capacities)
+        return loads_of(
+            self.nodes, state.links, state.demands, state.capacities, self.routing, state.costs
+        )
 
 
 class _Log(Generic[R]):

@@ -37,6 +37,8 @@ class Congestion(NamedTuple):
     cause: str
     same_pairs: int = 1
     """1 while a mesh and its baseline serve the same pairs, which equal totals do not prove."""
+    mean_hops: float = 0
+    """The hops that served demand takes, with each of a chain's counted."""
 
 
 class LinkChange(NamedTuple):
@@ -47,6 +49,17 @@ class LinkChange(NamedTuple):
     relays: int
     capacity: float = 0
     """0 where the column is left out, since every link has the usual capacity."""
+
+
+class Cost(NamedTuple):
+    time_s: float
+    tail: str
+    head: str
+    relays: int
+    capacity: float
+    cost: int
+    baseline_cost: int
+    """The link's cost in the network without relays, or 0 if it runs through a relay."""
 
 
 class Demand(NamedTuple):
@@ -102,7 +115,9 @@ ON_POST, IN_TRANSIT, CHARGING, READY, FAILED = DUTIES = (
     "failed",
 )
 
-Row = Congestion | LinkChange | Demand | Position | Range | Failure | Charge | Handover | Duty
+Row = (
+    Congestion | LinkChange | Cost | Demand | Position | Range | Failure | Charge | Handover | Duty
+)
 
 
 class Log(NamedTuple):
@@ -122,13 +137,16 @@ class Log(NamedTuple):
 LOGS: dict[Any, Log] = {
     Position: Log("positions.csv"),
     LinkChange: Log("links.csv", optional_columns={"capacity": "own_capacities"}),
+    Cost: Log("costs.csv", only_with="tuned_costs"),
     Demand: Log("demands.csv"),
     Range: Log("range.csv"),
     Failure: Log("failures.csv"),
     Charge: Log("batteries.csv", only_with="batteries"),
     Handover: Log("handovers.csv", only_with="batteries"),
     Duty: Log("duties.csv", only_with="batteries"),
-    Congestion: Log("congestion.csv", optional_columns={"same_pairs": "mesh"}),
+    Congestion: Log(
+        "congestion.csv", optional_columns={"same_pairs": "mesh", "mean_hops": "routing"}
+    ),
 }
 
 SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN)

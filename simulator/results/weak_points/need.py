@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.network import Link
-from placement.routing import Meter, Profile
+from placement.network import Link, Wire
+from placement.routing import ROUTINGS, Costs, Profile
 from simulator.results.metrics.availability import ROUNDING
 from simulator.results.replay.history import GOLDEN, History
 from simulator.results.replay.playback import Stretch
@@ -46,8 +46,9 @@ def needs(history: History, posts: list[dict[Removal, float]]) -> list[PostNeed]
 
 def _in_doubt(history: History, removals: dict[Removal, float]) -> dict[Removal, float]:
     """The removals that take a routing to settle. A network's first stands for its returns."""
-    # Chains only add links, so none is needed while the baseline is available.
-    is_safe = history.is_available("baseline_") & (not history.replay.run.is_mesh)
+    # At the optimum chains do no harm, so none is needed while the baseline is available.
+    can_harm = history.replay.run.is_mesh or ROUTINGS[history.replay.routing].uses_costs
+    is_safe = history.is_available("baseline_") & (not can_harm)
     firsts: dict[object, Removal] = {}
     seconds: dict[Removal, float] = defaultdict(float)
     for removal, length in removals.items():
@@ -80,8 +81,9 @@ def _harmful(history: History, removals: set[Removal]) -> set[Removal]:
     for removal, state in zip(ordered, states, strict=True):
         if meter is None or state.demands != demands:
             demands = state.demands
-            meter = Meter(len(replay.ids), Profile.of(demands))
-        without = meter.measure(_links_without(state, removal.relays, replay.nodes, capacities))
+            meter = ROUTINGS[replay.routing].meter(len(replay.ids), Profile.of(demands))
+        wires = _links_without(state, removal.relays, replay.nodes, capacities)
+        without = meter.measure(wires, _costs(state))
         actual = run.trace[run.trace.time_s.searchsorted(state.time, side="right") - 1]
         if np.isclose(without.unserved, actual.unserved, rtol=ROUNDING, atol=0):
             is_worse = without.congestion > max(limit, actual.congestion) * (1 + ROUNDING)
@@ -102,19 +104,24 @@ def _yielding_capacities(history: History) -> dict[Link, float]:
 
 def _links_without(
     state: Stretch, relays: frozenset[int], nodes: int, capacities: Mapping[Link, float]
-) -> dict[Link, float]:
-    """The capacities that remain without these relays, with the links that would then resume."""
-    links: dict[Link, float] = defaultdict(float)
-    lost = []
+) -> list[Wire]:
+    """The links that remain without these relays, and those that would then resume."""
+    wires, lost = [], []
     for path, link, capacity in zip(state.paths, state.links, state.capacities, strict=True):
         if relays.isdisjoint(path):
-            links[link] += capacity
+            wires.append((*link, capacity))
         else:
             lost.append(link)
-    hops = [link for link in links if max(link) >= nodes]
-    for link in _resuming(state.yielded, lost, hops):
-        links[link] += capacities[link]
-    return dict(links)
+    hops = [wire[:2] for wire in wires if max(wire[:2]) >= nodes]
+    return wires + [(*link, capacities[link]) for link in _resuming(state.yielded, lost, hops)]
+
+
+def _costs(state: Stretch) -> Costs | None:
+    """The costs that hold at a moment of a tuned run."""
+    if not state.costs:
+        return None
+    wires = [(*link, size) for link, size in zip(state.links, state.capacities, strict=True)]
+    return Costs(dict(zip(wires, state.costs, strict=True)), max(state.capacities))
 
 
 def _resuming(yielded: list[Link], lost: list[Link], hops: list[Link]) -> list[Link]:

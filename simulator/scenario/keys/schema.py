@@ -10,8 +10,9 @@ from pydantic import (
     model_validator,
 )
 
-from placement import NAMES, STRATEGIES
+from placement import NAMES, NO_PROOF, STRATEGIES
 from placement.network import POLICIES
+from placement.routing import ROUTINGS
 from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
@@ -56,6 +57,7 @@ Policy = Annotated[str, one_of(POLICIES, "policy"), WithJsonSchema({"enum": list
 Strategy = Annotated[
     str, one_of(STRATEGIES, "strategy"), WithJsonSchema({"enum": list(STRATEGIES)})
 ]
+RoutingName = Annotated[str, one_of(ROUTINGS, "routing"), WithJsonSchema({"enum": list(ROUTINGS)})]
 Interfaces = Annotated[Whole, within(limits.INTERFACES)]
 
 
@@ -234,6 +236,8 @@ class Settings(Section):
     """The rules by which the direct links are assigned."""
     traffic: tuple[Traffic, ...] = ()
     """The layers of demand between nodes, which add up."""
+    routing: RoutingName | None = None
+    """How traffic takes its paths: optimal, the default, ecmp or tuned."""
     relays: Relays = Relays()
     """The fleet of relays."""
     controller: ControllerKeys = ControllerKeys()
@@ -260,6 +264,8 @@ class Settings(Section):
             raise BadValue("needs at least one node", "nodes")
         if self.warmup >= self.duration:
             raise BadValue(f"must be below the duration, got {self.warmup:g} s", "warmup")
+        if self.controller.algorithm == "optimal" and self.routing not in (None, "optimal"):
+            raise BadValue(NO_PROOF.format(self.routing), "controller", "algorithm")
         limits.TICKS.check(self.duration / self.controller.period, "controller", "period")
         return self
 

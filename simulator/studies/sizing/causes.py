@@ -13,6 +13,7 @@ import numpy as np
 
 from placement import Network, Plan
 from placement.network import Bools, Fence, Floats, Graph, Ints, Link, ends
+from placement.routing import OPTIMAL
 from simulator.engine.simulation import Snapshot
 from simulator.results.metrics.availability import ROUNDING
 from simulator.results.replay.loads import cut_off
@@ -51,6 +52,8 @@ class _Moment:
     fence: Fence | None
     spare: Ints | int = 0
     """Further interfaces at each node, which only relays may use."""
+    at_the_optimum: bool = False
+    """Whether traffic is routed at the optimum, whatever the scenario says."""
 
     @property
     def failed(self) -> tuple[int, ...]:
@@ -152,6 +155,7 @@ class Examiner:
         applies = {
             "failure": moment.failed or moment.relays < self._posts,
             "endurance": moment.fence,
+            "routing": self._planner.routing.uses_costs,
             "interfaces": self._posts,
             "fog": moment.link_range < self._sight.link_range,
         }
@@ -162,6 +166,7 @@ class Examiner:
         changes: dict[str, dict[str, Any]] = {
             "failure": {"working": moment.present, "relays": self._posts},
             "endurance": {"fence": None},
+            "routing": {"at_the_optimum": True},
             "interfaces": {"spare": self._posts},
             "fog": {"link_range": self._sight.link_range},
         }
@@ -190,7 +195,10 @@ class Examiner:
 
     def _plan(self, moment: _Moment) -> Plan:
         """The plan of a tick at this moment, with relays that jump."""
-        return self._planner.place(self._network(moment), moment.demands, moment.relays)
+        planner = (
+            replace(self._planner, routing=OPTIMAL) if moment.at_the_optimum else self._planner
+        )
+        return planner.place(self._network(moment), moment.demands, moment.relays)
 
     def _network(self, moment: _Moment) -> Network:
         sight = self._sight.with_range(moment.link_range)

@@ -136,6 +136,14 @@ def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], name
             return _waiting(scenario)
         case "failure":
             return f"Failures of {names or 'relays'} take away what the rest cannot make up for."
+        case "routing":
+            better = (
+                "routing: tuned" if scenario.routing.name == "ecmp" else "a mesh or more capacity"
+            )
+            return (
+                "The traffic would fit if it were split at the optimum, but its shortest paths "
+                f"overload a link. Try {better}."
+            )
         case "few":
             return (
                 f"Some demand has no path: with {fleet}, no plan that was found joins all of it. "
