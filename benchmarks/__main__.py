@@ -21,16 +21,19 @@ NAMES = [
     "weather",
     "batteries",
     "verdicts",
+    "routing",
 ]
+ONLY_BY_NAME = ["frr"]
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     logging.disable(logging.WARNING)
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(NAMES)}")
+    known = NAMES + ONLY_BY_NAME
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(known)}")
     parser.add_argument("--quick", action="store_true", help="fewer seeds and smaller sizes")
     options = parser.parse_args()
-    if unknown := set(options.names) - set(NAMES):
+    if unknown := set(options.names) - set(known):
         parser.error(f"unknown benchmark {min(unknown)}")
     for name in options.names or NAMES:
         module = import_module(f"benchmarks.{name}")
