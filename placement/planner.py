@@ -119,10 +119,10 @@ class Planner:
         if not self.routing.uses_costs:
             return plan
         meter = self.routing.meter(len(network.positions) + len(plan.posts), Profile.of(demands))
-        at_work = plan.wires(network)
+        at_work, wires = plan.wires(network), network.wires() + plan.added(network)
         unserved, congestion = meter.measure(at_work)
-        costs = meter.costs(at_work) or Costs.by_capacity(at_work)
-        listed = [costs.of(wire) for wire in network.wires() + plan.added(network)]
+        costs = meter.costs(at_work) or Costs.by_capacity(wires, at_work)
+        listed = [costs.of(wire) for wire in wires]
         return replace(plan, unserved=unserved, congestion=congestion, costs=np.array(listed, int))
 
     def _search(self, network: Network, demands: Demands, relays: int) -> Plan:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from itertools import compress
 from operator import index as whole
+from statistics import mean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -129,12 +130,16 @@ class Network:
         if not (gone := Counter(displaced)):
             return wires
         beams = list(compress(wires, self.optical.tolist()))
-        copies, total = Counter(self.beams), by_pair(beams)
-        # Of parallel beams, each that is displaced takes an equal share away.
-        left = [(*link, total[link] / copies[link]) for link in (copies - gone).elements()]
+        # Of parallel beams, each that is displaced takes an equal share away. This mean is exact,
+        # so equal beams keep the capacity by which their costs are found.
+        left = [
+            (*link, mean(wire[2] for wire in beams if wire[:2] == link))
+            for link in (Counter(self.beams) - gone).elements()
+            if link in gone
+        ]
         whole = [wire for wire in beams if wire[:2] not in gone]
         fibre = compress(wires, (~self.optical).tolist())
-        return [*whole, *(wire for wire in left if wire[:2] in gone), *fibre]
+        return [*whole, *left, *fibre]
 
     def capacities_without(self, displaced: Iterable[Link] = ()) -> dict[Link, float]:
         """The capacities of `wires`, in which parallel links act as one."""

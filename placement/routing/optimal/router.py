@@ -25,14 +25,6 @@ OVERLOAD = 1e-7
 SEED_ROUNDS = 3
 
 
-def merged(links: Iterable[Link], capacities: Iterable[float]) -> dict[Link, float]:
-    """Parallel links act as one link with their capacities added."""
-    total: dict[Link, float] = {}
-    for link, capacity in zip(links, capacities, strict=True):
-        total[link] = total.get(link, 0.0) + float(capacity)
-    return total
-
-
 class ShortestPaths:
     """The distances between all nodes under some lengths, and the paths of any demands."""
 

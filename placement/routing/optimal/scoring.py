@@ -9,7 +9,7 @@ import numpy as np
 from placement.network import Floats, Ints, Link, Network, ends
 from placement.routing.additions import Additions, Choice
 from placement.routing.optimal.bounds import MetricPool
-from placement.routing.optimal.router import GAP, Router, merged
+from placement.routing.optimal.router import GAP, Router
 from placement.routing.optimal.solver import Solver
 from placement.routing.plans import Plans
 from placement.routing.profile import Profile
@@ -29,7 +29,7 @@ class Scorer(Generic[C]):
         """Snapshots that are much alike are quicker to score if they share a `solver`."""
         self.network, self.profile, self.candidates = network, profile, candidates
         self.offered, nodes = float(profile.rates.sum()), len(network.positions)
-        self._direct = merged(network.links, network.capacities.tolist())
+        self._direct = network.capacities_without()
         self.reach = Reach(nodes, self._direct, profile, candidates)
         self.pool = MetricPool(network, profile, candidates, self.reach)
         self._solver = solver or Solver(nodes, profile)

@@ -20,8 +20,12 @@ class Wiring(NamedTuple):
         tails, heads, capacities = zip(*wires, strict=True) if wires else ((), (), ())
         return cls(np.array(tails, np.intp), np.array(heads, np.intp), np.array(capacities, float))
 
+    def plus(self, other: "Wiring") -> "Wiring":
+        """These links, and then the others."""
+        return Wiring._make(map(np.concatenate, zip(self, other, strict=True)))
+
 
 def by_capacity(capacities: Floats, greatest: float = 0) -> Floats:
     """Each link's cost: max(1, round(the greatest capacity / its own))."""
-    costs: Floats = np.rint(capacities.max(initial=greatest) / capacities)
+    costs: Floats = np.maximum(np.rint((greatest or capacities.max(initial=0)) / capacities), 1)
     return costs

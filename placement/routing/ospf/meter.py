@@ -9,9 +9,12 @@ import numpy as np
 from placement.network import Bools, Floats, Wire
 from placement.routing.ospf.costs import Wiring, by_capacity
 from placement.routing.ospf.splitter import new_splitter, strain
-from placement.routing.ospf.tuning import starting_costs, tuned_costs
+from placement.routing.ospf.tuning import default_cost, tuned_costs
 from placement.routing.profile import Profile
 from placement.routing.score import Score
+
+MOST_EXACT = 2.0**52
+"""Sums of costs are exact up to here. Beyond it a cheap link would add nothing to a dear path."""
 
 
 class Costs(NamedTuple):
@@ -22,11 +25,11 @@ class Costs(NamedTuple):
     """The greatest capacity among those links, from which any other gets its cost."""
 
     @classmethod
-    def by_capacity(cls, wires: list[Wire]) -> "Costs":
-        """The costs that these links have under ECMP."""
-        capacities = Wiring.of(wires).capacities
-        chosen = dict(zip(wires, by_capacity(capacities).tolist(), strict=True))
-        return cls(chosen, capacities.max(initial=0))
+    def by_capacity(cls, wires: list[Wire], at_work: list[Wire]) -> "Costs":
+        """The costs that these links have under ECMP, while those `at_work` carry the traffic."""
+        greatest = Wiring.of(at_work).capacities.max(initial=0)
+        costs = by_capacity(Wiring.of(wires).capacities, greatest)
+        return cls(dict(zip(wires, costs.tolist(), strict=True)), greatest)
 
     @classmethod
     def tuned(cls, wires: list[Wire], profile: Profile) -> "Costs":
@@ -34,8 +37,8 @@ class Costs(NamedTuple):
         return _tuned(tuple(sorted(wires)), tuple(profile))
 
     def of(self, wire: Wire) -> float:
-        """A link's cost. One that was not foreseen has that from which a search would start."""
-        return self.chosen.get(wire) or starting_costs(np.array([wire[2]]), self.greatest).item()
+        """A link's cost. One that was not foreseen has the default for its capacity."""
+        return self.chosen.get(wire) or default_cost(wire[2], self.greatest)
 
     def renumbered(self, numbers: Mapping[int, int]) -> "Costs":
         """The same costs, for links whose ends have these new numbers."""
@@ -64,6 +67,8 @@ class EcmpMeter:
     def measure_arrays(self, wiring: Wiring, costs: Floats | None = None) -> Score:
         """The same as `measure`, given arrays. Costs are by capacity unless they are given."""
         self.link_costs = by_capacity(wiring.capacities) if costs is None else costs
+        if self.link_costs.sum() > MOST_EXACT:
+            raise ValueError("link costs or capacities are too far apart to compare paths exactly")
         self.loads = self._splitter.loads(wiring.tails, wiring.heads, self.link_costs)
         self.served: Bools = self._splitter.served()
         self.strain = strain(self.loads, wiring.capacities)

@@ -37,8 +37,7 @@ class EcmpScorer(Generic[Added]):
     def score(self, choice: Choice) -> Score:
         if (key := frozenset(choice)) not in self._known:
             chains = [(*link, self.network.capacity) for link in self.candidates.links(choice)]
-            wiring = map(np.concatenate, zip(self._direct, Wiring.of(chains), strict=True))
-            self._known[key] = self._meter.measure_arrays(Wiring(*wiring))
+            self._known[key] = self._meter.measure_arrays(self._direct.plus(Wiring.of(chains)))
         return self._known[key]
 
     def through_traffic(self) -> Floats:
@@ -67,7 +66,7 @@ class EcmpScorer(Generic[Added]):
         if len(candidates) <= most:
             return np.arange(len(candidates))
         everyone = np.arange(self._nodes)
-        distance = self._routed(Profile(everyone, everyone, everyone * 0.0))[0].distance
+        distance = self._routed(Profile(everyone, everyone, np.zeros(self._nodes)))[0].distance
         tails, heads, capacities = self._direct
         lengths, fullness = by_capacity(capacities), self._routed(profile)[1] / capacities
         pain = []

@@ -23,9 +23,16 @@ MOST_WORK = 400_000_000
 ALLOWANCE = 0.01
 
 
-def starting_costs(capacities: Floats, greatest: float = 0) -> Floats:
-    """The costs that the search starts from, which a link that it did not know keeps."""
-    return np.minimum(SCALE * by_capacity(capacities, greatest), MOST_COST)
+def default_cost(capacity: float, greatest: float) -> float:
+    """The cost of a link that the search did not know, given the greatest capacity that it did."""
+    return min(SCALE * by_capacity(np.array([capacity]), greatest).item(), MOST_COST)
+
+
+def _starting_costs(capacities: Floats) -> Floats:
+    """The costs by capacity, scaled as far as the limit lets them keep their shortest paths."""
+    costs = by_capacity(capacities)
+    scale = min(max(MOST_COST // int(costs.max(initial=1)), 1), SCALE)
+    return np.minimum(scale * costs, MOST_COST)
 
 
 def tuned_costs(nodes: int, profile: Profile, wires: list[Wire]) -> dict[Wire, float]:
@@ -48,7 +55,7 @@ class _Search:
     def best(self, trials: int) -> Floats:
         """The costs with the lowest peak, of so many that are tried."""
         tails, heads, capacities = self._wiring
-        best = costs = starting_costs(capacities)
+        best = costs = _starting_costs(capacities)
         least = bar = np.inf
         for trial in range(trials + 1):
             loads = self._splitter.loads(tails, heads, costs)

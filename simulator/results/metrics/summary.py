@@ -30,12 +30,6 @@ def _metrics(run: RunFolder) -> dict[str, Any]:
     return {metric.key: metric.value(run, weighted) for metric in metrics}
 
 
-def trace_metrics(trace: Trace, since: float = 0) -> dict[str, Any]:
-    """The metrics that need only a trace, from `since` until its last row, which must be later."""
-    weighted = Weighted(trace, since)
-    return {metric.key: metric.of_trace(weighted) for metric in METRICS if metric.of_trace}
-
-
 def worse(run: RunFolder) -> Bools:
     """Whether the run is worse than its baseline, for each row of its trace."""
     return Weighted(run.trace).worse()
