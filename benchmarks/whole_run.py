@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.common import table, timed
 from placement import Network, Plan
-from placement.network import Link, Post, chain_groups
-from placement.routing import Profile, Score
+from placement.network import Link, Post, Wire, by_pair, chain_groups
+from placement.routing import OPTIMAL, Profile, Score
 from simulator import load_scenario, run
 from tests.oracles import literal
 
@@ -20,7 +20,8 @@ class LiteralMeter:
         pairs = zip(profile.sources.tolist(), profile.targets.tolist(), strict=True)
         self.demands = dict(zip(pairs, profile.rates.tolist(), strict=True))
 
-    def measure(self, links: Mapping[Link, float]) -> Score:
+    def measure(self, wires: list[Wire], costs: None = None) -> Score:
+        links = by_pair(wires)
         served = literal.served_part(links, self.demands)
         self.served = np.array([pair in served for pair in self.demands])
         return Score(*literal.score(list(links), self.demands, list(links.values())))
@@ -48,7 +49,7 @@ def rows(seeds: int) -> Iterator[list[object]]:
         scenario = load_scenario("patrol", {"seed": seed})
         fast, result = timed(run, scenario)
         with (
-            patch("placement.routing.optimal.meter.Meter", LiteralMeter),
+            patch.dict(vars(OPTIMAL), meter=LiteralMeter),
             patch("placement.planner.plan_chains", literal_place),
         ):
             slow, expected = timed(run, scenario)

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite(
     "tests.oracles.audit",
+    "tests.oracles.costs",
     "tests.oracles.kept",
     "tests.oracles.mesh",
     "tests.oracles.service",

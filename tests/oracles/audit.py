@@ -1,15 +1,17 @@
-"""Checks a run from its logs alone: figures against the literal LP, links against geometry."""
+"""Checks a run from its logs: figures against the literal LP or ECMP, links against geometry."""
 
 import math
 from collections import Counter
 from copy import copy
 from itertools import combinations, groupby, pairwise
+from operator import mul
 
 from pytest import approx
 
-from tests.oracles import literal
+from tests.oracles import ecmp, literal
 from tests.oracles import mesh as audit_mesh
 from tests.oracles.batteries import Batteries
+from tests.oracles.costs import check_costs_hold, check_summary, logged_costs
 from tests.oracles.kept import KeptLinks
 from tests.oracles.mesh import links_up, yielded
 from tests.oracles.plane import ever_reaches, failed, reaches
@@ -26,7 +28,14 @@ def audit(logs, scenario):
     times = [row["time_s"] for row in logs.congestion]
     assert times == sorted(set(times))
     assert (times[0], times[-1]) == (0, settings.duration)
+    logs.uses_costs = settings.routing in ("ecmp", "tuned")
+    assert ("mean_hops" in logs.congestion[0]) == logs.uses_costs
+    assert (logs.costs is not None) == (settings.routing == "tuned")
     _check_figures(logs, settings)
+    if logs.uses_costs:
+        check_summary(logs, settings)
+    if logs.costs is not None:
+        check_costs_hold(logs)
     _check_relays(logs, settings)
     if settings.target:
         check_availability(logs, settings)
@@ -54,13 +63,42 @@ def _demands(logs, time):
     return {pair: rate for pair, rate in rates.items() if rate}
 
 
-def _score(logs, beams, time):
-    """Over these (tail, head, relays), and the fibre."""
+def _numbered(logs, beams, time):
+    """These (tail, head, relays) and the fibre, as (tail, head, capacity); and the demands."""
     number = {name: index for index, name in enumerate(logs.tracks)}
     demands = {(number[a], number[b]): rate for (a, b), rate in _demands(logs, time).items()}
-    sized = [(*link[:2], logs.kept.capacity(link)) for link in beams] + logs.kept.fibre_up(time)
-    links = [(number[tail], number[head]) for tail, head, _ in sized]
-    return approx(literal.score(links, demands, [link[2] for link in sized]), rel=1e-6)
+    return [(number[t], number[h], size) for t, h, _, size in logs.kept.sized(beams, time)], demands
+
+
+def _optimum(logs, beams, time):
+    links, demands = _numbered(logs, beams, time)
+    return literal.score([link[:2] for link in links], demands, [link[2] for link in links])
+
+
+def _score(logs, beams, time, column="cost"):
+    """The score over these beams and the fibre, under the run's routing."""
+    if not logs.uses_costs:
+        return approx(_optimum(logs, beams, time), rel=1e-6)
+    costs = logged_costs(logs, logs.kept.sized(beams, time), time, column)
+    return approx(ecmp.score(*_numbered(logs, beams, time), costs), rel=1e-6)
+
+
+def _mean_hops(logs, beams, time, is_mesh):
+    sized, (links, demands) = logs.kept.sized(beams, time), _numbered(logs, beams, time)
+    loads = ecmp.loads(links, demands, logged_costs(logs, sized, time))
+    hops = [1 if is_mesh else 1 + relays for _, _, relays, _ in sized]
+    return approx(math.fsum(map(mul, loads, hops)) / (sum(_served(links, demands).values()) or 1))
+
+
+def _is_the_plans_score(logs, figures, planned, time):
+    """Tuned costs are logged once a link is up, and until then the optimum is all that is known."""
+    if logs.costs is None:
+        return figures == _score(logs, planned, time)
+    at_work = (links_up(logs, time) - yielded(logs, time)).elements()
+    if sorted(link[:2] for link in at_work) == sorted(link[:2] for link in planned):
+        return figures == approx((logs.at(time)["unserved"], logs.at(time)["congestion"]), rel=1e-6)
+    unserved, congestion = _optimum(logs, planned, time)
+    return figures[0] == approx(unserved) and figures[1] >= congestion * (1 - 1e-6)
 
 
 def _served(links, demands):
@@ -78,12 +116,14 @@ def _check_figures(logs, settings):
         assert row["offered"] == approx(sum(demands.values()))
         assert (row["unserved"], row["congestion"]) == _score(logs, links, time)
         baseline = row["baseline_unserved"], row["baseline_congestion"]
-        assert baseline == _score(logs, direct, time)
+        assert baseline == _score(logs, direct, time, "baseline_cost")
         if "same_pairs" in row:
             assert row["same_pairs"] == (
                 _served(links + fibre, demands) == _served(direct + fibre, demands)
             )
-        if not taken and row["unserved"] == row["baseline_unserved"]:
+        if logs.uses_costs:
+            assert row["mean_hops"] == _mean_hops(logs, links, time, "same_pairs" in row)
+        elif not taken and row["unserved"] == row["baseline_unserved"]:
             assert row["congestion"] <= row["baseline_congestion"]
         if time < settings.duration:
             assert all(along(logs.tracks[end], time)[2] for pair in demands for end in pair)
@@ -125,7 +165,7 @@ def _check_period(logs, settings, beams, decision, end):
         if "hops" in decision:
             planned = [(*link, 0) for link in audit_mesh.planned_links(logs, decision)]
         figures = decision["unserved"], decision["congestion"]
-        assert figures == _score(logs, planned, start) or _fleeting(logs, beams, start)
+        assert _is_the_plans_score(logs, figures, planned, start) or _fleeting(logs, beams, start)
 
     paths = {(path[0], path[-1], len(path) - 2): path for path in [*direct, *chains]}
     for tail, head in decision.get("hops", ()):

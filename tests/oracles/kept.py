@@ -27,6 +27,11 @@ class KeptLinks:
         """Of a beam, given as (tail, head, relays)."""
         return self._usual if link[2] else self.beams.get(link[:2], self._usual)
 
+    def sized(self, beams, time):
+        """(tail, head, relays, capacity) of these beams, and of the fibre that is up."""
+        fibre = [(tail, head, 0, capacity) for tail, head, capacity in self.fibre_up(time)]
+        return [(*link, self.capacity(link)) for link in beams] + fibre
+
     def rows_of_beams(self):
         """links.csv without the rows that the fibre must have."""
         due, before = Counter(), Counter()

@@ -86,7 +86,13 @@ class Draw:
             "controller": self.controller(),
             "target": pick(None, *({"availability": 0.5, "congestion": c} for c in (0.7, 3))),
         }
-        return {key: value for key, value in scenario.items() if value is not None}
+        return self.routed({key: value for key, value in scenario.items() if value is not None})
+
+    def routed(self, scenario):
+        """The scenario with any routing that its algorithm allows."""
+        if scenario["controller"]["algorithm"] == "optimal":
+            return scenario
+        return scenario | self.pick({}, {}, {"routing": "ecmp"}, {"routing": "tuned"})
 
     def nodes(self):
         """Now and then all is still, so that ticks repeat."""
@@ -213,7 +219,7 @@ class Draw:
             nodes += [{"id": f"{end}{gap}", "position": [100 * gap, y]} for end, y in ends]
             window = pick({}, {"start": pick(10, 20, 40)}, {"end": pick(20, 40, 60)})
             traffic.append({"model": "constant", "demands": [[f"a{gap}", f"b{gap}", 1]], **window})
-        return {
+        scenario = {
             "duration": 120,
             "warmup": pick(0, 0, 33),
             "links": {"range": 10, "acquisition_time": pick(0, 0, 5)},
@@ -231,3 +237,4 @@ class Draw:
             "controller": self.controller(),
             "target": {"availability": 0.9},
         }
+        return self.routed(scenario)

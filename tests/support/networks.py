@@ -29,3 +29,8 @@ def small(seed, nodes=8, side=2300, demands=8, plain=False):
     dormant = far[:1] if seed % 2 else []
     network = Network(positions, links, 1000, interfaces, capacities=capacities, dormant=dormant)
     return network, profile
+
+
+def wires(capacities):
+    """(tail, head, capacity) of each link, from {link: capacity}."""
+    return [(*link, capacity) for link, capacity in capacities.items()]

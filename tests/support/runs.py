@@ -70,6 +70,9 @@ class Logs:
         names = ["congestion", "links", "demands", "positions", "range", "failures"]
         if "batteries" in self.summary:
             names += ["batteries", "handovers", "duties"]
+        self.costs = None
+        if (folder / "costs.csv").exists():
+            names.append("costs")
         for name in names:
             rows = read_csv(folder / f"{name}.csv")
             setattr(self, name, [{k: _value(k, cell) for k, cell in row.items()} for row in rows])

@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from placement import SolverError, route
-from placement.routing import Meter, Profile
+from placement.routing import OPTIMAL, Profile
 from placement.routing.optimal.pathlp import PathLP
 from tests.oracles import literal
-from tests.support.networks import small
+from tests.support.networks import small, wires
 
 TRIANGLE = list(permutations(range(3), 2))
 
@@ -83,13 +83,15 @@ def test_a_warm_meter_agrees_with_cold_solves_over_many_decades(seed):
     network, demands = small(seed, nodes=10, side=1800, demands=15)
     demands = {pair: rate * 10 ** rng.uniform(0, decades) for pair, rate in demands.items()}
     capacity = {link: 10 ** rng.uniform(0, decades / 2) for link in network.links}
-    meter, up = Meter(10, Profile.of(demands)), set(capacity)
+    meter, up = OPTIMAL.meter(10, Profile.of(demands)), set(capacity)
     for _ in range(30):
         up ^= {network.links[i] for i in rng.choice(len(capacity), 2)}
         links = {link: capacity[link] for link in sorted(up)}
         cold = route(links, demands, list(links.values()))
-        assert meter.measure(links) == approx((cold.unserved, cold.congestion), rel=1e-7)
-    assert meter.measure(links) == approx(literal.score(links, demands, list(links.values())), 1e-5)
+        assert meter.measure(wires(links)) == approx((cold.unserved, cold.congestion), rel=1e-7)
+    assert meter.measure(wires(links)) == approx(
+        literal.score(links, demands, list(links.values())), 1e-5
+    )
 
 
 def test_a_wrong_objective_is_caught(monkeypatch):

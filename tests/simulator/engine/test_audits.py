@@ -24,8 +24,12 @@ def test_random_scenarios_that_mix_all_features(seed, tmp_path):
     audit(logs, load_scenario(scenario, **OWN))
     check_ranges(logs, scenario.get("weather", {}))
 
-    states = Replay(RunFolder(logs.folder)).states(row["time_s"] for row in logs.congestion)
+    replay = Replay(RunFolder(logs.folder))
+    states = list(replay.states(row["time_s"] for row in logs.congestion))
     assert [len(state.paths) for state in states] == [row["links"] for row in logs.congestion]
+    if "routing" in scenario:
+        peaks = [replay.loads(state).loads.max(initial=0) for state in states]
+        assert peaks == pytest.approx(logs.column("congestion"), rel=1e-6)
 
     alone = play(scenario, tmp_path / "alone", {"controller.algorithm": "none"})
     direct = [row for row in logs.links if not row["relays"] and row["change"] in ("up", "down")]

@@ -10,7 +10,7 @@ from simulator import load_scenario, plot, run, sweep
 from simulator.results.exports.latex import export_latex
 from simulator.results.metrics.catalogue import METRICS
 from simulator.results.metrics.metric import KILOMETRES, Metric
-from simulator.results.metrics.summary import trace_metrics
+from simulator.results.metrics.weighted import Weighted
 from simulator.results.report.pages import report_run, report_sweep
 from simulator.results.store.folder import RunFolder
 from simulator.results.sweeps.folder import SweepFolder
@@ -75,9 +75,9 @@ def test_a_traces_metrics_over_a_period_are_weighted_by_time():
         [(0, 9, 0, 9, 0, 4), (10, 1, 0, 2, 0, 4), (13, 2, 1, 2, 0, 4), (14, 7, 0, 7, 0, 4)],
         names="time_s,congestion,unserved,baseline_congestion,baseline_unserved,offered",
     )
-    metrics = trace_metrics(trace, since=10)
+    weighted, metrics = Weighted(trace, 10), {metric.key: metric.of_trace for metric in METRICS}
     names = "mean_congestion", "peak_congestion", "unserved_share", "normalized_congestion"
-    assert [metrics[name] for name in names] == [5 / 4, 2, 1 / 16, 1 / 2]
+    assert [metrics[name](weighted) for name in names] == [5 / 4, 2, 1 / 16, 1 / 2]
 
 
 def test_a_key_without_a_description_is_put_in_words():

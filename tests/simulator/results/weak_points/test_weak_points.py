@@ -180,7 +180,7 @@ def test_the_need_for_a_lone_mesh_relay_agrees_with_the_baseline(history):
 def test_only_links_that_yielded_to_the_lost_relay_resume():
     """Relays 4 and 5 each hold a transmitter of node 0, and 5 holds that of node 2."""
     hops, yielded = [(0, 4), (4, 1), (0, 5), (2, 5)], [(0, 2), (0, 3), (2, 3)]
-    state = Stretch(0, hops, [1] * 4, {}, frozenset(), yielded, [False] * 4)
+    state = Stretch(0, hops, [1] * 4, {}, frozenset(), yielded, [False] * 4, [])
     capacities = dict.fromkeys(yielded, 7)
     assert need._links_without(state, {4}, 4, capacities) == {(0, 5): 1, (2, 5): 1, (0, 2): 7}
     assert need._links_without(state, {4, 5}, 4, capacities) == capacities
