@@ -182,8 +182,9 @@ def test_only_links_that_yielded_to_the_lost_relay_resume():
     hops, yielded = [(0, 4), (4, 1), (0, 5), (2, 5)], [(0, 2), (0, 3), (2, 3)]
     state = Stretch(0, hops, [1] * 4, {}, frozenset(), yielded, [False] * 4, [])
     capacities = dict.fromkeys(yielded, 7)
-    assert need._links_without(state, {4}, 4, capacities) == {(0, 5): 1, (2, 5): 1, (0, 2): 7}
-    assert need._links_without(state, {4, 5}, 4, capacities) == capacities
+    assert need._links_without(state, {4}, 4, capacities) == [(0, 5, 1), (2, 5, 1), (0, 2, 7)]
+    resumed = need._links_without(state, {4, 5}, 4, capacities)
+    assert sorted(resumed) == [(*link, 7) for link in yielded]
 
 
 def test_fibre_is_told_from_a_beam_between_the_same_ends(history):
