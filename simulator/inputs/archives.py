@@ -21,7 +21,7 @@ _PAPERS = re.compile(
 
 def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
     """The name of the archive's member to read, which is `WORKBOOK` for a workbook."""
-    with _opened(path) as archive:
+    with opened(path) as archive:
         members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
     names = [member.filename for member in members]
     if any(member.compress_type not in _METHODS for member in members):
@@ -43,12 +43,12 @@ def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
 
 
 def open_member(path: Path, name: str) -> IO[bytes]:
-    with _opened(path) as archive:
+    with opened(path) as archive:
         return archive.open(name)
 
 
 def member_size(path: Path, name: str) -> int:
-    with _opened(path) as archive:
+    with opened(path) as archive:
         return archive.getinfo(name).file_size
 
 
@@ -56,7 +56,8 @@ _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
 
 @contextmanager
-def _opened(path: Path | IO[bytes]) -> Iterator[zipfile.ZipFile]:
+def opened(path: Path | IO[bytes]) -> Iterator[zipfile.ZipFile]:
+    """The archive, whose damage is reported as a `BadValue`."""
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive

@@ -73,7 +73,7 @@ class MapFile(TextFile):
     def _survey(self, size: Limit) -> str:
         """Note a binary map, which has no encoding, or else survey the file as text."""
         if self._signature() == archives.SIGNATURE:
-            with zipfile.ZipFile(self.path) as archive:
+            with archives.opened(self.path) as archive:
                 members = [m for m in archive.infolist() if "__MACOSX/" not in m.filename]
             for suffix, format in ((".gpkg", GEOPACKAGE), (".shp", SHAPEFILE)):
                 if any(member.filename.lower().endswith(suffix) for member in members):
