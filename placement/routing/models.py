@@ -38,8 +38,10 @@ class Model:
     uses_costs: bool
     """Whether paths follow link costs. A link that is added can then do harm."""
     searches_by_ecmp: bool
-    """Whether searches compare plans under ECMP. Tuned costs take too long for each plan, and come
-    close to the optimum, which stands in for them."""
+    """Whether searches compare plans under ECMP.
+
+    Tuning the costs for each plan would take too long, so the optimum stands in for that.
+    """
 
     @property
     def guide(self) -> "Model":
