@@ -145,6 +145,7 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "assumes": settings.target and assumptions(scenario),
         "routing": scenario.routing.uses_costs and scenario.routing.name,
         "tuned_costs": scenario.routing is TUNED,
+        "can_be_grounded": settings.relays.limits is not None,
         "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
         "batteries": _batteries(scenario),

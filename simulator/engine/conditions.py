@@ -7,7 +7,9 @@ from simulator.engine.clock import Phase, Process
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.errors import InputError
 from simulator.inputs.instants import instant
+from simulator.results.store import rows
 from simulator.traffic.base import Change, Window
+from simulator.weather.grounding import Grounding
 
 
 def traffic(state: State, index: int, window: Window, changes: Iterable[Change]) -> Process:
@@ -33,6 +35,18 @@ def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
         yield state.clock.at(time, Phase.CONDITIONS)
         state.sight = state.sight.with_range(link_range)
         state.announce("weather", *(link for body in state.bodies for link in body.links))
+
+
+def grounding(state: State, spells: Iterable[Grounding], react: Callable[[], None]) -> Process:
+    """The process that grounds the fleet for each of these spells, and releases it again."""
+    for start, end, causes in spells:
+        for time, is_grounded in ((start, True), (end, False)):
+            yield state.clock.at(time, Phase.CONDITIONS)
+            state.is_grounded = is_grounded
+            if is_grounded:
+                state.entries.append(rows.Grounded(instant(start), instant(end), "+".join(causes)))
+            react()
+            state.announce("weather", *(link for relay in state.relays for link in relay.links))
 
 
 def failure(state: State, body: Body, window: Window, react: Callable[[Body], None]) -> Process:

@@ -34,6 +34,9 @@ class Dispatcher(Protocol):
     def react(self, body: Body) -> None:
         """Answer a node's change of course, or a body's failure or recovery."""
 
+    def heed_weather(self) -> None:
+        """Answer a change in the weather that relays fly in."""
+
     def close(self, time: float) -> None:
         """Finish the dispatcher's logs and warnings, as the run ends."""
 
@@ -41,7 +44,8 @@ class Dispatcher(Protocol):
 class Fleet:
     """The relays in flight. Where they never tire, this is also their `Dispatcher`."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, waits_if_grounded: bool = True) -> None:
+        self._waits_if_grounded = waits_if_grounded
         self.routes: dict[Body, list[Waypoint]] = {}
         """Each relay's route as of its last change of course. It stays at the last waypoint."""
         self.arrivals: dict[Body, float] = {}
@@ -75,6 +79,10 @@ class Fleet:
         for relay, order in self._orders.items():
             if relay is body or (order and body.number in order.follows):
                 self._steer(relay)
+
+    def heed_weather(self) -> None:
+        for relay in self._orders:
+            self._steer(relay)
 
     def close(self, time: float) -> None:
         pass
@@ -112,7 +120,7 @@ class Fleet:
         """A relay's route to its post and along with that for a period, and the seconds to it."""
         state, now, order = self._state, self._state.clock.time, self._orders[relay]
         route = [relay.at(now)]
-        if not order or not relay.works:
+        if not order or not relay.works or (state.is_grounded and self._waits_if_grounded):
             return route, math.inf
         post, drift = self.course(order)
         meeting, drift = intercept(np.array(route[0][1:3]), post, drift, self._speed)

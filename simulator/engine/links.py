@@ -136,7 +136,8 @@ class Connections:
 
     def _sight_of(self, link: Connection, now: float) -> tuple[bool, float]:
         """Whether all of a link's hops are in sight now, and until when that holds at least."""
-        if not link.assigned or (link.relays and self._is_superseded(link)):
+        is_grounded = self._state.is_grounded
+        if not link.assigned or (link.relays and (is_grounded or self._is_superseded(link))):
             return False, math.inf
         for body in link.bodies:
             if body.landed or not body.works:

@@ -34,6 +34,7 @@ class Snapshot(NamedTuple):
     """The number of relays that a plan may count on."""
     present: Bools
     """For each node, whether its trace has it in the run."""
+    is_grounded: bool
 
 
 class Simulation:
@@ -61,7 +62,7 @@ class Simulation:
         self._dispatcher = _dispatcher(scenario, state, links)
         planner = scenario.planner()
         self.controller = Controller(state, planner, self._assigner, self._dispatcher, links)
-        _start_world(scenario, state, self._dispatcher.react)
+        _start_world(scenario, state, self._dispatcher)
         self._recorder = None
         if log is not None:
             meters = Meters(planner.routing, len(state.nodes), len(state.relays))
@@ -94,7 +95,8 @@ class Simulation:
         state.clock.run_to(time, Phase.CONTROLLER)
         network = copy.copy(self._assigner).assign(fence)  # later ticks know nothing of this one
         present = np.array([node.present for node in state.nodes])
-        return Snapshot(network, state.demands(), len(self._dispatcher.available()), present)
+        relays = len(self._dispatcher.available())
+        return Snapshot(network, state.demands(), relays, present, state.is_grounded)
 
     @property
     def _next_tick(self) -> float:
@@ -122,7 +124,7 @@ def _collision_check(scenario: Scenario, state: State) -> Flown | None:
     return Collisions(state, scenario.terrain).check
 
 
-def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]) -> None:
+def _start_world(scenario: Scenario, state: State, dispatcher: Dispatcher) -> None:
     """Start all that goes on whatever the controller does."""
     settings, start, ids = scenario.settings, state.clock.process, scenario.ids
     ground = scenario.terrain.ground if scenario.terrain else None
@@ -130,7 +132,7 @@ def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]
     def turned(node: Body) -> None:
         if ground and node.id in scenario.code.mobility:
             check_on_the_map(node, ground, settings.duration)
-        react(node)
+        dispatcher.react(node)
 
     for node, body in zip(scenario.nodes, state.nodes, strict=True):
         start(travel(state, body, from_zero(scenario.waypoints(node)), turned))
@@ -139,10 +141,11 @@ def _start_world(scenario: Scenario, state: State, react: Callable[[Body], None]
         start(conditions.traffic(state, index, window, changes))
     if settings.weather:
         start(conditions.weather(state, scenario.ranges()))
+    start(conditions.grounding(state, scenario.groundings(), dispatcher.heed_weather))
     for failure in settings.failures:
         body = (
             state.nodes[ids.index(failure.node)]
             if failure.node
             else state.relays[failure.relay or 0]
         )
-        start(conditions.failure(state, body, failure, react))
+        start(conditions.failure(state, body, failure, dispatcher.react))

@@ -121,13 +121,15 @@ class State:
         self.decisions: list[str] = []
         """This instant's decisions, which the recorder writes at its end, as it does `moves`."""
         self.entries: list[rows.Row] = []
-        """Log rows from the rota, which the recorder writes at the end of the instant."""
+        """Log rows from the rota and the weather, which the recorder writes at the end of the instant."""
         self.duties: dict[Body, str] = {}
         """What each relay that has a battery is doing."""
         self.is_mesh = False
         """Whether the plans route traffic at relays."""
         self.costs: tuple[Costs, Costs] | None = None
         """The link costs that the last tick chose, without relays and with them."""
+        self.is_grounded = False
+        """Whether the weather keeps all relays from flying, and from carrying traffic."""
         self.warnings: dict[str, str] = {}
         self.timings: dict[str, float] = {"plans": 0, "planning_s": 0.0}
         """The number of plans, and the processor time that they took."""

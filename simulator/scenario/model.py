@@ -25,6 +25,8 @@ from simulator.scenario.keys.schema import Settings
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.land import Land
 from simulator.traffic.base import TrafficModel, Window
+from simulator.weather.conditions import SHEAR, Conditions
+from simulator.weather.grounding import Grounding, groundings
 
 if TYPE_CHECKING:
     from placement import Algorithm
@@ -132,7 +134,7 @@ class Scenario:
             buildings=land.buildings,
             mast=np.array([node.mast for node in self.nodes]),
             still=np.array(self.still),
-            altitude=self.settings.relays.altitude or ALTITUDE,
+            altitude=self.altitude,
             clearance=keys.clearance,
         )
 
@@ -166,6 +168,30 @@ class Scenario:
         if weather and self.spell:
             return self.spell.ranges(weather, most)
         return weather.ranges(most) if weather else [(0, most)]
+
+    @property
+    def altitude(self) -> float:
+        """The relays' height above the ground."""
+        return self.settings.relays.altitude or ALTITUDE
+
+    @property
+    def shear(self) -> float:
+        weather = self.settings.weather
+        return SHEAR if weather is None or weather.shear is None else weather.shear
+
+    @property
+    def conditions(self) -> Conditions:
+        """The weather through the run."""
+        weather = self.settings.weather
+        if self.spell:
+            return self.spell.conditions
+        return Conditions.of(weather.changes if weather else ())
+
+    def groundings(self) -> list[Grounding]:
+        """The spells in which the weather keeps the relays from flying."""
+        limits, weather = self.settings.relays.limits, self.conditions
+        passed = limits.passed(weather, self.altitude, self.shear) if limits else {}
+        return groundings(weather, passed, self.settings.duration)
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:
         """Random numbers that depend on nothing but the seed, the purpose and the key."""

@@ -55,7 +55,7 @@ class Comparison:
 
     def __init__(self, scenario: Scenario, at: float) -> None:
         self._scenario, self._at = scenario, at
-        self._network, self._demands, self.relays, self._present = snapshot(scenario, at)
+        self._network, self._demands, self.relays, self._present, _ = snapshot(scenario, at)
         self.offered = sum(self._demands.values())
         is_quick = len(scenario.nodes) <= MOST_FOR_A_MESH
         names = (

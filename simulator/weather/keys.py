@@ -11,12 +11,25 @@ from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.fields import Amount, File, Length, Name, Positive, Section, Time
+from simulator.inputs.fields import (
+    Amount,
+    File,
+    Length,
+    Name,
+    Number,
+    Positive,
+    Section,
+    Speed,
+    Time,
+    rule,
+)
 from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
 
 KIM_CONTRAST = 0.02
 INSTRUMENT_CONTRAST = 0.05
 _SPELLINGS = {"sm": "mi", "statutemile": "mi", "statutemiles": "mi", "nauticalmiles": "nmi"}
+Bearing = Annotated[Number, rule(lambda value: 0 <= value <= 360, "must be from 0 to 360 degrees")]
+Shear = Annotated[Number, rule(lambda value: 0 <= value <= 1, "must be from 0 to 1, such as 0.143")]
 
 
 class Budget(Section):
@@ -57,6 +70,16 @@ class Change(Section):
     time: Time
     visibility: Length | None = None
     rain_mm_h: Amount | None = None
+    wind: Speed | None = None
+    """The steady wind 10 m above the ground."""
+    wind_from: Bearing | None = None
+    """The direction that the wind blows from, in degrees clockwise from north."""
+    gust: Speed | None = None
+    """The strongest gust 10 m above the ground. It ends with the next change of `wind`."""
+    ceiling: Length | None = None
+    """The height of the cloud's base above the ground."""
+    temperature: Number | None = None
+    """The temperature at the ground, in degrees Celsius."""
 
 
 def moment_or_offset(text: str) -> datetime | float:
@@ -128,6 +151,8 @@ class Weather(TableKeys):
     """The unit of the file's visibility, where its heading names none."""
     contrast: Annotated[float, BeforeValidator(_contrast), _NUMBER_OR_TEXT] | None = None
     """The contrast at which visibility is given: by default 5% for a file, and 2% for changes."""
+    shear: Shear | None = None
+    """The exponent by which wind grows with height; 1/7 by default."""
     budget: Budget = Budget()
     changes: tuple[Change, ...] = ()
 

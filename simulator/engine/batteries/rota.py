@@ -27,7 +27,10 @@ class Rota:
 
     def __init__(self, state: State, batteries: Batteries, links: Connections) -> None:
         self._state, self._batteries, self._links = state, batteries, links
-        self._fleet, self._shortage = Fleet(state), Shortage(state, batteries)
+        self._fleet, self._shortage = (
+            Fleet(state, waits_if_grounded=False),
+            Shortage(state, batteries),
+        )
         self._airframes: dict[Body, Airframe] = {}
         self._watches: list[Watch] = []
         self._decided = 0.0
@@ -61,6 +64,10 @@ class Rota:
         if body in self._airframes or any(body.number in w.post.follows for w in self._watches):
             self._alarm.ring()
 
+    def heed_weather(self) -> None:
+        if self._airframes:
+            self._alarm.ring()
+
     def close(self, time: float) -> None:
         for airframe in self._airframes.values():
             airframe.close(time)
@@ -74,7 +81,7 @@ class Rota:
         depots = cycle([*map(batteries.nearest_depot, plan.relay_positions)] or batteries.depots)
         # The look-ahead may have one wait at a post that comes within reach only later.
         in_reach = batteries.stays(batteries.seconds_home(plan.relay_positions)) > 0
-        flown = dict(compress(posts.items(), in_reach))
+        flown = {} if self._state.is_grounded else dict(compress(posts.items(), in_reach))
         for relay in self._state.relays:
             post = flown.get(relay) or Post(next(depots))
             charge = batteries.endurance - batteries.seconds_home(post.position[None]).item()
@@ -109,7 +116,7 @@ class Rota:
         self._watches, sent = [], set()
         for post, holder in zip(plan.posts, crew, strict=True):
             team = [holder, *(each for each in reliefs.get(holder, ()) if each not in crew)]
-            team = able_to_serve(post, team, self._batteries)
+            team = [] if self._state.is_grounded else able_to_serve(post, team, self._batteries)
             for each in team:
                 self._send(each, post)
             sent.update(team)
@@ -127,13 +134,15 @@ class Rota:
         while True:
             yield from self._alarm.wait()
             self._take_stock()
+            if self._state.is_grounded:
+                self._recall()
             deserted = []
             for watch in self._watches:
                 self._hand_over(watch)
                 if self._turn_back(watch):
                     deserted.append(watch)
             self._take_stock()
-            next_launch = self._launch_reliefs()
+            next_launch = math.inf if self._state.is_grounded else self._launch_reliefs()
             # From a depot beneath the post, a relief that sets out only now is in time.
             if any(map(self._must_wait, deserted)):
                 self._shortage.note()
@@ -160,6 +169,14 @@ class Rota:
         holders = {watch.holder for watch in self._watches if watch.holder.is_out}
         for relay, each in self._airframes.items():
             each.take_stock(self._fleet.arrivals[relay] <= self._state.clock.time, each in holders)
+
+    def _recall(self) -> None:
+        """Send every relay home. Each post keeps its holder, so that it is manned again later."""
+        for watch in self._watches:
+            watch.reliefs.clear()
+        for each in self._airframes.values():
+            if not each.homebound:
+                self._send_home(each)
 
     def _hand_over(self, watch: Watch) -> None:
         now = self._state.clock.time

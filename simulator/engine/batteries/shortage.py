@@ -33,7 +33,7 @@ class Shortage:
 
     def note(self) -> None:
         """Record that a post is empty now, for want of a charged relay."""
-        if self._first is None:
+        if self._first is None and not self._state.is_grounded:
             self._first = self._state.clock.time
 
     def tell(self) -> None:

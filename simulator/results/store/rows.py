@@ -89,6 +89,13 @@ class Failure(NamedTuple):
     id: str
 
 
+class Grounded(NamedTuple):
+    start_s: float
+    end_s: float
+    causes: str
+    """The limits that are passed at some time in the spell, joined by +."""
+
+
 class Charge(NamedTuple):
     time_s: float
     id: str
@@ -141,6 +148,7 @@ LOGS: dict[Any, Log] = {
     Demand: Log("demands.csv"),
     Range: Log("range.csv"),
     Failure: Log("failures.csv"),
+    Grounded: Log("grounded.csv", only_with="can_be_grounded"),
     Charge: Log("batteries.csv", only_with="batteries"),
     Handover: Log("handovers.csv", only_with="batteries"),
     Duty: Log("duties.csv", only_with="batteries"),

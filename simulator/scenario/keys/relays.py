@@ -25,6 +25,7 @@ from simulator.inputs.fields import (
     within,
 )
 from simulator.scenario.keys.places import Place
+from simulator.weather.grounding import Limits
 
 
 def _depot(value: object, _: object) -> object:
@@ -65,6 +66,8 @@ class Relays(Section):
     """The depots where relays charge: still nodes, places [x, y], or {latitude, longitude}."""
     posts: Annotated[Count, within(limits.RELAYS)] | None = None
     """The most relays that the controller uses at once; by default what `count` sustains."""
+    limits: Limits | None = None
+    """The weather that relays may fly in; any by default."""
 
     @model_validator(mode="after")
     def _can_land(self) -> Self:

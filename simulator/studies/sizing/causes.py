@@ -76,7 +76,7 @@ class Examiner:
 
     def examine(self, snapshot: Snapshot) -> list[Finding]:
         """The causes of an outage at one moment."""
-        network, demands, relays, present = snapshot
+        network, demands, relays, present, _ = snapshot
         key = network.key(), present.tobytes(), relays, *demands.items()
         if key not in self._known:
             moment = _Moment(

@@ -14,6 +14,7 @@ from simulator.inputs.fields import located
 from simulator.inputs.table.column import Floats
 from simulator.inputs.table.time import zones
 from simulator.inputs.table.time.zones import HOUR
+from simulator.weather.conditions import Conditions
 from simulator.weather.keys import Weather, moment_or_offset
 from simulator.weather.records.record import Record, record_of, span
 from simulator.weather.records.reports import Reports
@@ -38,6 +39,12 @@ class Spell:
     start_date: datetime | None
     description: str
     notices: tuple[tuple[Key, str], ...]
+
+    @property
+    def conditions(self) -> Conditions:
+        """The run's weather, as far as the record tells it."""
+        unknown = np.full(len(self.times), np.nan)
+        return Conditions(self.times, self.metres, *[unknown] * 6)
 
     def ranges(self, keys: Weather, most: float) -> Iterator[tuple[float, float]]:
         """The (time, range) at time 0, and whenever the range changes."""
