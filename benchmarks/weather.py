@@ -1,11 +1,13 @@
 """A year of hourly weather over 20 still sites, with 4 flying relays and a 5 min period.
 
 The record is drawn here: visibility drifts from hour to hour, in the steps in which airports report
-it. With a range of 1 km only fog shortens it; with 3 km, haze does too.
+it. With a range of 1 km only fog shortens it; with 3 km, haze does too. With limits, under 3
+miles of visibility grounds the relays, and the year should cost at most twice as much.
 """
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,6 +19,7 @@ from benchmarks.common import table, timed
 from simulator import load_scenario, run
 
 MILES = np.array([0.06, 0.12, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, *range(3, 11)])
+LIMITS, MOST_COST = {"visibility": "3 mi"}, 2
 
 
 def write_record(path: Path, days: int) -> None:
@@ -30,7 +33,9 @@ def write_record(path: Path, days: int) -> None:
     path.write_text("station,valid,vsby\n" + "".join(rows))
 
 
-def year(record: Path, days: int, kilometres: int, controller: dict[str, str]) -> dict[str, Any]:
+def year(
+    record: Path, days: int, kilometres: int, controller: dict[str, str], **relays: object
+) -> dict[str, Any]:
     keys = {
         "seed": 1,
         "duration": f"{days} d",
@@ -38,7 +43,7 @@ def year(record: Path, days: int, kilometres: int, controller: dict[str, str]) -
         "links": {"range": 1000 * kilometres},
         "nodes": [{"count": 20}],
         "traffic": [{"model": "random", "pairs": 40}],
-        "relays": {"count": 4, "speed": 15},
+        "relays": {"count": 4, "speed": 15} | relays,
         "controller": {"period": "5 min"} | controller,
         "weather": {"file": str(record)},
     }
@@ -57,10 +62,15 @@ def rows(days: int) -> Iterator[list[object]]:
             (1, {"algorithm": "mesh"}),
         ):
             seconds, summary = timed(year, record, days, kilometres, controller)
+            limited, _ = timed(partial(year, limits=LIMITS), record, days, kilometres, controller)
             label = f"`{summary['algorithm']}`, `{summary['strategy']}`"
-            yield [label, f"{kilometres} km", f"{seconds:.0f} s", f"{seconds / unit:.0f}"]
+            cost = f"{limited / seconds:.2f}" + " (too slow)" * (limited > MOST_COST * seconds)
+            yield [label, f"{kilometres} km", f"{seconds:.0f} s", f"{seconds / unit:.0f}", cost]
 
 
 def main(quick: bool) -> None:
     days = 20 if quick else 365
-    table(["Controller", "Range", f"{days} days", "Runs of `patrol`"], rows(days))
+    table(
+        ["Controller", "Range", f"{days} days", "Runs of `patrol`", "With limits / without"],
+        rows(days),
+    )

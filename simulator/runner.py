@@ -9,6 +9,7 @@ from typing import Any
 
 from placement.routing import TUNED
 from simulator.inputs.errors import InputError
+from simulator.results.metrics.flying import harsh_flight
 from simulator.results.metrics.result import Result
 from simulator.results.metrics.summary import summary_of
 from simulator.results.store import rows
@@ -22,6 +23,7 @@ from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
+from simulator.weather.grounding import harsh
 
 
 def run(
@@ -98,7 +100,7 @@ def _simulate(
     def finish(status: str) -> None:
         timings = {"wall_s": time.perf_counter() - started} | simulation.state.timings
         closing = {"status": status, "warnings": simulation.state.warnings, "timings": timings}
-        saved.save(summary_of(saved) | closing)
+        saved.save(summary_of(saved) | _harsh_flight(saved, scenario) | closing)
 
     with RunWriter(saved) as log:
         simulation = Simulation(scenario, log, progress)
@@ -111,6 +113,17 @@ def _simulate(
             with suppress(OSError):
                 finish("interrupted")
             raise
+
+
+def _harsh_flight(saved: RunFolder, scenario: Scenario) -> dict[str, Any]:
+    """The summary's entry for a verdict that rests on relays without limits in harsh weather."""
+    settings = scenario.settings
+    if settings.relays.limits or not (settings.target and settings.weather):
+        return {}
+    weather = scenario.conditions
+    kinds = harsh(weather, scenario.altitude, scenario.shear, settings.relays.speed)
+    shares = harsh_flight(saved, weather.times, kinds)
+    return {"harsh_flight": shares} if shares else {}
 
 
 def _result(saved: RunFolder) -> Result:

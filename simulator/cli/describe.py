@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from simulator.inputs.errors import listed
-from simulator.results.metrics.headlines import counted, duration, span
+from simulator.results.metrics.headlines import counted, duration, percent, span
+from simulator.scenario.assumptions import limits_in_words
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.model import Scenario
@@ -13,6 +14,7 @@ from simulator.scenario.reach import starts
 from simulator.studies.grid import Grid
 from simulator.terrain.keys import ALTITUDE
 from simulator.terrain.region import Box
+from simulator.weather.grounding import share_of
 
 if TYPE_CHECKING:
     from simulator.studies.paper import Cell
@@ -62,6 +64,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
     lines += _batteries(scenario)
+    lines += _limits(scenario)
     control = s.controller
     lines.append(
         ("controller", f"{control.algorithm}, {control.strategy}, every {_exactly(control.period)}")
@@ -122,6 +125,18 @@ def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
     reach = batteries.speed * max(batteries.endurance - batteries.acquisition_time, 0) / 2
     posts += f"\nwithin {reach:,.0f} m of a depot, or no relay could return"
     return [("batteries", times), ("depots", listed(depots, 4)), ("posts", posts)]
+
+
+def _limits(scenario: Scenario) -> list[tuple[str, str]]:
+    s = scenario.settings
+    if not s.relays.limits:
+        return []
+    spells = [spell for spell in scenario.groundings() if spell.end > s.warmup]
+    grounded = f"{percent(share_of(spells, s.warmup, s.duration))} of the time"
+    if causes := sorted({cause for spell in spells for cause in spell.causes}):
+        grounded += f", in {counted(len(spells), 'spell')}, by {', '.join(causes)}"
+    limits = f"at {scenario.altitude:g} m: {', '.join(limits_in_words(scenario))}"
+    return [("limits", limits), ("grounded", grounded)]
 
 
 def _mesh(scenario: Scenario) -> list[tuple[str, str]]:

@@ -15,6 +15,8 @@ def side_by_side(comparison: Comparison, scenario: Scenario) -> tuple[list[list[
     elsewhere = [f"under {name}" for name in others]
     table = [["algorithm", "unserved", "congestion", "/ baseline", *elsewhere, "time", "chains"]]
     notes = {"routing": f"Plans are made for routing: {own}, and rescored under the others."}
+    if comparison.is_grounded:
+        notes["grounded"] = "The weather passes relays.limits, so for now only the row none holds."
     for algorithm, timed in comparison.plans.items():
         plan, mark = timed.plan, ""
         if plan.unserved:

@@ -42,7 +42,7 @@ def grounding(state: State, spells: Iterable[Grounding], react: Callable[[], Non
     for start, end, causes in spells:
         for time, is_grounded in ((start, True), (end, False)):
             yield state.clock.at(time, Phase.CONDITIONS)
-            state.is_grounded = is_grounded
+            state.is_grounded, state.grounded_until = is_grounded, end
             if is_grounded:
                 state.entries.append(rows.Grounded(instant(start), instant(end), "+".join(causes)))
             react()

@@ -121,7 +121,7 @@ class State:
         self.decisions: list[str] = []
         """This instant's decisions, which the recorder writes at its end, as it does `moves`."""
         self.entries: list[rows.Row] = []
-        """Log rows from the rota and the weather, which the recorder writes at the end of the instant."""
+        """Log rows from the rota and the weather, which the recorder writes as the instant ends."""
         self.duties: dict[Body, str] = {}
         """What each relay that has a battery is doing."""
         self.is_mesh = False
@@ -130,6 +130,8 @@ class State:
         """The link costs that the last tick chose, without relays and with them."""
         self.is_grounded = False
         """Whether the weather keeps all relays from flying, and from carrying traffic."""
+        self.grounded_until = -math.inf
+        """The end of the latest spell in which the fleet is or was grounded."""
         self.warnings: dict[str, str] = {}
         self.timings: dict[str, float] = {"plans": 0, "planning_s": 0.0}
         """The number of plans, and the processor time that they took."""

@@ -13,7 +13,7 @@ def assumptions(scenario: Scenario) -> list[str]:
     """Two lines of assumptions: one on the network and one on the relays."""
     return [
         f"Assumes that {_ROUTINGS[scenario.routing.name]}, and that {_held_back(scenario)}.",
-        f"Assumes that relays {_weather()}, {_flight(scenario)}.",
+        f"Assumes that relays {_weather(scenario)}, {_flight(scenario)}.",
     ]
 
 
@@ -24,7 +24,25 @@ def _held_back(scenario: Scenario) -> str:
     return f"each node keeps {reserve} of its interfaces in reserve"
 
 
-def _weather() -> str:
+def limits_in_words(scenario: Scenario) -> list[str]:
+    """What each of the relays' limits asks of the weather."""
+    limits = scenario.settings.relays.limits
+    if limits is None:
+        return []
+    asked = [
+        limits.wind and f"wind up to {limits.wind:.3g} m/s",
+        limits.visibility and f"visibility from {limits.visibility:.0f} m",
+        f"a ceiling from {limits.ceiling or scenario.altitude:.0f} m",
+        limits.rain_mm_h is not None and f"rain up to {limits.rain_mm_h:g} mm/h",
+        limits.temperature and "{:g} to {:g} degrees C".format(*limits.temperature),
+        limits.icing and "no icing",
+    ]
+    return [words for words in asked if isinstance(words, str)]
+
+
+def _weather(scenario: Scenario) -> str:
+    if asked := limits_in_words(scenario):
+        return f"fly at {scenario.altitude:g} m in any weather with {', '.join(asked)}"
     return "fly in any wind, cloud and icing"
 
 

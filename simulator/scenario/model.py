@@ -13,7 +13,7 @@ import numpy as np
 from ruamel.yaml import YAML
 
 from placement import Planner, Terrain
-from placement.network import Backbone, Kept, Plane, Sight
+from placement.network import Backbone, Bools, Kept, Plane, Sight
 from placement.routing import ROUTINGS, Model
 from simulator.inputs.rates import RateUnits
 from simulator.mobility.base import MobilityModel, Track, anywhere
@@ -187,11 +187,14 @@ class Scenario:
             return self.spell.conditions
         return Conditions.of(weather.changes if weather else ())
 
-    def groundings(self) -> list[Grounding]:
-        """The spells in which the weather keeps the relays from flying."""
-        limits, weather = self.settings.relays.limits, self.conditions
-        passed = limits.passed(weather, self.altitude, self.shear) if limits else {}
-        return groundings(weather, passed, self.settings.duration)
+    def limits_passed(self, altitude: float | None = None) -> dict[str, Bools]:
+        """For each limit: whether each of the conditions passes it, at this altitude or our own."""
+        limits, altitude = self.settings.relays.limits, altitude or self.altitude
+        return limits.passed(self.conditions, altitude, self.shear) if limits else {}
+
+    def groundings(self, altitude: float | None = None) -> list[Grounding]:
+        """The spells in which the weather keeps relays from flying, at this altitude or our own."""
+        return groundings(self.conditions, self.limits_passed(altitude), self.settings.duration)
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:
         """Random numbers that depend on nothing but the seed, the purpose and the key."""

@@ -28,6 +28,7 @@ def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
         "figures": {name: result.summary[name] for name in names if name in result.summary},
         "warnings": result.summary["warnings"],
         "timings": result.summary["timings"],
+        "harsh_flight": result.summary.get("harsh_flight", {}),
         "mesh": "mesh" in result.summary,
         "reserve": settings.backbone.reserve,
         "duration_s": settings.duration,

@@ -55,7 +55,8 @@ class Comparison:
 
     def __init__(self, scenario: Scenario, at: float) -> None:
         self._scenario, self._at = scenario, at
-        self._network, self._demands, self.relays, self._present, _ = snapshot(scenario, at)
+        moment = snapshot(scenario, at)
+        self._network, self._demands, self.relays, self._present, self.is_grounded = moment
         self.offered = sum(self._demands.values())
         is_quick = len(scenario.nodes) <= MOST_FOR_A_MESH
         names = (
@@ -77,7 +78,8 @@ class Comparison:
     def title(self) -> str:
         name = self._scenario.settings.name
         when = f"{self._at:g} s" if self._at <= LONG else f"{self._at / DAY:.5g} days"
-        return f"{name} at t = {when}, with {headlines.counted(self.relays, 'relay')}"
+        fleet = headlines.counted(self.relays, "relay") + " (grounded)" * self.is_grounded
+        return f"{name} at t = {when}, with {fleet}"
 
     def unserved(self, plan: Plan) -> str:
         """The share of the offered demand that a plan leaves unserved, as a percentage."""

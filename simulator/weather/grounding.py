@@ -1,5 +1,6 @@
 """The weather that relays may fly in, and the spells in which they may not."""
 
+from collections.abc import Iterable
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from simulator.weather.conditions import Conditions
 
 ICING_VISIBILITY = 1000
 """The metres of visibility below which the air is wet enough to ice."""
+THREE_MILES = 3 * 1609.344
 _ROUNDING = 1e-9
 """A value that is a limit's own, but for the conversion of its unit, does not pass it."""
 
@@ -57,6 +59,17 @@ class Limits(Section):
         return passed
 
 
+def harsh(
+    weather: Conditions, altitude: float, shear: float, speed: float | None
+) -> dict[str, Bools]:
+    """For each kind of weather that few relays can or may fly in: whether each condition is so."""
+    return {
+        "visibility": weather.visibility < THREE_MILES * (1 - _ROUNDING),
+        "cloud": weather.ceiling < altitude * (1 - _ROUNDING),
+        "wind": weather.wind_at(altitude, shear) > (speed or np.inf) * (1 + _ROUNDING),
+    }
+
+
 class Grounding(NamedTuple):
     """An unbroken spell in which the fleet may not fly."""
 
@@ -64,6 +77,13 @@ class Grounding(NamedTuple):
     end: float
     causes: tuple[str, ...]
     """The limits that are passed at some time in the spell."""
+
+
+def share_of(spells: Iterable[Grounding], start: float, end: float) -> float:
+    """The share of the time from `start` to `end` that these spells cover."""
+    return sum(max(min(each.end, end) - max(each.start, start), 0) for each in spells) / (
+        end - start
+    )
 
 
 def groundings(weather: Conditions, passed: dict[str, Bools], duration: float) -> list[Grounding]:

@@ -12,7 +12,7 @@ from tests.oracles import mesh as audit_mesh
 from tests.oracles.batteries import Batteries
 from tests.oracles.kept import KeptLinks
 from tests.oracles.mesh import links_up, yielded
-from tests.oracles.plane import ever_reaches, failed, reaches
+from tests.oracles.plane import ever_reaches, failed, grounded, reaches
 from tests.oracles.roles import by_role
 from tests.oracles.service import check_availability
 from tests.oracles.terrain import DOUBT, Beams
@@ -100,6 +100,11 @@ def _check_relays(logs, settings):
                 assert length <= settings.relays.speed * (b[0] - a[0]) * (1 + 1e-9) + 1e-9
             if b[0] > a[0] and failed(logs, name, (a[0] + b[0]) / 2):
                 assert length < 1e-9
+            for spell in logs.grounded if not settings.relays.endurance else ():
+                is_during = max(a[0], spell["start_s"]) < min(b[0], spell["end_s"])
+                assert length < 1e-9 or not is_during, ("flies while grounded", name)
+    for row in logs.congestion:
+        assert not (row["relay_links"] and grounded(logs, row["time_s"])), "links while grounded"
 
 
 def _check_period(logs, settings, beams, decision, end):

@@ -15,6 +15,8 @@ def reaches(logs, path, a, b, slack):
     """Whether all hops work throughout [a, b). Distance is convex between the moments tried."""
     bends = {row[0] for body in path for row in logs.tracks[body]}
     bends |= {row["time_s"] for row in logs.range + logs.failures}
+    bends |= {row[edge] for row in logs.grounded for edge in ("start_s", "end_s")}
+    has_relay = any(body.lstrip("_").startswith("relay") for body in path)
     inside = [time for time in bends if a + 1e-9 < time < b]
     moments = [(time, False) for time in (a + 1e-9 * (b > a), *inside)]
     moments += [(time, True) for time in (*inside, b) if time > a]
@@ -24,9 +26,15 @@ def reaches(logs, path, a, b, slack):
         places = [along(logs.tracks[body], time, before) for body in path]
         if any(failed(logs, body, held) for body in path) or not all(p[2] for p in places):
             return False
+        if has_relay and grounded(logs, held):
+            return False
         if any(math.dist(p[:2], q[:2]) > most for p, q in pairwise(places)):
             return False
     return True
+
+
+def grounded(logs, time):
+    return any(row["start_s"] <= time < row["end_s"] for row in logs.grounded)
 
 
 def failed(logs, body, time):

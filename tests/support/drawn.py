@@ -86,7 +86,17 @@ class Draw:
             "controller": self.controller(),
             "target": pick(None, *({"availability": 0.5, "congestion": c} for c in (0.7, 3))),
         }
-        return {key: value for key, value in scenario.items() if value is not None}
+        scenario = {key: value for key, value in scenario.items() if value is not None}
+        return pick(dict, dict, self.with_limits)(scenario)
+
+    def with_limits(self, scenario):
+        """Its fog may ground the relays. Where it has no weather, a gale does."""
+        start, limits = self.pick(0, 20, 30, 41), {"visibility": self.pick(300, 1000)}
+        if "weather" not in scenario:
+            winds = (start, 20), (start + self.pick(2, 10, 30, 99), 0)
+            changes = [{"time": time, "visibility": 20000, "wind": wind} for time, wind in winds]
+            scenario, limits = scenario | {"weather": {"changes": changes}}, {"wind": 12}
+        return scenario | {"relays": scenario["relays"] | {"limits": limits}}
 
     def nodes(self):
         """Now and then all is still, so that ticks repeat."""
@@ -213,7 +223,7 @@ class Draw:
             nodes += [{"id": f"{end}{gap}", "position": [100 * gap, y]} for end, y in ends]
             window = pick({}, {"start": pick(10, 20, 40)}, {"end": pick(20, 40, 60)})
             traffic.append({"model": "constant", "demands": [[f"a{gap}", f"b{gap}", 1]], **window})
-        return {
+        scenario = {
             "duration": 120,
             "warmup": pick(0, 0, 33),
             "links": {"range": 10, "acquisition_time": pick(0, 0, 5)},
@@ -231,3 +241,4 @@ class Draw:
             "controller": self.controller(),
             "target": {"availability": 0.9},
         }
+        return pick(dict, self.with_limits)(scenario)

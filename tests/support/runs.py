@@ -20,7 +20,7 @@ from simulator.mobility.legs import from_zero
 
 COMMAND = [sys.executable, "-m", "simulator"]
 TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
-TEXT_COLUMNS |= {"leaving", "arriving", "duty"}
+TEXT_COLUMNS |= {"leaving", "arriving", "duty", "causes"}
 
 
 def relaysim(*arguments, code=0, **options):
@@ -70,6 +70,9 @@ class Logs:
         names = ["congestion", "links", "demands", "positions", "range", "failures"]
         if "batteries" in self.summary:
             names += ["batteries", "handovers", "duties"]
+        self.grounded = []
+        if "can_be_grounded" in self.summary:
+            names.append("grounded")
         for name in names:
             rows = read_csv(folder / f"{name}.csv")
             setattr(self, name, [{k: _value(k, cell) for k, cell in row.items()} for row in rows])

@@ -32,9 +32,13 @@ class Shortage:
         self._most_airframes = max(self._most_airframes, batteries.airframes_for(flights))
 
     def note(self) -> None:
-        """Record that a post is empty now, for want of a charged relay."""
-        if self._first is None and not self._state.is_grounded:
-            self._first = self._state.clock.time
+        """Record that a post is empty now, for want of a charged relay.
+
+        Until a cycle after a grounding, the weather may be to blame.
+        """
+        now = self._state.clock.time
+        if self._first is None and now >= self._state.grounded_until + self._batteries.cycle:
+            self._first = now
 
     def tell(self) -> None:
         """Give the warning, if a post stood empty."""

@@ -7,7 +7,7 @@ on which users' programs rely.
 import math
 from collections.abc import Sequence
 
-from simulator.results.metrics import days, relays, words
+from simulator.results.metrics import days, flying, relays, words
 from simulator.results.metrics.availability import available_share, outage_lengths
 from simulator.results.metrics.metric import (
     COUNT,
@@ -240,6 +240,13 @@ METRICS = [
         in_sweep=never,
     ),
     Metric("mean_hops", "Mean hops", of_trace=Weighted.mean_hops, applies=uses_costs),
+    Metric(
+        "grounded_share",
+        "Time grounded",
+        SHARE,
+        of_run=flying.grounded_share,
+        applies=lambda run: "can_be_grounded" in run.record,
+    ),
 ]
 
 FIRST_COLUMNS = tuple(metric.key for metric in METRICS[:10])

@@ -135,5 +135,8 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
     if cut := summary.get("ticks_cut_short"):
         found.append(f"The time limit cut {cut} of {counted(summary['ticks'], 'tick')} short.")
     if summary.get("availability") is not None:
+        from simulator.results.metrics.flying import caveat
+
         found += [_verdict(summary), *summary.get("assumes", ())]
+        found += caveat(summary.get("harsh_flight", {}))
     return found

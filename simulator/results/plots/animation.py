@@ -12,7 +12,7 @@ from PIL import Image
 from simulator.results.metrics import headlines
 from simulator.results.metrics.timeline import clock
 from simulator.results.plots.map import Scene, add_key, draw_scene, frame, node_states
-from simulator.results.plots.series import Lines, mark_partitions, mark_worse
+from simulator.results.plots.series import Lines, mark_grounded, mark_partitions, mark_worse
 from simulator.results.plots.shading import shading_of
 from simulator.results.plots.style import BLUE, GREY, styled
 from simulator.results.plots.times import set_time_axis
@@ -47,6 +47,7 @@ def _pictures(
     lines.draw(run, "baseline_", label="Without relays", color=GREY, linewidth=0.8)
     lines.draw(run, "", label="With relays", color=BLUE, linewidth=1.2)
     mark_worse(series, run, scale)
+    mark_grounded(series, run, scale)
     series.legend(loc="lower right", bbox_to_anchor=(1, 0.95), ncols=3)
     mark_partitions(series, [run], scale, lines.crowded)
     series.set(ylabel="Congestion", ylim=(0, None))

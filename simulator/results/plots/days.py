@@ -10,8 +10,9 @@ from matplotlib.patches import Patch
 
 from simulator.results.metrics import headlines
 from simulator.results.metrics.days import Day, are_crowded, days_of
+from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import summary_of
-from simulator.results.plots.style import DUTY_COLORS, add_title, figure
+from simulator.results.plots.style import DUTY_COLORS, SLATE, add_title, figure
 from simulator.results.plots.times import set_time_axis
 from simulator.results.store import rows
 from simulator.results.store.folder import RunFolder
@@ -38,11 +39,15 @@ def plot_days(run: RunFolder, path: Path) -> None:
                 axes.plot(times / scale, row + heights, color="black", linewidth=0.7)
         if shows_charge:
             marks.append(Line2D([], [], color="black", linewidth=0.7, label="Charge"))
+        if spells := groundings_of(run):
+            spans = [(start / scale, (end - start) / scale) for start, end, _ in spells]
+            marks.append(axes.broken_barh(spans, (-0.8, 0.3), color=SLATE, label="Grounded"))
         if warmup := summary["warmup_s"]:
             marks.append(axes.axvline(warmup / scale, c="black", ls=":", label="Warm-up ends"))
         every = len(days) // (MOST_LABELS + 1) + 1
         axes.set_yticks(range(0, len(days), every), list(days)[::every], fontsize=8)
-        axes.set(ylim=(max(len(days), 1) - 0.5, -0.5), title=headlines.batteries(summary))
+        axes.set(ylim=(max(len(days), 1) - 0.5, -0.9 if spells else -0.5))
+        axes.set(title=headlines.batteries(summary))
         axes.grid(False)
         shares = f"; each bar stacks the duties' shares of each 1/{BINS} of the run"
         set_time_axis(axes, [run], shares if crowded else "")

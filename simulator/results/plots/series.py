@@ -11,8 +11,19 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from simulator.results.metrics import headlines
+from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import binned, summary_of, unserved_share, worse
-from simulator.results.plots.style import BLUE, GREY, ORANGE, PURPLE, RED, add_title, figure, look
+from simulator.results.plots.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    SLATE,
+    add_title,
+    figure,
+    look,
+)
 from simulator.results.plots.times import set_time_axis
 from simulator.results.store import rows
 from simulator.results.store.folder import Floats, RunFolder
@@ -37,6 +48,7 @@ def plot_runs(runs: Sequence[RunFolder], path: Path) -> None:
             summary = summary_of(runs[0])
             lines.draw(runs[0], "", label="With relays", color=BLUE, linewidth=1.4)
             mark_worse(axes[0], runs[0], scale)
+            mark_grounded(axes[0], runs[0], scale)
             _mark_ticks(axes[0], runs[0], scale)
             _mark_failures(axes[0], runs[0], scale)
             add_title(drawing, headlines.title(summary))
@@ -128,6 +140,20 @@ def mark_worse(axes: Axes, run: RunFolder, scale: float) -> None:
             linewidth=0.6,
             zorder=1.5,
             label="Worse than without relays",
+        )
+
+
+def mark_grounded(axes: Axes, run: RunFolder, scale: float) -> None:
+    """Mark the spells in which the weather grounds the fleet, as a strip near the top."""
+    if spells := groundings_of(run):
+        axes.broken_barh(
+            [(start / scale, (end - start) / scale) for start, end, _ in spells],
+            (0.895, 0.025),
+            transform=axes.get_xaxis_transform(),
+            color=SLATE,
+            linewidth=0.3,
+            zorder=1.5,
+            label="Relays grounded",
         )
 
 

@@ -10,7 +10,7 @@ from simulator.results.metrics import headlines
 from simulator.results.metrics.metric import LOAD
 from simulator.results.plots.legends import Key
 from simulator.results.plots.means import Means
-from simulator.results.plots.series import Lines, mark_partitions
+from simulator.results.plots.series import Lines, mark_grounded, mark_partitions
 from simulator.results.plots.style import BLUE, GREY
 from simulator.results.plots.sweeps import draw_over_time, mark_targets
 from simulator.results.plots.times import set_time_axis
@@ -85,6 +85,7 @@ def _draw_run(axes: Axes, run: RunFolder, name: str) -> Key:
     lines.draw(run, "", label="With relays", color=BLUE)
     if name == "congestion":
         mark_partitions(axes, [run], scale, lines.crowded)
+    mark_grounded(axes, run, scale)
     set_time_axis(axes, [run])
     handles, labels = axes.get_legend_handles_labels()
     return Key(dict(zip(labels, handles, strict=True)))

@@ -25,6 +25,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = (
 )
 GREY = "#6b6b6b"
 PURPLE = "#AA3377"
+SLATE = "#33415c"
 """The colour of what a mesh costs: links that yield, and times that are worse than no relays."""
 DUTY_COLORS = dict(zip(DUTIES, (GREEN, SKY, "#F5D98B", "#E3E6EA", RED), strict=True))
 MARKERS = "os^DvP<X>p*h"

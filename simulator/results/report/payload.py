@@ -15,6 +15,7 @@ import numpy as np
 from placement.network import Floats, Ints
 from simulator.results.metrics import headlines, timeline
 from simulator.results.metrics.days import are_crowded
+from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import worse
 from simulator.results.plots.shading import shading_of
 from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
@@ -61,6 +62,7 @@ def payload(
         "trace": _trace(run, kept),
         "mesh": run.is_mesh,
         "worse": np.flatnonzero(worse(run)[kept]).tolist(),
+        "grounded": groundings_of(run),
         "limit": run.record.get("target", {}).get("congestion"),
         "ranges": [[time, round(metres, 1)] for time, metres in run.rows(rows.Range)],
         "ticks": history.ticks[:, 0].tolist() if len(history.ticks) <= MOST_TICKS else [],

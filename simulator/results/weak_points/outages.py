@@ -9,13 +9,14 @@ import numpy as np
 
 from placement.network import Floats, distances
 from simulator.results.metrics.availability import ROUNDING, Outage, available
+from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import unserved_share
 from simulator.results.replay.history import History
 from simulator.results.store import rows
 from simulator.results.weak_points.charge import Shortfalls
 
 WAIT, FLIGHT, NO_PLAN = "Waiting for a tick", "Flight and acquisition", "The plan missed the target"
-NO_CHARGE = "Waiting for a charged relay"
+NO_CHARGE, GROUNDED = "Waiting for a charged relay", "Grounded by the weather"
 MOST_NAMES = 3
 AT_A_DEPOT = 1e-3
 """The metres within which a relay counts as being at a depot."""
@@ -31,7 +32,7 @@ class Explained(NamedTuple):
     congestion: float
     causes: list[str]
     phases: dict[str, float]
-    """The outage's seconds, split among WAIT, FLIGHT, NO_PLAN and NO_CHARGE."""
+    """The outage's seconds, split among WAIT, FLIGHT, NO_PLAN, NO_CHARGE and GROUNDED."""
 
 
 class Inquiry:
@@ -54,6 +55,10 @@ class Inquiry:
             time: congestion <= most and not unserved
             for time, congestion, unserved in history.ticks.tolist()
         }
+        self._groundings = groundings_of(run) if run.record["relays"] else []
+        for spell in self._groundings:  # as it ends, relays take up the latest plan, as at a tick
+            latest = history.ticks[history.ticks[:, 0].searchsorted(spell.end, "right") - 1, 0]
+            self._plan_meets[spell.end] = self._plan_meets[latest]
         self._flights = _flights(history.replay.tracks[history.replay.nodes :], run.depots)
         self._handovers = list(run.rows(rows.Handover))
         self._shortfalls = Shortfalls(history.replay, history.ticks[:, 0])
@@ -65,11 +70,15 @@ class Inquiry:
         before = np.flatnonzero(self._available[: outage.row])  # it may begin in the warm-up
         first = int(before[-1]) + 1 if len(before) else 0
         manned = min(max(self._manned_again(first), outage.start), outage.end)
-        inside = ticks[(manned < ticks) & (ticks < outage.end)].tolist()
+        cuts = np.union1d(ticks, [time for spell in self._groundings for time in spell[:2]])
+        inside = cuts[(manned < cuts) & (cuts < outage.end)].tolist()
         phases: dict[str, float] = defaultdict(float, {NO_CHARGE: manned - outage.start})
         for start, end in pairwise([manned, *inside, outage.end]):
+            is_grounded = bool(self._grounded_by(start, end))
             for phase, seconds in self._phases(start, end):
-                phases[phase] += seconds
+                # With batteries, a plan may miss only because the grounded relays are charging.
+                is_out_anyway = phase == NO_PLAN and not self._run.has_batteries
+                phases[GROUNDED if is_grounded and not is_out_anyway else phase] += seconds
         relief = min(phases[WAIT], self._relief_flight(outage.end))
         phases[WAIT] -= relief
         phases[FLIGHT] += relief
@@ -81,6 +90,13 @@ class Inquiry:
             causes=self._causes(first) + self._setbacks(trace.time_s[first], outage.end),
             phases={phase: seconds for phase, seconds in phases.items() if seconds > 0},
         )
+
+    def _grounded_by(self, start: float, end: float) -> list[str]:
+        """The limits that are passed in the spells that hold at `start`, or begin before `end`."""
+        spells = (
+            s for s in self._groundings if start < s.end and (s.start <= start or s.start < end)
+        )
+        return sorted({cause for spell in spells for cause in spell.causes})
 
     def _manned_again(self, row: int) -> float:
         """When the want of charge ends that began an outage in this row; 0 if none did."""
@@ -106,9 +122,11 @@ class Inquiry:
 
     def _causes(self, row: int) -> list[str]:
         """The events that can do harm, of those in an outage's first instant, in words."""
-        if not row:
-            return ["From the start"]
         now, before = self._run.trace[row], self._run.trace[row - 1]
+        limits = self._grounded_by(now.time_s, now.time_s)
+        grounded = [f"Relays grounded by {', '.join(limits)}"] if limits else []
+        if not row:
+            return ["From the start", *grounded]
         happened, found = now.cause.split("+"), []
         if "weather" in happened:
             index = self._ranges[:, 0].searchsorted(now.time_s, side="right") - 1
@@ -119,16 +137,18 @@ class Inquiry:
             found.append(f"Failure of {_names(failed)}")
         if spent := self._turned_back(now.time_s):
             found.append(f"Low battery: {_names(spent)} left with no relief")
+        if any(spell.start == now.time_s for spell in self._groundings):
+            found, grounded = found + grounded, []
         if "presence" in happened:
             found.append("A node came or left")
         adds_to_overload = not now.unserved and now.offered > before.offered
         if "traffic" in happened and (adds_to_overload or not found):
             found.append("Traffic rose" if now.offered > before.offered else "Traffic shifted")
         if found:
-            return found
+            return found + grounded
         if "tick" in happened or not self._lost_links(now.time_s):
-            return ["The controller moved links or relays"]
-        return ["Motion broke a link"]
+            return ["The controller moved links or relays", *grounded]
+        return ["Motion broke a link", *grounded]
 
     def _setbacks(self, start: float, end: float) -> list[str]:
         """What else went wrong before an outage was over, in words."""
@@ -139,6 +159,9 @@ class Inquiry:
         failed = [f.id for f in self._failures if f.change == "fail" and start < f.time_s < end]
         if failed:
             found.append(f"Later, {_names(list(dict.fromkeys(failed)))} failed")
+        named = self._grounded_by(start, start)
+        if limits := [limit for limit in self._grounded_by(start, end) if limit not in named]:
+            found.append(f"Later, relays were grounded by {', '.join(limits)}")
         return found
 
     def _lost_links(self, time: float) -> Counter[tuple[int, ...]]:

@@ -31,6 +31,7 @@ def slips(
     yield from _of_heights(settings)
     yield from _of_meshes(settings)
     yield from _of_batteries(settings)
+    yield from _of_limits(settings)
     if not layers:
         yield ("traffic",), "there is none, so congestion is 0 throughout"
     for index, (layer, (_, model)) in enumerate(zip(settings.traffic, layers, strict=False)):
@@ -111,13 +112,38 @@ def _of_heights(settings: Settings) -> Iterator[Slip]:
     heights: dict[Key, float | None] = {
         ("links", "mast"): settings.links.mast,
         **{("nodes", index, "mast"): entry.mast for index, entry in enumerate(settings.nodes)},
-        ("relays", "altitude"): settings.relays.altitude,
+        ("relays", "altitude"): None
+        if _weather_has_heights(settings)
+        else settings.relays.altitude,
     }
     given = [key for key, height in heights.items() if height]
     if given and not settings.terrain:
         yield given[0], "heights play no part without terrain"
     if settings.terrain and settings.terrain.height_unit and not settings.terrain.elevation:
         yield ("terrain", "height_unit"), "is for an elevation file, so it plays no part"
+
+
+def _weather_has_heights(settings: Settings) -> bool:
+    """Whether the relays' altitude may decide what weather they are in."""
+    weather = settings.weather
+    if weather is None:
+        return False
+    is_typed = any(change.wind or change.ceiling for change in weather.changes)
+    return bool(settings.relays.limits or weather.file or is_typed)
+
+
+def _of_limits(settings: Settings) -> Iterator[Slip]:
+    limits, weather = settings.relays.limits, settings.weather
+    if limits and weather is None:
+        yield ("relays", "limits"), "has no effect without weather"
+    if not (limits and weather) or weather.file:
+        return
+    typed = {key for change in weather.changes for key in change.model_dump(exclude_none=True)}
+    typed |= {"wind"} if "gust" in typed else set()
+    for key, limit in limits:
+        needed = "temperature" if key == "icing" else key
+        if limit is not None and limit is not False and needed not in typed:
+            yield ("relays", "limits", key), f"has no effect, as no weather change gives {needed}"
 
 
 def _of_meshes(settings: Settings) -> Iterator[Slip]:

@@ -36,6 +36,8 @@ class Finding(NamedTuple):
     """The fewest relays that could join the hardest pair, where that is the trouble."""
     is_overloaded: bool = False
     """Whether the nodes' own traffic is more than all of their interfaces can carry."""
+    time: float = 0
+    """When it was found."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,8 @@ class Examiner:
 
     def examine(self, snapshot: Snapshot) -> list[Finding]:
         """The causes of an outage at one moment."""
-        network, demands, relays, present, _ = snapshot
-        key = network.key(), present.tobytes(), relays, *demands.items()
+        network, demands, relays, present, is_grounded = snapshot
+        key = network.key(), present.tobytes(), relays, is_grounded, *demands.items()
         if key not in self._known:
             moment = _Moment(
                 positions=network.positions,
@@ -89,9 +91,18 @@ class Examiner:
                 relays=relays,
                 fence=network.sight.fence,
             )
-            bounds = self._failed_ends(moment), self._overloaded(moment), self._out_of_reach(moment)
-            self._known[key] = [each for each in bounds if each] or self._by_planning(moment)
+            self._known[key] = self._causes(moment, is_grounded)
         return self._known[key]
+
+    def _causes(self, moment: _Moment, is_grounded: bool) -> list[Finding]:
+        """The causes with relays that may fly, and their grounding if they could be of use."""
+        hopeless = [each for each in (self._failed_ends(moment), self._overloaded(moment)) if each]
+        found = [*hopeless, *filter(None, [self._out_of_reach(moment)])] or self._by_planning(
+            moment
+        )
+        if not is_grounded or hopeless or self._meets(self._plan(replace(moment, relays=0))):
+            return found
+        return [Finding("grounded"), *(each for each in found if each.cause != "wait")]
 
     def _failed_ends(self, moment: _Moment) -> Finding | None:
         failed = {end for pair in moment.demands for end in pair if not moment.working[end]}

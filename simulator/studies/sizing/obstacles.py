@@ -15,6 +15,7 @@ from simulator.runner import unsaved_run
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators
+from simulator.studies.sizing import grounded
 from simulator.studies.sizing.causes import Examiner, Finding
 from simulator.studies.sizing.fleets import FleetSize, chooses_posts, with_fleet
 from simulator.studies.workers import fresh_copy
@@ -53,7 +54,8 @@ def _examine(scenario: Scenario, saved: RunFolder) -> list[Finding]:
         found = examiner.examine(snapshot)
         is_out_anyway = any(outage.start <= time < outage.end for outage in anyway)
         is_for_charge = found == [Finding("wait")] and ran_short and not is_out_anyway
-        findings += [Finding("charge")] if is_for_charge else found
+        found = [Finding("charge")] if is_for_charge else found
+        findings += [each._replace(time=time) for each in found]
     return findings
 
 
@@ -122,6 +124,8 @@ def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], name
                 f"Thick fog cuts the range to as little as {least:,.0f} m, too short for "
                 f"{fleet}{where}. {more} fibre or a radio backup with backbone.keep."
             )
+        case "grounded":
+            return grounded.advice(scenario, [finding.time for finding in findings])
         case "charge":
             return (
                 f"Too few relays are charged to keep the posts manned, with {tried.relays} in all. "

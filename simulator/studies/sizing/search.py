@@ -8,6 +8,7 @@ from typing import Any
 from simulator.inputs import limits
 from simulator.inputs.errors import InputError
 from simulator.results.metrics.availability import reaches
+from simulator.results.metrics.flying import caveat
 from simulator.results.metrics.tables import aligned
 from simulator.results.store.files import sole_writer, write_record
 from simulator.results.store.provenance import Provenance
@@ -65,6 +66,7 @@ def size(
 
 def _result(scenario: Scenario, target: Target, study: Study) -> SizeResult:
     best, listed = best_of(study.trials), best_by_count(study.trials)
+    harsh_flight = {kind: total / best.runs for kind, total in best.harsh_flight.items()}
     return SizeResult(
         relays=best.fleet.relays if best.meets else None,
         tried=[trial.row() for trial in listed],
@@ -73,7 +75,7 @@ def _result(scenario: Scenario, target: Target, study: Study) -> SizeResult:
         target=target.model_dump(),
         replications=best.runs,
         posts=best.fleet.posts if best.meets else None,
-        assumes=assumptions(scenario),
+        assumes=assumptions(scenario) + caveat(harsh_flight),
         outages=[trial.outages() for trial in listed],
         without_reserve=study.unreserved.row() if study.unreserved else None,
     )

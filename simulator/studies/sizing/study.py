@@ -113,7 +113,9 @@ class Study:
                 return True
             if (key := point.key(trial.runs)) not in results:
                 return False
-            trial.figures.append(_sound(results[key], trial)["figures"])
+            result = _sound(results[key], trial)
+            trial.figures.append(result["figures"])
+            trial.harsh_flight.update(result.get("harsh_flight", {}))
             if trial.is_settled:
                 self._move_on()
                 if trial.runs < point.ordered:

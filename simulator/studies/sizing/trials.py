@@ -1,5 +1,6 @@
 """The runs with one fleet, and whether they show that it meets the target."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from itertools import groupby
 from statistics import fmean, median
@@ -20,6 +21,8 @@ class Trial:
     replications: Replications
     figures: list[dict[str, Any]] = field(default_factory=list)
     """Each run's summary."""
+    harsh_flight: Counter[str] = field(default_factory=Counter)
+    """The sum of the runs' shares under that key of their summaries."""
 
     @property
     def runs(self) -> int:

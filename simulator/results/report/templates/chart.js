@@ -50,6 +50,8 @@ const chart = (() => {
     for (const tick of data.ticks) context.fillRect(toX(tick), split + 2, 0.7, 4);
     context.fillStyle = PURPLE;
     for (const i of data.worse) context.fillRect(toX(times[i]), 22, Math.max(1, toX(times[i + 1] ?? times[i]) - toX(times[i])), 6);
+    context.fillStyle = SLATE;
+    for (const [start, end] of data.grounded) context.fillRect(toX(start), 29, Math.max(0.5, toX(end) - toX(start)), 6);
     drawTimeAxis(context, toX, width, height);
   }
 

@@ -1,7 +1,7 @@
 // The run at any time: positions, links, loads and figures.
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
-const INK = "#1c2530", GREY = "#6b6b6b", BLUE = "#0072b2", GREEN = "#009e73", RED = "#d55e00", PURPLE = "#aa3377";
+const INK = "#1c2530", GREY = "#6b6b6b", BLUE = "#0072b2", GREEN = "#009e73", RED = "#d55e00", PURPLE = "#aa3377", SLATE = "#33415c";
 const number = (value) => value.toPrecision(3);
 const percent = (share) => (share > 0 && share < 0.0005 ? "<0.1" : (100 * share).toFixed(1)) + "%";
 const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
@@ -88,7 +88,8 @@ function figuresAt(time) {
   const line = (name, unserved, congestion) =>
     `${name}: ${percent(unserved / offered)} unserved, congestion ${number(congestion)}` +
     (unserved ? " (served demand only)" : "");
-  return line("With relays", trace.unserved[i], trace.congestion[i]) + (worseRows.has(i) ? ": worse" : "") + "\n" +
+  const spell = data.grounded.find(([start, end]) => start <= time && time < end);
+  return line(spell ? `Relays grounded (${spell[2].join(", ")})` : "With relays", trace.unserved[i], trace.congestion[i]) + (worseRows.has(i) ? ": worse" : "") + "\n" +
     line("Without", trace.baseline_unserved[i], trace.baseline_congestion[i]) +
     (time >= trace.until?.[i] ? `; both as of ${clock(trace.time_s[i])}` : "");
 }
