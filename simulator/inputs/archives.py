@@ -13,8 +13,8 @@ from simulator.inputs.errors import BadValue, listed, quoted
 SIGNATURE = b"PK\x03\x04"
 WORKBOOK = "xl/workbook.xml"
 _PAPERS = re.compile(
-    r"(?i)(^|/)(read_?me|licen[cs]e|copying|copyright|citation|terms|changelog|metadata|datapackage)"
-    r"[^/]*$|\.(pdf|html?|md|rst|docx?|rtf|png|jpe?g|qmd|md5|sha256)$"
+    r"(?i)(^|/)(read_?me|licen[cs]e|copying|copyright|citation|terms|changelog|metadat(a|en)"
+    r"|datapackage)[^/]*$|\.(pdf|html?|md|rst|docx?|rtf|png|jpe?g|qmd|md5|sha256)$"
 )
 """The members that come with data, and are none."""
 

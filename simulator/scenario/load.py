@@ -101,13 +101,13 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         layers = _layers(settings, numbers, rates, cache)
         layers += [(Window(), layer) for layer in code.traffic]
         fixed_links, kept = listed_links(settings, nodes, numbers)
-        spell = _spell(settings, cache)
+        spell, of_weather = _spell(settings, frame, cache)
         depots = list_depots(settings, frame, nodes, numbers)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
     settings = settings.model_copy(update={"supplied": parts_in_use(settings, code)})
     warnings = [*review.warnings, *slips(settings, review.dates, nodes, layers)]
-    warnings += spell.notices if spell else ()
+    warnings += of_weather
     if typed_unit:
         taken = f"{settings.links.capacity:g} {typed_unit}"
         warnings.append((("links", "capacity"), f"has no unit, so it is taken as {taken}"))
@@ -210,18 +210,25 @@ def _check_events(settings: Settings) -> None:
     limits.EVENTS.check(sum(rates.values()) * settings.duration, *busiest)
 
 
-def _spell(settings: Settings, cache: Cache) -> "Spell | None":
+def _spell(
+    settings: Settings, frame: Frame, cache: Cache
+) -> tuple["Spell | None", list[tuple[Key, str]]]:
+    """The weather that a record gives the run, if there is one, and the notices about it."""
     keys = settings.weather
     if not keys or not keys.file:
-        return None
+        return None, []
+    from simulator.weather.records.answers import notices_of_limits
     from simulator.weather.records.reports import read_reports
     from simulator.weather.records.spell import spell_of
 
-    source = keys.model_copy(update=dict.fromkeys(("start", "station", "contrast", "budget")))
-    run = keys, settings.duration, settings.links.range
+    of_run = ("start", "station", "contrast", "budget", "night", "shear")
+    source = keys.model_copy(update=dict.fromkeys(of_run))
+    run = keys, settings.duration, settings.links.range, frame.origin
     with under("weather"):
         reports = cache.once(source, read_reports, keys)
-        return cache.once(run, spell_of, reports, *run)
+        spell = cache.once(run, spell_of, reports, *run)
+    asked = settings.relays.limits
+    return spell, [*spell.notices, *(notices_of_limits(spell, asked) if asked else ())]
 
 
 def _date_of_traces(frame: Frame) -> datetime | None:

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
-from typing import Annotated, Self
+from statistics import NormalDist
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
@@ -24,12 +25,26 @@ from simulator.inputs.fields import (
     rule,
 )
 from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
+from simulator.weather.units import unit_of
 
 KIM_CONTRAST = 0.02
 INSTRUMENT_CONTRAST = 0.05
+OUTAGE = 0.001
+UNIT_KEYS = ("visibility_unit", "wind_unit", "ceiling_unit", "temperature_unit", "rain_unit")
 _SPELLINGS = {"sm": "mi", "statutemile": "mi", "statutemiles": "mi", "nauticalmiles": "nmi"}
 Bearing = Annotated[Number, rule(lambda value: 0 <= value <= 360, "must be from 0 to 360 degrees")]
 Shear = Annotated[Number, rule(lambda value: 0 <= value <= 1, "must be from 0 to 1, such as 0.143")]
+
+
+def _share(value: object) -> float:
+    share = values.share(value)
+    if not 0 < share < 1:
+        raise BadValue(f"expected a share such as 5% or 0.05, got {quoted(value)}")
+    return share
+
+
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+_Share = Annotated[float, BeforeValidator(_share), _NUMBER_OR_TEXT]
 
 
 class Budget(Section):
@@ -40,6 +55,38 @@ class Budget(Section):
     divergence_mrad: Positive = 2.0
     aperture_m: Length = 0.1
     wavelength_nm: Positive = 1550.0
+    cn2: Annotated[Amount, rule(lambda c: c <= 1e-10, "must be at most 1e-10")] | None = None
+    """The strength of turbulence in m^(-2/3), such as 1e-14."""
+    jitter_mrad: Amount | None = None
+    """The standard deviation of the pointing error about each axis."""
+    outage: Annotated[_Share, rule(lambda p: p <= 0.5, "must be at most 50%")] | None = None
+    """The share of time for which each of these two may fade a link out; 0.1% by default."""
+
+    @model_validator(mode="after")
+    def _leaves_a_margin(self) -> Self:
+        if (fade := self.fade(1e-6)) >= self.margin_db and self.jitter_mrad:
+            message = f"costs {fade:.3g} dB, which is all of margin_db; widen divergence_mrad"
+            raise BadValue(message, "jitter_mrad")
+        return self
+
+    def fade(self, metres: float) -> float:
+        """The dB that turbulence and pointing take from a path, for all but `outage` of the time.
+
+        Turbulence is after Andrews and Phillips (2005), for a spherical wave that an aperture
+        averages, and log-normal. Pointing is after Farid and Hranilovic (2007).
+        """
+        outage = self.outage or OUTAGE
+        wander = 4 * (self.jitter_mrad or 0) / self.divergence_mrad
+        pointing = -10 * math.log10(outage) * wander**2
+        if not self.cn2:
+            return pointing
+        k = 2 * math.pi / (self.wavelength_nm * 1e-9)
+        rytov = 0.4 * 1.23 * self.cn2 * k ** (7 / 6) * metres ** (11 / 6)
+        d, strong = k * self.aperture_m**2 / (4 * metres), rytov**1.2
+        large = 0.49 * rytov / (1 + 0.18 * d + 0.56 * strong) ** (7 / 6)
+        small = 0.51 * rytov * (1 + 0.69 * strong) ** (-5 / 6) / (1 + 0.9 * d + 0.62 * d * strong)
+        depth = (large + small) / 2 - NormalDist().inv_cdf(outage) * math.sqrt(large + small)
+        return pointing + 10 / math.log(10) * depth
 
     def attenuation(self, visibility: float, rain_mm_h: float) -> float:
         """The loss in dB/km, with fog after Kim, McArthur and Korevaar (2001).
@@ -56,7 +103,8 @@ class Budget(Section):
 
         def works(metres: float) -> bool:
             spread = max(1, self.divergence_mrad * metres / 1000 / self.aperture_m)
-            return 20 * math.log10(spread) + attenuation * metres / 1000 <= self.margin_db
+            loss = 20 * math.log10(spread) + attenuation * metres / 1000
+            return loss + self.fade(metres) <= self.margin_db
 
         near, far = (most, most) if works(most) else (0.0, most)
         while near < (middle := (near + far) / 2) < far:
@@ -120,21 +168,17 @@ def _unit(value: object) -> str:
     raise BadValue(f"expected mi (statute miles), km, m, ft or nmi, got {quoted(value)}")
 
 
-def _contrast(value: object) -> float:
-    share = values.share(value)
-    if not 0 < share < 1:
-        raise BadValue(f"expected a share such as 5% or 0.05, got {quoted(value)}")
-    return share
-
-
-_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
-
-
 class WeatherRoles(Roles):
     """Which column has which role, by heading or by number from 1."""
 
     visibility: ColumnName | None = None
     station: ColumnName | None = None
+    wind: ColumnName | None = None
+    wind_from: ColumnName | None = None
+    gust: ColumnName | None = None
+    ceiling: ColumnName | None = None
+    temperature: ColumnName | None = None
+    rain: ColumnName | None = None
 
 
 class Weather(TableKeys):
@@ -149,7 +193,17 @@ class Weather(TableKeys):
     columns: WeatherRoles | None = None
     visibility_unit: Annotated[str, BeforeValidator(_unit)] | None = None
     """The unit of the file's visibility, where its heading names none."""
-    contrast: Annotated[float, BeforeValidator(_contrast), _NUMBER_OR_TEXT] | None = None
+    wind_unit: Annotated[str, unit_of("wind")] | None = None
+    """The unit of the file's wind and gusts, where its heading names none."""
+    ceiling_unit: Annotated[str, unit_of("ceiling")] | None = None
+    """The unit of the file's ceiling, where its heading names none."""
+    temperature_unit: Annotated[str, unit_of("temperature")] | None = None
+    """The unit of the file's temperature, where its heading names none."""
+    rain_unit: Annotated[str, unit_of("rain")] | None = None
+    """The unit of the file's rain in an hour, where its heading names none."""
+    night: Literal["lamps", "as_reported"] | None = None
+    """Whether reports after dark tell how far a lamp is seen, and are converted."""
+    contrast: _Share | None = None
     """The contrast at which visibility is given: by default 5% for a file, and 2% for changes."""
     shear: Shear | None = None
     """The exponent by which wind grows with height; 1/7 by default."""
@@ -161,7 +215,7 @@ class Weather(TableKeys):
         if self.file and self.changes:
             message = "cannot go with file, whose visibility already includes fog and rain"
             raise BadValue(f"{message}; keep one of the two", "changes")
-        of_files = [key for key in ("start", "station", "visibility_unit") if getattr(self, key)]
+        of_files = [key for key in ("start", "station", "night", *UNIT_KEYS) if getattr(self, key)]
         if not self.file and (stray := of_files + self.table_keys()):
             raise BadValue("is for a record, but weather has no file", stray[0])
         return self

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted, suggestion
 from simulator.inputs.fields import Name, Positive, Section, one_of, rule
+from simulator.inputs.table.time.zones import OFFSET
 
 TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
 
@@ -35,11 +36,15 @@ def _pattern(text: str) -> str:
 
 
 def _zone(text: str) -> str:
+    if OFFSET.fullmatch(text.upper()):
+        return text
     try:
         ZoneInfo(text)
     except (KeyError, ValueError, OSError):
         hint = suggestion(text, sorted(available_timezones()))
-        hint = hint if hint.startswith("did") else "use a name such as Europe/Berlin or UTC"
+        hint = (
+            hint if hint.startswith("did") else "use a name such as Europe/Berlin or UTC, or -05:00"
+        )
         raise BadValue(f"unknown time zone {quoted(text)}; {hint}") from None
     return text
 
@@ -108,7 +113,7 @@ class TableKeys(Section):
     time_format: Annotated[Name, AfterValidator(_pattern)] | None = None
     """The strptime pattern of the times, such as "%d/%m/%Y %H:%M"."""
     time_zone: Annotated[Name, AfterValidator(_zone)] | None = None
-    """The time zone of dates that state none: an IANA name, such as Europe/Berlin."""
+    """The time zone of dates that state none: a name such as Europe/Berlin, or -05:00."""
 
     def table_keys(self) -> list[str]:
         """The names of the keys for tables that this section sets."""

@@ -17,6 +17,7 @@ from simulator.studies.resume.code import OPENS_FILES, UNKNOWN, digests
 from simulator.traffic.files.layer import Schedule
 
 _CODE = "-code-"
+_WEATHER = "-weather"
 _PYTHON = "version of Python"
 _MOST_NAMED = 5
 
@@ -27,9 +28,10 @@ class Fingerprint:
     def __init__(self, keys: Sequence[str], scenarios: Sequence[Scenario]) -> None:
         self._data = _digest_of_data(keys, scenarios)
         self._suffix = "-steady" if _uses_manhattan(scenarios) else ""
+        self._misread = sorted({c for s in scenarios if s.spell for c in s.spell.corrections})
         self.code = _digests_of_code(scenarios)
         """A digest of each part of the user's code that the runs reach."""
-        self.text = self._data + self._suffix
+        self.text = self._data + self._suffix + _WEATHER * bool(self._misread)
         if unknown := _unknown(self.code):
             logging.getLogger("relaysim").warning(f"these runs cannot be resumed: {unknown}")
             self.text += _CODE + uuid.uuid4().hex
@@ -39,7 +41,10 @@ class Fingerprint:
     def outdated(self) -> dict[str, str]:
         """The fingerprints from before a correction, each with what was wrong then."""
         fault = "manhattan nodes did not start in their steady state"
-        return {self._data: fault} if self._suffix else {}
+        faults = {self._data: fault} if self._suffix else {}
+        if self._misread:
+            faults[self.text.replace(_WEATHER, "")] = " and ".join(self._misread)
+        return faults
 
 
 def change_of_code(saved: Mapping[str, Any], record: Mapping[str, Any]) -> str | None:

@@ -1,4 +1,4 @@
-"""One station's record of visibility, in order of time."""
+"""One station's record of the weather, in order of time."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from simulator.inputs.errors import BadValue, listed, quoted, suggestion
 from simulator.inputs.table.column import Bools, Floats
 from simulator.inputs.table.time.dates import DAY
 from simulator.inputs.table.time.zones import HOUR
-from simulator.weather.records.reports import Reports
+from simulator.weather.records.rows import Reports
+from simulator.weather.records.visibility import LEAST
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MOST_CORRECTED = 0.25
@@ -30,6 +31,10 @@ class Record:
     corrected: Floats
     """The times that have reports which disagree."""
     dated: bool
+    others: dict[str, tuple[Floats, Floats]]
+    """The times and values of each other quantity that has any. Only a gust may be NaN."""
+    zero: float | None
+    """The metres that a reported 0 counts as, if the station's steps are finer than `LEAST`."""
 
     @property
     def interval(self) -> float:
@@ -60,6 +65,9 @@ def record_of(reports: Reports, station: str | None) -> Record:
         raise BadValue("none of its reports has a visibility", "station" if station else "file")
     order = np.argsort(reports.times[valued], kind="stable")
     times, metres = reports.times[valued][order], reports.metres[valued][order]
+    finest = float(metres[metres > 0].min(initial=LEAST))
+    zero = finest if finest < 0.9 * LEAST and not metres.all() else None  # 0.06 mile is 1/16
+    metres = np.where(metres == 0, zero or LEAST, metres)
     is_last = np.diff(times, append=np.inf) > 0
     next_disagrees = ~is_last[:-1] & (np.diff(metres) != 0)
     corrected = np.unique(times[:-1][next_disagrees])
@@ -76,7 +84,27 @@ def record_of(reports: Reports, station: str | None) -> Record:
         missing=int(timed.sum() - valued.sum()),
         corrected=corrected,
         dated=reports.dated,
+        others={
+            name: _series(reports, name, timed)
+            for name, values in reports.others.items()
+            if not np.isnan(values[timed]).all()
+        },
+        zero=zero,
     )
+
+
+def _series(reports: Reports, name: str, rows: Bools) -> tuple[Floats, Floats]:
+    """A quantity's times and values. A report without a gust ends the last one."""
+    values = reports.others[name]
+    has_value = ~np.isnan(values)
+    if name == "gust":
+        has_value |= ~np.isnan(reports.others.get("wind", values))
+    else:
+        rows = rows & has_value
+    order = np.lexsort((has_value[rows], reports.times[rows]))
+    times = reports.times[rows][order]
+    is_last = np.diff(times, append=np.inf) > 0
+    return times[is_last], values[rows][order][is_last]
 
 
 def span(seconds: float) -> str:

@@ -4,8 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import numbers
@@ -15,7 +13,7 @@ from simulator.weather.keys import length_unit
 
 MILE = 1609.344
 LEAST = MILE / 16
-"""What a reported 0 counts as: the lowest step of an airport's scale."""
+"""What a reported 0 counts as: the lowest step of an airport's scale, if none is lower."""
 FARTHEST = 500_000
 """The greatest visibility in metres. Pure air scatters too much light to see farther."""
 
@@ -25,13 +23,22 @@ _ASIDES = frozenset(
     "unit units".split()
 )
 """Words of a column that is about the visibility, or is another kind of it."""
-_MISSING = re.compile(r"(MM?|mq|/+|\*+|(?i:missing)|(-99+|99999+)([.,]0*)?)( [A-Za-z ]+)?")
+_LESSER = frozenset({"indicateur", "indicator", "type", "id", "uncert"})
+"""Words that rule a column out only where another could be the visibility."""
+_SERVICES = {"hvis": None, "hourlyvisibility": None, "vvv": "m"}
+"""The headings of TMY3, NOAA's LCD and the German weather service, with any unit they imply."""
+MISSING = re.compile(r"(MM?|mq|/+|\*+|---|(?i:missing)|(-99+|-9900|99999+)([.,]0*)?)( [A-Za-z ]+)?")
 _MISSING_IN = {"mi": 999.9, "nmi": 99.0}
 """What NOAA's daily summaries and its buoys write for a missing value."""
 _ISD = re.compile(r"(?P<metres>[0-9]{6}),(?P<quality>\w),[NV9],\w")
 """NOAA's Integrated Surface Database, in which the qualities 3 and 7 mean erroneous."""
-_FLAGS = re.compile(r"(?<=[0-9])(Vs?|s)$")
-"""The flags for variable and suspect values in NOAA's Local Climatological Data."""
+_FLAGS = re.compile(
+    r"(?<=[0-9])(Vs?|s| ?NDV)$|(?i:^(less|more|greater) than | (and|or) (more|less|above|over)$)"
+)
+"""NOAA's flags for variable and suspect, METAR's for no direction, and bounds in words."""
+RUN_TOGETHER = re.compile(r"(?<![0-9] )\b([1-9])(1/2|[13]/4|[1357]/8)")
+"""A fraction such as 11/2, which is 1 1/2 without its space."""
+_STEPS = re.compile(r"(10+|0\.0*1) ?(\w+)")
 _REPORT = re.compile(r"[<>≤≥MP]?=?\s*(?P<amount>.*[0-9])\s*\+?\s*(?P<unit>[A-Za-z ]*)")
 _FRACTION = re.compile(r"(?:([0-9]{1,2}) +)?([0-9]{1,2})/(2|4|8|16)")
 
@@ -41,14 +48,50 @@ def is_visibility(heading: Heading) -> bool:
     return any(map(_WORDS.fullmatch, words)) and _ASIDES.isdisjoint(_words(heading.text))
 
 
+def is_of_a_service(heading: Heading) -> bool:
+    """Whether a heading is one service's own for the visibility."""
+    return heading.spellings()[1] in _SERVICES
+
+
+def candidates(free: Sequence[Column]) -> list[Column]:
+    """The columns that could be the visibility."""
+    found = [column for column in free if is_visibility(column.heading)]
+    plain = [column for column in found if _LESSER.isdisjoint(_words(column.heading.text))]
+    return plain or found or [column for column in free if is_of_a_service(column.heading)]
+
+
+def doubt_of_unit(column: Column, unit: str | None) -> str | None:
+    """A notice if the column's numbers do not look like distances in this unit."""
+    if column.heading.spellings()[0] == "vv" and all(
+        re.fullmatch("[0-9]{1,2}", cell) for cell in column.sample
+    ):
+        return (
+            f"{column} may hold the SYNOP code, in which 04 is 400 m and 70 is 20 km, but is "
+            f"read as a distance in {unit}; if it is the code, convert it first"
+        )
+    if unit and metres_in(unit) == MILE and {"16.093", "16.09"} & set(column.sample):
+        return f"{column} has 16.09, which is 10 miles in km; check visibility_unit, which is mi"
+    return None
+
+
+def metres_in(unit: str) -> float:
+    """The metres in a unit, which may be a step such as `10 m`."""
+    count, _, name = unit.rpartition(" ")
+    return float(count or 1) * float(values.unit_factor(name, "length"))
+
+
 def heading_unit(heading: Heading) -> str | None:
     """The unit that a heading such as `Visibility (km)` or `vis_m` names, or None.
 
     The Mesonet's `vsby` is in statute miles.
     """
     words = _words(heading.name)
+    if (steps := _STEPS.fullmatch(heading.note)) and length_unit(steps[2]):
+        return f"{steps[1]} {length_unit(steps[2])}"
     if heading.note:
         return length_unit(heading.note)
+    if is_of_a_service(heading) and (unit := _SERVICES[heading.spellings()[1]]):
+        return unit
     if words == ["vsby"]:
         return "mi"
     if len(words) < 2 or words[-2].isdigit():  # steps of 100 m are not metres
@@ -68,13 +111,12 @@ def with_units(column: Column, free: Sequence[Column]) -> Column:
 
 def in_metres(column: Column, unit: str | None, mark: str | None) -> Floats:
     """A column's visibility in metres, NaN where missing. A cell's unit goes before `unit`."""
-    metres = column.read(lambda cell: _metres(cell, unit, mark, column))
-    return np.where(metres == 0, LEAST, metres)
+    return column.read(lambda cell: _metres(cell, unit, mark, column))
 
 
 def _metres(cell: str, unit: str | None, mark: str | None, column: Column) -> float:
     """A cell's visibility in metres. A bound, such as M1/4 or >10, is used as it stands."""
-    if cell in BLANKS or _MISSING.fullmatch(cell):
+    if cell in BLANKS or MISSING.fullmatch(cell):
         return math.nan
     if cell.upper() == "CAVOK":
         return 9999
@@ -92,7 +134,7 @@ def _metres(cell: str, unit: str | None, mark: str | None, column: Column) -> fl
         return math.nan
     if amount < 0:
         raise BadValue(f"the visibility {quoted(cell)} is negative; write M for a missing one")
-    metres = amount * float(values.unit_factor(unit, "length"))
+    metres = amount * metres_in(unit)
     if metres > FARTHEST:
         raise BadValue(
             f"a visibility of {amount:g} {unit} is farther than any air allows; "
@@ -102,7 +144,7 @@ def _metres(cell: str, unit: str | None, mark: str | None, column: Column) -> fl
 
 
 def _amount(text: str, mark: str | None) -> float:
-    if fraction := _FRACTION.fullmatch(text):
+    if fraction := _FRACTION.fullmatch(RUN_TOGETHER.sub(r"\1 \2", text)):
         return int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
     return numbers.number(text, mark)
 

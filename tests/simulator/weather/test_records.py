@@ -36,7 +36,7 @@ TWO = hourly(1, 1, 1, 1, header="station,valid,vsby", lead="SEA,") + hourly(
 @pytest.fixture
 def read(write):
     def read(text, overrides=None, **keys):
-        weather = {"file": str(write("record.csv", text)), **keys}
+        weather = {"file": str(write("record.csv", text)), "night": "as_reported", **keys}
         return load_scenario(PAIR | {"weather": weather}, overrides)
 
     return read
@@ -99,6 +99,14 @@ def test_a_run_drops_the_link_and_its_saved_scenario_runs_again(write, tmp_path)
         ("visibility_nautical_miles", "1", 1852),
         ("visibilityMeters", "800", 800),
         ("visibility", "800 m", 800),
+        ("vis (100 m)", "8", 800),
+        ("Visibility (10m)", "80", 800),
+        ("V_VV", "800", 800),
+        ("vis_m", "0800NDV", 800),
+        ("vis_km", "less than 0.1", 100),
+        ("vis_km", "10.0 and more", 10_000),
+        ("vsby", "13/4SM", 1.75 * MILE),
+        ("vsby", "11/16", 11 / 16 * MILE),
     ],
 )
 def test_units_and_spellings(read, heading, cell, metres):
@@ -215,7 +223,7 @@ def test_no_warning_of_a_gap_outside_the_run_or_of_a_scale_that_goes_on(read):
     ("text", "keys", "words"),
     [
         (hourly(1, 2, 3, 4, header="time,visib"), {}, "names no unit; set visibility_unit"),
-        (hourly(1, 2, 3, 4, header="time,vis (100 m)"), {}, "visibility_unit"),
+        (hourly(1, 2, 3, 4, header="time,vis (2 m)"), {}, "visibility_unit"),
         (hourly(1, 2, 3, 4, header="time,vis_100m"), {}, "visibility_unit"),
         (hourly(1, 2, 3, 4, header="time,fog"), {}, "columns: {visibility: HEADING}"),
         (hourly("1,1", header="time,vis_min_m,vis_max_m"), {}, "could be the visibility"),

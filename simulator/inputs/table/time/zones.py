@@ -19,7 +19,7 @@ _HOURS_EAST = {
     **{"AKST": -9, "AKDT": -8, "HST": -10, "MSK": 3, "IST": 5.5, "JST": 9, "KST": 9, "SGT": 8},
     **{"AWST": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s?([+-]?)([01]?[0-9]|2[0-3])(?::?([0-5][0-9]))?")
+OFFSET = re.compile(r"(?:UTC|GMT)?\s?([+-]?)([01]?[0-9]|2[0-3])(?::?([0-5][0-9]))?")
 _WITH_SUMMER_TIME = (
     *("Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York"),
     *("America/Santiago", "America/Sao_Paulo", "Australia/Sydney", "Pacific/Auckland"),
@@ -32,7 +32,7 @@ _STEP = 900
 @lru_cache(maxsize=1024)
 def zone_named(text: str) -> float | ZoneInfo | None:
     """The zone that a text names: seconds east of Greenwich, a zone with rules, or None."""
-    if found := _OFFSET.fullmatch(text.upper()):
+    if found := OFFSET.fullmatch(text.upper()):
         size = int(found[2]) * HOUR + int(found[3] or 0) * 60
         return -size if found[1] == "-" else size
     if text.upper() in _HOURS_EAST:
