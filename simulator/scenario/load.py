@@ -223,7 +223,8 @@ def _spell(
 
     of_run = ("start", "station", "contrast", "budget", "night", "shear")
     source = keys.model_copy(update=dict.fromkeys(of_run))
-    run = keys, settings.duration, settings.links.range, frame.origin
+    place = (frame.origin.latitude, frame.origin.longitude) if frame.origin else None
+    run = keys, settings.duration, settings.links.range, place
     with under("weather"):
         reports = cache.once(source, read_reports, keys)
         spell = cache.once(run, spell_of, reports, *run)

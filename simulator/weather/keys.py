@@ -85,7 +85,7 @@ class Budget(Section):
         d, strong = k * self.aperture_m**2 / (4 * metres), rytov**1.2
         large = 0.49 * rytov / (1 + 0.18 * d + 0.56 * strong) ** (7 / 6)
         small = 0.51 * rytov * (1 + 0.69 * strong) ** (-5 / 6) / (1 + 0.9 * d + 0.62 * d * strong)
-        depth = (large + small) / 2 - NormalDist().inv_cdf(outage) * math.sqrt(large + small)
+        depth: float = (large + small) / 2 - NormalDist().inv_cdf(outage) * math.sqrt(large + small)
         return pointing + 10 / math.log(10) * depth
 
     def attenuation(self, visibility: float, rain_mm_h: float) -> float:

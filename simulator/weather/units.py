@@ -6,7 +6,7 @@ from pydantic import BeforeValidator
 
 from simulator.inputs.errors import BadValue, quoted
 
-_SIZES = {
+_SIZES: dict[str, dict[str, float]] = {
     "wind": {"m/s mps ms-1": 1, "kt kn kts knot knots": 463 / 900, "km/h kph": 5 / 18}
     | {"mph mp/h": 0.44704},
     "ceiling": {"m meters metres": 1, "ft feet": 0.3048, "km": 1000},
@@ -15,7 +15,7 @@ _SIZES = {
     "angle": {"deg": 1},
 }
 _ZEROS = {"f": 32, "fahrenheit": 32, "k": 273.15, "kelvin": 273.15}
-UNITS = {
+UNITS: dict[str, dict[str, tuple[float, float]]] = {
     measure: {
         unit: (_ZEROS.get(unit, 0), size) for units, size in sizes.items() for unit in units.split()
     }

@@ -109,8 +109,8 @@ def metar_reports(file: TextFile) -> Iterator[Report]:
     Without dates, times count from the start of the month.
     """
     stamp, before = None, None
-    for file.line, line in _unwrapped(file):
-        found = METAR.search(line)
+    for number, line in _unwrapped(file):
+        file.line, found = number, METAR.search(line)
         if dated := _STAMP.search(line[: found.start() if found else 10]):
             stamp = _date(*dated.groups())
         if not found or re.search(r"\bTAF\b", line):

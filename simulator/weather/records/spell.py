@@ -194,9 +194,7 @@ def _place(
     own = [record.others[name][1][0] for name in ("latitude", "longitude") if name in record.others]
     if place := origin or reports.place or (len(own) == 2 and (own[0], own[1])):
         return place
-    raise BadValue(
-        "needs a place, and the file has none; set origin: [LATITUDE, LONGITUDE]", "night"
-    )
+    raise BadValue("needs a place, and the file has none; set the scenario's origin", "night")
 
 
 def _notices_of_night(

@@ -166,7 +166,9 @@ def test_the_suns_height_at_the_solstice():
 
 def test_lamps_shorten_the_range_at_night_only(write):
     file = write("record.csv", table("vsby", *[0.25] * 3))
-    night, day = (load(file, origin=[0, east], night="lamps") for east in (0, 150))
+    night, day = (
+        load(file, origin={"latitude": 0, "longitude": east}, night="lamps") for east in (0, 150)
+    )
     assert dict(night.ranges()) == pytest.approx({0: 385}, rel=0.01)
     assert dict(day.ranges()) == pytest.approx({0: 750}, rel=0.01)
     assert set(night.conditions.visibility) == {MILE / 4}
