@@ -86,7 +86,17 @@ class Draw:
             "controller": self.controller(),
             "target": pick(None, *({"availability": 0.5, "congestion": c} for c in (0.7, 3))),
         }
-        return self.routed({key: value for key, value in scenario.items() if value is not None})
+        scenario = {key: value for key, value in scenario.items() if value is not None}
+        return pick(dict, dict, self.with_limits)(self.routed(scenario))
+
+    def with_limits(self, scenario):
+        """Its fog may ground the relays. Where it has no weather, a gale does."""
+        start, limits = self.pick(0, 20, 30, 41), {"visibility": self.pick(300, 1000)}
+        if "weather" not in scenario:
+            winds = (start, 20), (start + self.pick(2, 10, 30, 99), 0)
+            changes = [{"time": time, "visibility": 20000, "wind": wind} for time, wind in winds]
+            scenario, limits = scenario | {"weather": {"changes": changes}}, {"wind": 12}
+        return scenario | {"relays": scenario["relays"] | {"limits": limits}}
 
     def routed(self, scenario):
         """The scenario with any routing that its algorithm allows."""
@@ -237,4 +247,4 @@ class Draw:
             "controller": self.controller(),
             "target": {"availability": 0.9},
         }
-        return self.routed(scenario)
+        return pick(dict, self.with_limits)(self.routed(scenario))

@@ -20,7 +20,7 @@ from simulator.mobility.legs import from_zero
 
 COMMAND = [sys.executable, "-m", "simulator"]
 TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
-TEXT_COLUMNS |= {"leaving", "arriving", "duty"}
+TEXT_COLUMNS |= {"leaving", "arriving", "duty", "causes"}
 
 
 def relaysim(*arguments, code=0, **options):
@@ -73,6 +73,9 @@ class Logs:
         self.costs = None
         if (folder / "costs.csv").exists():
             names.append("costs")
+        self.grounded = []
+        if "can_be_grounded" in self.summary:
+            names.append("grounded")
         for name in names:
             rows = read_csv(folder / f"{name}.csv")
             setattr(self, name, [{k: _value(k, cell) for k, cell in row.items()} for row in rows])

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 _LIBRARIES = (
-    *("highspy", "llvmlite", "networkx", "numba", "numpy", "openpyxl", "pynmea2"),
+    *("highspy", "llvmlite", "metar", "networkx", "numba", "numpy", "openpyxl", "pynmea2"),
     *("pyproj", "rasterio", "scipy", "shapely", "simpy", "tzdata"),
 )
 
