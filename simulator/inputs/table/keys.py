@@ -10,8 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted, suggestion
 from simulator.inputs.fields import Name, Positive, Section, one_of, rule
-from simulator.inputs.table.time.zones import OFFSET
 
+OFFSET = re.compile(r"(?:UTC|GMT)?\s?([+-]?)([01]?[0-9]|2[0-3])(?::?([0-5][0-9]))?")
 TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
 
 

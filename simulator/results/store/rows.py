@@ -123,7 +123,17 @@ ON_POST, IN_TRANSIT, CHARGING, READY, FAILED = DUTIES = (
 )
 
 Row = (
-    Congestion | LinkChange | Cost | Demand | Position | Range | Failure | Charge | Handover | Duty
+    Congestion
+    | LinkChange
+    | Cost
+    | Demand
+    | Position
+    | Range
+    | Failure
+    | Charge
+    | Handover
+    | Duty
+    | Grounded
 )
 
 

@@ -1,6 +1,5 @@
 """Conversions of local times to seconds since 1970, and of times of day to times that run on."""
 
-import re
 from datetime import datetime, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -9,6 +8,7 @@ import numpy as np
 
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table.column import Floats, Ints
+from simulator.inputs.table.keys import OFFSET
 from simulator.inputs.table.time.dates import DAY
 
 HOUR = 3600.0
@@ -19,7 +19,6 @@ _HOURS_EAST = {
     **{"AKST": -9, "AKDT": -8, "HST": -10, "MSK": 3, "IST": 5.5, "JST": 9, "KST": 9, "SGT": 8},
     **{"AWST": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
 }
-OFFSET = re.compile(r"(?:UTC|GMT)?\s?([+-]?)([01]?[0-9]|2[0-3])(?::?([0-5][0-9]))?")
 _WITH_SUMMER_TIME = (
     *("Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York"),
     *("America/Santiago", "America/Sao_Paulo", "Australia/Sydney", "Pacific/Auckland"),
