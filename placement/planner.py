@@ -180,7 +180,13 @@ def look_ahead(planner: Planner, situation: Situation) -> Plan:
             found = lookahead.look_ahead(situation, planner.algorithm, planner.time_limit)
         return planner.scored(found, situation.network, situation.demands)
 
-    fleet = situation.relays.tobytes(), situation.starting, *situation.waits.items()
+    fleet = (
+        situation.relays.tobytes(),
+        situation.flight,
+        situation.below is None,
+        situation.starting,
+        *situation.waits.items(),
+    )
     return planner.remembered(situation, fleet, plan)
 
 

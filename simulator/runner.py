@@ -145,7 +145,9 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "assumes": settings.target and assumptions(scenario),
         "routing": scenario.routing.uses_costs and scenario.routing.name,
         "tuned_costs": scenario.routing is TUNED,
-        "can_be_grounded": settings.relays.limits is not None,
+        "can_be_grounded": settings.relays.limits is not None or scenario.flies_in_wind,
+        "can_be_forced_down": scenario.flies_in_wind and bool(settings.relays.endurance),
+        "climb_m_s": settings.relays.climb,
         "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
         "batteries": _batteries(scenario),
@@ -162,6 +164,6 @@ def _batteries(scenario: Scenario) -> dict[str, Any] | None:
         "posts": batteries.posts,
         "endurance_s": batteries.endurance,
         "recharge_s": batteries.recharge,
-        "speed_m_s": batteries.speed,
-        "depots": batteries.depots.tolist(),
-    }
+        "speed_m_s": batteries.flight.speed,
+        "depots": [list(depot) for depot in batteries.depots],
+    } | ({"landing_charge_s": batteries.landing_charge} if batteries.landing_charge else {})

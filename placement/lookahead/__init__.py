@@ -15,14 +15,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from placement.lookahead.flight import intercept
 from placement.lookahead.situation import Situation
 
 if TYPE_CHECKING:
     from placement.lookahead.meshes import look_ahead_mesh
     from placement.lookahead.planner import look_ahead
 
-__all__ = ["Situation", "intercept", "look_ahead", "look_ahead_mesh"]
+__all__ = ["Situation", "look_ahead", "look_ahead_mesh"]
 
 # Imported on first use, since most runs never look ahead.
 _HOMES = {"look_ahead": "planner", "look_ahead_mesh": "meshes"}

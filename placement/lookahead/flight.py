@@ -9,20 +9,8 @@ from placement.lookahead.situation import Situation
 from placement.lookahead.stations import ON_THE_LINE, chain_points
 from placement.network import Bools, Floats, Ints, chains_in_sight, ends
 
-
-def intercept(start: Floats, post: Floats, drift: Floats, speed: float) -> tuple[Floats, Floats]:
-    """The seconds of straight flight to meet the post, and the velocity from then on.
-
-    The post is at `post` now and moves with velocity `drift`; the last axis of each is (x, y).
-    A post that would outrun the relay is taken to move just slowly enough to be caught.
-    """
-    if speed == np.inf:
-        return np.zeros(post.shape[:-1]), drift
-    pace = np.linalg.norm(drift, axis=-1, keepdims=True)
-    drift = drift / np.maximum(1, pace / (0.99 * speed))
-    gap = post - start
-    room, closing = speed**2 - (drift**2).sum(axis=-1), (gap * drift).sum(axis=-1)
-    return (closing + np.sqrt(closing**2 + room * (gap**2).sum(axis=-1))) / room, drift
+NEVER = 1e9
+"""The seconds that stand for a flight that cannot be made."""
 
 
 class Chains(NamedTuple):
@@ -69,9 +57,11 @@ class Flights:
         relays = np.s_[:, 1:-1]
         if not situation.relays_jump:
             self._starts[relays] = situation.relays[chains.crews]
-        self._seconds[relays], self._drifts[relays] = intercept(
-            self._starts[relays], self._posts[relays], self._drifts[relays], situation.speed
-        )
+        starts, posts, flight = self._starts[relays], self._posts[relays], situation.flight
+        meeting, self._drifts[relays] = flight.intercept(starts, posts, self._drifts[relays])
+        if flight.airspace or flight.ground:
+            meeting = np.maximum(meeting, np.minimum(flight.about(starts, posts), NEVER))
+        self._seconds[relays] = meeting + situation.take_offs(chains.crews)
 
     def metres(self) -> Floats:
         """How far each crew is from its posts, in all."""

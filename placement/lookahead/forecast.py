@@ -46,7 +46,7 @@ class Forecast(NamedTuple):
 def forecast_of(situation: Situation) -> Forecast:
     """The forecast for nodes that hold their course, in weather that stays as it is."""
     now, period, backbone = situation.network, situation.period, situation.backbone
-    flight_time = min(REACH * now.link_range / situation.speed, MOST_PERIODS_BEYOND * period)
+    flight_time = min(REACH * now.link_range / situation.flight.speed, MOST_PERIODS_BEYOND * period)
     beyond = flight_time + situation.acquisition_time
     times, weights = _samples(period, beyond)
     working = situation.working

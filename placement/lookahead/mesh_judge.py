@@ -28,6 +28,7 @@ class MeshJudge:
     ) -> None:
         self._situation, self._hardware, self._meter = situation, hardware, meter
         self._moments, self._starts = moments[_EVERY_THIRD], situation.relays[crew]
+        self._take_offs = situation.take_offs(np.array(crew))
         numbers = [*range(situation.nodes), *(situation.nodes + np.argsort(crew)).tolist()]
         self._waits = {(numbers[a], numbers[b]): wait for (a, b), wait in situation.waits.items()}
         self.working = frozenset(self._waits)
@@ -65,8 +66,8 @@ class MeshJudge:
         situation, starts = self._situation, self._starts
         posts = [site.point if site else at for site, at in zip(mesh.sites, starts, strict=True)]
         way = posts - starts
-        metres = np.linalg.norm(way, axis=1, keepdims=True)
-        flown = np.minimum(time * situation.speed / np.maximum(metres, 1e-9), 1)
+        seconds = situation.flight.about(starts, np.array(posts)) + self._take_offs
+        flown = np.minimum(time / np.maximum(seconds, 1e-10), 1)[:, None]
         places = np.vstack([situation.positions(time), starts + flown * way])
         tails, heads = ends(hops)
         at_tail, at_head = (np.where(end < situation.nodes, end, RELAY) for end in (tails, heads))

@@ -43,5 +43,6 @@ def best_offset(
     is_risky = _OFFSETS.any(axis=1) & ~has_margin
 
     metres = np.linalg.norm(at_end[:, 1:-1] - situation.relays[list(crew)], axis=-1).sum(axis=1)
-    best: Floats = _OFFSETS[np.lexsort([metres, -moments_up, is_risky])[0]]
+    is_closed = ~situation.flight.allows(chains.places(network.positions)[:, 1:-1]).all(axis=1)
+    best: Floats = _OFFSETS[np.lexsort([metres, -moments_up, is_risky, is_closed])[0]]
     return best

@@ -91,15 +91,17 @@ def _stationed(
     for row in (row for row in choice if assignments.serve[row]):
         pair, crew = assignments.pair.item(row), assignments.crew(row)
         (link,), since = pairs.pairs((pair,)), pairs.since.item(pair)
-        if since == 0:
-            chains[link] = range(len(posts), len(posts) + len(crew))
         sites = assignments.sites[row, : len(crew)]
         if np.isnan(sites).any():
             offset = best_offset(situation, moments, link, crew, since)
-            posts += stations(situation.network.positions, link, len(crew), offset)
+            own = stations(situation.network.positions, link, len(crew), offset)
         else:
-            posts += map(Post, sites)
-        crews += crew
+            own = [Post(site) for site in sites]
+        if situation.flight.allows(np.array([post.position for post in own])).all():
+            if since == 0:
+                chains[link] = range(len(posts), len(posts) + len(crew))
+            posts += own
+            crews += crew
     return _plan(situation, chains, posts, crews)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from placement.network import Backbone, Bools, Floats, Group, Link, Network
+from placement.network import Backbone, Bools, Flight, Floats, Group, Ints, Link, Network
 from placement.routing import OPTIMAL, Demands, Model
 
 ANY_RELAY = -1
@@ -24,8 +24,8 @@ class Situation:
     backbone: Backbone
     relays: Floats
     """Where the working relays are."""
-    speed: float
-    """The relays' speed: infinite if they jump, or are yet to be put in place."""
+    flight: Flight
+    """How relays fly. Its speed is infinite if they jump, or are yet to be put in place."""
     duplex: bool
     period: float
     acquisition_time: float
@@ -34,6 +34,8 @@ class Situation:
     starting: bool
     """Whether the run is at its start, when links need no acquisition."""
     routing: Model = OPTIMAL
+    below: Floats | None = None
+    """The metres that each relay has yet to climb, if any has."""
 
     @property
     def nodes(self) -> int:
@@ -46,7 +48,11 @@ class Situation:
 
     @property
     def relays_jump(self) -> bool:
-        return self.speed == math.inf
+        return self.flight.speed == math.inf
+
+    def take_offs(self, relays: Ints) -> Floats | float:
+        """The seconds that each of these relays needs to reach its altitude."""
+        return 0.0 if self.below is None else self.below[relays] / self.flight.climb
 
     def positions(self, time: float) -> Floats:
         """The nodes' positions this many seconds from now, if they hold their course."""

@@ -4,11 +4,14 @@
 `sight` is the one seam that says who can link with whom; `plane` and `terrain` answer it.
 """
 
+from typing import TYPE_CHECKING
+
 from placement.network.arrays import (
     Bools,
     Floats,
     Ints,
     Link,
+    Point,
     Wire,
     by_pair,
     directions,
@@ -18,6 +21,7 @@ from placement.network.arrays import (
 from placement.network.assignment import least_total
 from placement.network.backbone import POLICIES, Backbone, Kept
 from placement.network.fence import Fence
+from placement.network.flight import Flight
 from placement.network.graph import Graph, Path, trace
 from placement.network.highs import SolverError
 from placement.network.interfaces import PLENTY, Interfaces
@@ -28,14 +32,19 @@ from placement.network.snapshot import Network, checked_capacities, checked_link
 from placement.network.terrain import Ground, Terrain, bulge
 from placement.network.topology import max_links, rematch
 
+if TYPE_CHECKING:
+    from placement.network.airspace import Airspace
+
 __all__ = [
     "PLENTY",
     "POLICIES",
     "RELAY",
+    "Airspace",
     "Backbone",
     "Bools",
     "Bridges",
     "Fence",
+    "Flight",
     "Floats",
     "Graph",
     "Ground",
@@ -49,6 +58,7 @@ __all__ = [
     "Path",
     "Plan",
     "Plane",
+    "Point",
     "Post",
     "Sight",
     "SolverError",
@@ -68,3 +78,12 @@ __all__ = [
     "rematch",
     "trace",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """`Airspace` is imported on first use, since it needs Shapely."""
+    if name != "Airspace":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from placement.network.airspace import Airspace
+
+    return Airspace

@@ -13,6 +13,7 @@ Bools = NDArray[np.bool_]
 Link = tuple[int, int]
 """A one-way link, as the numbers of its tail and its head."""
 
+Point = tuple[float, float]
 Wire = tuple[int, int, float]
 """One link with its capacity, as (tail, head, capacity)."""
 

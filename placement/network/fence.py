@@ -1,43 +1,60 @@
-"""Where a relay may stand, if it has to fly there and back on one battery."""
+"""Where a relay may stand: outside the zones, and within a battery's flight there and back."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from placement.network.arrays import Bools, Floats, distances
-
-Places = tuple[tuple[float, float], ...]
+from placement.network.arrays import Bools, Floats, Point, distances
+from placement.network.flight import Flight
 
 
 class Fence(NamedTuple):
     """The region in which a relay may stand.
 
-    Inside it, the way from one of the `starts` and on to one of the `ends` is under `metres`.
+    Inside it, the flight from one of the `starts` and on to one of the `ends` is under `seconds`.
     """
 
-    starts: Places
-    ends: Places
-    metres: float
+    flight: Flight
+    starts: tuple[Point, ...] = ()
+    ends: tuple[Point, ...] = ()
+    seconds: float = math.inf
 
     def holds(self, points: Floats) -> Bools:
         """Whether each point is inside the fence."""
         flat = points.reshape(-1, 2)
-        there, back = (
-            distances(flat, np.reshape(places, (-1, 2))).min(axis=1, initial=np.inf)
-            for places in (self.starts, self.ends)
-        )
-        inside: Bools = (there + back < self.metres).reshape(points.shape[:-1])
-        return inside
+        inside = self.flight.allows(flat)
+        if self.seconds < math.inf:
+            inside &= self._round_trips(self.flight.straight, flat) < self.seconds
+            if self.flight.airspace:
+                rows = np.flatnonzero(inside)
+                in_doubt = rows[self._round_trips(self.flight.at_most, flat[rows]) >= self.seconds]
+                inside[in_doubt] = [self._is_in_reach((x, y)) for x, y in flat[in_doubt].tolist()]
+        return inside.reshape(points.shape[:-1])
 
     def pulled_in(self, points: Floats) -> Floats:
-        """The points, with any outside the fence moved towards the nearest start.
+        """The points, with any that are too far moved towards the nearest start.
 
         Each moves straight, until a return to that start is safe.
         """
+        if self.seconds == math.inf:
+            return points
         if not self.starts:
             return points[:0]
         starts = np.array(self.starts)
         nearest = starts[distances(points, starts).argmin(axis=1)]
-        away = np.linalg.norm(points - nearest, axis=1, keepdims=True)
-        pulled = nearest + (points - nearest) * 0.49 * self.metres / np.maximum(away, 1e-9)
-        return np.where(self.holds(points)[:, None], points, pulled)
+        trip = self.flight.straight(nearest, points) + self.flight.straight(points, nearest)
+        share = 0.98 * self.seconds / np.maximum(trip, 1e-9)
+        pulled = nearest + (points - nearest) * share[:, None]
+        return np.where((self.holds(points) | (share > 1))[:, None], points, pulled)
+
+    def _round_trips(self, timer: Callable[[Floats, Floats], Floats], points: Floats) -> Floats:
+        starts, ends = (np.reshape(places, (-1, 1, 2)) for places in (self.starts, self.ends))
+        there, back = timer(starts, points), timer(points, ends)
+        trips: Floats = there.min(axis=0, initial=np.inf) + back.min(axis=0, initial=np.inf)
+        return trips
+
+    def _is_in_reach(self, place: Point) -> bool:
+        there = min(self.flight.seconds(start, place) for start in self.starts)
+        return there + min(self.flight.seconds(place, end) for end in self.ends) < self.seconds

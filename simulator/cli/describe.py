@@ -119,7 +119,7 @@ def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
     posts = f"at most {batteries.posts} at once"
     if not relays.posts:
         posts += f", by default for {counted(relays.count, 'airframe')} and the nodes' mean flight"
-    reach = batteries.speed * max(batteries.endurance - batteries.acquisition_time, 0) / 2
+    reach = batteries.flight.speed * max(batteries.fence(batteries.flight).seconds, 0) / 2
     posts += f"\nwithin {reach:,.0f} m of a depot, or no relay could return"
     return [("batteries", times), ("depots", listed(depots, 4)), ("posts", posts)]
 

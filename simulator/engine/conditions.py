@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
 from simulator.engine.clock import Phase, Process
 from simulator.engine.state import Body, Pair, State
@@ -35,6 +36,16 @@ def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
         yield state.clock.at(time, Phase.CONDITIONS)
         state.sight = state.sight.with_range(link_range)
         state.announce("weather", *(link for body in state.bodies for link in body.links))
+
+
+def wind(
+    state: State, winds: Iterable[tuple[float, float, float | None]], react: Callable[[], None]
+) -> Process:
+    """The process that sets the wind at the relays' altitude, from (time, speed, direction)."""
+    for time, speed, wind_from in winds:
+        yield state.clock.at(time, Phase.CONDITIONS)
+        state.flight = replace(state.flight, wind=speed, wind_from=wind_from)
+        react()
 
 
 def grounding(state: State, spells: Iterable[Grounding], react: Callable[[], None]) -> Process:

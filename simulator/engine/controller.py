@@ -9,7 +9,7 @@ import numpy as np
 
 from placement import STRATEGIES, Plan, Planner
 from placement.lookahead import Situation
-from placement.network import Group
+from placement.network import Flight, Group
 from placement.routing import TUNED, Costs, Profile
 from simulator.engine import decisions
 from simulator.engine.backbone import Assigner
@@ -51,18 +51,20 @@ class Controller:
         """Assign the direct links, and return all that a plan may depend on."""
         state, settings = self._state, self._state.settings
         relays, starting = self._dispatcher.available(), state.clock.now == 0
+        flight, below = state.planned_flight, [relay.at(state.clock.time).below for relay in relays]
         return Situation(
             network=self._assigner.assign(self._dispatcher.fence()),
             velocities=np.array([node.velocity for node in state.nodes]),
             demands=state.demands(),
             backbone=self._assigner.backbone,
             relays=state.positions(relays),
-            speed=math.inf if starting else settings.relays.speed or math.inf,
+            flight=Flight(airspace=flight.airspace) if starting else flight,
             duplex=settings.relays.duplex,
             period=settings.controller.period,
             acquisition_time=settings.links.acquisition_time,
             waits=self._waits(relays),
             starting=starting,
+            below=np.array(below) if any(below) else None,
             routing=self._planner.routing,
         )
 
@@ -104,7 +106,7 @@ class Controller:
         if None in rests or any(due < math.inf for due in yielded.values()):
             return None
         self._assigner.assign(self._dispatcher.fence())
-        fleet = rests, self._dispatcher.available()
+        fleet = rests, self._dispatcher.available(), state.planned_flight
         return self._assigner.key, state.demands(), fleet, links.turns, yielded
 
     def _waits(self, relays: list[Body]) -> dict[Group, float]:

@@ -2,21 +2,27 @@
 
 import math
 from contextlib import suppress
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import simpy
 
-from placement.lookahead import intercept
-from placement.network import Fence, Floats, Plan, Post, distances, least_total
+from placement.network import Fence, Floats, Plan, Point, Post, distances, least_total
 from simulator.engine.clock import Process
 from simulator.engine.motion import travel
+from simulator.engine.routes import Route, rounded_up, to_land, to_serve
 from simulator.engine.state import Body, State
-from simulator.inputs.instants import instant
 from simulator.mobility.base import Waypoint
 
 ON_THE_SPOT = 1e-5
 """The seconds of flight up to which a flight is only a rounding error."""
+_STILL = np.zeros(2)
+
+
+class Landing(NamedTuple):
+    """The order to fly to a place and land there."""
+
+    place: Point
 
 
 class Dispatcher(Protocol):
@@ -45,21 +51,20 @@ class Fleet:
     """The relays in flight. Where they never tire, this is also their `Dispatcher`."""
 
     def __init__(self, state: State, waits_if_grounded: bool = True) -> None:
-        self._waits_if_grounded = waits_if_grounded
         self.routes: dict[Body, list[Waypoint]] = {}
         """Each relay's route as of its last change of course. It stays at the last waypoint."""
         self.arrivals: dict[Body, float] = {}
         """The time at which each relay meets its post, or has met it."""
-        self._speed = state.settings.relays.speed or math.inf
-        self._state = state
-        self._orders: dict[Body, Post | None] = {}
+        self._state, self._waits_if_grounded = state, waits_if_grounded
+        self._orders: dict[Body, Post | Landing | None] = {}
         self._flights: dict[Body, simpy.Process] = {}
 
     def available(self) -> list[Body]:
         return [relay for relay in self._state.relays if relay.works]
 
-    def fence(self) -> None:
-        return None
+    def fence(self) -> Fence | None:
+        flight = self._state.flight
+        return Fence(flight.in_still_air) if flight.airspace else None
 
     def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
         """Send the plan's crew, or else the relays of least total distance. The others stop."""
@@ -77,7 +82,7 @@ class Fleet:
 
     def react(self, body: Body) -> None:
         for relay, order in self._orders.items():
-            if relay is body or (order and body.number in order.follows):
+            if relay is body or (isinstance(order, Post) and body.number in order.follows):
                 self._steer(relay)
 
     def heed_weather(self) -> None:
@@ -87,17 +92,28 @@ class Fleet:
     def close(self, time: float) -> None:
         pass
 
-    def send(self, relay: Body, order: Post | None) -> None:
-        """Order a relay to a post, or to stop. Its first order, at time 0, puts it in place."""
-        state, self._orders[relay] = self._state, order
+    def send(self, relay: Body, order: Post | Landing | None) -> None:
+        """Order a relay to a post, to land, or to stop. Its first order puts it in place."""
+        self._orders[relay] = order
         if relay not in self._flights:
-            nodes = [node for node in state.nodes if node.present] or state.nodes
-            x, y = (order.position if order else state.positions(nodes).mean(axis=0)).tolist()
-            relay.leg = Waypoint(0.0, x, y), Waypoint(math.inf, x, y)
+            start = self._first_place(order)
+            relay.leg = start, start._replace(time=math.inf)
         self._steer(relay)
+
+    def _first_place(self, order: Post | Landing | None) -> Waypoint:
+        """Where a relay is at time 0. With no order, that is amid the nodes."""
+        state = self._state
+        if isinstance(order, Landing):
+            return Waypoint(0.0, *order.place, below=state.flight.altitude)
+        nodes = [node for node in state.nodes if node.present] or state.nodes
+        x, y = (order.position if order else state.positions(nodes).mean(axis=0)).tolist()
+        airspace = state.flight.airspace
+        return Waypoint(0.0, *(airspace.nearest_allowed((x, y)) if airspace else (x, y)))
 
     def course(self, post: Post) -> tuple[Floats, Floats]:
         """A post's place and velocity now."""
+        if not post.follows:
+            return post.position, _STILL
         leaders = [self._state.nodes[number] for number in post.follows]
         return post.course(self._state.positions(leaders), np.array([n.velocity for n in leaders]))
 
@@ -106,7 +122,7 @@ class Fleet:
         now, flight = self._state.clock.time, self._flights.get(relay)
         route, seconds = self._route(relay)
         if seconds > ON_THE_SPOT or self.arrivals.get(relay, math.inf) > now:
-            self.arrivals[relay] = _rounded_up(now + seconds)
+            self.arrivals[relay] = _arrival(route, now + seconds)
         is_at_rest = flight and relay.leg[1].time == math.inf and self.routes[relay][-1].time <= now
         self.routes[relay] = route
         if is_at_rest and len(route) == 1:
@@ -116,27 +132,22 @@ class Fleet:
         waypoints = [*route, route[-1]._replace(time=math.inf)]
         self._flights[relay] = self._state.clock.process(self._fly(relay, waypoints))
 
-    def _route(self, relay: Body) -> tuple[list[Waypoint], float]:
-        """A relay's route to its post and along with that for a period, and the seconds to it."""
-        state, now, order = self._state, self._state.clock.time, self._orders[relay]
-        route = [relay.at(now)]
+    def _route(self, relay: Body) -> tuple[Route, float]:
+        """A relay's route under its order, and the seconds until it has carried that out."""
+        state, order = self._state, self._orders[relay]
+        start = relay.at(state.clock.time)
         if not order or not relay.works or (state.is_grounded and self._waits_if_grounded):
-            return route, math.inf
-        post, drift = self.course(order)
-        meeting, drift = intercept(np.array(route[0][1:3]), post, drift, self._speed)
-        for seconds in (float(meeting), float(meeting) + state.settings.controller.period):
-            point = Waypoint(_rounded_up(now + seconds), *(post + seconds * drift).tolist())
-            if point.time > route[-1].time or (point != route[-1] and self._speed == math.inf):
-                route.append(point)
-        while len(route) > 1 and route[-1][1:] == route[-2][1:]:
-            route.pop()
-        return route, float(meeting)
+            return [start], math.inf
+        if isinstance(order, Landing):
+            return to_land(state.flight, start, order.place)
+        return to_serve(state.flight, start, *self.course(order), state.settings.controller.period)
 
     def _fly(self, relay: Body, route: list[Waypoint]) -> Process:
         with suppress(simpy.Interrupt):
             yield from travel(self._state, relay, route, lambda _: None)
 
 
-def _rounded_up(time: float) -> float:
-    """The first instant from this time on, so that rounding keeps a relay within its speed."""
-    return instant(time + (0.49e-9 if time < 1e6 else 0.49e-6))
+def _arrival(route: Route, time: float) -> float:
+    """The instant of an arrival at this time: that of its waypoint, since each leg is rounded."""
+    times = (point.time for point in route[1:] if abs(point.time - time) < 10 * ON_THE_SPOT)
+    return max(times, default=rounded_up(time))

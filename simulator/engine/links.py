@@ -140,7 +140,7 @@ class Connections:
         if not link.assigned or (link.relays and (is_grounded or self._is_superseded(link))):
             return False, math.inf
         for body in link.bodies:
-            if body.landed or not body.works:
+            if not (body.works and body.is_aloft):
                 return False, math.inf
         if not link.optical:
             return True, math.inf

@@ -28,7 +28,7 @@ def travel(
 
 def check_on_the_map(node: Body, ground: Ground, end: float) -> None:
     """Refuse a leg that leaves the terrain, as one from the user's own mobility may."""
-    for time, x, y, present in (node.leg[0], node.at(min(node.leg[1].time, end))):
+    for time, x, y, present, _ in (node.leg[0], node.at(min(node.leg[1].time, end))):
         if present and np.isnan(ground.at([x, y])):
             left, bottom, right, top = ground.bounds
             raise InputError(

@@ -71,8 +71,9 @@ class Recorder:
                 if self._flown and last and body.kind == "relay":
                     self._flown(body, last, point)
                 self._placed[body] = point
-                time, x, y, present = point
-                self._log.add(rows.Position(time, body.id, x, y, body.kind, int(present)))
+                time, x, y, present, below = point
+                height = self._state.flight.altitude - below if body.kind == "relay" else 0.0
+                self._log.add(rows.Position(time, body.id, x, y, body.kind, int(present), height))
 
     def _write_conditions(self) -> None:
         state, now = self._state, self._state.clock.time

@@ -88,12 +88,13 @@ class Simulation:
 
     def snapshot(self, time: float) -> Snapshot:
         """Run on to `time` with no relay sent anywhere, and return what a tick then would see."""
-        state, fence = self.state, self._dispatcher.fence()
+        state = self.state
         while instant(self._next_tick) < instant(time) and self.advance():
-            self._assigner.assign(fence)
+            self._assigner.assign(None)
             state.moves.clear()
         state.clock.run_to(time, Phase.CONTROLLER)
-        network = copy.copy(self._assigner).assign(fence)  # later ticks know nothing of this one
+        apart = copy.copy(self._assigner)  # later ticks know nothing of this one
+        network = apart.assign(self._dispatcher.fence())
         present = np.array([node.present for node in state.nodes])
         relays = len(self._dispatcher.available())
         return Snapshot(network, state.demands(), relays, present, state.is_grounded)
@@ -141,6 +142,7 @@ def _start_world(scenario: Scenario, state: State, dispatcher: Dispatcher) -> No
         start(conditions.traffic(state, index, window, changes))
     if settings.weather:
         start(conditions.weather(state, scenario.ranges()))
+    start(conditions.wind(state, scenario.winds(), dispatcher.heed_weather))
     start(conditions.grounding(state, scenario.groundings(), dispatcher.heed_weather))
     for failure in settings.failures:
         body = (

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.network import RELAY, Floats, Mover
+from placement.network import RELAY, Flight, Floats, Mover, Point
 from placement.routing import Costs
 from simulator.engine.clock import Alarm, Clock, Phase
 from simulator.mobility.base import Waypoint
 from simulator.results.store import rows
+from simulator.scenario.flight import flight_of
 from simulator.scenario.model import Scenario
 
 Pair = tuple[int, int]
@@ -51,12 +52,22 @@ class Body:
     @property
     def rest(self) -> tuple[float, float, bool, int] | None:
         """The body's place and condition while it stands still, and otherwise None."""
-        (_, x, y, present), end = self.leg
-        return (x, y, present, self.failures) if x == end.x and y == end.y else None
+        (_, x, y, present, below), end = self.leg
+        is_still = x == end.x and y == end.y and below == end.below
+        return (x, y, present, self.failures) if is_still else None
+
+    @property
+    def is_aloft(self) -> bool:
+        """Whether the body can link: any node, and a relay that is at its altitude."""
+        return not (self.landed or self.leg[0].below or self.leg[1].below)
+
+    def place(self, time: float) -> Point:
+        start, end = self.leg
+        return (start.x, start.y) if end.time == math.inf else start.toward(end, time)[1:3]
 
     def mover(self, time: float) -> Mover:
         """The body's course from this time on."""
-        (start, x, y, _), (end, to_x, to_y, _) = self.leg
+        (start, x, y, _, _), (end, to_x, to_y, _, _) = self.leg
         seconds, east, north = end - start, to_x - x, to_y - y
         share, terminal = (time - start) / seconds, self.number if self.kind == "node" else RELAY
         return Mover(terminal, x + share * east, y + share * north, east / seconds, north / seconds)
@@ -128,6 +139,8 @@ class State:
         """Whether the plans route traffic at relays."""
         self.costs: tuple[Costs, Costs] | None = None
         """The link costs that the last tick chose, without relays and with them."""
+        self.flight = flight_of(scenario)
+        """How relays fly in the present wind."""
         self.is_grounded = False
         """Whether the weather keeps all relays from flying, and from carrying traffic."""
         self.warnings: dict[str, str] = {}
@@ -137,6 +150,11 @@ class State:
         """The links whose state must be looked at again."""
         self.links_alarm = Alarm(self.clock, Phase.LINKS)
         self.record_alarm = Alarm(self.clock, Phase.RECORD)
+
+    @property
+    def planned_flight(self) -> Flight:
+        """The flight to plan for. A grounded fleet gets orders for when the weather lifts."""
+        return self.flight.in_still_air if self.is_grounded else self.flight
 
     def announce(self, cause: str | None = None, *links: Connection) -> None:
         """Wake the recorder for an event, and have these links looked at again."""
@@ -158,7 +176,7 @@ class State:
     def positions(self, bodies: list[Body]) -> Floats:
         """The (x, y) of each of these bodies now."""
         now = self.clock.time
-        return np.array([body.at(now)[1:3] for body in bodies]).reshape(-1, 2)
+        return np.array([body.place(now) for body in bodies]).reshape(-1, 2)
 
     def demands(self) -> dict[Pair, float]:
         """The demands that are offered now: the layers' sum, between nodes that are present."""

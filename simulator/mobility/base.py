@@ -24,12 +24,14 @@ class Waypoint(NamedTuple):
     y: float
     present: bool = True
     """Whether the node takes part in the network from this waypoint until the next."""
+    below: float = 0
+    """The metres that a relay is below its altitude, as it takes off or lands."""
 
     def toward(self, other: "Waypoint", time: float) -> "Waypoint":
         """Where the leg from here to `other` is at `time`."""
         share = (time - self.time) / (other.time - self.time) if time != self.time else 0
         x, y = self.x + share * (other.x - self.x), self.y + share * (other.y - self.y)
-        return Waypoint(time, x, y, self.present)
+        return Waypoint(time, x, y, self.present, self.below + share * (other.below - self.below))
 
 
 class MobilityModel(Protocol):

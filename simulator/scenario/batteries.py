@@ -1,85 +1,119 @@
 """What a battery allows: how far from a depot, for how long, and how many posts for a fleet."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import fmean
+from typing import NamedTuple
 
-import numpy as np
-
-from placement.network import Fence, Floats, distances
+from placement.network import Fence, Flight, Point
+from simulator.scenario.flight import depots_of, flight_of
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
 
 ROUNDING = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+class Trip(NamedTuple):
+    """The seconds of a full relay's sortie to one post."""
+
+    out: float
+    """The take-off and the flight from the quickest depot."""
+    home: float
+    """The flight to the quickest depot, and the landing."""
+    stay: float
+    """The time that is left to serve the post."""
+
+
+@dataclass(eq=False)
 class Batteries:
     """The fleet's batteries and depots, with charge counted in seconds of flight."""
 
     endurance: float
     recharge: float
-    speed: float
+    landing_charge: float
     acquisition_time: float
-    depots: Floats
+    depots: tuple[Point, ...]
     posts: int
+    flight: Flight
+    """How the relays fly in the present wind, as `fly_in` sets it."""
+    _trips: dict[Point, Trip] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def cycle(self) -> float:
-        """The seconds that it takes to drain a battery and fill it again."""
-        return self.endurance + self.recharge
+        """The seconds that it takes to drain a battery as far as is allowed, and fill it again."""
+        return (self.endurance + self.recharge) * (self.usable / self.endurance)
 
-    def seconds_home(self, places: Floats) -> Floats:
-        """The time of flight from each place to its nearest depot."""
-        seconds: Floats = distances(places, self.depots).min(axis=1) / self.speed
-        return seconds
+    @property
+    def usable(self) -> float:
+        """The charge that a full relay may spend."""
+        return self.endurance - self.landing_charge
 
-    def nearest_depot(self, place: Floats) -> Floats:
-        depot: Floats = self.depots[distances(place[None], self.depots).argmin()]
-        return depot
+    def fly_in(self, flight: Flight) -> None:
+        """Make this the way in which the relays fly."""
+        self.flight = flight
+        self._trips.clear()
 
-    def stays(self, flights: Floats) -> Floats:
-        """The seconds for which a fully charged relief serves a post, given its flight there."""
-        return self.endurance - 2 * flights - self.acquisition_time
+    def trip(self, post: Point) -> Trip:
+        """The sortie to a post."""
+        if post not in self._trips:
+            if len(self._trips) > 1000:
+                self._trips.clear()
+            flight = self.flight
+            out = flight.vertical + min(flight.seconds(depot, post) for depot in self.depots)
+            home = min(flight.seconds(post, depot) for depot in self.depots) + flight.vertical
+            self._trips[post] = Trip(out, home, self.usable - (out + home) - self.acquisition_time)
+        return self._trips[post]
 
-    def fence(self, relays: Floats | None = None) -> Fence:
+    def nearest_depot(self, place: Point) -> Point:
+        """The depot that is quickest to reach from a place."""
+        return min(self.depots, key=lambda depot: self.flight.seconds(place, depot))
+
+    def fence(self, flight: Flight, relays: Iterable[Point] | None = None) -> Fence:
         """The limit on posts from which a fully charged relay can still return.
 
         Relays set out from the depots nearest the places `relays`, or by default from any.
         """
         stocked = self.depots
         if relays is not None:
-            stocked = stocked[np.unique(distances(relays, stocked).argmin(axis=1))]
-        starts, ends = (tuple(map(tuple, places.tolist())) for places in (stocked, self.depots))
-        return Fence(starts, ends, self.speed * (self.endurance - self.acquisition_time))
+            nearest = {min(stocked, key=lambda depot: math.dist(depot, at)) for at in set(relays)}
+            stocked = tuple(depot for depot in stocked if depot in nearest)
+        seconds = self.usable - self.acquisition_time - 2 * flight.vertical
+        return Fence(flight, stocked, self.depots, seconds)
 
-    def airframes_for(self, flights: Floats) -> int:
-        """The number of airframes that keeps still posts manned, given the flight to each."""
-        shares = self.cycle / self.stays(flights)
-        are_unequal = np.ptp(shares) > 1e-6
-        pooled = math.ceil(shares.sum() - ROUNDING) + (1 if are_unequal else 0)
+    def airframes_for(self, trips: Sequence[Trip]) -> int:
+        """The number of airframes that keeps still posts manned, given the trip to each."""
+        shares = [self.cycle / trip.stay for trip in trips]
+        are_unequal = max(shares) - min(shares) > 1e-6
+        pooled = math.ceil(sum(shares) - ROUNDING) + (1 if are_unequal else 0)
         # The first reliefs must all fit between the soonest arrival and the end of the charge.
-        room = (self.stays(flights) - flights).min()
+        room = min(trip.stay - trip.out for trip in trips)
         if room > 0:
-            pooled = max(pooled, math.ceil(self.cycle * (len(flights) - 1) / room - ROUNDING))
-        return min(pooled, int(np.ceil(shares - ROUNDING).sum()))
+            pooled = max(pooled, math.ceil(self.cycle * (len(trips) - 1) / room - ROUNDING))
+        return min(pooled, sum(math.ceil(share - ROUNDING) for share in shares))
 
 
 def batteries_of(scenario: Scenario) -> Batteries | None:
-    """The scenario's batteries, or None if its relays never tire."""
+    """The scenario's batteries in still air, or None if its relays never tire."""
     relays = scenario.settings.relays
     if not (relays.endurance and relays.speed):
         return None
-    places, present = starts(scenario)
     batteries = Batteries(
         relays.endurance,
         relays.endurance if relays.recharge is None else relays.recharge,
-        relays.speed,
+        relays.landing_seconds,
         scenario.settings.links.acquisition_time,
-        np.array([places[each] if isinstance(each, int) else each for each in scenario.depots]),
+        depots_of(scenario),
         relays.posts or 1,
+        flight_of(scenario),
     )
     if relays.posts:
         return batteries
-    flight = batteries.seconds_home(places[present] if present.any() else places).mean()
-    sustained = relays.count * (batteries.endurance - 2 * flight) / batteries.cycle
+    places, present = starts(scenario)
+    open_air = replace(batteries, flight=replace(batteries.flight, airspace=None))
+    trips = [
+        open_air.trip((x, y)) for x, y in (places[present] if present.any() else places).tolist()
+    ]
+    under_way = fmean(trip.out + trip.home for trip in trips)
+    sustained = relays.count * (batteries.usable - under_way) / batteries.cycle
     return replace(batteries, posts=max(1, math.floor(sustained + ROUNDING)))

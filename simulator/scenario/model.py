@@ -2,12 +2,13 @@
 
 import hashlib
 import io
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from ruamel.yaml import YAML
@@ -92,6 +93,8 @@ class Scenario:
     """The date and time of t = 0, where that is known."""
     spell: "Spell | None" = field(repr=False, default=None)
     """The run's part of the weather's record."""
+    zones: tuple[Any, ...] = field(repr=False, default=())
+    """The polygons of `relays.no_fly`, in the run's metres."""
 
     @property
     def records(self) -> tuple[str, ...]:
@@ -187,10 +190,31 @@ class Scenario:
             return self.spell.conditions
         return Conditions.of(weather.changes if weather else ())
 
+    @property
+    def flies_in_wind(self) -> bool:
+        """Whether wind bears on flights: any that is typed, and with limits a record's."""
+        relays = self.settings.relays
+        counts = relays.speed and (relays.limits is not None or not self.spell)
+        return bool(counts and (self.conditions.wind > 0).any())
+
+    def winds(self) -> Iterator[tuple[float, float, float | None]]:
+        """The (time, speed, direction) of each change in the wind that the relays fly in."""
+        weather, last = self.conditions, (0.0, None)
+        aloft = np.nan_to_num(weather.wind_at(self.altitude, self.shear)).tolist()
+        changes = zip(weather.times.tolist(), aloft, weather.wind_from.tolist(), strict=True)
+        for time, speed, bearing in changes if self.flies_in_wind else ():
+            wind = speed, bearing if speed and not math.isnan(bearing) else None
+            if wind != last:
+                yield time, *wind
+            last = wind
+
     def groundings(self) -> list[Grounding]:
         """The spells in which the weather keeps the relays from flying."""
         limits, weather = self.settings.relays.limits, self.conditions
         passed = limits.passed(weather, self.altitude, self.shear) if limits else {}
+        if self.flies_in_wind:
+            too_strong = weather.wind_at(self.altitude, self.shear) >= self.settings.relays.speed
+            passed["wind"] = too_strong | passed.get("wind", False)
         return groundings(weather, passed, self.settings.duration)
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:

@@ -154,6 +154,6 @@ class Comparison:
             loads.bottleneck.tolist(),
             [places[list(link)] for link in self._yielded(plan)],
             [each.is_fibre for each in at_work],
-            depots=batteries.depots if batteries else nowhere,
+            depots=np.array(batteries.depots) if batteries else nowhere,
             landed=nowhere,
         )

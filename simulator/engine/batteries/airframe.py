@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
-
-from placement.network import Floats
+from placement.network import Point
 from simulator.engine.fleet import ON_THE_SPOT
 from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
@@ -37,8 +35,20 @@ class Airframe:
         return self.body.works and self.homebound and self.charge >= least
 
     @property
-    def place(self) -> Floats:
-        return np.array(self.body.at(self._state.clock.time)[1:3])
+    def place(self) -> Point:
+        return self.body.place(self._state.clock.time)
+
+    def seconds_to(self, post: Point) -> float:
+        """The seconds from here to a post, with what is left of the take-off."""
+        flight, now = self._batteries.flight, self._state.clock.time
+        climb = self.body.at(now).below / flight.climb if flight.altitude else 0
+        return climb + flight.seconds(self.place, post)
+
+    def seconds_home(self, point: Waypoint) -> float:
+        """The seconds from a point of a route until the relay has landed at a depot."""
+        batteries, place = self._batteries, (point.x, point.y)
+        below = point.below / batteries.flight.climb
+        return batteries.trip(place).home + (-below if place in batteries.depots else below)
 
     @property
     def charge(self) -> float:
@@ -64,30 +74,30 @@ class Airframe:
         return instant(self._since + (charge - self._charge) / self._rate)
 
     def must_turn_back(self, route: Sequence[Waypoint]) -> float:
-        """The last moment on this route at which the charge still takes the relay to a depot.
+        """The last moment on this route at which the relay can land with its landing charge.
 
-        It flies no faster towards one than its charge drains, so its reserve never grows.
+        It flies no faster towards a depot than its charge drains, so its slack never grows.
         """
-        now, charge = self._state.clock.time, self.charge
+        now, charge = self._state.clock.time, self.charge - self._batteries.landing_charge
 
-        def reserve(point: Waypoint) -> float:
-            way_home = self._batteries.seconds_home(np.array([point[1:3]])).item()
+        def slack(point: Waypoint) -> float:
+            way_home = min(self.seconds_home(point), 2 * self._batteries.endurance)
             return charge - (point.time - now) - way_home
 
         def turning_point(start: Waypoint, end: Waypoint) -> float:
             from scipy.optimize import brentq
 
             def on_the_leg(time: float) -> float:
-                return reserve(start.toward(end, time))
+                return slack(start.toward(end, time))
 
             if on_the_leg(start.time) <= 0:
                 return start.time
             return instant(brentq(on_the_leg, start.time, end.time, xtol=1e-10))
 
         for start, end in pairwise(route):
-            if end.time > now and reserve(end) < -ON_THE_SPOT:
+            if end.time > now and slack(end) < -ON_THE_SPOT:
                 return turning_point(start.toward(end, max(start.time, now)), end)
-        return instant(route[-1].time + reserve(route[-1]))
+        return instant(route[-1].time + slack(route[-1]))
 
     def take_stock(self, has_arrived: bool, holds_a_post: bool) -> None:
         """Land or take off, and drain, charge or rest accordingly."""

@@ -8,13 +8,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from placement.network import Floats, distances
+from placement.network import Point
 from simulator.engine.batteries.airframe import Airframe
 from simulator.engine.fleet import ON_THE_SPOT
 from simulator.inputs.instants import instant
-from simulator.scenario.batteries import Batteries
+from simulator.scenario.batteries import Batteries, Trip
 
 LEAST_STAY = 0.5
 """The share of a full relay's stay that a spare must be able to serve, to go before it is full."""
@@ -23,7 +21,7 @@ LEAST_STAY = 0.5
 class Need(NamedTuple):
     """A post that will want a relief."""
 
-    place: Floats
+    place: Point
     deadline: float
     """When the last relay that has been sent there must leave."""
     spares: Sequence[Airframe]
@@ -45,47 +43,54 @@ def next_launch(
     needs: Sequence[Need], airframes: int, batteries: Batteries, now: float
 ) -> Launch | None:
     """The launch that is due first. The most urgent need has the first pick of the spares."""
-    flights = batteries.seconds_home(np.array([need.place for need in needs]).reshape(-1, 2))
-    last_calls = np.array([need.deadline for need in needs]) - flights
-    feasible = np.flatnonzero(batteries.stays(flights) > 0)
-    order = feasible[last_calls[feasible].argsort(kind="stable")]
-    if not len(order) or not airframes:
+    trips = [batteries.trip(need.place) for need in needs]
+    feasible = [index for index, trip in enumerate(trips) if trip.stay > 0]
+    if not feasible or not airframes:
         return None
-    advances = _advances(last_calls[order], batteries.stays(flights[order]), airframes, batteries)
+    last_calls = {index: needs[index].deadline - trips[index].out for index in feasible}
+    order = sorted(feasible, key=last_calls.__getitem__)
+    stays = [trips[index].stay for index in order]
+    advances = _advances([last_calls[index] for index in order], stays, batteries.cycle / airframes)
     launches: list[Launch] = []
-    for index, advance in zip(order.tolist(), advances.tolist(), strict=True):
+    for index, advance in zip(order, advances, strict=True):
         taken = [launch.spare for launch in launches]
-        options = _options(needs[index], index, advance, flights.item(index), batteries, now)
-        if free := [option for option in options if option.spare not in taken]:
-            launches.append(min(free, key=lambda launch: launch[:3]))
+        need = needs[index]._replace(spares=[e for e in needs[index].spares if e not in taken])
+        if options := list(_options(need, index, advance, trips[index], batteries, now)):
+            launches.append(min(options, key=lambda launch: launch[:3]))
     return min(launches, key=lambda launch: launch.time, default=None)
 
 
-def _advances(last_calls: Floats, stays: Floats, airframes: int, batteries: Batteries) -> Floats:
-    """How much sooner than it must each relief should go. `last_calls` are in rising order."""
-    spacing = min(batteries.cycle / airframes, 1 / (1 / stays).sum())
+def _advances(last_calls: list[float], stays: list[float], spacing: float) -> list[float]:
+    """How much sooner than it must each relief should go, for launches `spacing` apart.
+
+    `last_calls` are in rising order.
+    """
+    spacing, mean = min(spacing, 1 / sum(1 / stay for stay in stays)), sum(stays) / len(stays)
     launches = last_calls.copy()
     for index in reversed(range(len(launches) - 1)):
         launches[index] = min(launches[index], launches[index + 1] - spacing)
-    advances = last_calls - launches
     # Cutting a stay short wastes more at a far post, where it is short already.
-    advances *= np.minimum(stays / stays.mean(), 1) ** 2
-    return advances
+    return [
+        (last_call - launch) * min(stay / mean, 1) ** 2
+        for last_call, launch, stay in zip(last_calls, launches, stays, strict=True)
+    ]
 
 
 def _options(
-    need: Need, index: int, advance: float, way_home: float, batteries: Batteries, now: float
+    need: Need, index: int, advance: float, trip: Trip, batteries: Batteries, now: float
 ) -> Iterator[Launch]:
     """A launch for each spare: as planned if it is full, and else after all the charging it can."""
-    places = np.array([spare.place for spare in need.spares]).reshape(-1, 2)
-    flights = distances(places, need.place[None])[:, 0] / batteries.speed
     full, acquisition = batteries.endurance, batteries.acquisition_time
-    for spare, flight in zip(need.spares, flights.tolist(), strict=True):
-        overhead, last_call = flight + acquisition + way_home, need.deadline - flight - acquisition
+    for spare in need.spares:
+        flight = spare.seconds_to(need.place)
+        overhead = flight + acquisition + trip.home + batteries.landing_charge
+        if overhead >= full:
+            continue
+        last_call = need.deadline - flight - acquisition
         worthwhile = spare.charged_to(overhead + LEAST_STAY * (full - overhead))
         planned = max(spare.charged_to(full), last_call - advance)
         time = instant(max(min(planned, last_call), worthwhile, now))
-        if overhead < full and time < math.inf:
+        if time < math.inf:
             lateness = time - last_call if time > last_call + ON_THE_SPOT else 0
-            shortfall = full - spare.charge_at(time) + flight - way_home
+            shortfall = full - spare.charge_at(time) + flight - trip.out
             yield Launch(lateness, round(shortfall, 6), time, index, spare)

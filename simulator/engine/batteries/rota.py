@@ -1,17 +1,17 @@
 """Keeps the plan's posts manned by relays that have batteries, and brings each home in time."""
 
 import math
-from itertools import compress, cycle
+from itertools import cycle
 
 import numpy as np
 
-from placement.network import Fence, Plan, Post
+from placement.network import Fence, Floats, Plan, Point, Post
 from simulator.engine.batteries.airframe import Airframe
 from simulator.engine.batteries.reliefs import Need, next_launch
 from simulator.engine.batteries.shortage import Shortage
 from simulator.engine.batteries.watches import Watch, able_to_serve, choose_crew
 from simulator.engine.clock import Alarm, Phase, Process
-from simulator.engine.fleet import ON_THE_SPOT, Fleet
+from simulator.engine.fleet import ON_THE_SPOT, Fleet, Landing
 from simulator.engine.links import Connections
 from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
@@ -20,6 +20,8 @@ from simulator.scenario.batteries import Batteries
 
 CAUTION = 0.05
 """The share of a charge, at most, by which a moving post's relief comes a period early."""
+SHORT = 1e-3
+"""The seconds of charge that a relay may lack for its way home, since times are rounded."""
 
 
 class Rota:
@@ -34,6 +36,7 @@ class Rota:
         self._airframes: dict[Body, Airframe] = {}
         self._watches: list[Watch] = []
         self._decided = 0.0
+        self._forced_down: set[Airframe] = set()
         self._alarm, self._next_call = Alarm(state.clock, Phase.ROTA), math.inf
         state.clock.process(self._keep())
 
@@ -43,8 +46,11 @@ class Rota:
         return [each.body for each in self._on_duty() + self._fresh()][: self._batteries.posts]
 
     def fence(self) -> Fence:
-        working = self._state.positions(self._fleet.available())
-        return self._batteries.fence(working if self._airframes else None)
+        now = self._state.clock.time
+        places = [relay.place(now) for relay in self._fleet.available()]
+        return self._batteries.fence(
+            self._state.planned_flight, places if self._airframes else None
+        )
 
     def man(self, plan: Plan, relays: list[Body]) -> list[Body]:
         if self._airframes:
@@ -60,12 +66,17 @@ class Rota:
         return crew
 
     def react(self, body: Body) -> None:
-        self._fleet.react(body)
+        if body in self._airframes:
+            self._redirect(self._airframes[body])
+        else:
+            self._fleet.react(body)
         if body in self._airframes or any(body.number in w.post.follows for w in self._watches):
             self._alarm.ring()
 
     def heed_weather(self) -> None:
-        if self._airframes:
+        self._batteries.fly_in(self._state.flight)
+        for each in self._airframes.values():
+            self._redirect(each)
             self._alarm.ring()
 
     def close(self, time: float) -> None:
@@ -78,16 +89,16 @@ class Rota:
     def _start(self, plan: Plan, crew: list[Body]) -> None:
         """Put the crew at its posts, as if flown there, and the spares at those posts' depots."""
         batteries, posts = self._batteries, dict(zip(crew, plan.posts, strict=True))
-        depots = cycle([*map(batteries.nearest_depot, plan.relay_positions)] or batteries.depots)
-        # The look-ahead may have one wait at a post that comes within reach only later.
-        in_reach = batteries.stays(batteries.seconds_home(plan.relay_positions)) > 0
-        flown = {} if self._state.is_grounded else dict(compress(posts.items(), in_reach))
+        places = {relay: _point(post.position) for relay, post in posts.items()}
+        depots = cycle([*map(batteries.nearest_depot, places.values())] or batteries.depots)
         for relay in self._state.relays:
-            post = flown.get(relay) or Post(next(depots))
-            charge = batteries.endurance - batteries.seconds_home(post.position[None]).item()
+            # The look-ahead may have one wait at a post that comes within reach only later.
+            trip = batteries.trip(places[relay]) if relay in posts else None
+            flown = trip.out if trip and trip.stay > 0 and not self._state.is_grounded else None
+            charge = batteries.endurance - (flown or 0)
             self._airframes[relay] = Airframe(relay, charge, batteries, self._state)
-            self._airframes[relay].homebound = relay.landed = relay not in flown
-            self._fleet.send(relay, post)
+            self._airframes[relay].homebound = relay.landed = flown is None
+            self._fleet.send(relay, Landing(next(depots)) if flown is None else posts[relay])
         self._watches = [Watch(post, self._airframes[relay], []) for relay, post in posts.items()]
 
     def _on_duty(self) -> list[Airframe]:
@@ -224,7 +235,7 @@ class Rota:
         caution = min(self._state.settings.controller.period, CAUTION * self._batteries.endurance)
         return [
             Need(
-                self._fleet.course(watch.post)[0],
+                _point(self._fleet.course(watch.post)[0]),
                 max(map(self._deadline, watch.team), default=now) - (caution if watch.moves else 0),
                 [e for e in landed if e not in holders or (e is watch.holder and not watch.team)],
             )
@@ -246,8 +257,36 @@ class Rota:
         if airframe.body.landed:  # even at a post above its depot, its wait starts only now
             del self._fleet.arrivals[airframe.body]
         airframe.homebound = False
+        self._forced_down.discard(airframe)
         self._fleet.send(airframe.body, post)
 
     def _send_home(self, airframe: Airframe) -> None:
+        """Have a relay land at its nearest depot, or where it is if the wind leaves it no way."""
+        body, now, place = airframe.body, self._state.clock.time, airframe.place
         airframe.homebound = True
-        self._fleet.send(airframe.body, Post(self._batteries.nearest_depot(airframe.place)))
+        if not body.works or airframe.seconds_home(body.at(now)) <= airframe.charge + SHORT:
+            self._fleet.send(body, Landing(self._batteries.nearest_depot(place)))
+            return
+        self._fleet.send(body, Landing(place))
+        self._forced_down.add(airframe)
+        self._state.entries.append(rows.ForcedLanding(now, body.id, *place))
+        self._state.warn(
+            "forced landing",
+            f"the wind left {body.id} no way home at t = {now:g} s, so it landed at "
+            f"({place[0]:.0f}, {place[1]:.0f}); it is taken to recharge there, and serves again "
+            "once it has. Raise relays.landing_charge, or lower relays.limits.wind",
+        )
+
+    def _redirect(self, airframe: Airframe) -> None:
+        """Draw a relay's route afresh, as the wind changes, or as it fails or recovers."""
+        body = airframe.body
+        is_on_its_way_home = airframe.homebound and not body.landed and body.works
+        if is_on_its_way_home and airframe not in self._forced_down:
+            self._send_home(airframe)
+        else:
+            self._fleet.react(body)
+
+
+def _point(place: Floats) -> Point:
+    x, y = place.tolist()
+    return x, y

@@ -1,6 +1,6 @@
 """Tells the user, once, if posts stood empty, and how many airframes would have been enough."""
 
-import numpy as np
+from itertools import cycle, islice
 
 from placement.network import Floats
 from simulator.engine.state import State
@@ -22,14 +22,14 @@ class Shortage:
         """
         batteries, relays = self._batteries, self._state.relays
         self._most_failed = max(self._most_failed, sum(not relay.works for relay in relays))
-        flights = batteries.seconds_home(posts)
-        flights = flights[batteries.stays(flights) > 0]
-        if len(flights) < max(self._most_posts, 1):
+        trips = [batteries.trip((x, y)) for x, y in posts.tolist()]
+        trips = [trip for trip in trips if trip.stay > 0]
+        if len(trips) < max(self._most_posts, 1):
             return
-        self._most_posts = len(flights)
-        if len(flights) == len(relays):  # it might have used more
-            flights = np.resize(flights, batteries.posts)
-        self._most_airframes = max(self._most_airframes, batteries.airframes_for(flights))
+        self._most_posts = len(trips)
+        if len(trips) == len(relays):  # it might have used more
+            trips = list(islice(cycle(trips), batteries.posts))
+        self._most_airframes = max(self._most_airframes, batteries.airframes_for(trips))
 
     def note(self) -> None:
         """Record that a post is empty now, for want of a charged relay."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from placement.network import Bools, Floats, Post, distances, least_total
+from placement.network import Floats, Point, Post, least_total
 from simulator.engine.batteries.airframe import Airframe
 from simulator.engine.fleet import ON_THE_SPOT
 from simulator.scenario.batteries import Batteries
@@ -29,7 +29,11 @@ def choose_crew(
     posts: Floats, airframes: list[Airframe], favoured: list[list[Airframe]], batteries: Batteries
 ) -> list[Airframe]:
     """A relay for each post: first one that can serve, then one it favours, then the nearest."""
-    seconds, can_serve = _flights(posts, airframes, batteries)
+    places, shape = [(x, y) for x, y in posts.tolist()], (len(posts), len(airframes))
+    flights = [each.seconds_to(place) for place in places for each in airframes]
+    seconds = np.minimum(np.reshape(flights, shape), 1e9)
+    able = [_can_serve(each, place, batteries) for place in places for each in airframes]
+    can_serve = np.array(able, dtype=bool).reshape(shape)
     # Of relays at one place, each keeps its own post.
     seconds -= ON_THE_SPOT * np.eye(*seconds.shape)
     is_favoured = np.array([[each in own for each in airframes] for own in favoured], dtype=bool)
@@ -41,16 +45,11 @@ def choose_crew(
 
 def able_to_serve(post: Post, airframes: list[Airframe], batteries: Batteries) -> list[Airframe]:
     """The relays among these whose charge takes them to the post and home."""
-    _, (can_serve,) = _flights(post.position[None], airframes, batteries)
-    return [each for each, is_able in zip(airframes, can_serve, strict=True) if is_able]
+    x, y = post.position.tolist()
+    return [each for each in airframes if _can_serve(each, (x, y), batteries)]
 
 
-def _flights(
-    posts: Floats, airframes: list[Airframe], batteries: Batteries
-) -> tuple[Floats, Bools]:
-    """For each post and relay: the seconds of flight, and whether it can serve and return."""
-    places = np.array([each.place for each in airframes]).reshape(-1, 2)
-    seconds = distances(posts, places) / batteries.speed
-    needed = seconds + batteries.seconds_home(posts)[:, None]
-    needed += np.where(seconds > ON_THE_SPOT, batteries.acquisition_time, -ON_THE_SPOT)
-    return seconds, needed < [each.charge for each in airframes]
+def _can_serve(airframe: Airframe, post: Point, batteries: Batteries) -> bool:
+    flight = airframe.seconds_to(post)
+    wait = batteries.acquisition_time if flight > ON_THE_SPOT else -ON_THE_SPOT
+    return flight + batteries.trip(post).home + wait < airframe.charge - batteries.landing_charge

@@ -240,6 +240,13 @@ METRICS = [
         in_sweep=never,
     ),
     Metric("mean_hops", "Mean hops", of_trace=Weighted.mean_hops, applies=uses_costs),
+    Metric(
+        "forced_landings",
+        "Forced landings",
+        COUNT,
+        of_run=days.forced_landings,
+        applies=lambda run: "can_be_forced_down" in run.record,
+    ),
 ]
 
 FIRST_COLUMNS = tuple(metric.key for metric in METRICS[:10])

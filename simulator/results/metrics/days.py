@@ -79,6 +79,11 @@ def flights(run: RunFolder) -> int:
     return count
 
 
+def forced_landings(run: RunFolder) -> int:
+    """The number of times after the warm-up that the wind left a relay no way home."""
+    return sum(row.time_s >= run.record["warmup_s"] for row in run.rows(rows.ForcedLanding))
+
+
 def flight_time(run: RunFolder) -> float:
     """The seconds that all relays together fly after the warm-up."""
     steps = (np.diff(charges, axis=0).T for charges in _after_warmup(run))

@@ -76,6 +76,8 @@ class Position(NamedTuple):
     y: float
     kind: str
     present: int
+    height_m: float = 0
+    """A relay's height above the ground beneath it, and 0 for a node."""
 
 
 class Range(NamedTuple):
@@ -94,6 +96,13 @@ class Grounded(NamedTuple):
     end_s: float
     causes: str
     """The limits that are passed at some time in the spell, joined by +."""
+
+
+class ForcedLanding(NamedTuple):
+    time_s: float
+    id: str
+    x: float
+    y: float
 
 
 class Charge(NamedTuple):
@@ -123,7 +132,18 @@ ON_POST, IN_TRANSIT, CHARGING, READY, FAILED = DUTIES = (
 )
 
 Row = (
-    Congestion | LinkChange | Cost | Demand | Position | Range | Failure | Charge | Handover | Duty
+    Congestion
+    | LinkChange
+    | Cost
+    | Demand
+    | Position
+    | Range
+    | Failure
+    | Charge
+    | Handover
+    | Duty
+    | Grounded
+    | ForcedLanding
 )
 
 
@@ -142,13 +162,14 @@ class Log(NamedTuple):
 
 # Written in this order, so that whatever congestion.csv reaches, the other logs do too.
 LOGS: dict[Any, Log] = {
-    Position: Log("positions.csv"),
+    Position: Log("positions.csv", optional_columns={"height_m": "climb_m_s"}),
     LinkChange: Log("links.csv", optional_columns={"capacity": "own_capacities"}),
     Cost: Log("costs.csv", only_with="tuned_costs"),
     Demand: Log("demands.csv"),
     Range: Log("range.csv"),
     Failure: Log("failures.csv"),
     Grounded: Log("grounded.csv", only_with="can_be_grounded"),
+    ForcedLanding: Log("landings.csv", only_with="can_be_forced_down"),
     Charge: Log("batteries.csv", only_with="batteries"),
     Handover: Log("handovers.csv", only_with="batteries"),
     Duty: Log("duties.csv", only_with="batteries"),

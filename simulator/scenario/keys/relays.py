@@ -1,10 +1,12 @@
 """A scenario's `relays` section."""
 
+import re
 from typing import Annotated, Self
 
 from pydantic import (
     BeforeValidator,
     TypeAdapter,
+    WithJsonSchema,
     WrapValidator,
     model_validator,
 )
@@ -13,6 +15,7 @@ from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
     Count,
+    File,
     Flag,
     Length,
     Moving,
@@ -42,6 +45,20 @@ def _few(depots: object) -> object:
     return depots
 
 
+def _landing_charge(value: object) -> str:
+    """A share or a time, as text with its unit. A bare number below 1 is a share."""
+    text = str(value).strip()
+    is_bare = re.fullmatch(values.NUMBER, text)
+    is_share = text.endswith("%") or (is_bare and float(text) < 1)
+    amount = values.share(text) if is_share else values.quantity(text, "time")
+    if amount < 0:
+        raise BadValue(f"must not be negative, got {text}")
+    return f"{100 * amount:.12g}%" if is_share else f"{amount:.12g} s"
+
+
+LandingCharge = Annotated[
+    str, BeforeValidator(_landing_charge), WithJsonSchema({"type": ["number", "string"]})
+]
 Depot = Annotated[Name | Position | Place, WrapValidator(_depot)]
 
 
@@ -68,6 +85,19 @@ class Relays(Section):
     """The most relays that the controller uses at once; by default what `count` sustains."""
     limits: Limits | None = None
     """The weather that relays may fly in; any by default."""
+    landing_charge: LandingCharge | None = None
+    """The charge that must be left on landing: a share of the endurance, as in 20%, or a time."""
+    climb: Moving | None = None
+    """The relays' vertical speed; without one, they take off and land in no time."""
+    no_fly: File | None = None
+    """A map of the polygons that relays may neither stand in nor fly through."""
+
+    @property
+    def landing_seconds(self) -> float:
+        """The seconds of flight that must be left on landing."""
+        if self.landing_charge and self.landing_charge.endswith("%"):
+            return values.share(self.landing_charge) * (self.endurance or 0)
+        return values.quantity(self.landing_charge or 0, "time")
 
     @model_validator(mode="after")
     def _can_land(self) -> Self:
@@ -75,4 +105,12 @@ class Relays(Section):
             raise BadValue("is required with endurance, as in speed: 15 m/s", "speed")
         if self.endurance and not self.depots:
             raise BadValue("is required with endurance, as in depots: [[0, 0]]", "depots")
+        if self.climb and not self.speed:
+            raise BadValue("is required with climb, as in speed: 15 m/s", "speed")
+        if self.landing_charge and not self.endurance:
+            raise BadValue("is required with landing_charge, as in endurance: 30 min", "endurance")
+        if self.endurance and self.landing_seconds >= self.endurance:
+            raise BadValue(
+                f"must be below the endurance, got {self.landing_charge}", "landing_charge"
+            )
         return self

@@ -1,0 +1,134 @@
+"""How a relay gets from here to there: the route, its seconds, and where it may stand."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from placement.network.arrays import Bools, Floats, Point
+
+if TYPE_CHECKING:
+    from placement.network.airspace import Airspace
+    from placement.network.terrain.ground import Ground
+
+TYPICAL_DETOUR = 0.25
+"""The share of the greatest possible detour that an estimate counts."""
+_REMEMBERED = 4096
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A relay's way of flying, in one wind. Speeds are in m/s, and places (x, y) in metres."""
+
+    speed: float = math.inf
+    """The airspeed, which is infinite if relays jump."""
+    wind: float = 0
+    """The wind at the relays' altitude."""
+    wind_from: float | None = None
+    """Degrees clockwise from north. A wind with no direction is a headwind on every course."""
+    climb: float = math.inf
+    altitude: float = 0
+    """The height to climb at take-off, if that takes any time."""
+    ground: "Ground | None" = None
+    """The ground that relays follow, if its slopes can slow them."""
+    airspace: "Airspace | None" = None
+    _ways: dict[tuple[Point, Point], list[tuple[float, Point]]] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+
+    @cached_property
+    def in_still_air(self) -> "Flight":
+        return replace(self, wind=0, wind_from=None) if self.wind else self
+
+    @property
+    def vertical(self) -> float:
+        """The seconds of a take-off, and of a landing."""
+        return self.altitude / self.climb
+
+    def allows(self, points: Floats) -> Bools:
+        """Whether a relay may stand at each (x, y)."""
+        return self.airspace.allows(points) if self.airspace else np.ones(points.shape[:-1], bool)
+
+    def straight(self, starts: Floats, ends: Floats) -> Floats:
+        """The seconds from each start to its end, heedless of zones; infinite against a gale."""
+        gap = ends - starts
+        metres = np.hypot(gap[..., 0], gap[..., 1])
+        seconds: Floats = metres / self.speed
+        if self.wind:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                seconds = np.where(metres > 0, metres / self._ground_speed(gap, metres), 0)
+        if self.ground:
+            rise = np.abs(self.ground.at(ends) - self.ground.at(starts))
+            seconds = np.fmax(seconds, rise / self.climb)
+        return seconds
+
+    def at_most(self, starts: Floats, ends: Floats) -> Floats:
+        """Seconds that the way round the zones takes at most, which are quick to tell for many."""
+        return self.straight(starts, ends) + self._most_delay(starts, ends)
+
+    def about(self, starts: Floats, ends: Floats) -> Floats:
+        """An estimate of the seconds, which is exact where no zone is in the way."""
+        return self.straight(starts, ends) + TYPICAL_DETOUR * self._most_delay(starts, ends)
+
+    def way(self, start: Point, end: Point) -> list[tuple[float, Point]]:
+        """The quickest way, as each leg's seconds and end. It is empty if there is none."""
+        if (start, end) not in self._ways:
+            if len(self._ways) == _REMEMBERED:
+                self._ways.clear()
+            points = self.airspace.way(start, end, self.straight) if self.airspace else [start, end]
+            corners = np.array(points or [start])
+            seconds = self.straight(corners[:-1], corners[1:]).tolist()
+            legs = list(zip(seconds, (points or [start])[1:], strict=True))
+            self._ways[start, end] = [] if math.inf in seconds else legs
+        return self._ways[start, end]
+
+    def seconds(self, start: Point, end: Point) -> float:
+        """The seconds of the quickest way, which are infinite if there is none."""
+        if not (self.wind or self.ground or self.airspace):
+            return math.dist(start, end) / self.speed
+        way = self.way(start, end)
+        return sum(seconds for seconds, _ in way) if way else math.inf
+
+    def intercept(self, start: Floats, post: Floats, drift: Floats) -> tuple[Floats, Floats]:
+        """The seconds of straight flight to meet a moving post, and the velocity from then on.
+
+        The post is at `post` now and moves with velocity `drift`; the last axis of each is (x, y).
+        A post that would outrun the relay is taken to move just slowly enough to be caught. The
+        wind must be below the airspeed.
+        """
+        if self.speed == math.inf:
+            return np.zeros(post.shape[:-1]), drift
+        pace = np.linalg.norm(drift, axis=-1)
+        top = self._ground_speed(drift, np.maximum(pace, 1e-300)) if self.wind else self.speed
+        drift = drift / np.maximum(1, pace / (0.99 * top))[..., None]
+        gap, through_air = post - start, drift - self._air
+        speed = self.speed - self.wind if self.wind_from is None else self.speed
+        room, closing = speed**2 - (through_air**2).sum(axis=-1), (gap * through_air).sum(axis=-1)
+        return (closing + np.sqrt(closing**2 + room * (gap**2).sum(axis=-1))) / room, drift
+
+    @cached_property
+    def _air(self) -> Floats:
+        """The air's velocity, if the wind has a direction."""
+        if self.wind_from is None:
+            return np.zeros(2)
+        bearing = math.radians(self.wind_from)
+        return -self.wind * np.array([math.sin(bearing), math.cos(bearing)])
+
+    def _ground_speed(self, gap: Floats, metres: Floats) -> Floats:
+        """The speed over the ground along each gap of so many metres, or 0 if it makes no way."""
+        if self.wind_from is None:
+            return np.full(np.shape(metres), max(self.speed - self.wind, 0.0))
+        behind = gap @ self._air / metres
+        room = self.speed**2 - self.wind**2 + behind**2
+        return np.where(room >= 0, np.maximum(behind + np.sqrt(np.abs(room)), 0), 0)
+
+    def _most_delay(self, starts: Floats, ends: Floats) -> Floats | float:
+        if not self.airspace:
+            return 0.0
+        starts, ends = np.broadcast_arrays(starts, ends)
+        metres = self.airspace.most_detour(starts.reshape(-1, 2), ends.reshape(-1, 2))
+        # Going round may climb a slope at any angle, and meets the wind at any.
+        slowest = min(max(self.speed - self.wind, 1e-9), self.climb if self.ground else math.inf)
+        return metres.reshape(starts.shape[:-1]) / slowest

@@ -1,0 +1,88 @@
+"""A relay's route to its post, as waypoints: any climb, the way there, and a landing or a hover."""
+
+import math
+
+import numpy as np
+
+from placement.network import Flight, Floats, Point
+from simulator.inputs.instants import instant
+from simulator.mobility.base import Waypoint
+
+Route = list[Waypoint]
+
+
+def to_land(flight: Flight, start: Waypoint, place: Point) -> tuple[Route, float]:
+    """The route that ends on the ground at a place, and its seconds."""
+    route, seconds = ([start], 0.0) if start[1:3] == place else _to_a_place(flight, start, place)
+    if seconds == math.inf:
+        return route, seconds
+    descent = (flight.altitude - route[-1].below) / flight.climb
+    _extend(route, descent, place, flight.altitude)
+    return route, seconds + descent
+
+
+def to_serve(
+    flight: Flight, start: Waypoint, post: Floats, drift: Floats, period: float
+) -> tuple[Route, float]:
+    """The route that meets a post and keeps with it for a period, and the seconds to meet it.
+
+    Where a zone or a slope is in the way of that, the relay makes for where the post is now, or
+    stops where it has met it.
+    """
+    x, y = post.tolist()
+    if not drift.any() or flight.wind >= flight.speed:
+        return _to_a_place(flight, start, (x, y))
+    route = [start]
+    climb = _climb(flight, route)
+    post = post + climb * drift
+    meeting, drift = flight.intercept(np.array(start[1:3]), post, drift)
+    set_out = route[-1].time
+    for seconds in (float(meeting), float(meeting) + period):
+        point = Waypoint(rounded_up(set_out + seconds), *(post + seconds * drift).tolist())
+        if not _can_fly(flight, route[-1], point):
+            if seconds == float(meeting):
+                return _to_a_place(flight, start, (x, y))
+            break
+        if point.time > route[-1].time or (point != route[-1] and flight.speed == math.inf):
+            route.append(point)
+    return route, climb + float(meeting)
+
+
+def _to_a_place(flight: Flight, start: Waypoint, place: Point) -> tuple[Route, float]:
+    """The route round any zones, and its seconds. If there is none, the relay stays."""
+    route, way = [start], flight.way((start.x, start.y), place)
+    if not way:
+        return route, math.inf
+    climb = _climb(flight, route)
+    for seconds, corner in way[-1:] if flight.speed == math.inf else way:
+        _extend(route, seconds, corner, jumps=flight.speed == math.inf)
+    return route, climb + sum(seconds for seconds, _ in way)
+
+
+def _climb(flight: Flight, route: Route) -> float:
+    """Add what is left of the take-off to a route, and return its seconds."""
+    seconds = route[-1].below / flight.climb
+    _extend(route, seconds, (route[-1].x, route[-1].y))
+    return seconds
+
+
+def _extend(route: Route, seconds: float, to: Point, below: float = 0, jumps: bool = False) -> None:
+    last = route[-1]
+    point = Waypoint(rounded_up(last.time + seconds), *to, below=below)
+    if point[1:] != last[1:] and (point.time > last.time or jumps or below != last.below):
+        route.append(point)
+
+
+def _can_fly(flight: Flight, start: Waypoint, end: Waypoint) -> bool:
+    """Whether a leg keeps out of the zones, and climbs no faster than is possible."""
+    if not (flight.airspace or flight.ground):
+        return True
+    way = flight.way((start.x, start.y), (end.x, end.y))
+    if flight.speed == math.inf and end.time == start.time:
+        return bool(way)
+    return len(way) == 1 and way[0][0] <= end.time - start.time + 1e-6
+
+
+def rounded_up(time: float) -> float:
+    """The first instant from this time on, so that rounding keeps a relay within its speed."""
+    return instant(time + (0.49e-9 if time < 1e6 else 0.49e-6))
