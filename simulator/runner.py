@@ -18,8 +18,10 @@ from simulator.results.store.folder import RunFolder, UnsavedRun
 from simulator.results.store.provenance import Provenance
 from simulator.results.store.versions import versions
 from simulator.results.store.writer import RunWriter
+from simulator.results.store.zones import write_zones
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
+from simulator.scenario.flight import flight_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
 
@@ -66,6 +68,8 @@ def run_into(
     write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
     if scenario.terrain:
         Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
+    if airspace := flight_of(scenario).airspace:
+        write_zones(folder / rows.ZONES, airspace.zones)
     saved = RunFolder(folder)
     _simulate(saved, scenario, progress)
     if plot:

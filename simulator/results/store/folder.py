@@ -20,6 +20,7 @@ from simulator.results.store import rows
 from simulator.results.store.backdrop import Backdrop
 from simulator.results.store.files import read_record, write_record
 from simulator.results.store.geography import stated_origin
+from simulator.results.store.zones import read_zones
 
 R = TypeVar("R", bound=rows.Row)
 Trace = np.recarray[Any, Any]
@@ -116,6 +117,15 @@ class RunFolder:
         path = self.path / rows.TERRAIN
         return Backdrop.read(path) if path.is_file() else None
 
+    @cached_property
+    def zones(self) -> list[Floats]:
+        """The closed rings of (x, y) round all that relays kept out of, tall buildings included.
+
+        Zones do not overlap. Each outline runs anticlockwise, and its holes follow it, clockwise.
+        """
+        path = self.path / rows.ZONES
+        return read_zones(path) if path.is_file() else []
+
     @property
     def end(self) -> float:
         """The time that the run reached. A run without a row is an error."""
@@ -149,6 +159,7 @@ class UnsavedRun(RunFolder):
 
     def __init__(self, record: dict[str, Any]) -> None:
         self.path, self.record, self.backdrop = Path("<unsaved run>"), record, None
+        self.zones = []
         self._logs: dict[str, IO[bytes]] = {}
 
     def new_log(self, name: str) -> AbstractContextManager[IO[bytes]]:

@@ -18,6 +18,7 @@ EXPORTS = {
 }
 """The file of each format of export."""
 TERRAIN = "terrain.npz"
+ZONES = "zones.json"
 SWEEP = "sweep.json"
 """The record that a sweep folder has in place of a summary."""
 LATEX = "table.tex"

@@ -1,0 +1,36 @@
+"""The zones that a run's relays kept out of. A run folder keeps them, as rings in its metres."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from placement.network import Floats
+from simulator.inputs.errors import InputError
+from simulator.results.store.files import write_text
+
+
+def write_zones(path: Path, polygons: Iterable[Any]) -> None:
+    """Write each polygon's outline, anticlockwise, and after it its holes, clockwise."""
+    import shapely
+
+    rings = shapely.get_rings(shapely.orient_polygons(list(polygons)))
+    write_text(path, json.dumps([shapely.get_coordinates(ring).tolist() for ring in rings]) + "\n")
+
+
+def read_zones(path: Path) -> list[Floats]:
+    try:
+        rings = [np.array(ring, dtype=float) for ring in json.loads(path.read_bytes())]
+        if all(ring.shape[1:] == (2,) and len(ring) > 3 for ring in rings):
+            return rings
+    except (ValueError, TypeError):
+        pass
+    raise InputError(f"{path}: is damaged; without it, maps and exports have no zones")
+
+
+def is_hole(ring: Floats) -> bool:
+    """Whether a ring runs clockwise, and so bounds open air within the outline before it."""
+    x, y = (ring - ring[0]).T
+    return bool(x[:-1] @ y[1:] < x[1:] @ y[:-1])
