@@ -1,5 +1,7 @@
 """The commands that read a saved folder."""
 
+import math
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, cast
 from typer import Argument, Option
 
 from simulator.cli.console import progress_bar
-from simulator.inputs.errors import InputError
-from simulator.inputs.values import choice
+from simulator.inputs.errors import BadValue, InputError
+from simulator.inputs.values import choice, date, quantity, seconds, timestamp
 from simulator.results.store import rows
 
 if TYPE_CHECKING:
@@ -113,15 +115,28 @@ def export(
     out: File = None,
     kind: Annotated[
         str | None,
-        Option("--format", metavar="geojson|kml|csv|ns2|latex", help="Else as -o ends, or ns2."),
+        Option(
+            "--format",
+            metavar="FORMAT",
+            help="geojson, kml, csv, sorties, plan, ns2 or latex. Else as -o ends, or ns2.",
+        ),
     ] = None,
     shift: Annotated[bool, Option("--shift", help="ns2: move every coordinate above 0.")] = False,
     figures: Annotated[
         list[str] | None, Option("--figure", metavar="NAME", help="latex: a column; repeatable.")
     ] = None,
+    start: Annotated[
+        str | None,
+        Option(
+            "--from", metavar="TIME", help="sorties, plan: only flights after this time or date."
+        ),
+    ] = None,
+    end: Annotated[
+        str | None, Option("--to", metavar="TIME", help="sorties, plan: only flights before it.")
+    ] = None,
 ) -> None:
-    """Write a map for QGIS or Google Earth, posts, motion for ns-2 and ns-3, or a LaTeX table."""
-    from simulator.results.exports import geojson, kml, ns2, orders
+    """Write a map, posts, a pilot's flights and missions, motion for ns-2, or a LaTeX table."""
+    from simulator.results.exports import geojson, kml, missions, ns2, orders, sorties
     from simulator.results.store.folder import RunFolder
 
     if kind is None and out and out.suffix.lower() == ".tex":
@@ -132,6 +147,8 @@ def export(
     kind = choice(kind, [*rows.EXPORTS, "latex"], "format")
     if shift and kind != "ns2":
         raise InputError(f"--shift is only for --format ns2, not {kind}")
+    if (start, end) != (None, None) and kind not in ("sorties", "plan"):
+        raise InputError(f"--from and --to are only for --format sorties and plan, not {kind}")
     if kind == "latex":
         _export_table(folder, out or folder / rows.LATEX, figures or [])
         return
@@ -140,14 +157,35 @@ def export(
     out = out or folder / rows.EXPORTS[kind]
     if out.resolve() in [(folder / name).resolve() for name in (*rows.SOURCES, rows.SUMMARY)]:
         raise InputError(f"{out}: is one of the run's own records; choose another name with -o")
+    run = RunFolder(folder)
+    zero = run.record.get("start_date")
+    window = _time("--from", start, zero, -math.inf), _time("--to", end, zero, math.inf)
+    if window[0] >= window[1]:
+        raise InputError(f"--from {start} is not before --to {end}")
     writers: dict[str, Callable[[RunFolder, Path], None]] = {
         "geojson": geojson.export_geojson,
         "kml": kml.export_kml,
         "csv": orders.export_orders,
+        "sorties": partial(sorties.export_sorties, window=window),
+        "plan": partial(missions.export_missions, window=window),
         "ns2": partial(ns2.export_ns2, shift=shift),
     }
-    writers[kind](RunFolder(folder), out)
+    writers[kind](run, out)
     print(out)
+
+
+def _time(option: str, text: str | None, zero: str | None, default: float) -> float:
+    """The seconds into a run that 90, 2h, 1:30:00 or a date gives, if time 0 is at date `zero`."""
+    if text is None:
+        return default
+    try:
+        if not re.match(r"\s*\d{4}-\d\d-", text):
+            return seconds(text) if ":" in text else quantity(text, "time")
+        if not zero:
+            raise BadValue("the run has no dates; give a time from its start, such as 2h")
+        return timestamp(date(text)) - timestamp(date(zero))
+    except BadValue as error:
+        raise InputError(f"{option}: {error}") from None
 
 
 def _export_table(folder: Path, out: Path, figures: list[str]) -> None:

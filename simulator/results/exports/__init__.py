@@ -1,1 +1,1 @@
-"""Results in other programs' formats: GeoJSON, KML, CSV, ns-2 and LaTeX."""
+"""Results in other programs' formats: GeoJSON, KML, CSV, missions, ns-2 and LaTeX."""

@@ -15,8 +15,12 @@ EXPORTS = {
     "geojson": "run.geojson",
     "kml": "run.kml",
     "csv": "orders.csv",
+    "sorties": "sorties.csv",
+    "plan": "missions",
 }
-"""The file of each format of export."""
+"""The file of each format of export, or for `plan` the folder."""
+MISSIONS = "flight-[0-9][0-9][0-9][0-9][0-9]*-*.plan"
+"""The pattern of the names in that folder, which leaves out a pilot's own plans."""
 TERRAIN = "terrain.npz"
 ZONES = "zones.json"
 SWEEP = "sweep.json"
@@ -182,7 +186,8 @@ LOGS: dict[Any, Log] = {
 SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN)
 """The files that, with the summary, all pictures and exports are made from."""
 OWN_FILES = (
-    *(*SOURCES, REPORT, REPLAY, *EXPORTS.values()),
+    *(*SOURCES, REPORT, REPLAY),
+    *(f"{name}/{MISSIONS}" if kind == "plan" else name for kind, name in EXPORTS.items()),
     *(f"{name}.{kind}" for name in ("congestion", "relays") for kind in PICTURE_FORMATS),
     SUMMARY,
 )
