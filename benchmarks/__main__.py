@@ -22,6 +22,7 @@ NAMES = [
     "batteries",
     "verdicts",
     "routing",
+    "flight",
 ]
 ONLY_BY_NAME = ["frr"]
 

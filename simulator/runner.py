@@ -21,7 +21,7 @@ from simulator.results.store.writer import RunWriter
 from simulator.results.store.zones import write_zones
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
-from simulator.scenario.flight import flight_of
+from simulator.scenario.flight import check_depots, flight_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
 
@@ -62,8 +62,9 @@ def run_into(
     """Write a run into a folder that the caller holds with `sole_writer`."""
     settings = scenario.settings.model_copy(update={"sweep": None})
     provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
+    record = _opening_record(scenario) | provenance.record()
     claim(folder, rows.OWN_FILES, force, provenance.files)
-    write_record(folder / rows.SUMMARY, _opening_record(scenario) | provenance.record())
+    write_record(folder / rows.SUMMARY, record)
     provenance.keep()
     write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
     if scenario.terrain:
@@ -122,6 +123,7 @@ def _result(saved: RunFolder) -> Result:
 
 
 def _opening_record(scenario: Scenario) -> dict[str, Any]:
+    check_depots(scenario)  # again, since another seed may move a depot or the ground
     settings = scenario.settings
     return {
         "format": rows.FORMAT,
@@ -150,7 +152,8 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "routing": scenario.routing.uses_costs and scenario.routing.name,
         "tuned_costs": scenario.routing is TUNED,
         "can_be_grounded": settings.relays.limits is not None or scenario.flies_in_wind,
-        "can_be_forced_down": scenario.flies_in_wind and bool(settings.relays.endurance),
+        "can_be_forced_down": bool(settings.relays.endurance)
+        and (scenario.flies_in_wind or bool(settings.relays.climb and settings.terrain)),
         "climb_m_s": settings.relays.climb,
         "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],

@@ -127,6 +127,8 @@ class Survey:
         if not len(places):
             return self.at(places)
         found = self.at(self.sight.sites(places, self._relays))
+        if not len(found.points):
+            return found
         region = np.unique(np.packbits(found.sees, axis=1), axis=0, return_inverse=True)[1].ravel()
         sums = np.column_stack([np.bincount(region, axis) for axis in found.points.T])
         middles = sums / np.bincount(region)[:, None]

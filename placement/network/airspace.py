@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from placement.network.arrays import Bools, Floats, Point
+from placement.network.arrays import Bools, Floats, Ints, Point
 from placement.network.graph import Graph, trace
 
 BERTH = 0.01
 """The metres by which a way round a zone keeps off its corners."""
+STAND_OFF = 1.0
+"""The metres by which a post at a zone's edge keeps off it."""
 
 Timer = Callable[[Floats, Floats], Floats]
 """A function that gives the seconds of straight flight from each start to its end."""
@@ -34,6 +36,7 @@ class Airspace:
             shapely.STRtree(self.zones),
         )
         self._corners = [_outer_corners(zone) for zone in self.zones]
+        self._edges = shapely.boundary(shapely.buffer(self.zones, STAND_OFF, join_style="mitre"))
         has_a_yard = shapely.get_num_interior_rings(self.zones) > 0
         self._most_detours = np.where(has_a_yard, np.inf, shapely.length(self.zones) / 2 + 1)
 
@@ -46,10 +49,36 @@ class Airspace:
         """The place itself, or else the nearest corner of a zone."""
         if self.allows(np.array(place)):
             return place
-        corners = np.vstack(self._corners)
+        corners = np.vstack(self._corners)[:, 0]
         corners = corners[self.allows(corners)]
         x, y = corners[np.linalg.norm(corners - place, axis=1).argmin()].tolist()
         return x, y
+
+    def pushed_out(self, points: Floats) -> Floats:
+        """The points, with any that are in a zone moved to the nearest place just outside it."""
+        flat = points.reshape(-1, 2).copy()
+        rows = np.flatnonzero(~self.allows(flat))
+        inside = shapely.points(flat[rows])
+        found, zones = self._tree.query(inside, "intersects")
+        exits = shapely.shortest_line(inside[found], self._edges[zones])
+        flat[rows[found]] = shapely.get_coordinates(exits)[1::2]
+        return flat.reshape(points.shape)
+
+    def edges_at(self, centres: Floats, radius: float) -> Floats:
+        """The places just outside the zones that are exactly `radius` from one of the centres."""
+        box = shapely.box(*centres.min(axis=0) - radius, *centres.max(axis=0) + radius)
+        rings = shapely.get_parts(self._edges[self._tree.query(box)])
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        is_wall = ring[:-1] == ring[1:]
+        starts, walls = points[:-1][is_wall], np.diff(points, axis=0)[is_wall]
+        gaps, squares = centres[:, None] - starts, (walls**2).sum(axis=1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            nearest = (gaps * walls).sum(axis=2) / squares
+            half_chord = np.sqrt(nearest**2 - ((gaps**2).sum(axis=2) - radius**2) / squares)
+        shares = np.vstack([nearest - half_chord, nearest + half_chord])
+        row, wall = ((shares >= 0) & (shares <= 1)).nonzero()
+        places: Floats = starts[wall] + shares[row, wall, None] * walls[wall]
+        return places
 
     def most_detour(self, starts: Floats, ends: Floats) -> Floats:
         """The metres that a way round can add, at most, to each straight flight. 0 if none is needed."""
@@ -64,8 +93,9 @@ class Airspace:
         way, heeded = np.array([start, end]), list[int]()
         while crossed := {*self._tree.query(_lines(way[:-1], way[1:]), "intersects")[1].tolist()}:
             heeded += crossed
-            points = np.vstack([start, end, *(self._corners[zone] for zone in heeded)])
-            one, other = np.triu_indices(len(points), 1)
+            corners = np.vstack([self._corners[zone] for zone in heeded])
+            points = np.vstack([start, end, corners[:, 0]])
+            one, other = _taut_pairs(points, corners)
             obstacles = shapely.MultiPolygon(list(self.zones[heeded]))
             shapely.prepare(obstacles)
             is_clear = ~shapely.intersects(obstacles, _lines(points[one], points[other]))
@@ -80,18 +110,35 @@ class Airspace:
 
 
 def _outer_corners(zone: Any) -> Floats:
-    """The points at which a way may bend round a zone: just off each corner that sticks out."""
+    """The points at which a way may bend round a zone: just off each corner that sticks out.
+
+    Each comes with the steps from the corner before it and to the one after: shape (corners, 3, 2).
+    """
     wider = shapely.orient_polygons(zone.buffer(BERTH, join_style="mitre", mitre_limit=100))
     corners = []
     for ring in shapely.get_rings(wider):
         points = shapely.get_coordinates(ring)[:-1]
-        (x, y), (next_x, next_y) = (
-            (points - np.roll(points, 1, 0)).T,
-            (np.roll(points, -1, 0) - points).T,
-        )
-        turns_left = x * next_y > y * next_x
-        corners.append(points[turns_left])
+        before, after = points - np.roll(points, 1, 0), np.roll(points, -1, 0) - points
+        corners.append(np.stack([points, before, after], axis=1)[_cross(before, after) > 0])
     return np.vstack(corners)
+
+
+def _taut_pairs(points: Floats, corners: Floats) -> tuple[Ints, Ints]:
+    """The pairs of points that a shortest way may join: its ends, and corners that it only grazes.
+
+    The points are the way's two ends, and then the corners.
+    """
+    heading = points - corners[:, :1]
+    sides = _cross(corners[:, 1:2], heading) * _cross(corners[:, 2:], heading)
+    grazes = np.ones((len(points),) * 2, dtype=bool)
+    grazes[2:, 2:] = sides[:, 2:] <= 1e-3
+    one, other = np.triu(grazes & grazes.T, 1).nonzero()
+    return one, other
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    product: Floats = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+    return product
 
 
 def _lines(starts: Floats, ends: Floats) -> Any:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,19 @@ class Fence(NamedTuple):
                 in_doubt = rows[self._round_trips(self.flight.at_most, flat[rows]) >= self.seconds]
                 inside[in_doubt] = [self._is_in_reach((x, y)) for x, y in flat[in_doubt].tolist()]
         return inside.reshape(points.shape[:-1])
+
+    def without_zones(self) -> "Fence | None":
+        """The fence that the batteries alone would set, if any."""
+        open_air = self._replace(flight=replace(self.flight, airspace=None))
+        return open_air if self.seconds < math.inf else None
+
+    def without_batteries(self) -> "Fence | None":
+        """The fence that the zones alone would set, if any."""
+        return Fence(self.flight) if self.flight.airspace else None
+
+    def pushed_out(self, points: Floats) -> Floats:
+        """The points, with any that are in a zone moved to its edge."""
+        return self.flight.airspace.pushed_out(points) if self.flight.airspace else points
 
     def pulled_in(self, points: Floats) -> Floats:
         """The points, with any that are too far moved towards the nearest start.

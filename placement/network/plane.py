@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.network.arrays import Bools, Floats, Ints, Link
+from placement.network.detours import bent_chains
 from placement.network.fence import Fence
-from placement.network.sight import RELAY, Mover
+from placement.network.sight import RELAY, Bridges, Mover
 
 RANGE_TOLERANCE = 1e-9
 """A distance this much (relative) beyond the range is still within it."""
+MOST_MORE = 3
+"""The most relays that a chain may take beyond a straight one's, to get round zones."""
 ALWAYS, NEVER = (-math.inf, math.inf), (math.inf, math.inf)
 
 
@@ -30,6 +33,21 @@ class StraightChains(NamedTuple):
         (tail, head), hops = self.positions[list(link)], int(self.costs[link]) + 1
         posts: Floats = tail + np.arange(1, hops)[:, None] * ((head - tail) / hops)
         return posts
+
+
+class _FencedChains(NamedTuple):
+    """The `Bridges` of a plane with a fence, where chains may bend round zones."""
+
+    positions: Floats
+    costs: Floats
+    straight: Bools
+    bent: dict[Link, Floats]
+
+    def posts(self, link: Link) -> Floats:
+        """The posts of this pair's relays, from tail to head."""
+        if link in self.bent:
+            return self.bent[link]
+        return StraightChains(self.positions, self.costs).posts(link)
 
 
 @dataclass(frozen=True)
@@ -59,7 +77,7 @@ class Plane:
         hops: Floats = np.ceil(_lengths(a, b) / self._limit)
         return np.maximum(hops - 1, 0.0)
 
-    def bridges(self, positions: Floats, most: int) -> StraightChains:
+    def bridges(self, positions: Floats, most: int) -> Bridges:
         return StraightChains(positions, self.least_relays(positions[:, None], positions))
 
     def sites(self, positions: Floats, relays: int) -> Floats:
@@ -104,20 +122,43 @@ class _FencedPlane(Plane):
     def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
         sees = super().sees(a, b, at_a, at_b)
         for places, terminals in ((a, at_a), (b, at_b)):
-            sees = sees & (self.fence.holds(places) | np.not_equal(terminals, RELAY))
+            if (is_relay := np.equal(terminals, RELAY)).any():
+                sees = sees & (self.fence.holds(places) | ~is_relay)
         return sees
 
-    def bridges(self, positions: Floats, most: int) -> StraightChains:
-        costs = super().bridges(positions, most).costs
-        for relays in range(1, int(min(most, costs.max())) + 1):
-            tails, heads = (costs == relays).nonzero()
+    def bridges(self, positions: Floats, most: int) -> Bridges:
+        least = super().bridges(positions, most).costs
+        chains = _FencedChains(positions, least.copy(), np.ones(least.shape, dtype=bool), {})
+        in_a_zone = np.zeros(least.shape, dtype=bool)
+        for relays in range(1, int(min(most, least.max() + MOST_MORE)) + 1):
+            tails, heads = (least == relays).nonzero()
             posts = np.linspace(positions[tails], positions[heads], relays + 2)[1:-1]
             outside = ~self.fence.holds(posts).all(axis=0)
-            costs[tails[outside], heads[outside]] = np.inf
-        return StraightChains(positions, costs)
+            chains.costs[tails[outside], heads[outside]] = np.inf
+            in_a_zone[tails, heads] = ~self.fence.flight.allows(posts).all(axis=0)
+            is_open = in_a_zone & np.isinf(chains.costs) & (relays <= least + MOST_MORE)
+            if is_open.any():
+                self._bend(chains, *np.triu(is_open | is_open.T).nonzero(), relays)
+        return chains
+
+    def _bend(self, chains: _FencedChains, tails: Ints, heads: Ints, relays: int) -> None:
+        """Give each of these pairs a bent chain of so many relays, both ways, if one is found."""
+        ends = chains.positions[tails], chains.positions[heads]
+        found = bent_chains(self.fence, *ends, relays, self.link_range)
+        for row in np.flatnonzero(~np.isnan(found[:, 0, 0])):
+            link = tails.item(row), heads.item(row)
+            for way, posts in ((link, found[row]), (link[::-1], found[row, ::-1])):
+                chains.costs[way], chains.straight[way], chains.bent[way] = relays, False, posts
 
     def sites(self, positions: Floats, relays: int) -> Floats:
-        return self.fence.pulled_in(super().sites(positions, relays))
+        """The plane's sites within the fence, and where the nodes' range circles meet zones."""
+        fence, sites = self.fence, super().sites(positions, relays)
+        if not fence.flight.airspace:
+            return fence.pulled_in(sites)
+        edges = fence.flight.airspace.edges_at(positions, self.link_range * (1 - RANGE_TOLERANCE))
+        sites = fence.pushed_out(fence.pulled_in(np.vstack([sites, edges])))
+        allowed: Floats = sites[fence.holds(sites)]
+        return allowed
 
 
 def _lengths(a: Floats, b: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from simulator.inputs.errors import listed
 from simulator.results.metrics.headlines import counted, duration, span
 from simulator.scenario.batteries import batteries_of
+from simulator.scenario.flight import tall_buildings
 from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
@@ -62,6 +63,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
     lines += _batteries(scenario)
+    lines += _zones(scenario)
     control = s.controller
     lines.append(
         ("controller", f"{control.algorithm}, {control.strategy}, every {_exactly(control.period)}")
@@ -122,6 +124,19 @@ def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
     reach = batteries.flight.speed * max(batteries.fence(batteries.flight).seconds, 0) / 2
     posts += f"\nwithin {reach:,.0f} m of a depot, or no relay could return"
     return [("batteries", times), ("depots", listed(depots, 4)), ("posts", posts)]
+
+
+def _zones(scenario: Scenario) -> list[tuple[str, str]]:
+    keys, lines = scenario.settings.relays.no_fly, []
+    if keys:
+        import shapely
+
+        whole = shapely.union_all(scenario.zones)
+        size = f"{whole.area / 1e6:.3g} km2 within {Box(*whole.bounds)}"
+        lines += [keys.file, f"{counted(len(scenario.zones), 'zone')}, {size}"]
+    if tall := tall_buildings(scenario):
+        lines.append(f"{counted(len(tall), 'building')} as high as the relays, or higher")
+    return [("no-fly", "\n".join(lines))] if lines else []
 
 
 def _mesh(scenario: Scenario) -> list[tuple[str, str]]:

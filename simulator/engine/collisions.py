@@ -38,7 +38,8 @@ class Collisions:
                 TOPIC,
                 f"{relay.id} flies through a building at t = {time:.1f} s, at ({x:.0f}, {y:.0f}), "
                 f"and no detour is simulated; relays.altitude is {self._terrain.altitude:g} m, "
-                f"and this flight needs more than {highest} m",
+                f"and this flight needs more than {highest} m. With relays.climb or "
+                "relays.no_fly, relays fly round such buildings",
             )
 
     def _hits(self, leg: shapely.LineString) -> list[tuple[Floats, float]]:

@@ -80,4 +80,6 @@ def _tables(settings: Settings) -> list[str]:
         files.append(settings.backbone.keep.file)
     if settings.weather and settings.weather.file:
         files.append(settings.weather.file)
+    if settings.relays.no_fly:
+        files.append(settings.relays.no_fly.file)
     return files

@@ -27,6 +27,7 @@ from simulator.scenario.checks.review import Review
 from simulator.scenario.checks.slips import slips
 from simulator.scenario.depots import list_depots
 from simulator.scenario.document import Document
+from simulator.scenario.flight import with_zones
 from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.ground import on_terrain
 from simulator.scenario.keys.schema import Settings
@@ -129,8 +130,10 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
     )
     try:
         scenario = on_terrain(scenario, frame.origin, cache)
+        scenario, notices = with_zones(scenario, cache)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
+    warnings += [(("relays", "no_fly"), notice) for notice in notices]
     if scenario.land:
         warnings += [(("terrain", *key), notice) for key, notice in scenario.land.notices]
     return replace(scenario, warnings=tuple(document.located(*each) for each in warnings))

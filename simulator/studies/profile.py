@@ -10,6 +10,7 @@ from simulator.inputs.errors import InputError, quoted, suggestion
 from simulator.results.metrics.headlines import counted
 from simulator.results.plots.profile import Profile, plot_profile
 from simulator.results.store.backdrop import Backdrop
+from simulator.results.store.zones import zones_of
 from simulator.scenario.model import Scenario
 
 SAMPLES = 2000
@@ -42,7 +43,7 @@ class Sightline:
         self._heights = terrain.heights_of(self._ends, np.array(self._pair))
         self._length = float(np.linalg.norm(end - start))
         self._narrowest = terrain.narrowest(start, end, *self._pair)
-        self._posts = np.empty((0, 2))
+        self._posts, self._zones = np.empty((0, 2)), zones_of(network.sight.fence)
         if terrain.sees(start, end, *self._pair):
             self.findings = [self._in_sight()]
         else:
@@ -72,6 +73,7 @@ class Sightline:
             beam=np.interp(shares, [0, 1], self._heights) - bulge(self._length, shares),
             clearance=terrain.clearance,
             narrowest=narrowest,
+            zones=self._zones,
         )
         plot_profile(profile, Backdrop.of(terrain), path, self.title, self.findings)
 
@@ -119,6 +121,9 @@ class Sightline:
             self._posts = bridges.posts(self._pair)
             return f"They could link through {counted(len(self._posts), 'relay')}, {flying}."
         if fence and terrain.bridges(nodes, most).costs[self._pair] <= most:
+            zones = fence.without_batteries()
+            if zones and terrain.within(zones).bridges(nodes, most).costs[self._pair] > most:
+                return "Relays could bridge them only from posts inside the no-fly zones."
             return (
                 "Relays could bridge them only from posts too far away to return from; "
                 "add a nearer depot to relays.depots, or raise relays.endurance."

@@ -20,6 +20,7 @@ from simulator.results.metrics.timeline import DAY, LONG
 from simulator.results.plots.map import Scene, node_states, plot_scenes
 from simulator.results.replay.loads import loads_of, served
 from simulator.results.store.backdrop import Backdrop
+from simulator.results.store.zones import zones_of
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
 
@@ -156,4 +157,5 @@ class Comparison:
             [each.is_fibre for each in at_work],
             depots=np.array(batteries.depots) if batteries else nowhere,
             landed=nowhere,
+            zones=zones_of(network.sight.fence),
         )

@@ -100,7 +100,8 @@ def _laid_out(terrain: Landscape, side: float, tiles: Ints) -> Lattice:
     squares = max(FEWEST_A_RANGE, int(min(affordable, side / (2 * terrain.stride))))
     spacing = side / squares
     centres = ((tiles[:, None] + 0.5) * side + side * _evenly(squares)).reshape(-1, 2)
-    sites = terrain.ends(np.vstack([centres, _crests(terrain, centres, spacing)]))
+    places = np.vstack([centres, _crests(terrain, centres, spacing)])
+    sites = terrain.ends(terrain.fence.pushed_out(places) if terrain.fence else places)
     sites = sites[terrain.spare(sites, sites) >= 0]  # not off the map, nor inside a building
     one, other = sight_between(terrain, sites, sites)
     both_ways = np.concatenate([one, other]), np.concatenate([other, one])

@@ -118,7 +118,7 @@ class Terrain:
         base, room = self.ground_at(places), self._rooms[entries]
         if len(self.roofs) and self._on_roof[entries].any():
             base = np.where(self._on_roof[entries], np.maximum(base, self.roof_at(places)), base)
-        if self.fence:  # outside it, a relay is as if off the map
+        if self.fence and np.any(entries == RELAY):  # outside it, a relay is as if off the map
             base = np.where(self.fence.holds(places) | (entries != RELAY), base, np.nan)
         return np.stack(np.broadcast_arrays(places[..., 0], places[..., 1], base + room, room), -1)
 
@@ -182,7 +182,8 @@ class Terrain:
     def sites(self, positions: Floats, relays: int) -> Floats:
         from placement.network.terrain.sites import lattice_for
 
-        return np.vstack([lattice_for(self, positions, relays).sites[:, :2], positions])
+        overhead = self.fence.pushed_out(positions) if self.fence else positions
+        return np.vstack([lattice_for(self, positions, relays).sites[:, :2], overhead])
 
     def span(self, a: Mover, b: Mover, after: float, until: float) -> tuple[float, float]:
         """When a moving hop is in sight, found by looking at it once each stride.

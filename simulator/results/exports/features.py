@@ -13,13 +13,18 @@ from simulator.results.exports.spells import spells_of
 from simulator.results.replay.playback import Replay
 from simulator.results.store.folder import Floats, RunFolder
 from simulator.results.store.geography import DECIMALS, degrees
+from simulator.results.store.rows import Position
+from simulator.results.store.zones import is_hole
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 """The date of time 0 in a run that has no date."""
 REDRAWS = 100
 """How often in a run a link is drawn anew, if its ends move."""
 Place = list[float]
-"""Longitude, then latitude, as both GeoJSON and KML have them."""
+"""Longitude, then latitude, as both GeoJSON and KML have them.
+
+The track of a relay that climbs has a third number: the metres above the ground.
+"""
 
 
 class Stretch(NamedTuple):
@@ -76,15 +81,26 @@ class Features:
 
     def bodies(self) -> Iterator[MapBody]:
         """The nodes, the relays and the depots; but none that is never present."""
-        replay = self._replay
+        replay, heights = self._replay, self._heights()
         for number, (name, track) in enumerate(zip(replay.ids, replay.tracks, strict=True)):
+            if number >= replay.nodes and heights:
+                track = np.column_stack([track, heights[name][: len(track)]])
             if parts := list(_while_present(track, replay.end)):
                 moves = np.ptp(np.concatenate(parts)[:, 1:3], axis=0).any()
                 kind = "relay" if number >= replay.nodes else "node" if moves else "site"
-                stretches = [Stretch(p[:, 0].tolist(), self._places(p[:, 1:3])) for p in parts]
+                stretches = list(map(self._stretch, parts))
                 yield MapBody(name, kind, stretches)
         for number, place in enumerate(self._places(self._run.depots)):
             yield MapBody(f"depot{number}", "depot", [Stretch([0.0, replay.end], [place, place])])
+
+    def zones(self) -> list[list[list[Place]]]:
+        """The rings of each zone: its outline, and then any holes."""
+        zones: list[list[list[Place]]] = []
+        for ring in self._run.zones:
+            if not (zones and is_hole(ring)):
+                zones.append([])
+            zones[-1].append(self._places(ring))
+        return zones
 
     def lines(self) -> Iterator[Line]:
         replay = self._replay
@@ -116,6 +132,19 @@ class Features:
         moved = np.flatnonzero(np.diff(shapes, axis=0).any(axis=(1, 2))) + 1
         for first, after in pairwise([0, *moved.tolist(), len(shapes)]):
             yield edges.item(first), edges.item(after), self._places(shapes[first])
+
+    def _heights(self) -> dict[str, list[float]]:
+        """The height at each row of each relay's track, if the run logged any."""
+        heights: dict[str, list[float]] = {}
+        if "height_m" in self._run.columns(Position):
+            for row in self._run.rows(Position):
+                if row.kind == "relay":
+                    heights.setdefault(row.id, []).append(round(row.height_m, 3))
+        return heights
+
+    def _stretch(self, part: Floats) -> Stretch:
+        places = zip(self._places(part[:, 1:3]), part[:, 4:].tolist(), strict=True)
+        return Stretch(part[:, 0].tolist(), [place + height for place, height in places])
 
     def _places(self, metres: Floats) -> list[Place]:
         places: list[Place] = degrees(self._origin, metres)[:, ::-1].round(DECIMALS).tolist()

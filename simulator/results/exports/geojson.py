@@ -35,7 +35,12 @@ def _features(features: Features, rate_unit: str | None) -> Iterator[Json]:
 
     for name, kind, stretches in features.bodies():
         for times, places in stretches:
-            yield feature({"kind": kind, "name": name, "id": name}, times[0], times[-1], places)
+            about = {"kind": kind, "name": name, "id": name}
+            about |= {"altitudeMode": "relativeToGround"} if places[0][2:] else {}
+            yield feature(about, times[0], times[-1], places)
+    for number, rings in enumerate(features.zones()):
+        about = {"kind": "zone", "name": f"zone{number}", "id": f"zone{number}"}
+        yield {"type": "Feature", "properties": about, "geometry": _area(rings)}
     for line in features.lines():
         tail, *relays, head = line.ids
         properties = {
@@ -49,6 +54,20 @@ def _features(features: Features, rate_unit: str | None) -> Iterator[Json]:
             "rate_unit": rate_unit,
         }
         yield feature(properties, line.start, line.end, line.places)
+
+
+def _area(rings: list[list[Place]]) -> Json:
+    """A zone's geometry, in two parts if it crosses the antimeridian."""
+    if len(_cut(rings[0])) == 1:
+        return {"type": "Polygon", "coordinates": rings}
+    import shapely
+    from shapely.affinity import translate
+
+    outline, *holes = ([(x % 360, y) for x, y in ring] for ring in rings)
+    whole, world = shapely.Polygon(outline, holes), shapely.box(-180, -90, 180, 90)
+    parts = shapely.get_parts([whole & world, translate(whole, -360) & world])
+    both = shapely.multipolygons(parts[shapely.area(parts) > 0])
+    return dict(shapely.orient_polygons(both).__geo_interface__)
 
 
 def _geometry(line: list[Place]) -> Json:
@@ -65,14 +84,15 @@ def _geometry(line: list[Place]) -> Json:
 def _cut(line: list[Place]) -> list[list[Place]]:
     """A line in parts, of which none crosses the antimeridian (section 3.1.9)."""
     parts = [line[:1]]
-    for longitude, latitude in line[1:]:
-        last_longitude, last_latitude = parts[-1][-1]
+    for longitude, *rest in line[1:]:
+        last_longitude, *last_rest = parts[-1][-1]
         if abs(longitude - last_longitude) > 180:
             edge = math.copysign(180, last_longitude)
             span = longitude + 2 * edge - last_longitude
             share = (edge - last_longitude) / span if span else 0
-            crossing = round(last_latitude + share * (latitude - last_latitude), DECIMALS)
-            parts[-1].append([edge, crossing])
-            parts.append([[-edge, crossing]])
-        parts[-1].append([longitude, latitude])
+            both = zip(last_rest, rest, strict=True)
+            crossing = [round(last + share * (own - last), DECIMALS) for last, own in both]
+            parts[-1].append([edge, *crossing])
+            parts.append([[-edge, *crossing]])
+        parts[-1].append([longitude, *rest])
     return parts

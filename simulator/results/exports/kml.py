@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterable, Iterator
+from itertools import starmap
 from pathlib import Path
 
 from simulator.results.exports.features import Features, Line, MapBody, Place, Stretch
@@ -20,6 +21,10 @@ STYLES = {
     "relayed": ("ff005ed5", 3),
 }
 """Colours as KML has them, aabbggrr, and the widths of lines."""
+ZONE_STYLE = (
+    '<Style id="zone"><LineStyle><color>ff2b18b2</color></LineStyle>'
+    "<PolyStyle><color>552b18b2</color></PolyStyle></Style>"
+)
 JUMP = 0.001
 """The seconds that a jump takes, as a track has one place for each time."""
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -45,10 +50,13 @@ def _document(features: Features, run: RunFolder) -> Iterator[str]:
             f"<LineStyle><color>{colour}</color><width>{width}</width></LineStyle>"
             "<BalloonStyle><text>$[description]</text></BalloonStyle></Style>"
         )
+    if run.zones:
+        yield ZONE_STYLE
     bodies, unit = list(features.bodies()), run.record.get("rate_unit") or ""
     for folder, kind in ("Sites", "site"), ("Depots", "depot"):
         still = (body for body in bodies if body.kind == kind)
         yield from _folder(folder, (m for body in still for m in _site(body, features, run.end)))
+    yield from _folder("No-fly zones", starmap(_zone, enumerate(features.zones())))
     yield from _folder("Nodes", (_mover(body, features) for body in bodies if body.kind == "node"))
     yield from _folder(
         "Relays", (_mover(body, features) for body in bodies if body.kind == "relay")
@@ -73,10 +81,17 @@ def _site(body: MapBody, features: Features, end: float) -> Iterator[str]:
         yield _placemark(body.id, body.id, body.kind, point, span)
 
 
+def _zone(number: int, rings: list[list[Place]]) -> str:
+    outline, *holes = (f"<LinearRing>{_coordinates(ring)}</LinearRing>" for ring in rings)
+    inner = "".join(f"<innerBoundaryIs>{hole}</innerBoundaryIs>" for hole in holes)
+    area = f"<Polygon><outerBoundaryIs>{outline}</outerBoundaryIs>{inner}</Polygon>"
+    return _placemark(f"zone{number}", "Closed to relays", "zone", area)
+
+
 def _mover(body: MapBody, features: Features) -> str:
     tracks = "".join(_track(stretch, features) for stretch in body.stretches)
     if len(body.stretches) > 1:
-        tracks = f"<gx:MultiTrack>{tracks}</gx:MultiTrack>"
+        tracks = f"<gx:MultiTrack>{_mode(body.stretches[0])}{tracks}</gx:MultiTrack>"
     return _placemark(body.id, body.id, body.kind, tracks)
 
 
@@ -89,7 +104,12 @@ def _track(stretch: Stretch, features: Features) -> str:
         fixes[date] = place
     whens = "".join(f"<when>{date}</when>\n" for date in fixes)
     coords = "".join(f"<gx:coord>{_numbers(place, ' ')}</gx:coord>\n" for place in fixes.values())
-    return f"<gx:Track>\n{whens}{coords}</gx:Track>"
+    return f"<gx:Track>{_mode(stretch)}\n{whens}{coords}</gx:Track>"
+
+
+def _mode(stretch: Stretch) -> str:
+    """The element that lifts a track off the ground, if it has heights."""
+    return "<altitudeMode>relativeToGround</altitudeMode>" if stretch.places[0][2:] else ""
 
 
 def _link(line: Line, unit: str, features: Features) -> str:
@@ -118,8 +138,9 @@ def _coordinates(places: Iterable[Place]) -> str:
 
 
 def _numbers(place: Place, separator: str) -> str:
-    """A place with a height of 0: everything lies on the ground."""
-    return separator.join([*(f"{angle:.{DECIMALS}f}" for angle in place), "0"])
+    """A place with its height above the ground, which is 0 if it has none."""
+    height = f"{place[2]:g}" if place[2:] else "0"
+    return separator.join([*(f"{angle:.{DECIMALS}f}" for angle in place[:2]), height])
 
 
 def _text(text: str) -> str:

@@ -57,7 +57,14 @@ def _pictures(
     shading = shading_of(run.backdrop, box, width) if run.backdrop else None
     fibre = "fibre" in run.record
     add_key(
-        drawing, [chart], top, shading, yielding=run.is_mesh, fibre=fibre, depots=run.has_batteries
+        drawing,
+        [chart],
+        top,
+        shading,
+        yielding=run.is_mesh,
+        fibre=fibre,
+        depots=run.has_batteries,
+        zones=bool(run.zones),
     )
     for done, state in enumerate(replay.states(np.linspace(0, replay.end, frames).tolist())):
         row = trace[trace.time_s.searchsorted(state.time, side="right") - 1]
@@ -94,4 +101,5 @@ def _scene(replay: Replay, state: Stretch, title: str) -> Scene:
         state.fibre,
         replay.run.depots,
         places[landed, :2],
+        replay.run.zones,
     )

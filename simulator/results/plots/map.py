@@ -30,6 +30,7 @@ from simulator.results.plots.style import (
     add_title,
     figure,
 )
+from simulator.results.plots.zones import ZONE, draw_zones
 from simulator.results.store.backdrop import Backdrop
 
 MOST_LABELS = 60
@@ -59,6 +60,8 @@ class Scene:
     depots: Floats
     landed: Floats
     """The places of the relays that are on the ground. They are not among `relays`."""
+    zones: Sequence[Floats] = ()
+    """The rings round the air that is closed to relays."""
 
 
 def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
@@ -84,7 +87,14 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
         yielding = any(scene.yielded for scene in scenes)
         fibre = any(scenes[0].fibre)
         add_key(
-            drawing, panels, top, shading, yielding=yielding, fibre=fibre, depots=depots.size > 0
+            drawing,
+            panels,
+            top,
+            shading,
+            yielding=yielding,
+            fibre=fibre,
+            depots=depots.size > 0,
+            zones=bool(scenes[0].zones),
         )
 
 
@@ -113,6 +123,7 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, shading: Shadi
         shading.draw(axes)
         widths += 0.3
         axes.add_collection(LineCollection(lines, colors="white", linewidths=widths + 1.4))
+    draw_zones(axes, scene.zones)
     for link in scene.yielded:
         axes.plot(*_kept_right(link, span * 0.004).T, **_YIELDED)  # type: ignore[arg-type]
     axes.add_collection(LineCollection(tight, colors=RED, linewidths=6, alpha=0.45))
@@ -158,6 +169,7 @@ def add_key(
     yielding: bool,
     fibre: bool,
     depots: bool,
+    zones: bool,
 ) -> None:
     scale = ScalarMappable(Normalize(0, top), _load_scale(shading))
     drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity\n(links keep right)")
@@ -171,6 +183,8 @@ def add_key(
         )
     if depots:
         marks.append(Line2D([], [], **_DEPOT))  # type: ignore[arg-type]
+    if zones:
+        marks.append(Patch(**ZONE))
     if yielding:
         marks.append(Line2D([], [], **_YIELDED))  # type: ignore[arg-type]
     if shading and shading.has_buildings:

@@ -22,6 +22,7 @@ from simulator.results.plots.style import (
     add_title,
     figure,
 )
+from simulator.results.plots.zones import draw_zones
 from simulator.results.store.backdrop import Backdrop
 
 
@@ -34,6 +35,8 @@ class Profile:
     posts: Floats
     """The posts of the chain that would bridge the two, if they need one."""
     distances: Floats
+    zones: list[Floats]
+    """The rings round the air that is closed to relays."""
     ground: Floats
     surface: Floats
     """The roof where there is one, and else the ground."""
@@ -116,6 +119,7 @@ def _draw_map(axes: Axes, sightline: Profile, backdrop: Backdrop) -> None:
     half = 0.65 * np.ptp(chain, axis=0).max() + 10
     box = np.array([middle - half, middle + half])
     shading_of(backdrop, box, 1000).draw(axes)
+    draw_zones(axes, sightline.zones)
     line = start + np.outer(sightline.distances / (sightline.distances[-1] or 1), end - start)
     if len(sightline.posts):
         axes.plot(*chain.T, color=GREEN, ls="--")

@@ -69,6 +69,7 @@ def payload(
         "colors": LOAD_COLORS_ON_TERRAIN if run.backdrop else LOAD_COLORS,
         "terrain": _terrain(run.backdrop, points) if run.backdrop else None,
         "depots": run.depots.tolist(),
+        "zones": [ring.round(places).tolist() for ring in run.zones],
         "batteries": _batteries(replay) if replay.days else None,
     }
 

@@ -7,17 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from placement.network import Floats
+from placement.network import Fence, Floats
 from simulator.inputs.errors import InputError
 from simulator.results.store.files import write_text
 
 
-def write_zones(path: Path, polygons: Iterable[Any]) -> None:
-    """Write each polygon's outline, anticlockwise, and after it its holes, clockwise."""
+def rings_of(polygons: Iterable[Any]) -> list[Floats]:
+    """Each polygon's outline, anticlockwise, and after it its holes, clockwise."""
     import shapely
 
     rings = shapely.get_rings(shapely.orient_polygons(list(polygons)))
-    write_text(path, json.dumps([shapely.get_coordinates(ring).tolist() for ring in rings]) + "\n")
+    return [shapely.get_coordinates(ring) for ring in rings]
+
+
+def zones_of(fence: Fence | None) -> list[Floats]:
+    """The rings of the zones that a fence keeps relays out of."""
+    airspace = fence.flight.airspace if fence else None
+    return rings_of(airspace.zones) if airspace else []
+
+
+def write_zones(path: Path, polygons: Iterable[Any]) -> None:
+    write_text(path, json.dumps([ring.tolist() for ring in rings_of(polygons)]) + "\n")
 
 
 def read_zones(path: Path) -> list[Floats]:

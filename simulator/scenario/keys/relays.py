@@ -15,7 +15,6 @@ from simulator.inputs import limits, values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
     Count,
-    File,
     Flag,
     Length,
     Moving,
@@ -27,6 +26,7 @@ from simulator.inputs.fields import (
     Whole,
     within,
 )
+from simulator.scenario.keys.no_fly import NoFly
 from simulator.scenario.keys.places import Place
 from simulator.weather.grounding import Limits
 
@@ -89,7 +89,7 @@ class Relays(Section):
     """The charge that must be left on landing: a share of the endurance, as in 20%, or a time."""
     climb: Moving | None = None
     """The relays' vertical speed; without one, they take off and land in no time."""
-    no_fly: File | None = None
+    no_fly: NoFly | None = None
     """A map of the polygons that relays may neither stand in nor fly through."""
 
     @property

@@ -154,7 +154,8 @@ class Examiner:
         """The causes that could be lifted at a moment."""
         applies = {
             "failure": moment.failed or moment.relays < self._posts,
-            "endurance": moment.fence,
+            "endurance": moment.fence and moment.fence.without_zones(),
+            "no_fly": moment.fence and moment.fence.without_batteries(),
             "routing": self._planner.routing.uses_costs,
             "interfaces": self._posts,
             "fog": moment.link_range < self._sight.link_range,
@@ -163,9 +164,15 @@ class Examiner:
 
     def _without(self, moment: _Moment, causes: tuple[str, ...]) -> _Moment:
         """The moment as it would be with these hindrances lifted."""
+        fence = moment.fence
+        if fence and "endurance" in causes:
+            fence = fence.without_batteries()
+        if fence and "no_fly" in causes:
+            fence = fence.without_zones()
         changes: dict[str, dict[str, Any]] = {
             "failure": {"working": moment.present, "relays": self._posts},
-            "endurance": {"fence": None},
+            "endurance": {"fence": fence},
+            "no_fly": {"fence": fence},
             "routing": {"at_the_optimum": True},
             "interfaces": {"spare": self._posts},
             "fog": {"link_range": self._sight.link_range},

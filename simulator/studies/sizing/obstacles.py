@@ -12,6 +12,7 @@ from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import Outage, outages
 from simulator.results.store.folder import RunFolder
 from simulator.runner import unsaved_run
+from simulator.scenario.flight import tall_buildings
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators
@@ -131,6 +132,12 @@ def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], name
             return (
                 "No relay can reach the post that is needed and return from it on one charge. "
                 "Add a nearer depot to relays.depots, or raise relays.endurance or relays.speed."
+            )
+        case "no_fly":
+            tall = ", or tall buildings," if tall_buildings(scenario) else ""
+            return (
+                f"The zones of relays.no_fly{tall} keep relays from the posts that are needed. "
+                f"Raise {limit}, or add a site beside the zones or fibre with backbone.keep."
             )
         case "wait":
             return _waiting(scenario)

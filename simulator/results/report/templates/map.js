@@ -1,6 +1,6 @@
 // The map. Each link is drawn to the right of its direction, so both directions show.
 const map = (() => {
-  const canvas = $("map");
+  const canvas = $("map"), ZONE = "#b2182b";
   const [left, right, bottom, top] = [[1, -1], [1, 1], [2, -1], [2, 1]].map(([axis, sign]) =>
     sign * highest([
       ...data.tracks.map((track) => highest(track[axis].map((value) => sign * value))),
@@ -38,6 +38,16 @@ const map = (() => {
     const [low, high] = data.terrain.box.map(([x, y]) => onScreen({ x, y }));
     context.imageSmoothingQuality = "high";
     if (relief.complete) context.drawImage(relief, low.x, high.y, high.x - low.x, low.y - high.y);
+  }
+
+  function drawZones(context, onScreen) {
+    context.beginPath();
+    for (const ring of data.zones) {
+      ring.map(([x, y]) => onScreen({ x, y })).forEach(({ x, y }, i) => (i ? context.lineTo(x, y) : context.moveTo(x, y)));
+    }
+    [context.fillStyle, context.strokeStyle, context.lineWidth] = [`${ZONE}30`, ZONE, 1];
+    context.fill();
+    context.stroke();
   }
 
   function circle(context, { x, y }, radius, fill, edge, width) {
@@ -123,6 +133,7 @@ const map = (() => {
       drawRelief(context, onScreen);
       for (const link of links) stroke(context, link.points, "#fff", 3.6);
     }
+    if (data.zones.length) drawZones(context, onScreen);
     const posts = $("show-posts")?.checked ? data.posts.map((post, i) => ({ ...post, ...onScreen(post), id: `P${i + 1}` })) : [];
     for (const post of posts) circle(context, post, 6 + 14 * Math.sqrt(post.share), GREEN + "26", GREEN, 0.8);
     context.setLineDash([3, 3]);

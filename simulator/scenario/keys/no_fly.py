@@ -1,0 +1,25 @@
+"""The key `relays.no_fly`: a map of zones."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from simulator.inputs.fields import Name, Section, file_keys
+from simulator.inputs.table.keys import Where
+from simulator.terrain.keys import Crs, LocalFile
+
+
+class ZoneMap(Section):
+    """A map of the polygons that relays may neither stand in nor fly through."""
+
+    file: LocalFile
+    """The map: GeoJSON, KML, a Shapefile or a GeoPackage; packed or not."""
+    layer: Name | None = None
+    """The layer that holds the zones, in a map that has several."""
+    where: Where | None = None
+    """The zones to use: those with this value, or one of these, in each property named."""
+    crs: Crs | None = None
+    """The coordinate system of a map that states none, or `local`; terrain.crs by default."""
+
+
+NoFly = Annotated[ZoneMap, BeforeValidator(file_keys, json_schema_input_type=ZoneMap | str)]
