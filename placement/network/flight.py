@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from placement.network.arrays import Bools, Floats, Point
+from placement.network.arrays import Bools, Floats, Ints, Point
 
 if TYPE_CHECKING:
     from placement.network.airspace import Airspace
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 TYPICAL_DETOUR = 0.25
 """The share of the greatest possible detour that an estimate counts."""
+LEAST_STEP = 20.0
+"""The least metres between the places at which a flight heeds the ground's height."""
 _REMEMBERED = 4096
 
 
@@ -53,16 +56,12 @@ class Flight:
 
     def straight(self, starts: Floats, ends: Floats) -> Floats:
         """The seconds from each start to its end, heedless of zones; infinite against a gale."""
-        gap = ends - starts
-        metres = np.hypot(gap[..., 0], gap[..., 1])
-        seconds: Floats = metres / self.speed
-        if self.wind:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                seconds = np.where(metres > 0, metres / self._ground_speed(gap, metres), 0)
-        if self.ground:
-            rise = np.abs(self.ground.at(ends) - self.ground.at(starts))
-            seconds = np.fmax(seconds, rise / self.climb)
-        return seconds
+        level = self._level(starts, ends)
+        if not self.ground:
+            return level
+        starts, ends = (each.reshape(-1, 2) for each in np.broadcast_arrays(starts, ends))
+        flights, _, delays = self._steps(self.ground, starts, ends)
+        return level + np.bincount(flights, delays, len(starts)).reshape(level.shape)
 
     def at_most(self, starts: Floats, ends: Floats) -> Floats:
         """Seconds that the way round the zones takes at most, which are quick to tell for many."""
@@ -78,10 +77,8 @@ class Flight:
             if len(self._ways) == _REMEMBERED:
                 self._ways.clear()
             points = self.airspace.way(start, end, self.straight) if self.airspace else [start, end]
-            corners = np.array(points or [start])
-            seconds = self.straight(corners[:-1], corners[1:]).tolist()
-            legs = list(zip(seconds, (points or [start])[1:], strict=True))
-            self._ways[start, end] = [] if math.inf in seconds else legs
+            legs = [leg for ends in pairwise(points or []) for leg in self._legs(*ends)]
+            self._ways[start, end] = legs if all(leg[0] < math.inf for leg in legs) else []
         return self._ways[start, end]
 
     def seconds(self, start: Point, end: Point) -> float:
@@ -114,7 +111,41 @@ class Flight:
         if self.wind_from is None:
             return np.zeros(2)
         bearing = math.radians(self.wind_from)
-        return -self.wind * np.array([math.sin(bearing), math.cos(bearing)])
+        return np.array([-self.wind * math.sin(bearing), -self.wind * math.cos(bearing)])
+
+    def _level(self, starts: Floats, ends: Floats) -> Floats:
+        """The seconds of straight flight from each start to its end, over level ground."""
+        gap = ends - starts
+        metres: Floats = np.hypot(gap[..., 0], gap[..., 1])
+        if not self.wind:
+            return metres / self.speed
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(metres > 0, metres / self._ground_speed(gap, metres), 0)
+
+    def _steps(self, ground: "Ground", starts: Floats, ends: Floats) -> tuple[Ints, Floats, Floats]:
+        """Straight flights in steps: each step's flight, its end, and the seconds its slope adds.
+
+        Steps are measured back from a flight's end, so that the rest of a flight has the same ones.
+        """
+        metres = np.nan_to_num(np.linalg.norm(ends - starts, axis=1))
+        step = max(ground.cell, LEAST_STEP)
+        counts = np.ceil(metres / step).astype(int)
+        flights = np.repeat(np.arange(len(starts)), counts)
+        to_go = counts.cumsum()[flights] - 1 - np.arange(len(flights))
+        shares = np.minimum(np.array([to_go + 1, to_go]) * step / metres[flights], 1)
+        tails, heads = ends[flights] + shares[..., None] * (starts - ends)[flights]
+        steep = np.abs(ground.at(heads) - ground.at(tails)) / self.climb
+        return flights, heads, np.fmax(steep - self._level(tails, heads), 0)
+
+    def _legs(self, start: Point, end: Point) -> list[tuple[float, Point]]:
+        """A straight flight as legs of one speed: each step that a slope slows is its own."""
+        corners, delays = np.array([start, end]), np.zeros(1)
+        if self.ground and start != end:
+            _, heads, delays = self._steps(self.ground, corners[:1], corners[1:])
+            ends_a_leg = (delays > 0) | np.append(delays[1:] > 0, True)
+            corners, delays = np.vstack([start, heads[ends_a_leg]]), delays[ends_a_leg]
+        seconds = (self._level(corners[:-1], corners[1:]) + delays).tolist()
+        return [(time, (x, y)) for time, (x, y) in zip(seconds, corners[1:].tolist(), strict=True)]
 
     def _ground_speed(self, gap: Floats, metres: Floats) -> Floats:
         """The speed over the ground along each gap of so many metres, or 0 if it makes no way."""

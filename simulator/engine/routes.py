@@ -80,7 +80,13 @@ def _can_fly(flight: Flight, start: Waypoint, end: Waypoint) -> bool:
     way = flight.way((start.x, start.y), (end.x, end.y))
     if flight.speed == math.inf and end.time == start.time:
         return bool(way)
-    return len(way) == 1 and way[0][0] <= end.time - start.time + 1e-6
+    corners = [(start.x, start.y), *(corner for _, corner in way)]
+    lengths, metres = list(map(math.dist, corners, corners[1:])), math.dist(start[1:3], end[1:3])
+    is_straight = bool(way) and sum(lengths) <= metres + 1e-9
+    return is_straight and all(
+        seconds * metres <= (end.time - start.time + 1e-6) * length
+        for (seconds, _), length in zip(way, lengths, strict=True)
+    )
 
 
 def rounded_up(time: float) -> float:

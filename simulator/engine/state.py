@@ -132,7 +132,7 @@ class State:
         self.decisions: list[str] = []
         """This instant's decisions, which the recorder writes at its end, as it does `moves`."""
         self.entries: list[rows.Row] = []
-        """Log rows from the rota and the weather, which the recorder writes at the end of the instant."""
+        """Log rows from the rota and the weather, which the recorder writes as the instant ends."""
         self.duties: dict[Body, str] = {}
         """What each relay that has a battery is doing."""
         self.is_mesh = False

@@ -13,7 +13,7 @@ def assumptions(scenario: Scenario) -> list[str]:
     """Two lines of assumptions: one on the network and one on the relays."""
     return [
         f"Assumes that {_ROUTINGS[scenario.routing.name]}, and that {_held_back(scenario)}.",
-        f"Assumes that relays {_weather()}, {_flight(scenario)}.",
+        f"Assumes that relays {_weather(scenario)}, {_flight(scenario)}.",
     ]
 
 
@@ -24,12 +24,16 @@ def _held_back(scenario: Scenario) -> str:
     return f"each node keeps {reserve} of its interfaces in reserve"
 
 
-def _weather() -> str:
+def _weather(scenario: Scenario) -> str:
+    if scenario.flies_in_wind:
+        return "fly in any cloud and icing, and in any wind below their airspeed"
     return "fly in any wind, cloud and icing"
 
 
 def _flight(scenario: Scenario) -> str:
     relays = scenario.settings.relays
+    if relays.landing_seconds:
+        return f"and turn back in time to land with {relays.landing_charge} of charge"
     if relays.endurance:
         return "and may land with no charge in reserve"
     return (

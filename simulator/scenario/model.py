@@ -212,8 +212,8 @@ class Scenario:
         """The spells in which the weather keeps the relays from flying."""
         limits, weather = self.settings.relays.limits, self.conditions
         passed = limits.passed(weather, self.altitude, self.shear) if limits else {}
-        if self.flies_in_wind:
-            too_strong = weather.wind_at(self.altitude, self.shear) >= self.settings.relays.speed
+        if self.flies_in_wind and (airspeed := self.settings.relays.speed):
+            too_strong = weather.wind_at(self.altitude, self.shear) >= airspeed
             passed["wind"] = too_strong | passed.get("wind", False)
         return groundings(weather, passed, self.settings.duration)
 

@@ -31,7 +31,7 @@ class Airframe:
     def is_fresh(self) -> bool:
         """Whether the relay could open a post: homebound with half a charge, or landed and full."""
         full = self._batteries.endurance
-        least = full if self.body.landed else full / 2
+        least = full if self.body.landed else full - self._batteries.usable / 2
         return self.body.works and self.homebound and self.charge >= least
 
     @property

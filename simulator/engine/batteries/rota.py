@@ -75,6 +75,7 @@ class Rota:
 
     def heed_weather(self) -> None:
         self._batteries.fly_in(self._state.flight)
+        self._shortage.heed_weather()
         for each in self._airframes.values():
             self._redirect(each)
             self._alarm.ring()
@@ -261,7 +262,9 @@ class Rota:
         self._fleet.send(airframe.body, post)
 
     def _send_home(self, airframe: Airframe) -> None:
-        """Have a relay land at its nearest depot, or where it is if the wind leaves it no way."""
+        """Have a relay land at its nearest depot, or where it is if it cannot get there."""
+        if airframe in self._forced_down:
+            return
         body, now, place = airframe.body, self._state.clock.time, airframe.place
         airframe.homebound = True
         if not body.works or airframe.seconds_home(body.at(now)) <= airframe.charge + SHORT:
@@ -270,11 +273,12 @@ class Rota:
         self._fleet.send(body, Landing(place))
         self._forced_down.add(airframe)
         self._state.entries.append(rows.ForcedLanding(now, body.id, *place))
+        cause = "wind" if self._state.flight.wind else "slope of the ground"
         self._state.warn(
             "forced landing",
-            f"the wind left {body.id} no way home at t = {now:g} s, so it landed at "
-            f"({place[0]:.0f}, {place[1]:.0f}); it is taken to recharge there, and serves again "
-            "once it has. Raise relays.landing_charge, or lower relays.limits.wind",
+            f"the {cause} left {body.id} no way home at t = {now:g} s, so it landed at "
+            f"({place[0]:.0f}, {place[1]:.0f}); it is taken to recharge there, and to serve again "
+            "from there once it has and may fly. A larger relays.landing_charge makes this rarer",
         )
 
     def _redirect(self, airframe: Airframe) -> None:

@@ -13,7 +13,16 @@ class Shortage:
     def __init__(self, state: State, batteries: Batteries) -> None:
         self._state, self._batteries = state, batteries
         self._first: float | None = None
+        self._first_upset: float | None = None
+        """The first time at which a post stood empty within a cycle of a change in the weather."""
+        self._settled = 0.0
+        self._is_for_wind = False
         self._most_posts = self._most_airframes = self._most_failed = 0
+
+    def heed_weather(self) -> None:
+        """Record a change in the weather, from which the rota takes a cycle to recover."""
+        if now := self._state.clock.time:
+            self._settled = now + self._batteries.cycle
 
     def see(self, posts: Floats) -> None:
         """Record the airframes that a plan's posts call for.
@@ -24,27 +33,44 @@ class Shortage:
         self._most_failed = max(self._most_failed, sum(not relay.works for relay in relays))
         trips = [batteries.trip((x, y)) for x, y in posts.tolist()]
         trips = [trip for trip in trips if trip.stay > 0]
-        if len(trips) < max(self._most_posts, 1):
+        if len(trips) < max(self._most_posts, 1) or self._state.is_grounded:
             return
         self._most_posts = len(trips)
         if len(trips) == len(relays):  # it might have used more
             trips = list(islice(cycle(trips), batteries.posts))
-        self._most_airframes = max(self._most_airframes, batteries.airframes_for(trips))
+        if (airframes := batteries.airframes_for(trips)) > self._most_airframes:
+            self._most_airframes, self._is_for_wind = airframes, bool(batteries.flight.wind)
 
     def note(self) -> None:
         """Record that a post is empty now, for want of a charged relay."""
-        if self._first is None and not self._state.is_grounded:
-            self._first = self._state.clock.time
+        now = self._state.clock.time
+        if self._state.is_grounded:
+            return
+        if now < self._settled:
+            self._first_upset = self._first_upset or now
+        elif self._first is None:
+            self._first = now
 
     def tell(self) -> None:
         """Give the warning, if a post stood empty."""
-        if self._first is None or not self._most_airframes:
+        first = self._first_upset if self._first is None else self._first
+        if first is None or not self._most_airframes:
             return
-        enough, when = self._most_airframes + self._most_failed, f"first at t = {self._first:g} s"
-        if enough > len(self._state.relays):
+        enough, when = self._most_airframes + self._most_failed, f"first at t = {first:g} s"
+        are_too_few = enough > len(self._state.relays)
+        if are_too_few and self._is_for_wind:
+            message = (
+                f"a post stood empty ({when}); in the wind, which lengthens the flights, "
+                f"the posts call for {enough} airframes"
+            )
+        elif are_too_few:
             message = (
                 f"too few relays were charged to keep every post manned ({when}); "
                 f"{enough} airframes would have been enough"
+            )
+        elif self._first is None:
+            message = (
+                f"a post stood empty after the weather changed ({when}), unforeseen by the rota"
             )
         else:
             message = (

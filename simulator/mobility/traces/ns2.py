@@ -56,7 +56,7 @@ def read(file: TextFile, recording: Recording) -> None:
     recording.first_move = min((time for time in times if time > -math.inf), default=0.0)
     for node in sorted(commands, key=lambda node: (len(node), node)):
         for point in _follow(node, sorted(commands.pop(node), key=itemgetter(0))):
-            recording.add(node, *point)
+            recording.add(node, point.time, point.x, point.y, point.present)
 
 
 def _follow(node: str, commands: list[Command]) -> Iterator[Waypoint]:

@@ -80,7 +80,7 @@ def flights(run: RunFolder) -> int:
 
 
 def forced_landings(run: RunFolder) -> int:
-    """The number of times after the warm-up that the wind left a relay no way home."""
+    """The number of times after the warm-up that a relay had no way home."""
     return sum(row.time_s >= run.record["warmup_s"] for row in run.rows(rows.ForcedLanding))
 
 

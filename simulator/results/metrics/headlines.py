@@ -127,7 +127,12 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
         relays = "The mesh is" if summary.get("mesh") else "The chains are"
         found.append(f"{relays} worse than no relays for {percent(worse)} of the time.")
     if (least := summary.get("least_charge_s")) is not None and least < 0.5:
-        found.append("Relays land empty: take any reserve off relays.endurance.")
+        has_reserve = "landing_charge_s" in summary["batteries"]
+        found.append(
+            "A relay landed empty: the way home used up its relays.landing_charge."
+            if has_reserve
+            else "Relays land empty: relays.landing_charge keeps a reserve, as against wind."
+        )
     if summary.get("reserve"):
         found.append(RESERVE_NOTE)
     if summary["warmup_s"]:

@@ -13,7 +13,7 @@ from simulator.results.replay.loads import Loads, loads_of
 from simulator.results.store import rows
 from simulator.results.store.folder import Floats, RunFolder
 
-R = TypeVar("R", bound=rows.Row | Crews)
+R = TypeVar("R", bound=rows.LinkChange | rows.Demand | rows.Failure | rows.Cost | Crews)
 
 
 class Stretch(NamedTuple):

@@ -3,11 +3,12 @@
 import numpy as np
 
 from placement.network import Floats, distances
+from simulator.results.metrics.days import LANDED
 from simulator.results.replay.playback import Replay
 from simulator.results.store import rows
 
 NO_RESERVE = 1e-3
-"""The seconds of charge, beyond the flight home, below which a relay has none to spare."""
+"""The seconds of charge, beyond the flight home and the landing charge, that count as none."""
 
 
 class Shortfalls:
@@ -24,19 +25,26 @@ class Shortfalls:
         replay = self._replay
         if not (replay.days and relays):
             return []
-        speed = replay.run.record["batteries"]["speed_m_s"]
-        way_home = distances(replay.at(time)[:, :2], replay.run.depots).min(axis=1) / speed
-        return [
-            replay.ids[relay]
-            for relay in sorted(relays)
-            if replay.days[relay - replay.nodes].charge_at(time) - way_home[relay] < NO_RESERVE
-        ]
+        least = replay.run.record["batteries"].get("landing_charge_s", 0) + NO_RESERVE
+        return [replay.ids[r] for r in sorted(relays) if self._on_landing(r, time) < least]
 
     def over(self, time: float, posts: int) -> float:
         """When a shortfall ends: so many posts are manned, or a tick leaves a full relay idle."""
         times = self._times
         is_over = (self._on_post >= posts) | self._has_spare
         return float(times[is_over & (times > time)].min(initial=np.inf))
+
+    def _on_landing(self, relay: int, time: float) -> float:
+        """A relay's charge when it lands, if it is on its way home at this time.
+
+        Where the logs show no landing, it is what a straight flight in still air would leave.
+        """
+        replay, day = self._replay, self._replay.days[relay - self._replay.nodes]
+        spell = int(day.spells_at(np.array(time)))
+        if day.has_duty(rows.IN_TRANSIT)[spell] and day.has_duty(*LANDED)[spell + 1 :][:1].any():
+            return day.charge_at(day.times[spell + 1])
+        metres = distances(replay.at(time)[[relay], :2], replay.run.depots).min()
+        return day.charge_at(time) - float(metres / replay.run.record["batteries"]["speed_m_s"])
 
     def _count(self, duty: str) -> Floats:
         """How many relays have this duty, at each of the times."""

@@ -43,6 +43,7 @@ class Inquiry:
         self._available, self._unserved = available(run), unserved_share(trace)
         self._ranges = np.array(list(run.rows(rows.Range)))
         self._failures = list(run.rows(rows.Failure))
+        self._forced = list(run.rows(rows.ForcedLanding))
         demands = ["traffic" in cause or "presence" in cause for cause in trace.cause]
         failures = [failure.time_s for failure in self._failures]
         self._changes = np.unique(
@@ -117,7 +118,9 @@ class Inquiry:
                 found.append(f"Weather: the range fell from {old:,.0f} to {new:,.0f} m")
         if failed := [f.id for f in self._failures if f[:2] == (now.time_s, "fail")]:
             found.append(f"Failure of {_names(failed)}")
-        if spent := self._turned_back(now.time_s):
+        if forced := [f.id for f in self._forced if f.time_s == now.time_s]:
+            found.append(f"Forced landing of {_names(forced)}")
+        elif spent := self._turned_back(now.time_s):
             found.append(f"Low battery: {_names(spent)} left with no relief")
         if "presence" in happened:
             found.append("A node came or left")

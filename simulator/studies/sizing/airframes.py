@@ -19,7 +19,7 @@ def default_most(scenario: Scenario) -> int:
     batteries = batteries_of(scenario)
     if batteries is None:
         return MOST_RELAYS
-    needed = (scenario.settings.relays.posts or 0) * batteries.cycle / batteries.endurance
+    needed = (scenario.settings.relays.posts or 0) * batteries.cycle / batteries.usable
     return min(max(MOST_AIRFRAMES, math.ceil(2 * needed)), limits.RELAYS.most)
 
 
@@ -42,8 +42,8 @@ def doubt(scenario: Scenario, trial: Trial) -> str | None:
     relays, posts = trial.fleet
     if batteries is None or not (relays and posts):
         return None
-    first_charges = relays * batteries.endurance / min(posts, relays)
-    sustained = relays * batteries.endurance / batteries.cycle
+    first_charges = relays * batteries.usable / min(posts, relays)
+    sustained = relays * batteries.usable / batteries.cycle
     airborne = trial.mean_of("flight_time_s") / (settings.duration - settings.warmup)
     if settings.duration <= first_charges:
         reason = "the run is so short that the first charge covers it"
