@@ -12,6 +12,7 @@ from tests.oracles import ecmp, literal
 from tests.oracles import mesh as audit_mesh
 from tests.oracles.batteries import Batteries
 from tests.oracles.costs import check_costs_hold, check_summary, logged_costs
+from tests.oracles.flight import Flights
 from tests.oracles.kept import KeptLinks
 from tests.oracles.mesh import links_up, yielded
 from tests.oracles.plane import ever_reaches, failed, reaches
@@ -36,7 +37,9 @@ def audit(logs, scenario):
         check_summary(logs, settings)
     if logs.costs is not None:
         check_costs_hold(logs)
-    _check_relays(logs, settings)
+    flights = Flights(logs, scenario)
+    flights.check()
+    _check_relays(logs, settings, flights)
     if settings.target:
         check_availability(logs, settings)
     is_mesh = settings.controller.algorithm == "mesh"
@@ -45,8 +48,10 @@ def audit(logs, scenario):
         audit_mesh.check_interfaces(logs, scenario)
     else:
         assert {row["change"] for row in logs.links} <= {"up", "down"}
+    logs = flights.aloft()
+    logs.starts_grounded = flights.is_grounded(0)
     if settings.relays.endurance:
-        Batteries(logs, scenario).check()
+        Batteries(logs, scenario, flights).check()
         logs = by_role(logs)
     beams = settings.terrain and Beams(logs, scenario)
     ticks = [decision["time_s"] for decision in logs.decisions]
@@ -129,14 +134,14 @@ def _check_figures(logs, settings):
             assert all(along(logs.tracks[end], time)[2] for pair in demands for end in pair)
 
 
-def _check_relays(logs, settings):
+def _check_relays(logs, settings, flights):
     relays = {row["id"] for row in logs.positions if row["kind"] == "relay"}
     assert len(relays) == settings.relays.count
     for name, rows in logs.tracks.items():
         assert (rows[0][0], rows[-1][0]) == (0, settings.duration)
         for a, b in pairwise(rows if name in relays else ()):
             length = math.dist(a[1:3], b[1:3])
-            if settings.relays.speed:
+            if settings.relays.speed and not flights.wind(a[0])[0]:
                 assert length <= settings.relays.speed * (b[0] - a[0]) * (1 + 1e-9) + 1e-9
             if b[0] > a[0] and failed(logs, name, (a[0] + b[0]) / 2):
                 assert length < 1e-9

@@ -16,10 +16,12 @@ METRES = 1e-2
 
 
 class Batteries:
-    def __init__(self, logs, scenario):
-        self.logs, self.settings = logs, scenario.settings
+    def __init__(self, logs, scenario, flights):
+        self.logs, self.settings, self.flights = logs, scenario.settings, flights
         relays = self.settings.relays
-        self.full, self.speed = relays.endurance, relays.speed
+        self.full, self.reserve = relays.endurance, relays.landing_seconds
+        self.berth = 0 if flights.zones.is_empty else 0.1
+        """The seconds that keeping just off the corners of zones may add to a flight."""
         self.recharge = self.full if relays.recharge is None else relays.recharge
         self.wait = self.settings.links.acquisition_time
         self.depots = [
@@ -35,6 +37,7 @@ class Batteries:
             self._check_duties(relay)
         self._check_posts()
         self._check_handovers()
+        self._check_forced_landings()
         self._check_summary()
 
     def _check_summary(self):
@@ -56,8 +59,37 @@ class Batteries:
         figures = [logs.summary[key] for key in ("flights", "flight_time_s", "least_charge_s")]
         assert figures == approx([flights, seconds, least], abs=SECONDS), ("wrong summary", figures)
 
-    def _way_home(self, place):
-        return min(math.dist(place, depot) for depot in self.depots) / self.speed
+    def _way_home(self, place, time=None, zones=True):
+        return min(self.flights.seconds(place, depot, time, zones) for depot in self.depots)
+
+    def _way_out(self, place, time):
+        return min(self.flights.seconds(depot, place, time) for depot in self.depots)
+
+    def _until_landed(self, relay, time):
+        """The least seconds in which a relay can land at a depot."""
+        way_home = self._way_home(self.logs.place(relay, time), time)
+        height, climb = self.flights.height(relay, time), self.flights.climb
+        descent = height if way_home < SECONDS else 2 * self.flights.altitude - height
+        return way_home + descent / climb
+
+    def _check_the_landing_charge(self, relay, time, charge):
+        """Only a change of wind since it was last full, or a forced landing, may eat into it."""
+        since = max([0, *(t for t, c in self.logs.charges[relay] if t <= time and c == self.full)])
+        was_forced = any(when <= time and id == relay for when, id, _ in self.flights.forced)
+        if not (was_forced or self.flights.changed(since, time)):
+            spare = charge - self._until_landed(relay, time)
+            assert spare > -SECONDS, ("cannot get home", relay, time)
+            # On slopes the way home can grow within a leg, as a hill comes in between.
+            doubt = self.reserve / 2 if self.flights.ground else 0
+            assert spare > self.reserve - doubt - SECONDS, ("no landing charge", relay, time)
+
+    def _check_forced_landings(self):
+        forced, warmup = self.flights.forced, self.settings.warmup
+        assert self.logs.summary.get("forced_landings", 0) == sum(t >= warmup for t, *_ in forced)
+        for time, relay, place in forced:
+            assert self._is_at(place, relay, time)
+            lacks = self._until_landed(relay, time) + self.berth > self._charge(relay, time)
+            assert lacks or self.flights.ground, ("could have got home", relay, time)
 
     def _charge(self, relay, time):
         return np.interp(time, *zip(*self.logs.charges[relay], strict=True))
@@ -73,12 +105,14 @@ class Batteries:
     def _check_charges(self, relay):
         logs, rows = self.logs, self.logs.charges[relay]
         assert (rows[0][0], rows[-1][0]) == (0, self.settings.duration)
-        first = self.full - self._way_home(logs.place(relay, 0))
-        assert rows[0][1] == approx(first, abs=SECONDS), ("not full, less its flight", relay)
+        flights = self.flights
+        flown = self._way_out(logs.place(relay, 0), 0) + flights.height(relay, 0) / flights.climb
+        delay = self.full if flights.ground else self.berth
+        is_right = -SECONDS < self.full - flown - rows[0][1] < delay + SECONDS
+        assert is_right, ("not full, less its flight", relay)
         for time, charge in rows:
             assert 0 <= charge <= self.full, ("charge out of bounds", relay, time)
-            reserve = charge - self._way_home(logs.place(relay, time))
-            assert reserve > -SECONDS, ("cannot get home", relay, time)
+            self._check_the_landing_charge(relay, time, charge)
         for (a, before), (b, after) in pairwise(rows):
             assert a <= b
             inside = [(c + d) / 2 for c, d in self._spells(relay) if a <= c and d <= b]
@@ -94,8 +128,11 @@ class Batteries:
             if after >= before and broken != {True}:
                 assert after > before or before > self.full - SECONDS or not inside
                 for time in (a, *inside, b):
-                    way_home = self._way_home(logs.place(relay, time))
-                    assert way_home < SECONDS, ("landed away from a depot", relay, time)
+                    forced = [at for t, id, at in flights.forced if id == relay and t <= time]
+                    is_down = any(self._is_at(place, relay, time) for place in forced[-1:])
+                    is_down |= self._way_home(logs.place(relay, time), zones=False) < SECONDS
+                    assert is_down, ("landed away from a depot", relay, time)
+                    assert flights.height(relay, time) / flights.climb < SECONDS, "charges aloft"
 
     def _duty(self, relay, time, before=False):
         rows = (row for row in self.logs.duties if row["id"] == relay)
@@ -115,6 +152,7 @@ class Batteries:
                 due = {"ready" if self._charge(relay, b) == self._charge(relay, a) else "charging"}
             elif self._posts_are_logged and b - a > 100 * SECONDS:
                 is_there = post and all(self._is_at(post, relay, t) for t in (a, b))
+                is_there = is_there and along(logs.tracks[relay], time)[2]
                 due = {"on post" if is_there else "in transit"}
             else:
                 due = {"on post", "in transit"}
@@ -125,7 +163,8 @@ class Batteries:
     def _check_it_has_a_purpose(self, relay, a, b):
         """One without a post hovers only as a relief, at a post."""
         place = self.logs.place(relay, a)
-        if place == self.logs.place(relay, b):
+        is_level = self.flights.height(relay, a) == self.flights.height(relay, b)
+        if place == self.logs.place(relay, b) and is_level:
             posts = self._posts((a + b) / 2).values()
             assert any(math.dist(place, post) < METRES for post in posts), ("loiters", relay, a)
 
@@ -150,18 +189,26 @@ class Batteries:
     def _check_posts(self):
         logs, relays = self.logs, self.settings.relays
         starts = [along(rows, 0) for name, rows in logs.tracks.items() if name not in logs.charges]
-        flight = np.mean([self._way_home(start[:2]) for start in starts if start[2]])
-        sustained = relays.count * (self.full - 2 * flight) / (self.full + self.recharge)
+        flight = np.mean([self._way_home(start[:2], zones=False) for start in starts if start[2]])
+        usable, vertical = self.full - self.reserve, self.flights.vertical
+        cycle = usable * (1 + self.recharge / self.full)
+        sustained = relays.count * (usable - 2 * (flight + vertical)) / cycle
         most = relays.posts or max(1, math.floor(sustained + 1e-9))
+        if self.flights.ground and not relays.posts:  # slopes can only lower it
+            most = min(most, logs.summary["batteries"]["posts"])
         assert logs.summary["batteries"]["posts"] == most
         for time in {row["time_s"] for row in logs.duties}:
             duties = [self._duty(relay, time) for relay in logs.charges]
             assert duties.count("on post") <= most, ("too many posts", time)
         for decision in logs.decisions:
             assert len(_posts_of(decision)) <= most, ("too many posts", decision["time_s"])
+            time = None if self.flights.is_grounded(decision["time_s"]) else decision["time_s"]
             for post in _posts_of(decision).values():
-                needed = 2 * self._way_home(post) + self.wait
-                assert needed < self.full + SECONDS, ("post out of reach", decision["time_s"])
+                needed = self._way_out(post, time) + self._way_home(post, time) + self.wait
+                assert needed + 2 * vertical < usable + SECONDS, (
+                    "post out of reach",
+                    decision["time_s"],
+                )
 
     def _check_handovers(self):
         logs = self.logs

@@ -54,7 +54,8 @@ def check_plan(logs, scenario, beams, decision):
         assert {hop[::-1] for hop in hops} == set(hops)
     if settings.controller.displace is False:
         assert decision["displaced"] == []
-    if settings.controller.strategy == "from-scratch" and not (tick and settings.relays.speed):
+    must_fly = settings.relays.speed and (tick or logs.starts_grounded)
+    if settings.controller.strategy == "from-scratch" and not must_fly:
         assert all(math.dist(logs.place(relay, tick), posts[relay]) < 1e-6 for relay in posts)
         assert all(_may_see(logs, beams, hop, tick, tick) for hop in hops)
     _check_counts(planned_links(logs, decision), scenario)

@@ -58,7 +58,8 @@ def _track(logs, role):
         for before in (True, False):
             relay = _player(logs, role, time, before)
             place = along(logs.tracks[relay], time)[:2]
-            rows.append((time, *place, is_airborne(logs, relay, time, before)))
+            is_aloft = along(logs.tracks[relay], time, before)[2]
+            rows.append((time, *place, is_aloft and is_airborne(logs, relay, time, before)))
     return list(dict.fromkeys(rows))
 
 

@@ -37,7 +37,8 @@ def _is_out(row, prefix, most):
 def check_ranges(logs, weather):
     """Of a drawn scenario, with the default optics. Its reports are 15 s apart."""
     air = [(0, math.inf, 0)]
-    air += [(c["time"], c["visibility"], c.get("rain_mm_h", 0)) for c in weather.get("changes", ())]
+    changes = [change for change in weather.get("changes", ()) if "visibility" in change]
+    air += [(c["time"], c["visibility"], c.get("rain_mm_h", 0)) for c in changes]
     for k, row in enumerate(read_csv(Path(weather["file"])) if "file" in weather else ()):
         if row["vsby"] != "M":
             air.append((15 * k, float(row["vsby"]) * 1609.344 * 1.31, 0))

@@ -5,7 +5,7 @@ import pytest
 
 from placement import STRATEGIES, Planner
 from placement.lookahead import Situation
-from placement.network import Backbone, Kept, Plane
+from placement.network import Backbone, Flight, Kept, Plane
 
 
 def still(direct, chain):
@@ -20,7 +20,7 @@ def still(direct, chain):
         demands={(0, 2): 1.0},
         backbone=backbone,
         relays=np.array([[750.0, 0]]),
-        speed=np.inf,
+        flight=Flight(),
         duplex=False,
         period=10,
         acquisition_time=0,

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import shapely
 from rasterio import Affine
 
 from placement import ALGORITHMS
@@ -28,6 +29,7 @@ KEPT = [
     {"tail": "n2", "head": "n3", "capacity": 0.2, "optical": False},
     {"tail": "van", "head": "n1", "capacity": 10, "optical": False},
 ]
+DEPOTS = shapely.MultiPoint([(1000, 1000), (2000, 1500), (500, 500), (1500, 1500), (500, 2000)])
 PARALLEL = [["hq", "n0"], ["hq", "n0"], ["n1", "van"], ["n1", "van"], ["n2", "n3"]]
 
 
@@ -45,7 +47,8 @@ OWN = {"algorithms": {"own": dearest_first}}
 
 def drawn(seed, folder):
     """A scenario, whose files are put into the folder. Load it with `OWN`."""
-    return Draw(seed, folder).scenario()
+    draw = Draw(seed, folder)
+    return draw.flown(draw.scenario())
 
 
 class Draw:
@@ -87,6 +90,39 @@ class Draw:
             "target": pick(None, *({"availability": 0.5, "congestion": c} for c in (0.7, 3))),
         }
         return self.routed({key: value for key, value in scenario.items() if value is not None})
+
+    def flown(self, scenario):
+        """The scenario with any zones, wind, climb and landing charge. Its other draws are kept."""
+        pick, relays = self.pick, scenario["relays"]
+        if pick(True, False, False) and (zones := self.zones()):
+            features = [{"type": "Feature", "geometry": zone.__geo_interface__} for zone in zones]
+            text = json.dumps({"type": "FeatureCollection", "features": features})
+            relays["no_fly"] = {"file": self.file("zones.geojson", text), "crs": "local"}
+        if not relays["speed"] or pick(True, False, False):
+            return scenario
+        relays |= pick({}, {"climb": relays["speed"] * pick(0.25, 1)})
+        if "endurance" in relays:
+            relays |= pick({}, {"landing_charge": "20%"}, {"landing_charge": "3 s"})
+        if "file" not in scenario.get("weather", {}) and pick(True, True, False):
+            weather = scenario.setdefault("weather", {"changes": []})
+            changes = {change["time"]: change for change in weather["changes"]}
+            for time in self.some([0, 30, 37, 55, 70], 0.5) or [0]:
+                wind = {"wind": relays["speed"] * pick(0, 0.2, 0.4, 0.6, 1)}
+                changes[time] = changes.get(time, {"time": time}) | wind
+                changes[time] |= pick({}, {"wind_from": pick(0, 90, 200, 315)})
+            weather["changes"] = [changes[time] for time in sorted(changes)]
+            weather |= pick({}, {"shear": 0})
+        return scenario
+
+    def zones(self):
+        """Polygons that are clear of the depots. Some are not convex, and some overlap."""
+        zones = []
+        for x, y in self.rng.uniform(200, 2200, (self.pick(2, 5), 2)):
+            width, height = self.rng.uniform(50, 500, 2)
+            bay = shapely.box(x - width / 2, y, x + width / 2, y + 2 * height)
+            zone = shapely.box(x - width, y - height, x + width, y + height)
+            zones.append(self.pick(zone, zone - bay))
+        return tuple(zone for zone in zones if not zone.envelope.intersects(DEPOTS))
 
     def routed(self, scenario):
         """The scenario with any routing that its algorithm allows."""

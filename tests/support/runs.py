@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from bisect import bisect_left, bisect_right
+from collections import namedtuple
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from itertools import takewhile
@@ -21,6 +22,7 @@ from simulator.mobility.legs import from_zero
 COMMAND = [sys.executable, "-m", "simulator"]
 TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
 TEXT_COLUMNS |= {"leaving", "arriving", "duty"}
+Fix = namedtuple("Fix", "time x y present")
 
 
 def relaysim(*arguments, code=0, **options):
@@ -47,7 +49,7 @@ def track(scenario, node, until):
     """A node's (t, x, y, present), as the engine gets them, to just past `until`."""
     rows = []
     for point in from_zero(scenario.waypoints(scenario.nodes[scenario.ids.index(node)])):
-        rows.append(point._replace(time=min(point.time, 1e15)))
+        rows.append(Fix(min(point.time, 1e15), point.x, point.y, point.present))
         if point.time > until:
             break
     return rows

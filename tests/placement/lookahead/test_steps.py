@@ -6,10 +6,10 @@ from pytest import approx
 
 from placement import STRATEGIES, Network, Planner
 from placement.chains import HEURISTICS, Ranking
-from placement.lookahead import Situation, intercept
+from placement.lookahead import Situation
 from placement.lookahead.flight import Chains, Flights
 from placement.lookahead.forecast import forecast_of
-from placement.network import Backbone
+from placement.network import Backbone, Flight
 
 
 def situation(relays):
@@ -19,7 +19,7 @@ def situation(relays):
         demands={(0, 1): 1},
         backbone=Backbone("rematch", np.array([5, 5]), reserve=0, capacity=1),
         relays=np.array(relays, dtype=float),
-        speed=10,
+        flight=Flight(10),
         duplex=True,
         period=60,
         acquisition_time=0,
@@ -29,7 +29,7 @@ def situation(relays):
 
 
 def test_a_relay_leads_a_moving_post():
-    seconds, _ = intercept(np.zeros(2), np.array([0, 40]), np.array([3, 0]), speed=5)
+    seconds, _ = Flight(5).intercept(np.zeros(2), np.array([0, 40]), np.array([3, 0]))
     assert seconds == approx(10)
 
 
