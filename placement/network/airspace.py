@@ -13,6 +13,8 @@ BERTH = 0.01
 """The metres by which a way round a zone keeps off its corners."""
 STAND_OFF = 1.0
 """The metres by which a post at a zone's edge keeps off it."""
+_AT_ONCE = 1 << 17
+_MOST_NETWORKS = 16
 
 Timer = Callable[[Floats, Floats], Floats]
 """A function that gives the seconds of straight flight from each start to its end."""
@@ -37,6 +39,7 @@ class Airspace:
         )
         self._corners = [_outer_corners(zone) for zone in self.zones]
         self._edges = shapely.boundary(shapely.buffer(self.zones, STAND_OFF, join_style="mitre"))
+        self._networks: dict[object, tuple[Floats, Ints, Ints]] = {}
         has_a_yard = shapely.get_num_interior_rings(self.zones) > 0
         self._most_detours = np.where(has_a_yard, np.inf, shapely.length(self.zones) / 2 + 1)
 
@@ -81,9 +84,29 @@ class Airspace:
         return places
 
     def most_detour(self, starts: Floats, ends: Floats) -> Floats:
-        """The metres that a way round can add, at most, to each straight flight. 0 if none is needed."""
+        """The most metres that a way round can add to each straight flight; 0 if it is clear."""
         flights, zones = self._tree.query(_lines(starts, ends), "intersects")
         return np.bincount(flights, self._most_detours[zones], len(starts)).astype(float)
+
+    def most_detour_near(self, points: Floats, radii: Floats) -> Floats:
+        """The most metres that a way round can add to a flight within a radius of each point."""
+        circles, zones = self._tree.query(shapely.points(points), "dwithin", radii)
+        return np.bincount(circles, self._most_detours[zones], len(points)).astype(float)
+
+    def is_clear(self, starts: Floats, ends: Floats) -> Bools:
+        """Whether each straight flight keeps out of the zones. The arrays broadcast."""
+        shapely.prepare(self._whole)
+        return ~np.asarray(shapely.intersects(self._whole, _lines(starts, ends)))
+
+    def network(self, places: tuple[Point, ...], farthest: float) -> tuple[Floats, Ints, Ints]:
+        """The places and the corners up to `farthest` from one, and the legs that may join them."""
+        near = self._tree.query(shapely.MultiPoint(places), "dwithin", farthest)
+        key = places, *sorted(near.tolist())
+        if key not in self._networks:
+            if len(self._networks) == _MOST_NETWORKS:
+                self._networks.clear()
+            self._networks[key] = self._network(np.array(places), near.tolist(), self._whole)
+        return self._networks[key]
 
     def way(self, start: Point, end: Point, seconds: Timer) -> list[Point] | None:
         """The quickest way round the zones, with both its ends, or None if there is none.
@@ -93,20 +116,25 @@ class Airspace:
         way, heeded = np.array([start, end]), list[int]()
         while crossed := {*self._tree.query(_lines(way[:-1], way[1:]), "intersects")[1].tolist()}:
             heeded += crossed
-            corners = np.vstack([self._corners[zone] for zone in heeded])
-            points = np.vstack([start, end, corners[:, 0]])
-            one, other = _taut_pairs(points, corners)
             obstacles = shapely.MultiPolygon(list(self.zones[heeded]))
-            shapely.prepare(obstacles)
-            is_clear = ~shapely.intersects(obstacles, _lines(points[one], points[other]))
-            one, other = one[is_clear], other[is_clear]
-            tails, heads = np.concatenate([one, other]), np.concatenate([other, one])
+            points, tails, heads = self._network(np.array([start, end]), heeded, obstacles)
             lengths = seconds(points[tails], points[heads]) + 1e-12
             distance, before = Graph(len(points), tails, heads).shortest(lengths, np.array([0]))
             if np.isinf(distance[0, 1]):
                 return None
             way = points[list(trace(before[0].tolist(), 0, 1))[::-1]]
         return [(x, y) for x, y in way.tolist()]
+
+    def _network(self, ends: Floats, zones: list[int], obstacles: Any) -> tuple[Floats, Ints, Ints]:
+        """The ends and then these zones' corners, with the tail and head of each useful leg."""
+        corners = np.vstack([np.empty((0, 3, 2)), *(self._corners[zone] for zone in zones)])
+        points = np.vstack([ends, corners[:, 0]])
+        shapely.prepare(obstacles)
+        legs, taut = [], _taut_pairs(len(ends), corners)
+        for pairs in np.array_split(taut, 1 + len(taut) // _AT_ONCE):
+            legs.append(pairs[~shapely.intersects(obstacles, shapely.linestrings(points[pairs]))])
+        one, other = np.vstack(legs).T
+        return points, np.concatenate([one, other]), np.concatenate([other, one])
 
 
 def _outer_corners(zone: Any) -> Floats:
@@ -123,17 +151,18 @@ def _outer_corners(zone: Any) -> Floats:
     return np.vstack(corners)
 
 
-def _taut_pairs(points: Floats, corners: Floats) -> tuple[Ints, Ints]:
-    """The pairs of points that a shortest way may join: its ends, and corners that it only grazes.
+def _taut_pairs(ends: int, corners: Floats) -> Ints:
+    """The pairs that a shortest way may join, of so many ends and then the corners.
 
-    The points are the way's two ends, and then the corners.
+    Between corners, it takes only lines that graze both.
     """
-    heading = points - corners[:, :1]
-    sides = _cross(corners[:, 1:2], heading) * _cross(corners[:, 2:], heading)
-    grazes = np.ones((len(points),) * 2, dtype=bool)
-    grazes[2:, 2:] = sides[:, 2:] <= 1e-3
-    one, other = np.triu(grazes & grazes.T, 1).nonzero()
-    return one, other
+    grazes = np.ones((ends + len(corners),) * 2, dtype=bool)
+    at, before, after = corners.swapaxes(0, 1)
+    for rows in np.array_split(np.arange(len(at)), 1 + len(at) ** 2 // _AT_ONCE):
+        heading = at - at[rows, None]
+        sides = _cross(before[rows, None], heading) * _cross(after[rows, None], heading)
+        grazes[ends + rows, ends:] = sides <= 1e-3
+    return np.argwhere(np.triu(grazes & grazes.T, 1))
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
@@ -142,4 +171,4 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 def _lines(starts: Floats, ends: Floats) -> Any:
-    return shapely.linestrings(np.stack([starts, ends], axis=1))
+    return shapely.linestrings(np.stack(np.broadcast_arrays(starts, ends), axis=-2))

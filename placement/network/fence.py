@@ -3,12 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from placement.network.arrays import Bools, Floats, Point, distances
+from placement.network.arrays import Bools, Floats, Ints, Point, distances
 from placement.network.flight import Flight
+from placement.network.ways import Ways
+
+SQUARES = 256
+"""The squares along a side of the grid on which reach among zones is remembered."""
+_OUTSIDE, _INSIDE, _IN_DOUBT, _UNSEEN = range(4)
 
 
 class Fence(NamedTuple):
@@ -27,11 +33,10 @@ class Fence(NamedTuple):
         flat = points.reshape(-1, 2)
         inside = self.flight.allows(flat)
         if self.seconds < math.inf:
-            inside &= self._round_trips(self.flight.straight, flat) < self.seconds
-            if self.flight.airspace:
-                rows = np.flatnonzero(inside)
-                in_doubt = rows[self._round_trips(self.flight.at_most, flat[rows]) >= self.seconds]
-                inside[in_doubt] = [self._is_in_reach((x, y)) for x, y in flat[in_doubt].tolist()]
+            if self.flight.airspace and self.starts and self.seconds > 0:
+                inside[inside] = _range_of(self).holds(flat[inside])
+            else:
+                inside &= self.round_trips(self.flight.straight, flat) < self.seconds
         return inside.reshape(points.shape[:-1])
 
     def without_zones(self) -> "Fence | None":
@@ -63,12 +68,77 @@ class Fence(NamedTuple):
         pulled = nearest + (points - nearest) * share[:, None]
         return np.where((self.holds(points) | (share > 1))[:, None], points, pulled)
 
-    def _round_trips(self, timer: Callable[[Floats, Floats], Floats], points: Floats) -> Floats:
+    def round_trips(self, timer: Callable[[Floats, Floats], Floats], points: Floats) -> Floats:
+        """The seconds to each point and on to an end, as `timer` gives those of a flight."""
         starts, ends = (np.reshape(places, (-1, 1, 2)) for places in (self.starts, self.ends))
         there, back = timer(starts, points), timer(points, ends)
         trips: Floats = there.min(axis=0, initial=np.inf) + back.min(axis=0, initial=np.inf)
         return trips
 
-    def _is_in_reach(self, place: Point) -> bool:
-        there = min(self.flight.seconds(start, place) for start in self.starts)
-        return there + min(self.flight.seconds(place, end) for end in self.ends) < self.seconds
+
+class _Range:
+    """The reach of a fence among zones, as squares that are judged when a point first falls in one.
+
+    Only the points of a square that the limit may cross have their own ways sought.
+    """
+
+    def __init__(self, fence: Fence) -> None:
+        flight, starts = fence.flight, np.array(fence.starts)
+        assert flight.airspace
+        self._fence, self._airspace = fence, flight.airspace
+        farthest = max(fence.seconds * (flight.speed + flight.wind), 1)
+        self._corner = starts.min(axis=0) - farthest
+        self._side = (np.ptp(starts, axis=0).max() + 2 * farthest) / SQUARES
+        self._verdicts = np.full((SQUARES, SQUARES), _UNSEEN, dtype=np.int8)
+
+    def holds(self, points: Floats) -> Bools:
+        """Whether each point, which is outside the zones, is within reach."""
+        squares = np.nan_to_num((points - self._corner) / self._side).clip(0, SQUARES - 1)
+        columns, rows = squares.astype(np.intp).T
+        if (is_new := self._verdicts[columns, rows] == _UNSEEN).any():
+            new = np.divmod(np.unique(columns[is_new] * SQUARES + rows[is_new]), SQUARES)
+            self._verdicts[new] = self._judged(np.column_stack(new))
+        verdicts = self._verdicts[columns, rows]
+        if (in_doubt := verdicts == _IN_DOUBT).any():
+            verdicts[in_doubt] = self._trips(points[in_doubt], 0) < self._fence.seconds
+        inside: Bools = verdicts == _INSIDE
+        return inside
+
+    def _judged(self, squares: Ints) -> Ints:
+        """The verdict on each square, from one point's round trip and how far others may differ."""
+        flight, limit = self._fence.flight, self._fence.seconds
+        centres = self._corner + (squares + 0.5) * self._side
+        points = self._airspace.pushed_out(centres)
+        radii = np.linalg.norm(points - centres, axis=1) + self._side / math.sqrt(2)
+        slowest = min(flight.speed - flight.wind, flight.climb if flight.ground else math.inf)
+        doubt = 2 * (radii + self._airspace.most_detour_near(points, radii)) / max(slowest, 1e-9)
+        is_open = flight.allows(points) & (squares % (SQUARES - 1) > 0).all(axis=1)
+        trips = np.full(len(points), np.nan)
+        trips[is_open] = self._trips(points[is_open], doubt[is_open])
+        is_sure = [trips < limit - doubt, trips >= limit + doubt]
+        return np.select(is_sure, [_INSIDE, _OUTSIDE], _IN_DOUBT)
+
+    def _trips(self, points: Floats, doubt: Floats | float) -> Floats:
+        """The round trips' seconds, or bounds where those are beyond `doubt` of the limit."""
+        fence = self._fence
+        trips = fence.round_trips(fence.flight.straight, points)
+        is_open = trips < fence.seconds + doubt
+        trips[is_open] = fence.round_trips(fence.flight.at_most, points[is_open])
+        is_open &= trips >= fence.seconds - doubt
+        if is_open.any():
+            out, home = self._ways
+            there = out.seconds(points[is_open])
+            found = there + (there if home is out else home.seconds(points[is_open]))
+            # A way of twice the limit was not sought, and may be any longer than that.
+            trips[is_open] = np.minimum(found, 2 * fence.seconds)
+        return trips
+
+    @cached_property
+    def _ways(self) -> tuple[Ways, Ways]:
+        flight, starts, ends, seconds = self._fence
+        out = Ways(flight, starts, 2 * seconds, homeward=False)
+        is_mutual = starts == ends and flight.wind_from is None
+        return out, out if is_mutual else Ways(flight, ends, 2 * seconds, homeward=True)
+
+
+_range_of = lru_cache(maxsize=8)(_Range)

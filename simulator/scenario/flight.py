@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -83,14 +84,14 @@ def check_depots(scenario: Scenario, names: Sequence[str] = ()) -> None:
             return f"the zone of {names[index]} in relays.no_fly"
         x, y = closed[index].centroid.coords[0]
         if index < len(scenario.zones):
-            return f"the zone of relays.no_fly at ({x:.0f}, {y:.0f})"
-        return f"the building at ({x:.0f}, {y:.0f}) that reaches relays.altitude"
+            return f"the zone of relays.no_fly at ({x:z.0f}, {y:z.0f})"
+        return f"the building at ({x:z.0f}, {y:z.0f}) that reaches relays.altitude"
 
     parts = shapely.get_parts(shapely.union_all(closed))
     yards = [shapely.Polygon(ring) for part in parts for ring in part.interiors]
     for index, (given, (x, y)) in enumerate(zip(scenario.depots, depots_of(scenario), strict=True)):
         node = f" {quoted(scenario.ids[given])}" if isinstance(given, int) else ""
-        depot, point = f"the depot{node} at ({x:.0f}, {y:.0f})", shapely.Point(x, y)
+        depot, point = f"the depot{node} at ({x:z.0f}, {y:z.0f})", shapely.Point(x, y)
         with under("relays", "depots", index):
             if around := named(point):
                 raise BadValue(f"{depot} is inside {around}, so no relay can take off; move it")
@@ -116,11 +117,14 @@ def _can_serve(scenario: Scenario, yard: Any) -> bool:
 
 def _airspace(scenario: Scenario) -> "Airspace | None":
     closed = [*scenario.zones, *tall_buildings(scenario)]
-    if not closed:
-        return None
+    return _outside(tuple(closed), depots_of(scenario)) if closed else None
+
+
+@lru_cache(maxsize=2)
+def _outside(closed: tuple[Any, ...], depots: tuple[Point, ...]) -> "Airspace":
     from placement.network import Airspace
 
-    return Airspace(closed, depots_of(scenario))
+    return Airspace(closed, depots)
 
 
 def tall_buildings(scenario: Scenario) -> list[Any]:

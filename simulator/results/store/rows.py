@@ -183,7 +183,7 @@ LOGS: dict[Any, Log] = {
     ),
 }
 
-SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN)
+SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN, ZONES)
 """The files that, with the summary, all pictures and exports are made from."""
 OWN_FILES = (
     *(*SOURCES, REPORT, REPLAY),
