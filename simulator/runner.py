@@ -19,8 +19,10 @@ from simulator.results.store.folder import RunFolder, UnsavedRun
 from simulator.results.store.provenance import Provenance
 from simulator.results.store.versions import versions
 from simulator.results.store.writer import RunWriter
+from simulator.results.store.zones import write_zones
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
+from simulator.scenario.flight import check_depots, flight_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
 from simulator.weather.grounding import harsh
@@ -62,12 +64,15 @@ def run_into(
     """Write a run into a folder that the caller holds with `sole_writer`."""
     settings = scenario.settings.model_copy(update={"sweep": None})
     provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
+    record = _opening_record(scenario) | provenance.record()
     claim(folder, rows.OWN_FILES, force, provenance.files)
-    write_record(folder / rows.SUMMARY, _opening_record(scenario) | provenance.record())
+    write_record(folder / rows.SUMMARY, record)
     provenance.keep()
     write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
     if scenario.terrain:
         Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
+    if airspace := flight_of(scenario).airspace:
+        write_zones(folder / rows.ZONES, airspace.zones)
     saved = RunFolder(folder)
     _simulate(saved, scenario, progress)
     if plot:
@@ -131,6 +136,7 @@ def _result(saved: RunFolder) -> Result:
 
 
 def _opening_record(scenario: Scenario) -> dict[str, Any]:
+    check_depots(scenario)  # again, since another seed may move a depot or the ground
     settings = scenario.settings
     return {
         "format": rows.FORMAT,
@@ -158,7 +164,10 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "assumes": settings.target and assumptions(scenario),
         "routing": scenario.routing.uses_costs and scenario.routing.name,
         "tuned_costs": scenario.routing is TUNED,
-        "can_be_grounded": settings.relays.limits is not None,
+        "can_be_grounded": settings.relays.limits is not None or scenario.flies_in_wind,
+        "can_be_forced_down": bool(settings.relays.endurance)
+        and (scenario.flies_in_wind or bool(settings.relays.climb and settings.terrain)),
+        "climb_m_s": settings.relays.climb,
         "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],
         "batteries": _batteries(scenario),
@@ -175,6 +184,6 @@ def _batteries(scenario: Scenario) -> dict[str, Any] | None:
         "posts": batteries.posts,
         "endurance_s": batteries.endurance,
         "recharge_s": batteries.recharge,
-        "speed_m_s": batteries.speed,
-        "depots": batteries.depots.tolist(),
-    }
+        "speed_m_s": batteries.flight.speed,
+        "depots": [list(depot) for depot in batteries.depots],
+    } | ({"landing_charge_s": batteries.landing_charge} if batteries.landing_charge else {})

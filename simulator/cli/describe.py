@@ -8,6 +8,7 @@ from simulator.inputs.errors import listed
 from simulator.results.metrics.headlines import counted, duration, percent, span
 from simulator.scenario.assumptions import limits_in_words
 from simulator.scenario.batteries import batteries_of
+from simulator.scenario.flight import tall_buildings
 from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.model import Scenario
 from simulator.scenario.reach import starts
@@ -65,6 +66,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
     lines += _batteries(scenario)
     lines += _limits(scenario)
+    lines += _zones(scenario)
     control = s.controller
     lines.append(
         ("controller", f"{control.algorithm}, {control.strategy}, every {_exactly(control.period)}")
@@ -122,7 +124,7 @@ def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
     posts = f"at most {batteries.posts} at once"
     if not relays.posts:
         posts += f", by default for {counted(relays.count, 'airframe')} and the nodes' mean flight"
-    reach = batteries.speed * max(batteries.endurance - batteries.acquisition_time, 0) / 2
+    reach = batteries.flight.speed * max(batteries.fence(batteries.flight).seconds, 0) / 2
     posts += f"\nwithin {reach:,.0f} m of a depot, or no relay could return"
     return [("batteries", times), ("depots", listed(depots, 4)), ("posts", posts)]
 
@@ -137,6 +139,19 @@ def _limits(scenario: Scenario) -> list[tuple[str, str]]:
         grounded += f", in {counted(len(spells), 'spell')}, by {', '.join(causes)}"
     limits = f"at {scenario.altitude:g} m: {', '.join(limits_in_words(scenario))}"
     return [("limits", limits), ("grounded", grounded)]
+
+
+def _zones(scenario: Scenario) -> list[tuple[str, str]]:
+    keys, lines = scenario.settings.relays.no_fly, []
+    if keys:
+        import shapely
+
+        whole = shapely.union_all(scenario.zones)
+        size = f"{whole.area / 1e6:.3g} km2 within {Box(*whole.bounds)}"
+        lines += [keys.file, f"{counted(len(scenario.zones), 'zone')}, {size}"]
+    if tall := tall_buildings(scenario):
+        lines.append(f"{counted(len(tall), 'building')} as high as the relays, or higher")
+    return [("no-fly", "\n".join(lines))] if lines else []
 
 
 def _mesh(scenario: Scenario) -> list[tuple[str, str]]:

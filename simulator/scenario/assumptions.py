@@ -43,11 +43,15 @@ def limits_in_words(scenario: Scenario) -> list[str]:
 def _weather(scenario: Scenario) -> str:
     if asked := limits_in_words(scenario):
         return f"fly at {scenario.altitude:g} m in any weather with {', '.join(asked)}"
+    if scenario.flies_in_wind:
+        return "fly in any cloud and icing, and in any wind below their airspeed"
     return "fly in any wind, cloud and icing"
 
 
 def _flight(scenario: Scenario) -> str:
     relays = scenario.settings.relays
+    if relays.landing_seconds:
+        return f"and turn back in time to land with {relays.landing_charge} of charge"
     if relays.endurance:
         return "and may land with no charge in reserve"
     return (

@@ -247,6 +247,13 @@ METRICS = [
         of_run=flying.grounded_share,
         applies=lambda run: "can_be_grounded" in run.record,
     ),
+    Metric(
+        "forced_landings",
+        "Forced landings",
+        COUNT,
+        of_run=days.forced_landings,
+        applies=lambda run: "can_be_forced_down" in run.record,
+    ),
 ]
 
 FIRST_COLUMNS = tuple(metric.key for metric in METRICS[:10])

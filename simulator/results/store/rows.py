@@ -15,9 +15,14 @@ EXPORTS = {
     "geojson": "run.geojson",
     "kml": "run.kml",
     "csv": "orders.csv",
+    "sorties": "sorties.csv",
+    "plan": "missions",
 }
-"""The file of each format of export."""
+"""The file of each format of export, or for `plan` the folder."""
+MISSIONS = "flight-[0-9][0-9][0-9][0-9][0-9]*-*.plan"
+"""The pattern of the names in that folder, which leaves out a pilot's own plans."""
 TERRAIN = "terrain.npz"
+ZONES = "zones.json"
 SWEEP = "sweep.json"
 """The record that a sweep folder has in place of a summary."""
 LATEX = "table.tex"
@@ -76,6 +81,8 @@ class Position(NamedTuple):
     y: float
     kind: str
     present: int
+    height_m: float = 0
+    """A relay's height above the ground beneath it, and 0 for a node."""
 
 
 class Range(NamedTuple):
@@ -94,6 +101,13 @@ class Grounded(NamedTuple):
     end_s: float
     causes: str
     """The limits that are passed at some time in the spell, joined by +."""
+
+
+class ForcedLanding(NamedTuple):
+    time_s: float
+    id: str
+    x: float
+    y: float
 
 
 class Charge(NamedTuple):
@@ -134,6 +148,7 @@ Row = (
     | Handover
     | Duty
     | Grounded
+    | ForcedLanding
 )
 
 
@@ -152,13 +167,14 @@ class Log(NamedTuple):
 
 # Written in this order, so that whatever congestion.csv reaches, the other logs do too.
 LOGS: dict[Any, Log] = {
-    Position: Log("positions.csv"),
+    Position: Log("positions.csv", optional_columns={"height_m": "climb_m_s"}),
     LinkChange: Log("links.csv", optional_columns={"capacity": "own_capacities"}),
     Cost: Log("costs.csv", only_with="tuned_costs"),
     Demand: Log("demands.csv"),
     Range: Log("range.csv"),
     Failure: Log("failures.csv"),
     Grounded: Log("grounded.csv", only_with="can_be_grounded"),
+    ForcedLanding: Log("landings.csv", only_with="can_be_forced_down"),
     Charge: Log("batteries.csv", only_with="batteries"),
     Handover: Log("handovers.csv", only_with="batteries"),
     Duty: Log("duties.csv", only_with="batteries"),
@@ -167,10 +183,11 @@ LOGS: dict[Any, Log] = {
     ),
 }
 
-SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN)
+SOURCES = (*(log.file for log in LOGS.values()), SCENARIO, DECISIONS, TERRAIN, ZONES)
 """The files that, with the summary, all pictures and exports are made from."""
 OWN_FILES = (
-    *(*SOURCES, REPORT, REPLAY, *EXPORTS.values()),
+    *(*SOURCES, REPORT, REPLAY),
+    *(f"{name}/{MISSIONS}" if kind == "plan" else name for kind, name in EXPORTS.items()),
     *(f"{name}.{kind}" for name in ("congestion", "relays") for kind in PICTURE_FORMATS),
     SUMMARY,
 )
