@@ -32,7 +32,7 @@ class Sightline:
         self._ids, self._pair = (a, b), (_number(scenario, a), _number(scenario, b))
         if a == b:
             raise InputError(f"a profile needs two different nodes, got {quoted(a)} twice")
-        network, _, _, present = snapshot(scenario, at)
+        network, _, _, present, _ = snapshot(scenario, at)
         for node, number in zip(self._ids, self._pair, strict=True):
             if not present[number]:
                 raise InputError(f"{quoted(node)} is absent at t = {at:g} s; choose another --at")
