@@ -61,7 +61,7 @@ class Airspace:
         """The points, with any that are in a zone moved to the nearest place just outside it."""
         flat = points.reshape(-1, 2).copy()
         rows = np.flatnonzero(~self.allows(flat))
-        inside = shapely.points(flat[rows])
+        inside = np.asarray(shapely.points(flat[rows]))
         found, zones = self._tree.query(inside, "intersects")
         exits = shapely.shortest_line(inside[found], self._edges[zones])
         flat[rows[found]] = shapely.get_coordinates(exits)[1::2]

@@ -138,7 +138,8 @@ class _FencedPlane(Plane):
             in_a_zone[tails, heads] = ~self.fence.flight.allows(posts).all(axis=0)
             is_open = in_a_zone & np.isinf(chains.costs) & (relays <= least + MOST_MORE)
             if is_open.any():
-                self._bend(chains, *np.triu(is_open | is_open.T).nonzero(), relays)
+                tails, heads = np.triu(is_open | is_open.T).nonzero()
+                self._bend(chains, tails, heads, relays)
         return chains
 
     def _bend(self, chains: _FencedChains, tails: Ints, heads: Ints, relays: int) -> None:

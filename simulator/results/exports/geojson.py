@@ -66,7 +66,7 @@ def _area(rings: list[list[Place]]) -> Json:
     outline, *holes = ([(x % 360, y) for x, y in ring] for ring in rings)
     whole, world = shapely.Polygon(outline, holes), shapely.box(-180, -90, 180, 90)
     parts = shapely.get_parts([whole & world, translate(whole, -360) & world])
-    both = shapely.multipolygons(parts[shapely.area(parts) > 0])
+    both = shapely.MultiPolygon([part for part in parts if part.area])
     return dict(shapely.orient_polygons(both).__geo_interface__)
 
 
