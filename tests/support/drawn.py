@@ -54,6 +54,7 @@ def drawn(seed, folder):
 class Draw:
     def __init__(self, seed, folder):
         self.seed, self.folder, self.rng = seed, folder, np.random.default_rng(seed)
+        self.town = []
 
     def pick(self, *options):
         return options[self.rng.integers(len(options))]
@@ -94,6 +95,8 @@ class Draw:
     def flown(self, scenario):
         """The scenario with any zones, wind, climb and landing charge. Its other draws are kept."""
         pick, relays = self.pick, scenario["relays"]
+        if any(shape.intersects(DEPOTS) for shape, _ in self.town):
+            return scenario  # the building might close its depot
         if pick(True, False, False) and (zones := self.zones()):
             features = [{"type": "Feature", "geometry": zone.__geo_interface__} for zone in zones]
             text = json.dumps({"type": "FeatureCollection", "features": features})
@@ -171,9 +174,10 @@ class Draw:
         return {"elevation": str(file), "crs": "local"}
 
     def buildings(self):
+        self.town = list(town(self.rng, 20, 2400, tallest=90))
         features = [
             {"type": "Feature", "properties": {"height": tall}, "geometry": shape.__geo_interface__}
-            for shape, tall in town(self.rng, 20, 2400, tallest=90)
+            for shape, tall in self.town
         ]
         text = json.dumps({"type": "FeatureCollection", "features": features})
         return {"buildings": self.file("town.geojson", text), "crs": "local"}
