@@ -74,7 +74,7 @@ class Batteries:
 
     def _check_the_landing_charge(self, relay, time, charge):
         """Only a change of wind since it was last full, or a forced landing, may eat into it."""
-        since = max([0, *(t for t, c in self.logs.charges[relay] if t <= time and c == self.full)])
+        since = max([0, *(t for t, c in self.logs.charges[relay] if t < time and c == self.full)])
         was_forced = any(when <= time and id == relay for when, id, _ in self.flights.forced)
         if not (was_forced or self.flights.changed(since, time)):
             spare = charge - self._until_landed(relay, time)
