@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -12,13 +12,21 @@ from placement.network.arrays import Bools, Floats, Ints, Point
 
 if TYPE_CHECKING:
     from placement.network.airspace import Airspace
-    from placement.network.terrain.ground import Ground
 
 TYPICAL_DETOUR = 0.25
 """The share of the greatest possible detour that an estimate counts."""
 LEAST_STEP = 20.0
 """The least metres between the places at which a flight heeds the ground's height."""
 _REMEMBERED = 4096
+
+
+class Ground(Protocol):
+    """The heights beneath a flight."""
+
+    @property
+    def cell(self) -> float: ...
+
+    def at(self, points: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,7 @@ class Flight:
     climb: float = math.inf
     altitude: float = 0
     """The height to climb at take-off, if that takes any time."""
-    ground: "Ground | None" = None
+    ground: Ground | None = None
     """The ground that relays follow, if its slopes can slow them."""
     airspace: "Airspace | None" = None
     _ways: dict[tuple[Point, Point], list[tuple[float, Point]]] = field(
@@ -122,7 +130,7 @@ class Flight:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(metres > 0, metres / self._ground_speed(gap, metres), 0)
 
-    def _steps(self, ground: "Ground", starts: Floats, ends: Floats) -> tuple[Ints, Floats, Floats]:
+    def _steps(self, ground: Ground, starts: Floats, ends: Floats) -> tuple[Ints, Floats, Floats]:
         """Straight flights in steps: each step's flight, its end, and the seconds its slope adds.
 
         Steps are measured back from a flight's end, so that the rest of a flight has the same ones.

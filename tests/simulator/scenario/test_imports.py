@@ -20,7 +20,7 @@ READERS = (
     "simulator.mobility.sites.*",
     "simulator.traffic.files.cells",
     "simulator.traffic.files.sndlib",
-    "simulator.weather.*",
+    "simulator.weather.records.*",
     "simulator.terrain.f*",
     "simulator.scenario.links.rows",
     "simulator.scenario.links.media",
