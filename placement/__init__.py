@@ -12,6 +12,7 @@ from placement.planner import STRATEGIES as STRATEGIES
 from placement.planner import Planner as Planner
 from placement.planner import place
 from placement.routing import Routing, route
+from placement.thrift import Thrift as Thrift
 
 # The public names. The others are for the simulator, and may change.
 __all__ = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ from placement.chains import ALGORITHMS, Algorithm, plan_chains
 from placement.lookahead import Situation
 from placement.network import Network, Plan, Terrain
 from placement.routing import OPTIMAL, Costs, Demands, Model, Profile, Score, model_named
+from placement.thrift import Thrift
 
 if TYPE_CHECKING:
     from placement.mesh import MeshRules
@@ -98,6 +100,8 @@ class Planner:
     displace: bool = True
     margin: float | None = None
     routing: Model = OPTIMAL
+    thrift: Thrift | None = None
+    """What holds the relays in use down to the fewest that meet a target, if anything does."""
     _plans: dict[object, Plan] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -141,6 +145,20 @@ class Planner:
             time_limit=self.time_limit,
         )
 
+    def sparingly(self, situation: Situation, networks: list[Network]) -> Situation:
+        """The situation with only as many of its relays as thrift allows for these networks."""
+        if not self.thrift:
+            return situation
+        snapshots = [cache(partial(self.place_in, situation, network)) for network in networks]
+        return situation.with_relays(self.thrift.choose([*snapshots], len(situation.relays)))
+
+    def place_in(self, situation: Situation, network: Network, relays: int) -> Plan:
+        """The plan for a snapshot, with a situation's demands. It is remembered if that is still."""
+        place = partial(self.place, network, situation.demands, relays)
+        return (
+            self.remembered(situation, relays, place) if network is situation.network else place()
+        )
+
     def remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:
         """The plan that was made for the same still situation before, or else `plan()`.
 
@@ -165,12 +183,15 @@ class Planner:
 
 def from_scratch(planner: Planner, situation: Situation) -> Plan:
     """The paper's controller: a plan for the present snapshot alone, wherever the relays are."""
-    network, demands, relays = situation.network, situation.demands, len(situation.relays)
-    return planner.remembered(situation, relays, lambda: planner.place(network, demands, relays))
+    situation = planner.sparingly(situation, [situation.network])
+    return planner.place_in(situation, situation.network, len(situation.relays))
 
 
 def look_ahead(planner: Planner, situation: Situation) -> Plan:
     """A plan for the coming period, which counts the nodes' motion and the relays' flights."""
+    if planner.thrift:
+        later = [situation.at_the_end()] if situation.velocities.any() else []
+        situation = planner.sparingly(situation, [situation.network, *later])
 
     def plan() -> Plan:
         assert isinstance(planner.algorithm, str), "a user's own algorithm plans from scratch"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,6 +49,17 @@ class Situation:
     @property
     def relays_jump(self) -> bool:
         return self.flight.speed == math.inf
+
+    def with_relays(self, count: int) -> "Situation":
+        """The same situation, with only the first so many relays."""
+        waits = {path: wait for path, wait in self.waits.items() if max(path) < self.nodes + count}
+        below = None if self.below is None else self.below[:count]
+        return replace(self, relays=self.relays[:count], waits=waits, below=below)
+
+    def at_the_end(self) -> Network:
+        """The network that this tick's direct links make at the end of the period."""
+        now, later = self.network, self.positions(self.period)
+        return self.backbone.network(later, now.sight, self.working, now.beams + now.dormant)
 
     def take_offs(self, relays: Ints) -> Floats | float:
         """The seconds that each of these relays needs to reach its altitude."""

@@ -89,7 +89,8 @@ class Controller:
         if (costs := _costs(situation, plan, bodies)) != state.costs:
             state.costs = costs
             state.announce("tick")
-        decisions.warn(state, network, plan, idle=len(relays) - len(crew))
+        thrift = self._planner.thrift
+        decisions.warn(state, network, plan, (thrift.count if thrift else len(relays)) - len(crew))
         self._entry, self._standstill = decisions.entry(plan, bodies, situation.duplex), None
         self._log_decision()
 
@@ -101,6 +102,8 @@ class Controller:
         """All that a decision depends on, while nothing moves or acquires; otherwise None."""
         state, links = self._state, self._links
         if not state.clock.now or not self._planner.repeats_itself or links.acquiring:
+            return None
+        if self._planner.thrift and self._planner.thrift.waited:
             return None
         rests, yielded = [body.rest for body in state.bodies], dict(links.yields.until)
         if None in rests or any(due < math.inf for due in yielded.values()):

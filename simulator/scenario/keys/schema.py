@@ -58,6 +58,8 @@ Strategy = Annotated[
     str, one_of(STRATEGIES, "strategy"), WithJsonSchema({"enum": list(STRATEGIES)})
 ]
 RoutingName = Annotated[str, one_of(ROUTINGS, "routing"), WithJsonSchema({"enum": list(ROUTINGS)})]
+GOALS = "least-congestion", "target"
+Goal = Annotated[str, one_of(GOALS, "goal"), WithJsonSchema({"enum": list(GOALS)})]
 Interfaces = Annotated[Whole, within(limits.INTERFACES)]
 
 
@@ -166,6 +168,8 @@ class ControllerKeys(Section):
     """The way of planning: from scratch for the present, or looking ahead at the nodes' motion."""
     period: Period = 60.0
     """The time from one plan to the next."""
+    goal: Goal | None = None
+    """What the relays are for: least-congestion, the default, or the target with the fewest."""
     time_limit: Time | None = None
     """The computing time allowed for each plan of the algorithm optimal."""
     displace: Flag | None = None
@@ -266,6 +270,9 @@ class Settings(Section):
             raise BadValue(f"must be below the duration, got {self.warmup:g} s", "warmup")
         if self.controller.algorithm == "optimal" and self.routing not in (None, "optimal"):
             raise BadValue(NO_PROOF.format(self.routing), "controller", "algorithm")
+        if self.controller.goal == "target" and not self.target:
+            message = "is required with controller.goal: target, as in target: {availability: 99%}"
+            raise BadValue(message, "target")
         limits.TICKS.check(self.duration / self.controller.period, "controller", "period")
         return self
 
