@@ -1,6 +1,6 @@
 """Makes a plan for one snapshot or, by a strategy, for each situation of a simulation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ import numpy as np
 from placement import lookahead
 from placement.chains import ALGORITHMS, Algorithm, plan_chains
 from placement.lookahead import Situation
-from placement.network import Network, Plan, Terrain
+from placement.network import Floats, Link, Network, Plan, Terrain
 from placement.routing import OPTIMAL, Costs, Demands, Model, Profile, Score, model_named
 from placement.thrift import Thrift
 
@@ -117,6 +117,15 @@ class Planner:
             if Score(bare.unserved, bare.congestion).beats(Score(plan.unserved, plan.congestion)):
                 return bare
         return plan
+
+    def wire(
+        self, network: Network, demands: Demands, places: Floats, hops: Iterable[Link] | None
+    ) -> Plan:
+        """The plan of a mesh at these places, with these hops or else the best that are found."""
+        from placement.mesh import mesh_at
+
+        plan = mesh_at(network, demands, places, self.mesh_rules(network), hops)
+        return self.scored(plan, network, demands)
 
     def scored(self, plan: Plan, network: Network, demands: Demands) -> Plan:
         """The plan with its link costs and its score on them, if the routing uses costs."""

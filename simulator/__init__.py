@@ -4,12 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from simulator.engine.policy import View as View
     from simulator.inputs.errors import InputError as InputError
     from simulator.mobility.base import MobilityModel as MobilityModel
     from simulator.results.metrics.result import Result as Result
     from simulator.runner import run as run
     from simulator.scenario.load import load_scenario as load_scenario
     from simulator.scenario.model import Scenario as Scenario
+    from simulator.stepping import Simulation as Simulation
     from simulator.studies.plotting import plot as plot
     from simulator.studies.result import SweepResult as SweepResult
     from simulator.studies.sizing import SizeResult as SizeResult
@@ -25,9 +27,11 @@ _HOMES = {
     "MobilityModel": "mobility.base",
     "Result": "results.metrics.result",
     "Scenario": "scenario.model",
+    "Simulation": "stepping",
     "SizeResult": "studies.sizing",
     "SweepResult": "studies.result",
     "TrafficModel": "traffic.base",
+    "View": "engine.policy",
     "load_scenario": "scenario.load",
     "plot": "studies.plotting",
     "run": "runner",

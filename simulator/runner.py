@@ -2,10 +2,10 @@
 
 import os
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from placement.routing import TUNED
 from simulator.inputs.errors import InputError
@@ -26,6 +26,9 @@ from simulator.scenario.flight import check_depots, flight_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
 from simulator.weather.grounding import harsh
+
+if TYPE_CHECKING:
+    from simulator.engine.simulation import Simulation
 
 
 def run(
@@ -62,18 +65,7 @@ def run_into(
     progress: Callable[[float], object] | None,
 ) -> Result:
     """Write a run into a folder that the caller holds with `sole_writer`."""
-    settings = scenario.settings.model_copy(update={"sweep": None})
-    provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
-    record = _opening_record(scenario) | provenance.record()
-    claim(folder, rows.OWN_FILES, force, provenance.files)
-    write_record(folder / rows.SUMMARY, record)
-    provenance.keep()
-    write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
-    if scenario.terrain:
-        Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
-    if airspace := flight_of(scenario).airspace:
-        write_zones(folder / rows.ZONES, airspace.zones)
-    saved = RunFolder(folder)
+    saved = new_folder(folder, scenario, force, keep_inputs)
     _simulate(saved, scenario, progress)
     if plot:
         from simulator.results.plots.days import plot_days
@@ -89,30 +81,60 @@ def unsaved_run(
     scenario: Scenario, progress: Callable[[float], object] | None = None
 ) -> UnsavedRun:
     """A finished run that has no folder."""
-    kept = UnsavedRun(_opening_record(scenario) | {"versions": dict(versions())})
+    kept = new_unsaved(scenario)
     _simulate(kept, scenario, progress)
     return kept
+
+
+def new_folder(
+    folder: Path, scenario: Scenario, force: bool, keep_inputs: bool = False
+) -> RunFolder:
+    """A run folder with all that is known before the run. The caller holds it with `sole_writer`."""
+    settings = scenario.settings.model_copy(update={"sweep": None})
+    provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
+    claim(folder, rows.OWN_FILES, force, provenance.files)
+    write_record(folder / rows.SUMMARY, _opening_record(scenario) | provenance.record())
+    provenance.keep()
+    write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
+    if scenario.terrain:
+        Backdrop.of(scenario.terrain).write(folder / rows.TERRAIN)
+    if airspace := flight_of(scenario).airspace:
+        write_zones(folder / rows.ZONES, airspace.zones)
+    return RunFolder(folder)
+
+
+def new_unsaved(scenario: Scenario) -> UnsavedRun:
+    """The same for a run that has no folder."""
+    return UnsavedRun(_opening_record(scenario) | {"versions": dict(versions())})
 
 
 def _simulate(
     saved: RunFolder, scenario: Scenario, progress: Callable[[float], object] | None
 ) -> None:
-    """Fill a run's logs and then its summary, however it ends."""
+    with running(saved, scenario, progress) as engine:
+        while engine.advance():
+            engine.controller.decide()
+
+
+@contextmanager
+def running(
+    saved: RunFolder, scenario: Scenario, progress: Callable[[float], object] | None = None
+) -> Iterator["Simulation"]:
+    """An engine that fills a run's logs. However the block ends, the summary is written after."""
     from simulator.engine.simulation import Simulation
 
     started = time.perf_counter()
 
     def finish(status: str) -> None:
-        timings = {"wall_s": time.perf_counter() - started} | simulation.state.timings
-        closing = {"status": status, "warnings": simulation.state.warnings, "timings": timings}
+        timings = {"wall_s": time.perf_counter() - started} | engine.state.timings
+        closing = {"status": status, "warnings": engine.state.warnings, "timings": timings}
         saved.save(summary_of(saved) | _harsh_flight(saved, scenario) | closing)
 
     with RunWriter(saved) as log:
-        simulation = Simulation(scenario, log, progress)
+        engine = Simulation(scenario, log, progress)
         try:
-            with simulation:
-                while simulation.advance():
-                    simulation.controller.decide()
+            with engine:
+                yield engine
             finish("complete")
         except BaseException:
             with suppress(OSError):

@@ -10,7 +10,7 @@ from placement.chains.candidates import Candidates, PlanBudget, lacks_interfaces
 from placement.chains.harmless import best_harmless
 from placement.chains.heuristics import HEURISTICS, Order, Ranking, fill, reconnected
 from placement.chains.judge import Judge, score_of
-from placement.chains.problem import Algorithm, Problem
+from placement.chains.problem import Algorithm, NotALink, Problem
 from placement.chains.rollout import rollout
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Algorithm",
     "Candidates",
     "Judge",
+    "NotALink",
     "Order",
     "PlanBudget",
     "Problem",

@@ -1,11 +1,16 @@
 """What a user's own placement algorithm is handed."""
 
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Protocol
 
 from placement.chains.judge import Judge, score_of
 from placement.network import Link
 from placement.routing import OPTIMAL, Choice, Demands, Model, Score
+
+
+class NotALink(ValueError):
+    """An algorithm has answered with a place."""
 
 
 class Problem:
@@ -46,6 +51,11 @@ class Problem:
         budget, choice = listed.budget, []
         for tail, head in links:
             number = self._numbers.get((tail, head))
+            if number is None and not isinstance(tail + head, Integral):
+                raise NotALink(
+                    f"({tail:g}, {head:g}) is a place, but an algorithm returns links; "
+                    "pass a function that returns places as policies={NAME: function}"
+                )
             if number is None:
                 raise ValueError(f"the link {tail} -> {head} is not a candidate")
             if not budget.fits[number]:

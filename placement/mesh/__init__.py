@@ -8,6 +8,7 @@
 4. `wiring`: which hops get the `hardware`'s interfaces, and which direct links give theirs up.
 """
 
+from placement.mesh.given import mesh_at
 from placement.mesh.hardware import Hardware, Mesh, MeshRules
 from placement.mesh.planner import plan_mesh, plan_of
 from placement.mesh.search import Search
@@ -22,6 +23,7 @@ __all__ = [
     "Search",
     "Spine",
     "Survey",
+    "mesh_at",
     "plan_mesh",
     "plan_of",
     "points_of",

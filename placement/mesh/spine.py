@@ -4,6 +4,7 @@ The search adds one hub or chain at a time, and follows the best few ways of usi
 relays. A relay joins a component by one hop from it and one hop to it.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -82,6 +83,23 @@ def spine_of(hardware: Hardware, profile: Profile, survey: Survey) -> Spine:
                 if grown.serves_more_than(spine) and not any(_alike(grown, r) for r in rivals):
                     rivals.append(grown)
     return best
+
+
+def spine_through(
+    hardware: Hardware, profile: Profile, survey: Survey, sites: tuple[RelaySite, ...]
+) -> Spine:
+    """The spine of relays at given sites: the shortest hops that join what is apart, both ways."""
+    spine = bare = Spine(hardware, profile, Mesh(sites, tuple(hardware.takeable)))
+    if not bare.unserved:
+        return bare
+    places = np.vstack([survey.positions, points_of(sites)])
+    for one, other in sorted(survey.hops(sites)[::2], key=lambda hop: math.dist(*places[[*hop]])):
+        if spine.unserved and spine.component[one] != spine.component[other]:
+            builder = _Builder(spine)
+            builder.add_first([(one, other)])
+            builder.add_first([(other, one)])
+            spine = Spine(hardware, profile, Mesh(sites, tuple(builder.links)))
+    return Spine(hardware, profile, Mesh(sites, hardware.pruned(spine.mesh).links))
 
 
 def _alike(one: Spine, other: Spine) -> bool:

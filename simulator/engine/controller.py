@@ -2,12 +2,14 @@
 
 import math
 import time
+from collections.abc import Callable
 from operator import itemgetter
 from weakref import WeakValueDictionary
 
 import numpy as np
 
 from placement import STRATEGIES, Plan, Planner
+from placement.chains import NotALink
 from placement.lookahead import Situation
 from placement.network import Flight, Group
 from placement.routing import TUNED, Costs, Profile
@@ -15,8 +17,10 @@ from simulator.engine import decisions
 from simulator.engine.backbone import Assigner
 from simulator.engine.fleet import Dispatcher
 from simulator.engine.links import Connections
+from simulator.engine.policy import Orders, View, view_of
 from simulator.engine.state import Body, State
 from simulator.engine.yields import Claim
+from simulator.inputs.errors import InputError, quoted
 
 
 class Controller:
@@ -29,7 +33,10 @@ class Controller:
         assigner: Assigner,
         dispatcher: Dispatcher,
         links: Connections,
+        policy: Callable[[View], object] | None,
+        rng: np.random.Generator,
     ) -> None:
+        self._policy, self._rng, self._orders = policy, rng, Orders()
         self._state, self._planner = state, planner
         self._assigner, self._dispatcher, self._links = assigner, dispatcher, links
         self._made: WeakValueDictionary[int, Plan] = WeakValueDictionary()
@@ -39,6 +46,11 @@ class Controller:
 
     def decide(self) -> None:
         """Take all three steps, unless the last tick saw the same, and so has done it all."""
+        if self._policy:
+            view, started = self.view(), time.thread_time()
+            self.follow(view, self._policy(view), f"policy {quoted(self._state.algorithm)}")
+            self._count_plan(started)
+            return
         standstill = self._at_a_standstill()
         if standstill is None or standstill != self._standstill:
             situation = self.observe()
@@ -46,6 +58,27 @@ class Controller:
             self._standstill = standstill
         else:
             self._log_decision()
+
+    def view(self) -> View:
+        """What a policy is shown now."""
+        state, situation = self._state, self.observe()
+        return view_of(
+            situation,
+            self._planner,
+            time=state.clock.time,
+            ids=[node.id for node in state.nodes],
+            charge=[self._dispatcher.charge(relay) for relay in self._dispatcher.available()],
+            speed=state.flight.speed,
+            rng=self._rng,
+        )
+
+    def follow(self, view: View, answer: object, source: str) -> None:
+        """Apply the places that were chosen for a view. `source` names who chose, in an error."""
+        try:
+            plan = self._orders.plan(view, answer)
+        except ValueError as error:
+            raise self._refusal(source, error) from None
+        self.apply(view._situation, plan)
 
     def observe(self) -> Situation:
         """Assign the direct links, and return all that a plan may depend on."""
@@ -71,12 +104,22 @@ class Controller:
     def plan(self, situation: Situation) -> Plan:
         """The strategy's plan. One that is only remembered does not count in the timings."""
         state, started = self._state, time.thread_time()
-        plan = STRATEGIES[state.settings.controller.strategy](self._planner, situation)
+        try:
+            plan = STRATEGIES[state.settings.controller.strategy](self._planner, situation)
+        except NotALink as error:
+            raise self._refusal(f"algorithm {quoted(state.algorithm)}", error) from None
         if self._made.get(id(plan)) is not plan:
             self._made[id(plan)] = plan
-            state.timings["plans"] += 1
-            state.timings["planning_s"] += time.thread_time() - started
+            self._count_plan(started)
         return plan
+
+    def _count_plan(self, started: float) -> None:
+        self._state.timings["plans"] += 1
+        self._state.timings["planning_s"] += time.thread_time() - started
+
+    def _refusal(self, source: str, error: ValueError) -> InputError:
+        now, period = self._state.clock.time, self._state.settings.controller.period
+        return InputError(f"{source}, at tick {round(now / period)} (t = {now:.12g} s): {error}")
 
     def apply(self, situation: Situation, plan: Plan) -> None:
         """Send relays to the plan's posts, and assign its links beside the direct ones."""

@@ -31,6 +31,9 @@ class Dispatcher(Protocol):
     def available(self) -> list[Body]:
         """The relays that a plan may count on."""
 
+    def charge(self, relay: Body) -> float:
+        """The seconds of flight that a relay has left."""
+
     def fence(self) -> Fence | None:
         """Where relays may stand, or None if anywhere."""
 
@@ -61,6 +64,9 @@ class Fleet:
 
     def available(self) -> list[Body]:
         return [relay for relay in self._state.relays if relay.works]
+
+    def charge(self, relay: Body) -> float:
+        return math.inf
 
     def fence(self) -> Fence | None:
         flight = self._state.flight

@@ -32,6 +32,8 @@ class Recorder:
         self._placed: dict[Body, Waypoint] = {}
         self._duties: dict[Body, str] = {}
         self._costs: dict[tuple[Wire, int], tuple[int, int]] = {}
+        self.followed: list[rows.Congestion] | None = None
+        """A list that is also given the rows of congestion.csv, if a caller follows them."""
         self._last: rows.Congestion | None = None
 
     def record(self) -> Process:
@@ -49,6 +51,8 @@ class Recorder:
             if any(changes) or not self._last:
                 self._last = self._measure()
                 self._log.add(self._last)
+                if self.followed is not None:
+                    self.followed.append(self._last)
             state.decisions.clear()
             state.causes.clear()
             self._log.commit()
@@ -153,7 +157,7 @@ class Recorder:
         reading = self._meters.measure(
             [(tail, head, size) for tail, head, relays, size, _ in up.elements() if not relays],
             [(tail, head, size) for tail, head, _, size, _ in at_work],
-            [1 if state.is_mesh else 1 + kind.relays for kind in at_work],
+            [1 + kind.relays if max(kind[:2]) < len(state.nodes) else 1 for kind in at_work],
             state.costs,
         )
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"

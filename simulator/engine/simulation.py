@@ -20,6 +20,7 @@ from simulator.engine.recorder import Flown, Recorder
 from simulator.engine.state import Body, Pair, State
 from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
+from simulator.results.store import rows
 from simulator.results.store.writer import RunWriter
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
@@ -61,7 +62,15 @@ class Simulation:
         links = Connections(state, self._assigner.backbone)
         self._dispatcher = _dispatcher(scenario, state, links)
         planner = scenario.planner()
-        self.controller = Controller(state, planner, self._assigner, self._dispatcher, links)
+        self.controller = Controller(
+            state,
+            planner,
+            self._assigner,
+            self._dispatcher,
+            links,
+            scenario.policy,
+            scenario.stream("policy", 0),
+        )
         _start_world(scenario, state, self._dispatcher)
         self._recorder = None
         if log is not None:
@@ -85,6 +94,12 @@ class Simulation:
         """Run on to the next tick, and say whether there is one before the end."""
         due, self._ticks = self._next_tick, self._ticks + 1
         return self.state.clock.run_to(due, Phase.CONTROLLER, self._progress)
+
+    def follow_trace(self) -> list[rows.Congestion]:
+        """A list to which each further row of congestion.csv is added."""
+        assert self._recorder, "only a simulation with a log is measured"
+        self._recorder.followed = followed = list[rows.Congestion]()
+        return followed
 
     def snapshot(self, time: float) -> Snapshot:
         """Run on to `time` with no relay sent anywhere, and return what a tick then would see."""

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -21,6 +21,7 @@ from simulator.scenario.checks.own_code import (
     check_algorithms,
     check_controller,
     check_supplied,
+    named_code,
     parts_in_use,
 )
 from simulator.scenario.checks.review import Review
@@ -57,12 +58,14 @@ def load_scenario(
     traffic: Sequence[TrafficModel] = (),
     algorithm: "Algorithm | None" = None,
     algorithms: "Mapping[str, Algorithm] | None" = None,
+    policies: Mapping[str, Callable[[Any], Any]] | None = None,
 ) -> Scenario:
     """Load a YAML file, a bundled scenario by name, or the same keys as a mapping.
 
     `overrides` is like {"relays.count": 2}. The rest is the user's own code: `mobility` replaces
     the motion of nodes by id, `traffic` adds layers, and `algorithms` gives names for
     `controller.algorithm` to choose from. A single `algorithm` is used whatever that key says.
+    `policies` gives further names, to functions that return places for the relays.
     Raises `InputError`.
     """
     if isinstance(source, Mapping):
@@ -73,7 +76,7 @@ def load_scenario(
         document.data.setdefault("name", path.stem)
     for key, value in (overrides or {}).items():
         document = document.set(key, value, "override")
-    code = Code(dict(mobility or {}), tuple(traffic), algorithm, dict(algorithms or {}))
+    code = Code(dict(mobility or {}), tuple(traffic), algorithm, named_code(algorithms, policies))
     check_algorithms(code)
     scenario = build(document, code, Cache())
     for warning in scenario.warnings:

@@ -3,7 +3,7 @@
 import hashlib
 import io
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -35,6 +35,16 @@ if TYPE_CHECKING:
 
 UNNAMED = "custom"
 """The label of a user's algorithm that has no name."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A user's function from a `View` to places. It stands among their algorithms, by its name."""
+
+    function: Callable[[Any], Any]
+
+    def __call__(self, view: Any) -> Any:
+        return self.function(view)
 
 
 @dataclass(frozen=True)
@@ -107,6 +117,11 @@ class Scenario:
         return self.code.algorithm or self.code.algorithms.get(self.settings.controller.algorithm)
 
     @property
+    def policy(self) -> Policy | None:
+        """The user's policy, if that is what places the relays."""
+        return own if isinstance(own := self.own_algorithm, Policy) else None
+
+    @property
     def algorithm_name(self) -> str:
         """The algorithm's name in results."""
         return UNNAMED if self.code.algorithm else self.settings.controller.algorithm
@@ -157,7 +172,7 @@ class Scenario:
         settings = self.settings
         target, is_sparing = settings.target, settings.controller.goal == "target"
         return Planner(
-            self.own_algorithm or settings.controller.algorithm,
+            "mesh" if self.policy else self.own_algorithm or settings.controller.algorithm,
             duplex=settings.relays.duplex,
             time_limit=settings.controller.time_limit,
             relay_interfaces=settings.relay_interfaces,

@@ -45,6 +45,9 @@ class Rota:
             return self._fleet.available()[: self._batteries.posts]
         return [each.body for each in self._on_duty() + self._fresh()][: self._batteries.posts]
 
+    def charge(self, relay: Body) -> float:
+        return self._airframes[relay].charge if self._airframes else self._batteries.endurance
+
     def fence(self) -> Fence:
         now = self._state.clock.time
         places = [relay.place(now) for relay in self._fleet.available()]

@@ -102,7 +102,7 @@ class Replay:
             laid, beams = sorted((up & cables).elements()), up - cables
             at_work = laid + sorted((beams - yielded).elements())
             paths = [
-                (t, *crews[t, h], h) if relays and not self.run.is_mesh else (t, h)
+                (t, *crews[t, h], h) if relays and max(t, h) < self.nodes else (t, h)
                 for t, h, relays, _ in at_work
             ]
             idle = sorted((t, h) for t, h, *_ in (beams & yielded).elements())

@@ -1,11 +1,28 @@
 """The rules for the user's own code. It comes from Python only: a scenario imports nothing."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from placement import NAMES
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, quoted
 from simulator.scenario.document import Document
 from simulator.scenario.keys.schema import Settings
-from simulator.scenario.model import UNNAMED, Code
+from simulator.scenario.model import UNNAMED, Code, Policy
+
+
+def named_code(
+    algorithms: Mapping[str, Any] | None, policies: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    """The user's algorithms and policies together, as `controller.algorithm` may name them."""
+    named = dict(algorithms or {})
+    for name, function in (policies or {}).items():
+        if name in named:
+            raise InputError(f"policies: {quoted(name)} is also the name of an algorithm")
+        if not callable(function):
+            raise InputError(f"policies: {quoted(name)} must be a function of one view")
+        named[name] = Policy(function)
+    return named
 
 
 def check_algorithms(code: Code) -> None:
@@ -35,9 +52,9 @@ def check_supplied(document: Document, code: Code) -> None:
 
 
 def check_controller(settings: Settings, code: Code) -> None:
-    """Refuse the look-ahead together with a user's own algorithm."""
-    is_own = code.algorithm or settings.controller.algorithm in code.algorithms
-    if is_own and settings.controller.strategy == "lookahead":
+    """Refuse the look-ahead together with a user's own algorithm. A policy has no strategy."""
+    own = code.algorithm or code.algorithms.get(settings.controller.algorithm)
+    if own and not isinstance(own, Policy) and settings.controller.strategy == "lookahead":
         raise BadValue("your own algorithm needs from-scratch", "controller", "strategy")
 
 
