@@ -7,7 +7,9 @@ COMPILED := placement/routing/compiled
 demo: .venv/has-relaysim .venv/has-solver
 	$(BIN)/relaysim run demo --report
 
+# The tests start hundreds of processes, and each would compile the source where Python keeps no bytecode.
 test: .venv/has-test .venv/has-solver
+	@$(BIN)/python -m compileall -q placement simulator
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/has-lint

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from tempfile import mkdtemp
@@ -25,6 +26,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # as the command does
 
 
 @pytest.fixture
