@@ -28,7 +28,7 @@ from simulator.scenario.sources import renamed
 from simulator.weather.grounding import harsh
 
 if TYPE_CHECKING:
-    from simulator.engine.simulation import Simulation
+    from simulator.engine.simulation import Engine
 
 
 def run(
@@ -119,9 +119,9 @@ def _simulate(
 @contextmanager
 def running(
     saved: RunFolder, scenario: Scenario, progress: Callable[[float], object] | None = None
-) -> Iterator["Simulation"]:
+) -> Iterator["Engine"]:
     """An engine that fills a run's logs. However the block ends, the summary is written after."""
-    from simulator.engine.simulation import Simulation
+    from simulator.engine.simulation import Engine
 
     started = time.perf_counter()
 
@@ -131,7 +131,7 @@ def running(
         saved.save(summary_of(saved) | _harsh_flight(saved, scenario) | closing)
 
     with RunWriter(saved) as log:
-        engine = Simulation(scenario, log, progress)
+        engine = Engine(scenario, log, progress)
         try:
             with engine:
                 yield engine

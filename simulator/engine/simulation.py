@@ -38,12 +38,12 @@ class Snapshot(NamedTuple):
     is_grounded: bool
 
 
-class Simulation:
+class Engine:
     """A scenario in motion, which rests just before each tick. Use it in a `with` block.
 
-        while simulation.advance():
-            situation = simulation.controller.observe()
-            simulation.controller.apply(situation, simulation.controller.plan(situation))
+        while engine.advance():
+            situation = engine.controller.observe()
+            engine.controller.apply(situation, engine.controller.plan(situation))
 
     `controller.decide()` takes those three steps. However the block ends, the logs are closed at
     the time reached. Without `log`, nothing is measured. `progress` is told each simulated time.
@@ -121,7 +121,7 @@ class Simulation:
 
 def snapshot(scenario: Scenario, time: float) -> Snapshot:
     """What a tick at this time would see, up to and including the run's end."""
-    return Simulation(scenario, until=time + 1).snapshot(time)
+    return Engine(scenario, until=time + 1).snapshot(time)
 
 
 def _dispatcher(scenario: Scenario, state: State, links: Connections) -> Dispatcher:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.engine.simulation import Simulation
+from simulator.engine.simulation import Engine
 from simulator.inputs import limits
 from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import Outage, outages
@@ -48,7 +48,7 @@ def _run(scenario: Scenario) -> RunFolder:
 def _examine(scenario: Scenario, saved: RunFolder) -> list[Finding]:
     ran_short = "batteries" in saved.record["warnings"]
     anyway = _tireless_outages(scenario) if ran_short else []
-    world, examiner, findings = Simulation(fresh_copy(scenario)), Examiner(scenario), []
+    world, examiner, findings = Engine(fresh_copy(scenario)), Examiner(scenario), []
     with global_generators(scenario.settings.seed):
         snapshots = {time: world.snapshot(time) for time in _moments(saved)}
     for time, snapshot in snapshots.items():

@@ -3,7 +3,7 @@
 import tempfile
 
 from simulator import load_scenario, run
-from simulator.engine.simulation import Simulation
+from simulator.engine.simulation import Engine
 from simulator.results.store import rows
 from simulator.results.store.folder import RunFolder, UnsavedRun
 from simulator.results.store.writer import RunWriter
@@ -17,7 +17,7 @@ def test_three_steps_give_the_logs_of_a_run(tmp_path):
     run(scenario, tmp_path, plot=False)
     saved = RunFolder(tmp_path)
     stepped = UnsavedRun(saved.record)
-    with RunWriter(stepped) as log, Simulation(scenario, log) as simulation:
+    with RunWriter(stepped) as log, Engine(scenario, log) as simulation:
         while simulation.advance():
             situation = simulation.controller.observe()
             simulation.controller.apply(situation, simulation.controller.plan(situation))
