@@ -12,7 +12,7 @@ backbone:
   keep: "bundled:harbour-fibre.csv"         # beams are assigned around these, across the water
   two_way: true
 
-weather: {file: "bundled:harbour-weather.csv", start: "2024-11-01"}
+weather: {file: "bundled:harbour-weather.csv", start: "2024-11-01", night: as_reported}
 
 traffic:
   - model: constant

@@ -42,7 +42,7 @@ def audit(logs, scenario):
     _check_relays(logs, settings, flights)
     if settings.target:
         check_availability(logs, settings)
-    is_mesh = settings.controller.algorithm == "mesh"
+    is_mesh = settings.controller.algorithm in ("mesh", "scattered")
     assert ("same_pairs" in logs.congestion[0]) == is_mesh
     if is_mesh:
         audit_mesh.check_interfaces(logs, scenario)

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import floyd_warshall
 
+from tests.oracles.plane import grounded
 from tests.support.runs import along, read_csv
 
 LEAST_STEP = 20
@@ -58,7 +59,7 @@ class Flights:
         return [each[1:] for each in self.winds if each[0] <= time][-1]
 
     def is_grounded(self, time):
-        return self.wind(time)[0] >= self.speed
+        return self.wind(time)[0] >= self.speed or grounded(self.logs, time)
 
     def changed(self, start, end):
         """Whether the wind changed after `start`, and by `end`."""

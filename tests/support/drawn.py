@@ -42,13 +42,20 @@ def dearest_first(problem):
     return links
 
 
-OWN = {"algorithms": {"own": dearest_first}}
+def scattered(view):
+    """A user's own policy: allowed places near nodes, and now and then no new orders."""
+    places = view.rng.choice(view.nodes, len(view.relays))
+    places = places + view.rng.normal(0, 300, places.shape)
+    return places[view.allows(places)] if view.rng.random() < 0.8 else None
+
+
+OWN = {"algorithms": {"own": dearest_first}, "policies": {"scattered": scattered}}
 
 
 def drawn(seed, folder):
     """A scenario, whose files are put into the folder. Load it with `OWN`."""
     draw = Draw(seed, folder)
-    return draw.flown(draw.scenario())
+    return draw.steered(draw.flown(draw.scenario()))
 
 
 class Draw:
@@ -125,6 +132,15 @@ class Draw:
                 changes[time] |= pick({}, {"wind_from": pick(0, 90, 200, 315)})
             weather["changes"] = [changes[time] for time in sorted(changes)]
             weather |= pick({}, {"shear": 0})
+        return scenario
+
+    def steered(self, scenario):
+        """The scenario with any goal, or a policy in place of the paper's controller."""
+        keys = scenario["controller"]
+        if "target" in scenario and keys["algorithm"] != "own" and self.pick(True, False, False):
+            keys["goal"] = "target"
+        elif keys["algorithm"] != "mesh" and self.rng.random() < 0.2:
+            keys |= {"algorithm": "scattered", "strategy": "from-scratch"}
         return scenario
 
     def zones(self):

@@ -50,7 +50,8 @@ def test_every_file_runs_or_is_refused_for_the_true_reason(public_data, tmp_path
             with pytest.raises(InputError, match="has no location events"):
                 load_scenario(scenario)
         elif path.parent.name in ("buildings", "terrain", "weather") and not has_places:
-            with pytest.raises(InputError, match=r"known format|has no points|not a text|known as lat|no header"):
+            causes = r"known format|has no points|not a text|known as (lat|a place)|no header"
+            with pytest.raises(InputError, match=causes):
                 load_scenario(scenario)
         else:
             assert play(scenario, tmp_path).summary["status"] == "complete", path
