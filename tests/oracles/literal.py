@@ -96,6 +96,10 @@ class Problem:
         capacities = [*self.network.capacities, *[self.network.capacity] * len(added)]
         return score(self.network.links + added, self.demands, capacities)
 
+    def unserved(self, plan):
+        served = served_part(self.network.links + self.added(plan), self.demands)
+        return sum(rate for pair, rate in self.demands.items() if pair not in served)
+
     def greedy_order(self):
         return sorted(self.candidates, key=self.cost.get)
 
@@ -135,9 +139,10 @@ class Problem:
     def brute_force(self):
         """The best score of any plan."""
         plans = (p for size in range(self.relays + 1) for p in combinations(self.candidates, size))
-        scores = [self.score(plan) for plan in plans if self.allows(plan)]
-        least = min(scores)[0]
-        return least, min(c for unserved, c in scores if unserved <= least * (1 + TIE))
+        unserved = {plan: self.unserved(plan) for plan in plans if self.allows(plan)}
+        least = min(unserved.values())
+        serving = (plan for plan, lost in unserved.items() if lost <= least * (1 + TIE))
+        return least, min(self.score(plan)[1] for plan in serving)
 
     def compact_milp(self):
         """The least congestion on a connected network with one-way chains, as one MILP.
