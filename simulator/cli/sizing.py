@@ -1,6 +1,7 @@
 """The command that finds the number of relays."""
 
 import shlex
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -34,6 +35,10 @@ Most = Annotated[
         help="The most relays to try: by default 20, or with batteries at least 40.",
     ),
 ]
+Quick = Annotated[
+    bool,
+    Option("--quick", help="Skip fleets and stop hopeless runs; show only that one fewer fails."),
+]
 
 
 def size(
@@ -45,13 +50,17 @@ def size(
     scheduler: Scheduler = None,
     force: Force = False,
     keep_inputs: KeepInputs = False,
+    quick: Quick = False,
 ) -> None:
     """Find the least number of relays that meets the scenario's target."""
     from simulator.results.sweeps.folder import SIZE_PLOT
     from simulator.studies import sizing
-    from simulator.studies.sizing.result import fleet_table
+    from simulator.studies.sizing.forecast import forecast
+    from simulator.studies.sizing.result import fleet_table, promises
 
     scenario = _load(source, sets or [], most)
+    if not quick and (warning := forecast(scenario, most)):
+        print(warning, file=sys.stderr)
     try:
         with if_interrupted("the same command resumes"), progress_bar("Running") as show:
             result = sizing.size(
@@ -63,6 +72,7 @@ def size(
                 force=force,
                 keep_inputs=keep_inputs,
                 progress=show,
+                quick=quick,
             )
     except KeyboardInterrupt as interrupt:
         print_table([], getattr(interrupt, "__notes__", []))
@@ -77,6 +87,8 @@ def size(
     for obstacle in result.obstacles:
         share = obstacle["share"] and f" (About {obstacle['share']:.0%} of the time in outage.)"
         print(f"  {obstacle['message']}{share or ''}")
+    if lines := promises(result.alternatives):
+        print("\n  ".join(lines))
     print(f"Results: {out}\nPlot:    {out / SIZE_PLOT}")
     print(f"Next:    relaysim run {shlex.quote(str(out / SCENARIO))}")
 

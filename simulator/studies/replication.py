@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from simulator.results.metrics.catalogue import METRICS
+from simulator.results.metrics.result import Result
 from simulator.results.metrics.summary import binned, unserved_share
 from simulator.runner import run
 from simulator.scenario.ground import reseeded
@@ -18,10 +19,14 @@ BINS = 60
 
 def replicate(scenario: Scenario, replication: int) -> dict[str, Any]:
     """One run's metrics, and its mean congestion and unserved share over time."""
-    settings = scenario.settings
-    seed = settings.seed + replication
+    seed = scenario.settings.seed + replication
     with global_generators(seed):
-        result = run(reseeded(scenario, seed))
+        return record_of(scenario, run(reseeded(scenario, seed)))
+
+
+def record_of(scenario: Scenario, result: Result) -> dict[str, Any]:
+    """What a sweep stores of a finished run."""
+    settings = scenario.settings
     trace, edges = result.trace, np.linspace(0, result.trace.time_s[-1], BINS + 1)
     names = [metric.key for metric in METRICS if metric.is_number]
     return {

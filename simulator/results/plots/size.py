@@ -19,7 +19,7 @@ MOST_LABELS = 8
 def plot_size(
     sweep: SweepFolder, tried: list[dict[str, Any]], relays: int | None, answer: str, path: Path
 ) -> None:
-    """Draw a sizing, where `tried[k]` is the best fleet of k relays and `relays` the answer."""
+    """Draw a sizing, where `tried` has the best fleet of each count and `relays` is the answer."""
     target = sweep.targets[0] or 1
     mean, half = (
         np.array([row.get(name, 0) for row in tried])
@@ -27,22 +27,35 @@ def plot_size(
     )
     least = np.array([row.get("availability_least") for row in tried], dtype=float)
     below = np.nan_to_num(mean - least)
+    counts = [row["relays"] for row in tried]
     has_posts = "posts" in tried[0]
     with figure(path, 7.5, 5.6 if has_posts else 4.4) as drawing:
         if has_posts:
             axes, lowest = drawing.subplots(2, sharex=True, height_ratios=[3, 1])
-            _plot_posts(lowest, [min(row["posts"], row["relays"]) for row in tried], relays)
+            _plot_posts(lowest, counts, [min(row["posts"], row["relays"]) for row in tried], relays)
         else:
             axes = lowest = drawing.subplots()
         axes.axhline(target, color=GREY, linestyle="--", label=f"Target, {100 * target:.10g}%")
         bars = [below, np.minimum(half, 1 - mean)] if sweep.replicated else None
         label = "Mean, with its 95% interval" if sweep.replicated else "Availability"
-        axes.errorbar(range(len(mean)), mean, bars, color=BLUE, marker="o", capsize=3, label=label)
+        is_bound = np.array([row.get("bound", False) for row in tried])
+        whole = np.where(is_bound, np.nan, mean)
+        axes.errorbar(counts, whole, bars, color=BLUE, marker="o", capsize=3, label=label)
+        if is_bound.any():
+            axes.plot(np.array(counts)[is_bound], mean[is_bound], "v", c=GREY, label="At most")
         if relays is not None:
-            axes.plot(relays, mean[relays], "o", c=GREEN, ms=14, mfc="none", label="The answer")
-        for count in range(len(mean) - 1, -1, -math.ceil(len(mean) / MOST_LABELS)):
-            text, place = headlines.availability(mean[count], target), (count, mean[count])
-            offset = 0, (10 if mean[count] >= target else -15)
+            axes.plot(
+                relays,
+                mean[counts.index(relays)],
+                "o",
+                c=GREEN,
+                ms=14,
+                mfc="none",
+                label="The answer",
+            )
+        for index in np.flatnonzero(~is_bound)[:: -math.ceil(len(mean) / MOST_LABELS)]:
+            text, place = headlines.availability(mean[index], target), (counts[index], mean[index])
+            offset = 0, (10 if mean[index] >= target else -15)
             axes.annotate(
                 text, place, offset, textcoords="offset points", ha="center", path_effects=HALO
             )
@@ -50,7 +63,7 @@ def plot_size(
         padding = 0.1 * (high - low) or 0.001
         axes.set_ylabel("Availability (share of the time)")
         lowest.set_xlabel("Relays (airframes)" if has_posts else "Relays")
-        axes.set(xlim=(-0.5, len(mean) - 0.5), ylim=(low - padding, high + padding))
+        axes.set(xlim=(-0.5, counts[-1] + 0.5), ylim=(low - padding, high + padding))
         ticks = MaxNLocator(steps=[1, 2, 5, 10]).tick_values(*axes.get_ylim())
         top = min(high + padding, 1 + 1e-9)
         axes.set_yticks([tick for tick in ticks if max(low - padding, 0) <= tick <= top])
@@ -59,11 +72,11 @@ def plot_size(
         axes.set_title(textwrap.fill(answer, 95))
         name = textwrap.shorten(sweep.record["name"], 45, placeholder="...")
         drawing.suptitle(f"{name}: how many relays?", x=0.01, ha="left")
-        drawing.legend(loc="outside lower center", ncols=3)
+        drawing.legend(loc="outside lower center", ncols=4)
 
 
-def _plot_posts(axes: Axes, posts: list[int], relays: int | None) -> None:
-    colours = [GREEN if count == relays else GREY for count in range(len(posts))]
-    axes.bar(range(len(posts)), posts, width=0.5, color=colours)
+def _plot_posts(axes: Axes, counts: list[int], posts: list[int], relays: int | None) -> None:
+    colours = [GREEN if count == relays else GREY for count in counts]
+    axes.bar(counts, posts, width=0.5, color=colours)
     axes.set_ylabel("Posts")
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))

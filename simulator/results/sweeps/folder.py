@@ -88,9 +88,10 @@ class SweepFolder:
     def finished(self) -> list[dict[int, Any]]:
         """Each grid point's finished runs, by replication."""
         found: list[dict[int, Any]] = [{} for _ in self.points]
+        numbers = self.record.get("numbers", range(len(found)))  # a quick sizing skips some
         for point, runs in enumerate(found):
             for replication in range(self.planned[point]):
-                file = self.path / "finished" / f"{run_key(point, replication)}.json"
+                file = self.path / "finished" / f"{run_key(numbers[point], replication)}.json"
                 try:
                     runs[replication] = json.loads(file.read_bytes())
                 except FileNotFoundError:

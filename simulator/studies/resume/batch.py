@@ -82,7 +82,7 @@ class Batch:
         dropped once the results so far are `enough`. `twins` names the jobs that are bound to give
         the same as a finished one, and need not run.
         """
-        results = self._saved(jobs) if self._resumes or self._is_open else {}
+        results = self.saved(jobs)
         missing = {} if enough(results) else {key: jobs[key] for key in jobs if key not in results}
 
         def spare_twins(key: str, result: Any) -> None:
@@ -133,9 +133,10 @@ class Batch:
             self.mark("interrupted")
             raise
 
-    def _saved(self, keys: Iterable[str]) -> dict[str, Any]:
+    def saved(self, keys: Iterable[str]) -> dict[str, Any]:
+        """The results that the folder already holds for these keys, unless it starts afresh."""
         results = {}
-        for key in keys:
+        for key in keys if self._resumes or self._is_open else ():
             with suppress(OSError, ValueError):
                 results[key] = json.loads((self._store / f"{key}.json").read_bytes())
         return results

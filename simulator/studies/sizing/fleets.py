@@ -94,20 +94,26 @@ def replications(scenario: Scenario) -> Replications:
         return Replications(1, 1, 1)
     if "replications" not in sweep.model_fields_set:
         most = runs_to_confirm(scenario)
-        return Replications(FIRST_RUNS, most, max(most, _affordable_runs(scenario)))
+        return Replications(FIRST_RUNS, most, max(most, affordable_runs(scenario)))
     if sweep.replications == 1:
         warn("sweep.replications: the scenario is random and an interval takes 2, so size runs 2")
     runs = max(2, sweep.replications)
     return Replications(runs, runs, runs)
 
 
+def first_runs(scenario: Scenario) -> int:
+    """The runs that every fleet gets."""
+    return max(2, (scenario.settings.sweep or Sweep()).replications) if _is_random(scenario) else 1
+
+
 def runs_to_confirm(scenario: Scenario) -> int:
     """The runs behind a verdict on a random scenario, unless the user gives their number."""
-    is_small = _affordable_runs(scenario) >= CONFIRMING_RUNS_IF_SMALL
+    is_small = affordable_runs(scenario) >= CONFIRMING_RUNS_IF_SMALL
     return CONFIRMING_RUNS_IF_SMALL if is_small else CONFIRMING_RUNS
 
 
-def _affordable_runs(scenario: Scenario) -> int:
+def affordable_runs(scenario: Scenario) -> int:
+    """The runs of one fleet that fit in `BUDGET`."""
     ticks = math.ceil(scenario.settings.duration / scenario.settings.controller.period)
     return min(BUDGET // (len(scenario.nodes) * ticks), MOST_RUNS)
 

@@ -25,6 +25,8 @@ class SizeResult:
     """For each entry of `tried`, its outages' mean number and greatest length."""
     without_reserve: dict[str, Any] | None = None
     """An entry like those of `tried`, for no relays and no reserve, if the scenario has one."""
+    alternatives: list[dict[str, Any]] = field(default_factory=list)
+    """The changes that promise a smaller fleet: each `change`, its keys to `set`, and `relays`."""
 
     def to_pandas(self) -> Any:
         """`tried` as a DataFrame."""
@@ -42,7 +44,18 @@ class SizeResult:
     def _table(self) -> Table:
         table = fleet_table(self.tried, self.outages, self.target["availability"])
         hindrances = [obstacle["message"] for obstacle in self.obstacles]
+        hindrances += promises(self.alternatives)
         return table._replace(notes=[*table.notes, *self.assumes, *hindrances])
+
+
+def promises(alternatives: list[dict[str, Any]]) -> list[str]:
+    """A heading and a line for each change that promises a smaller fleet, if there is any."""
+    lines = [
+        f"About {headlines.counted(each['relays'], 'relay')} with {each['change']}: "
+        + " ".join(f"--set {key}={str(value).lower()}" for key, value in each["set"].items())
+        for each in alternatives
+    ]
+    return lines and ["These changes promise a smaller fleet; size again to prove it:", *lines]
 
 
 def fleet_table(
@@ -57,6 +70,11 @@ def fleet_table(
     columns = {key.capitalize(): [str(row[key]) for row in tried] for key in keys}
     columns["Availability"] = [percent(row["availability"]) for row in tried]
     notes = []
+    for index in (index for index, row in enumerate(tried) if row.get("bound")):
+        columns["Availability"][index] = f"under {100 * target:.10g}%"
+        notes = [
+            "Under: the run stopped once it had spent the target's outage, and counts no more."
+        ]
     if "runs" in tried[0]:
         columns["At least"] = [percent(row.get("availability_least")) for row in tried]
         columns["Runs"] = [str(row.get("runs", 1)) for row in tried]

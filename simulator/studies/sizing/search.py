@@ -19,6 +19,8 @@ from simulator.scenario.keys.schema import Target
 from simulator.scenario.model import Scenario
 from simulator.studies.resume.batch import Options, Progress
 from simulator.studies.sizing import airframes
+from simulator.studies.sizing.alternatives import alternatives
+from simulator.studies.sizing.quick import QuickStudy
 from simulator.studies.sizing.result import SizeResult, fleet_table
 from simulator.studies.sizing.study import Study
 from simulator.studies.sizing.trials import Trial, best_by_count, best_of
@@ -35,11 +37,13 @@ def size(
     force: bool = False,
     keep_inputs: bool = False,
     progress: Progress | None = None,
+    quick: bool = False,
 ) -> SizeResult:
     """Find the least `relays.count`, up to `most`, that meets the scenario's `target`.
 
     With batteries, `relays.posts` is chosen too unless it is given. `most` is 20 by default, and
     with batteries 40, or more if the given posts call for it.
+    `quick` skips fleets and stops hopeless runs, so it shows only that one relay fewer fails.
     The other arguments are those of `sweep`, and the folder `out` resumes as a sweep's does.
     A KeyboardInterrupt carries the table so far as a note.
     """
@@ -50,7 +54,8 @@ def size(
     with sole_writer(folder):
         provenance = Provenance(folder / SWEEP, [scenario.settings], keep_inputs, force)
         options = Options(jobs, scheduler, force, progress)
-        study = Study(scenario, folder, most, target.availability, options, provenance)
+        kind = QuickStudy if quick else Study
+        study = kind(scenario, folder, most, target.availability, options, provenance)
         try:
             study.search()
             result = _result(scenario, target, study)
@@ -67,10 +72,11 @@ def size(
 def _result(scenario: Scenario, target: Target, study: Study) -> SizeResult:
     best, listed = best_of(study.trials), best_by_count(study.trials)
     harsh_flight = {kind: total / best.runs for kind, total in best.harsh_flight.items()}
+    unreserved = None if study.unreserved and study.unreserved.is_bound else study.unreserved
     return SizeResult(
         relays=best.fleet.relays if best.meets else None,
         tried=[trial.row() for trial in listed],
-        answer=answer(scenario, study.trials, study.unreserved),
+        answer=f"{answer(scenario, study.trials, unreserved)} {study.caveat}".strip(),
         obstacles=[] if best.meets else _obstacles(study, best),
         target=target.model_dump(),
         replications=best.runs,
@@ -78,6 +84,7 @@ def _result(scenario: Scenario, target: Target, study: Study) -> SizeResult:
         assumes=assumptions(scenario) + caveat(harsh_flight),
         outages=[trial.outages() for trial in listed],
         without_reserve=study.unreserved.row() if study.unreserved else None,
+        alternatives=alternatives(scenario, best.fleet) if best.meets else [],
     )
 
 

@@ -43,6 +43,11 @@ class _Point:
 class Study:
     """The runs of a sizing, in a sweep folder with a grid point for each fleet."""
 
+    @property
+    def caveat(self) -> str:
+        """A sentence on what the search leaves open, if it skips fleets."""
+        return ""
+
     def __init__(
         self,
         scenario: Scenario,
@@ -151,21 +156,27 @@ class Study:
 
     def diagnose(self, trial: Trial) -> list[dict[str, Any]]:
         """The obstacles in a trial's worst run. This is one more job, saved as the runs are."""
-        key = f"hindrances-{run_key(self.trials.index(trial), trial.worst)}"
+        key = f"hindrances-{self._point_of(trial).key(trial.worst)}"
         job = partial(diagnose, self._scenario, trial.fleet, trial.worst)
         return list(_sound(self._batch.run({key: job})[key], trial))
 
     def close(self) -> SweepFolder:
         """Write the tables of the fleets that were tried, and the scenario with the best."""
-        best = self._grid[self.trials.index(best_of(self.trials))]
+        best = self._point_of(best_of(self.trials))
+        whole = [self._point_of(trial) for trial in self.trials if not trial.is_bound]
         settings = renamed(best.scenario.settings, self._kept_names)
         write_text(self._folder / SCENARIO, as_yaml(settings))
-        self._batch.record |= self._record(self._grid[: len(self.trials)])
+        self._batch.record |= self._record(whole)
+        if whole != self._grid[: len(whole)]:
+            self._batch.record["numbers"] = [point.number for point in whole]
         self._batch.mark("complete", failures=[])
         saved = SweepFolder(self._folder)
         saved.write_tables()
-        warn_once(list(saved.finished[self._grid.index(best)].values()))
+        warn_once(list(saved.finished[whole.index(best)].values()))
         return saved
+
+    def _point_of(self, trial: Trial) -> _Point:
+        return next(point for point in self._grid if point.trial is trial)
 
     def _record(self, points: list[_Point]) -> dict[str, Any]:
         settings, keys = self._scenario.settings, fleets.varied_keys(self._scenario)

@@ -38,6 +38,19 @@ class Trial:
         return self.mean_of("availability")
 
     @property
+    def is_bound(self) -> bool:
+        """Whether the one run was stopped, so that its availability is at most `mean`."""
+        return any("stopped_s" in run for run in self.figures)
+
+    @property
+    def merit(self) -> tuple[bool, bool, float]:
+        """A rank among trials, in which a stopped run counts by how long it lasted."""
+        progress = (
+            self.mean_of("stopped_s" if self.is_bound else "availability") if self.runs else 0
+        )
+        return self.meets, self.runs > 0 and not self.is_bound, progress
+
+    @property
     def least(self) -> float | None:
         """The lower end of the mean's 95% interval, if the runs differ."""
         return least_mean_share(self.shares)
@@ -93,6 +106,8 @@ class Trial:
         row["availability"], half = mean_ci95(self.shares)
         if half is not None:
             row |= {"availability_ci95": half, "availability_least": self.least, "runs": self.runs}
+        if self.is_bound:
+            row |= {"bound": True, "stopped_s": self.mean_of("stopped_s")}
         return row
 
     def outages(self) -> dict[str, float]:
@@ -102,6 +117,11 @@ class Trial:
 
 
 def best_of(trials: list[Trial]) -> Trial:
+    """The best of the trials whose runs are whole, if any are."""
+    return _highest([trial for trial in trials if not trial.is_bound] or trials)
+
+
+def _highest(trials: list[Trial]) -> Trial:
     """The first trial with the highest availability, of those that meet the target if any do."""
     trials = [trial for trial in trials if trial.meets] or trials
     highest = max(trial.mean for trial in trials)
@@ -111,4 +131,4 @@ def best_of(trials: list[Trial]) -> Trial:
 def best_by_count(trials: list[Trial]) -> list[Trial]:
     """The best trial for each number of relays."""
     counts = groupby(trials, key=lambda trial: trial.fleet.relays)
-    return [best_of(list(same)) for _, same in counts]
+    return [_highest(list(same)) for _, same in counts]

@@ -1,0 +1,140 @@
+"""A search that skips fleets and stops hopeless runs, and ends where one relay fewer fails."""
+
+import json
+import math
+from functools import cached_property, partial
+
+from simulator.results.metrics import headlines
+from simulator.results.store.files import write_text
+from simulator.scenario.batteries import batteries_of
+from simulator.studies.sizing import airframes, fleets, tireless
+from simulator.studies.sizing.stopping import attempt
+from simulator.studies.sizing.study import Study, _Point, _sound
+from simulator.studies.sizing.trials import Trial, best_of
+
+SMALL = 30
+"""A scenario that can afford so many runs tries one relay fewer with every number of posts."""
+
+
+class QuickStudy(Study):
+    """A sizing that takes more relays to be no worse. Its whole runs are those of a `Study`."""
+
+    _count: int | None = None
+    """The answer once it is known, or one more than the largest count if there is none."""
+
+    @property
+    def trials(self) -> list[Trial]:
+        """The trials that have a run, without any that overshot the answer."""
+        last = math.inf if self._count is None else self._count
+        return [trial for trial in super().trials if trial.fleet.relays <= last]
+
+    @property
+    def caveat(self) -> str:
+        if not self._count:
+            return ""
+        if not best_of(self.trials).meets:
+            return "The quick search ran few fleets in full, and may have skipped a better one."
+        points = self._by_count[self._count - 1]
+        posts = [str(point.trial.fleet.posts) for point in points if point.trial.runs]
+        which = f" (posts tried: {', '.join(posts)})" if len(posts) < len(points) else ""
+        fewer = headlines.counted(self._count - 1, "relay")
+        return (
+            f"The quick search did not reach it with {fewer}{which}, and may skip smaller fleets."
+        )
+
+    def search(self) -> None:
+        """Stride from an estimate to a count that will do, and step down until one fewer fails."""
+        most = self._grid[-1].trial.fleet.relays
+        self._posts, self._replications = 1, self._grid[0].trial.replications
+        if self.unreserved:
+            self._try(self._points[0])
+        count = 0 if self._will_do(0) else self._stride(most)
+        is_small = fleets.affordable_runs(self._scenario) >= SMALL
+        while count:
+            if self._will_do(count - 1, with_all_posts=is_small):
+                count -= 1
+            elif count > most or self._will_do(count):  # a failure may call for more seeds
+                break
+            else:
+                count += 1
+        if count > most:
+            self._settle(max(self._by_count[most], key=lambda point: point.trial.merit))
+        self._count = count
+
+    def _stride(self, most: int) -> int:
+        """A count that will do where one fewer did not, or else `most` + 1."""
+        batteries = batteries_of(self._scenario)
+        turns = batteries.cycle / batteries.usable if batteries else 1
+        self._posts = tireless.need(self._scenario, min(most, airframes.MOST_RELAYS)) or 1
+        fails, meets, step = 0, most + 1, 1
+        count = min(math.ceil(self._posts * turns), most)
+        while meets - fails > 1:
+            if self._will_do(count):
+                meets, count = count, count - step
+            else:
+                fails, count = count, min(count + step, most)
+            if not fails < count < meets:
+                count = (fails + meets) // 2
+            step *= 2
+        return meets
+
+    def _will_do(self, count: int, with_all_posts: bool = False) -> bool:
+        """Whether a count meets the target, with posts that go up or down while that helps."""
+        points = self._by_count[count]
+        passed = (index for index, point in enumerate(points) if point.trial.meets)
+        best = next(passed, min(self._posts, len(points)) - 1)
+        for step in (1, -1):
+            index = best
+            while not self._try(points[best]).meets and 0 <= (index := index + step) < len(points):
+                if self._try(points[index]).merit > points[best].trial.merit:
+                    best, self._posts = index, index + 1
+                elif not (with_all_posts or (step > 0 and self._is_idle(points[index].trial))):
+                    break
+        return any(point.trial.meets for point in points)
+
+    def _is_idle(self, trial: Trial) -> bool:
+        """Whether a fleet does just as no relays do, as when its posts are too few for a chain."""
+        return trial.merit == self._grid[0].trial.merit
+
+    def _try(self, point: _Point) -> Trial:
+        """A fleet's trial. A lone run may be stopped, which one of many seeds may not."""
+        trial = point.trial
+        if self._replications.most == 1 and not trial.runs:
+            self._attempt(point)
+        if not trial.is_bound:
+            self._settle(point)
+        return trial
+
+    def _attempt(self, point: _Point) -> None:
+        """Make a run that may stop. Only one that reaches its end is stored as the fleet's run."""
+        whole = self._folder / "finished" / f"{point.key(0)}.json"
+        if self._batch.saved([point.key(0)]):
+            return
+        key = f"attempt-{self._target!r}-{point.key(0)}"
+        outcome = _sound(self._batch.run({key: partial(attempt, point.scenario)})[key], point.trial)
+        if "stopped_s" in outcome["figures"]:
+            point.trial.figures.append(outcome["figures"])
+        else:
+            write_text(whole, json.dumps(outcome))
+
+    def _settle(self, point: _Point) -> None:
+        """Give a fleet whole runs, until they settle its verdict."""
+        trial = point.trial
+        if trial.is_bound:
+            trial.figures.clear()
+        if not trial.runs or trial.meets:
+            trial.replications = self._replications
+        if not (trial.runs and trial.is_settled):
+            point.ordered = max(trial.runs, trial.replications.first)
+            self._queue, self._points = [point], [point]
+            super().search()
+            if trial is not self.unreserved:
+                self._replications = trial.replications_after()
+
+    @cached_property
+    def _by_count(self) -> dict[int, list[_Point]]:
+        """Each count's fleets, from the fewest posts upward."""
+        points: dict[int, list[_Point]] = {}
+        for point in self._grid:
+            points.setdefault(point.trial.fleet.relays, []).append(point)
+        return points

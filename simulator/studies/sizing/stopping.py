@@ -1,0 +1,77 @@
+"""A run that stops once it has spent the outage that its target allows."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from simulator.results.metrics.availability import ROUNDING, reaches
+from simulator.results.metrics.result import Result
+from simulator.results.store.rows import Congestion
+from simulator.runner import new_unsaved, running
+from simulator.scenario.ground import reseeded
+from simulator.scenario.model import Scenario
+from simulator.studies.replication import global_generators, record_of
+
+
+class _Spent(Exception):
+    """Ends a run that can no longer meet its target."""
+
+
+@dataclass
+class _Tally:
+    """The outages of a run so far."""
+
+    congestion: float
+    counted_to: float
+    """The time that has been counted, which starts as the end of the warm-up."""
+    is_out: bool = False
+    lost: float = 0
+    outages: int = 0
+    current: float = 0
+    longest: float = 0
+
+    def add(self, rows: Iterable[Congestion], now: float) -> None:
+        for row in rows:
+            self._count_to(row.time_s)
+            self.is_out = bool(row.unserved) or row.congestion > self.congestion * (1 + ROUNDING)
+        self._count_to(now)
+
+    def _count_to(self, time: float) -> None:
+        if (seconds := time - self.counted_to) <= 0:
+            return
+        self.counted_to = time
+        if self.is_out:
+            self.outages += not self.current
+            self.lost += seconds
+        self.current = self.current + seconds if self.is_out else 0
+        self.longest = max(self.longest, self.current)
+
+
+def attempt(scenario: Scenario) -> dict[str, Any]:
+    """The first replication as `replicate` gives it, or the figures up to where it was stopped.
+
+    Those have `stopped_s`, and the availability that a flawless rest of the run would give.
+    """
+    settings = scenario.settings
+    assert settings.target
+    tally, span = _Tally(settings.target.congestion, settings.warmup), settings.duration
+    span -= settings.warmup
+    with global_generators(settings.seed), suppress(_Spent):
+        saved = new_unsaved(scenario := reseeded(scenario, settings.seed))
+        with running(saved, scenario) as engine:
+            rows = engine.follow_trace()
+            while engine.advance():
+                tally.add(rows, engine.state.clock.time)
+                rows.clear()
+                if not reaches(1 - tally.lost / span + 1e-9, settings.target.availability):
+                    raise _Spent
+                engine.controller.decide()
+        return record_of(scenario, Result(saved.record, saved.trace))
+    figures = {
+        "availability": 1 - tally.lost / span,
+        "outages": tally.outages,
+        "longest_outage_s": tally.longest,
+        "stopped_s": tally.counted_to,
+    }
+    return {"figures": figures}
