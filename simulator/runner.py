@@ -22,6 +22,7 @@ from simulator.results.store.writer import RunWriter
 from simulator.results.store.zones import write_zones
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
+from simulator.scenario.chance import is_random
 from simulator.scenario.flight import check_depots, flight_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
@@ -92,8 +93,9 @@ def new_folder(
     """A run folder with all that is known before the run. The caller holds it with `sole_writer`."""
     settings = scenario.settings.model_copy(update={"sweep": None})
     provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
+    record = _opening_record(scenario)  # may refuse, so it comes before an earlier run is replaced
     claim(folder, rows.OWN_FILES, force, provenance.files)
-    write_record(folder / rows.SUMMARY, _opening_record(scenario) | provenance.record())
+    write_record(folder / rows.SUMMARY, record | provenance.record())
     provenance.keep()
     write_text(folder / rows.SCENARIO, as_yaml(renamed(settings, provenance.names)))
     if scenario.terrain:
@@ -189,6 +191,8 @@ def _optional_facts(scenario: Scenario) -> dict[str, Any]:
         "can_be_grounded": settings.relays.limits is not None or scenario.flies_in_wind,
         "can_be_forced_down": bool(settings.relays.endurance)
         and (scenario.flies_in_wind or bool(settings.relays.climb and settings.terrain)),
+        "can_be_cut": any(failure.link for failure in settings.failures),
+        "is_random": is_random(scenario),
         "climb_m_s": settings.relays.climb,
         "reserve": settings.backbone.reserve,
         "fibre": [[ids[t], ids[h], capacity] for t, h, capacity, beam in scenario.kept if not beam],

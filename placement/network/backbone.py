@@ -39,6 +39,8 @@ class Backbone:
     capacity: float
     kept: tuple[Kept, ...] = ()
     """The links that are always assigned. Parallel optical ones have the same capacity."""
+    cut: tuple[Link, ...] = ()
+    """The pairs whose direct links, of any kind, have failed."""
 
     @cached_property
     def fibre(self) -> list[Kept]:
@@ -64,8 +66,10 @@ class Backbone:
             possible = self.possible(positions, sight, working)
             up += [link for link in beams if possible[link]]
         usable = np.where(working, np.maximum(self.interfaces - self.reserve, 0), 0)
+        # A fixed backbone is matched once and for all, so a passing cut must not shape it.
+        given = Given(beams, up, () if self.policy == "fixed" else self.cut)
         return beams + POLICIES[self.policy](
-            positions, sight.link_range, usable, links or (), sight=sight, given=Given(beams, up)
+            positions, sight.link_range, usable, links or (), sight=sight, given=given
         )
 
     def network(
@@ -95,9 +99,12 @@ class Backbone:
         )
 
     def _fibre_up(self, working: Bools) -> list[Kept]:
-        return [link for link in self.fibre if working[link.tail] and working[link.head]]
+        whole = (link for link in self.fibre if link[:2] not in self.cut)
+        return [link for link in whole if working[link.tail] and working[link.head]]
 
-    @staticmethod
-    def possible(positions: Floats, sight: Sight, working: Bools) -> Bools:
+    def possible(self, positions: Floats, sight: Sight, working: Bools) -> Bools:
         """For each two nodes, whether a direct link between them could be up."""
-        return sight.direct(positions) & working & working[:, None]
+        possible = sight.direct(positions) & working & working[:, None]
+        if self.cut:
+            possible[ends(self.cut)] = False
+        return possible

@@ -22,6 +22,8 @@ class Given(NamedTuple):
     """The links that hold interfaces, up or not. Their pairs get no second link."""
     up: Sequence[Link] = ()
     """The links that connect their ends, be they beams or not."""
+    cut: Sequence[Link] = ()
+    """The pairs that can have no link, even in sight."""
 
 
 NOTHING = Given()
@@ -90,7 +92,7 @@ class _Matching:
         self._given = ends(given.up)
         transmits, receives = self._free > 0
         near = sight.direct(positions) & transmits[:, None] & receives
-        near[ends(given.beams)] = False
+        near[ends([*given.beams, *given.cut])] = False
         np.fill_diagonal(near, False)
         self.tails, self.heads = np.nonzero(near)
         self._lengths = distances(positions, positions)[near] / sight.link_range

@@ -79,7 +79,8 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         lines.append(("range", listed(changes, 6)))
     for failure in s.failures:
         until = "on" if failure.end is None else f"to {_exactly(failure.end)}"
-        victim = failure.node or f"relay {failure.relay}"
+        link = failure.link and "the link between {} and {}".format(*failure.link)
+        victim = failure.node or link or f"relay {failure.relay}"
         lines.append(("failure", f"{victim}, from {_exactly(failure.start)} {until}"))
     if s.target:
         share, most = s.target.availability * 100, s.target.congestion

@@ -1,6 +1,7 @@
 """The direct links, as assigned tick by tick."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,9 @@ class Assigner:
     def assign(self, fence: Fence | None) -> Network:
         """Assign the links for the coming period, and return the network that they make now."""
         state = self._state
+        if (cut := tuple(sorted(state.cuts))) != self.backbone.cut:
+            self.backbone, self._at_rest = replace(self.backbone, cut=cut), None
+            self._possible = np.zeros((0, 0), dtype=bool)
         rests = [node.rest for node in state.nodes]
         world = rests, state.sight.link_range, fence
         if self._at_rest and self._at_rest[0] == world:

@@ -1,6 +1,7 @@
 """Traffic, weather and failures: what happens to the network from outside."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
@@ -67,6 +68,14 @@ def failure(state: State, body: Body, window: Window, react: Callable[[Body], No
         body.failures += step
         react(body)
         state.announce("failure" if step > 0 else "recovery", *body.links)
+
+
+def cut(state: State, a: Body, b: Body, window: Window) -> Process:
+    """The process in which the direct links between two nodes fail, both ways, and may recover."""
+    for time, step in ((window.start, 1), (window.end or math.inf, -1)):
+        yield state.clock.at(time, Phase.CONDITIONS)
+        state.cuts += Counter({(a.number, b.number): step, (b.number, a.number): step})
+        state.announce("failure" if step > 0 else "recovery", *a.links)
 
 
 def _numbered(

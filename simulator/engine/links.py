@@ -142,6 +142,8 @@ class Connections:
         for body in link.bodies:
             if not (body.works and body.is_aloft):
                 return False, math.inf
+        if not link.relays and link.pair in self._state.cuts:
+            return False, math.inf
         if not link.optical:
             return True, math.inf
         gained, lost = -math.inf, math.inf

@@ -29,6 +29,7 @@ class Recorder:
         self._meters = meters
         self._range: float | None = None
         self._failed: set[Body] = set()
+        self._cut: set[Pair] = set()
         self._placed: dict[Body, Waypoint] = {}
         self._duties: dict[Body, str] = {}
         self._costs: dict[tuple[Wire, int], tuple[int, int]] = {}
@@ -91,6 +92,11 @@ class Recorder:
                     self._log.add(
                         rows.Failure(now, "fail" if body.failures else "recover", body.id)
                     )
+            cut = {(a, b) for a, b in state.cuts if a < b}
+            for a, b in sorted(cut ^ self._cut):
+                change = "cut" if (a, b) in cut else "mend"
+                self._log.add(rows.Failure(now, change, state.nodes[a].id, state.nodes[b].id))
+            self._cut = cut
 
     def _write_rota(self) -> None:
         state = self._state

@@ -22,7 +22,7 @@ from simulator.inputs.instants import instant
 from simulator.mobility.legs import from_zero
 from simulator.results.store import rows
 from simulator.results.store.writer import RunWriter
-from simulator.scenario.batteries import batteries_of
+from simulator.scenario.batteries import Batteries, batteries_of
 from simulator.scenario.model import Scenario
 
 
@@ -36,6 +36,8 @@ class Snapshot(NamedTuple):
     present: Bools
     """For each node, whether its trace has it in the run."""
     is_grounded: bool
+    cut: tuple[Pair, ...] = ()
+    """The pairs whose direct links have failed."""
 
 
 class Engine:
@@ -60,7 +62,8 @@ class Engine:
         self.state = state = State(scenario, until or scenario.settings.duration)
         self._assigner = Assigner(state, scenario.backbone(), scenario.fixed_links)
         links = Connections(state, self._assigner.backbone)
-        self._dispatcher = _dispatcher(scenario, state, links)
+        batteries = batteries_of(scenario) if state.relays else None
+        self._dispatcher = _dispatcher(state, batteries, links)
         planner = scenario.planner()
         self.controller = Controller(
             state,
@@ -70,6 +73,7 @@ class Engine:
             links,
             scenario.policy,
             scenario.stream("policy", 0),
+            batteries.depots if batteries else (),
         )
         _start_world(scenario, state, self._dispatcher)
         self._recorder = None
@@ -112,7 +116,8 @@ class Engine:
         network = apart.assign(self._dispatcher.fence())
         present = np.array([node.present for node in state.nodes])
         relays = len(self._dispatcher.available())
-        return Snapshot(network, state.demands(), relays, present, state.is_grounded)
+        cut = apart.backbone.cut
+        return Snapshot(network, state.demands(), relays, present, state.is_grounded, cut)
 
     @property
     def _next_tick(self) -> float:
@@ -124,8 +129,8 @@ def snapshot(scenario: Scenario, time: float) -> Snapshot:
     return Engine(scenario, until=time + 1).snapshot(time)
 
 
-def _dispatcher(scenario: Scenario, state: State, links: Connections) -> Dispatcher:
-    if not (state.relays and (batteries := batteries_of(scenario))):
+def _dispatcher(state: State, batteries: Batteries | None, links: Connections) -> Dispatcher:
+    if not batteries:
         return Fleet(state)
     from simulator.engine.batteries.rota import Rota
 
@@ -160,6 +165,10 @@ def _start_world(scenario: Scenario, state: State, dispatcher: Dispatcher) -> No
     start(conditions.wind(state, scenario.winds(), dispatcher.heed_weather))
     start(conditions.grounding(state, scenario.groundings(), dispatcher.heed_weather))
     for failure in settings.failures:
+        if failure.link:
+            a, b = (state.nodes[ids.index(end)] for end in failure.link)
+            start(conditions.cut(state, a, b, failure))
+            continue
         body = (
             state.nodes[ids.index(failure.node)]
             if failure.node

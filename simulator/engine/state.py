@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -124,6 +125,8 @@ class State:
         ]
         self.bodies = self.nodes + self.relays
         self.sight = scenario.sight()
+        self.cuts: Counter[Pair] = Counter()
+        """The failures now under way of the direct links from one node to another."""
         self.layers: list[dict[Pair, float]] = [{} for _ in scenario.layers]
         self._demands: dict[Pair, float] | None = None
         self.causes: set[str] = set()

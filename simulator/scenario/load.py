@@ -196,6 +196,9 @@ def _check_references(settings: Settings, code: Code, numbers: Mapping[str, int]
     for index, failure in enumerate(settings.failures):
         if failure.node is not None:
             node_number(failure.node, numbers, "failures", index, "node")
+        elif failure.link:
+            for place, end in enumerate(failure.link):
+                node_number(end, numbers, "failures", index, "link", place)
         elif failure.relay not in range(settings.relays.count):
             message = f"must be below relays.count ({settings.relays.count}), got {failure.relay}"
             raise BadValue(message, "failures", index, "relay")

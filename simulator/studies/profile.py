@@ -32,7 +32,7 @@ class Sightline:
         self._ids, self._pair = (a, b), (_number(scenario, a), _number(scenario, b))
         if a == b:
             raise InputError(f"a profile needs two different nodes, got {quoted(a)} twice")
-        network, _, _, present, _ = snapshot(scenario, at)
+        network, _, _, present, _, cut = snapshot(scenario, at)
         for node, number in zip(self._ids, self._pair, strict=True):
             if not present[number]:
                 raise InputError(f"{quoted(node)} is absent at t = {at:g} s; choose another --at")
@@ -52,6 +52,8 @@ class Sightline:
             self.findings = [self._out_of_sight(), remedy]
         failed = [scenario.ids[number] for number in self._pair if number in network.offline]
         self.findings += [f"{node} has failed, and links with nothing." for node in failed]
+        if self._pair in cut:
+            self.findings.append("The direct link between them has failed.")
 
     def draw(self, path: Path) -> None:
         """Save a picture of the sightline, with its findings."""

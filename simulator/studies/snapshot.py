@@ -3,6 +3,7 @@
 import logging
 import time
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -52,13 +53,16 @@ class _AtWork(NamedTuple):
 
 
 class Comparison:
-    """Every algorithm's plan for one moment of a scenario, by name in `plans`."""
+    """Every algorithm's plan for one moment of a scenario, by name in `plans`; or `only` one."""
 
-    def __init__(self, scenario: Scenario, at: float) -> None:
+    def __init__(self, scenario: Scenario, at: float, only: str | None = None) -> None:
         self._scenario, self._at = scenario, at
         moment = snapshot(scenario, at)
-        self._network, self._demands, self.relays, self._present, self.is_grounded = moment
+        self._network, self._demands, self.relays, self._present, self.is_grounded, _ = moment
         self.offered = sum(self._demands.values())
+        if only:
+            self.plans = {only: self._timed(only)}
+            return
         is_quick = len(scenario.nodes) <= MOST_FOR_A_MESH
         names = (
             NAMES if is_quick or scenario.settings.controller.algorithm == "mesh" else ALGORITHMS
@@ -105,9 +109,16 @@ class Comparison:
     def draw(self, path: Path) -> None:
         """Save a picture of the network without relays, beside the scenario's own plan."""
         shown = dict.fromkeys(["none", self._scenario.settings.controller.algorithm])
+        self._plot([self._scene(algorithm) for algorithm in shown], path)
+
+    def draw_alone(self, path: Path, towers: Collection[str]) -> None:
+        """Save a picture of the scenario's own plan, with these nodes marked as towers."""
+        scene = self._scene(self._scenario.settings.controller.algorithm)
+        self._plot([replace(scene, towers=towers)], path)
+
+    def _plot(self, scenes: list[Scene], path: Path) -> None:
         terrain = self._scenario.terrain
-        backdrop = Backdrop.of(terrain) if terrain else None
-        plot_scenes([self._scene(algorithm) for algorithm in shown], path, self.title, backdrop)
+        plot_scenes(scenes, path, self.title, Backdrop.of(terrain) if terrain else None)
 
     def _timed(self, algorithm: str) -> Timed:
         planner, started = self._scenario.planner(), time.perf_counter()

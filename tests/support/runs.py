@@ -21,7 +21,7 @@ from simulator.mobility.legs import from_zero
 
 COMMAND = [sys.executable, "-m", "simulator"]
 TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
-TEXT_COLUMNS |= {"leaving", "arriving", "duty", "causes"}
+TEXT_COLUMNS |= {"leaving", "arriving", "duty", "causes", "peer"}
 Fix = namedtuple("Fix", "time x y present")
 
 

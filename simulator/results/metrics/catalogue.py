@@ -24,6 +24,7 @@ from simulator.results.metrics.metric import (
     has_value,
     never,
 )
+from simulator.results.metrics.nodes import node_availability
 from simulator.results.metrics.weighted import Weighted
 from simulator.results.store.folder import RunFolder
 
@@ -253,6 +254,14 @@ METRICS = [
         COUNT,
         of_run=days.forced_landings,
         applies=lambda run: "can_be_forced_down" in run.record,
+    ),
+    Metric(
+        "node_availability",
+        "Availability of each node",
+        SHARE,
+        of_run=node_availability,
+        applies=has_target,
+        is_number=False,
     ),
 ]
 

@@ -11,6 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from simulator.results.metrics import headlines
+from simulator.results.metrics.catalogue import PER_SERVED
 from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import binned, summary_of, unserved_share, worse
 from simulator.results.plots.style import (
@@ -173,8 +174,9 @@ def _mark_ticks(axes: Axes, run: RunFolder, scale: float) -> None:
 
 
 def _mark_failures(axes: Axes, run: RunFolder, scale: float) -> None:
-    for change, marker, label in (("fail", "x", "Failure"), ("recover", "+", "Recovery")):
-        if times := [row.time_s / scale for row in run.rows(rows.Failure) if row.change == change]:
+    marks = (("fail", "cut"), "x", "Failure"), (("recover", "mend"), "+", "Recovery")
+    for changes, marker, label in marks:
+        if times := [row.time_s / scale for row in run.rows(rows.Failure) if row.change in changes]:
             axes.plot(times, [0] * len(times), marker, color=RED, markeredgewidth=1.5, label=label)
 
 
@@ -190,10 +192,9 @@ def _subtitle(summary: dict[str, Any]) -> str:
         f"Unserved demand {headlines.percent(summary['unserved_share'])} "
         f"({headlines.percent(summary['baseline_unserved_share'])} without relays)."
     )
-    if summary["normalized_congestion"] is not None:
-        ratio = headlines.number(summary["normalized_congestion"])
-        text += f" For equal demand served, congestion / baseline is {ratio}."
-    elif per_served := headlines.per_served(summary):
+    if ratio := headlines.fair_ratio(summary):
+        text += f" For equal demand served, congestion / baseline is {headlines.number(ratio)}."
+    elif per_served := headlines.fair_ratio(summary, PER_SERVED):
         text += f" Per unit served, congestion / baseline is {headlines.number(per_served)}."
     return text
 

@@ -92,7 +92,8 @@ class Replay:
             for offer in offers.until(time):
                 demands[number(offer.source), number(offer.target)] = offer.rate
             for failure in failures.until(time):
-                failed ^= {number(failure.id)}
+                if not failure.peer:
+                    failed ^= {number(failure.id)}
             for _, chains in assigned.until(time):
                 for (tail, head), crew in chains.items():
                     crews[number(tail), number(head)] = list(map(number, crew))

@@ -94,6 +94,8 @@ class Failure(NamedTuple):
     time_s: float
     change: str
     id: str
+    peer: str = ""
+    """The other end, if it is a link that is cut or mended."""
 
 
 class Grounded(NamedTuple):
@@ -172,7 +174,7 @@ LOGS: dict[Any, Log] = {
     Cost: Log("costs.csv", only_with="tuned_costs"),
     Demand: Log("demands.csv"),
     Range: Log("range.csv"),
-    Failure: Log("failures.csv"),
+    Failure: Log("failures.csv", optional_columns={"peer": "can_be_cut"}),
     Grounded: Log("grounded.csv", only_with="can_be_grounded"),
     ForcedLanding: Log("landings.csv", only_with="can_be_forced_down"),
     Charge: Log("batteries.csv", only_with="batteries"),

@@ -43,7 +43,7 @@ class Inquiry:
         run, trace = self._run, self._run.trace
         self._available, self._unserved = available(run), unserved_share(trace)
         self._ranges = np.array(list(run.rows(rows.Range)))
-        self._failures = list(run.rows(rows.Failure))
+        self._failures = [_as_failure(row) for row in run.rows(rows.Failure)]
         self._forced = list(run.rows(rows.ForcedLanding))
         demands = ["traffic" in cause or "presence" in cause for cause in trace.cause]
         failures = [failure.time_s for failure in self._failures]
@@ -200,6 +200,13 @@ class Inquiry:
     def _landing(self, time: float) -> float:
         """When the last flight that began before this time ends."""
         return float(self._flights[self._flights[:, 0].searchsorted(time) - 1, 1])
+
+
+def _as_failure(row: rows.Failure) -> rows.Failure:
+    """A row of failures.csv, in which a cut reads as the failure of a link with a name."""
+    if row.change != "cut":
+        return row
+    return rows.Failure(row.time_s, "fail", f"the link between {row.id} and {row.peer}")
 
 
 def _names(ids: list[str]) -> str:

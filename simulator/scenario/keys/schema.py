@@ -179,17 +179,21 @@ class ControllerKeys(Section):
 
 
 class FailureKeys(Window):
-    """A node or a relay that is out of order."""
+    """A node, a relay or a link that is out of order."""
 
     node: Name | None = None
     """The id of the node that fails."""
     relay: Whole | None = None
     """The number of the relay that fails, counted from 0."""
+    link: Annotated[tuple[Name, Name], items("a", "b")] | None = None
+    """The ids of two nodes whose direct links fail, in both directions."""
 
     @model_validator(mode="after")
     def _one_victim(self) -> Self:
-        if (self.node is None) == (self.relay is None):
-            raise BadValue("expected either node or relay")
+        if [self.node, self.relay, self.link].count(None) != 2:
+            raise BadValue("expected either node or relay or link")
+        if self.link and self.link[0] == self.link[1]:
+            raise BadValue("the ends must be different nodes", "link")
         return self
 
 

@@ -52,6 +52,8 @@ class _Moment:
     relays: int
     """The number of relays that work, up to the number of posts."""
     fence: Fence | None
+    cut: tuple[Link, ...]
+    """The pairs whose direct links have failed."""
     spare: Ints | int = 0
     """Further interfaces at each node, which only relays may use."""
     at_the_optimum: bool = False
@@ -78,8 +80,8 @@ class Examiner:
 
     def examine(self, snapshot: Snapshot) -> list[Finding]:
         """The causes of an outage at one moment."""
-        network, demands, relays, present, is_grounded = snapshot
-        key = network.key(), present.tobytes(), relays, is_grounded, *demands.items()
+        network, demands, relays, present, is_grounded, cut = snapshot
+        key = network.key(), present.tobytes(), relays, is_grounded, cut, *demands.items()
         if key not in self._known:
             moment = _Moment(
                 positions=network.positions,
@@ -90,6 +92,7 @@ class Examiner:
                 assigned=network.beams + network.dormant,
                 relays=relays,
                 fence=network.sight.fence,
+                cut=cut,
             )
             self._known[key] = self._causes(moment, is_grounded)
         return self._known[key]
@@ -164,7 +167,7 @@ class Examiner:
     def _hindrances(self, moment: _Moment) -> list[str]:
         """The causes that could be lifted at a moment."""
         applies = {
-            "failure": moment.failed or moment.relays < self._posts,
+            "failure": moment.failed or moment.cut or moment.relays < self._posts,
             "endurance": moment.fence and moment.fence.without_zones(),
             "no_fly": moment.fence and moment.fence.without_batteries(),
             "routing": self._planner.routing.uses_costs,
@@ -181,7 +184,7 @@ class Examiner:
         if fence and "no_fly" in causes:
             fence = fence.without_zones()
         changes: dict[str, dict[str, Any]] = {
-            "failure": {"working": moment.present, "relays": self._posts},
+            "failure": {"working": moment.present, "relays": self._posts, "cut": ()},
             "endurance": {"fence": fence},
             "no_fly": {"fence": fence},
             "routing": {"at_the_optimum": True},
@@ -225,8 +228,9 @@ class Examiner:
             sight.within(moment.fence) if moment.fence else sight,
             moment.working,
         )
-        links = self._backbone.assign(*now, moment.assigned)
-        roomier = replace(self._backbone, interfaces=self._backbone.interfaces + moment.spare)
+        backbone = replace(self._backbone, cut=moment.cut)
+        links = backbone.assign(*now, moment.assigned)
+        roomier = replace(backbone, interfaces=backbone.interfaces + moment.spare)
         return roomier.network(*now, links)
 
     def _meets(self, plan: Plan) -> bool:

@@ -146,7 +146,9 @@ def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], name
         case "wait":
             return _waiting(scenario)
         case "failure":
-            return f"Failures of {names or 'relays'} take away what the rest cannot make up for."
+            can_be_cut = any(failure.link for failure in scenario.settings.failures)
+            victims = names or ("links or relays" if can_be_cut else "relays")
+            return f"Failures of {victims} take away what the rest cannot make up for."
         case "routing":
             better = (
                 "routing: tuned" if scenario.routing.name == "ecmp" else "a mesh or more capacity"
