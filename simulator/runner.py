@@ -90,7 +90,7 @@ def unsaved_run(
 def new_folder(
     folder: Path, scenario: Scenario, force: bool, keep_inputs: bool = False
 ) -> RunFolder:
-    """A run folder with all that is known before the run. The caller holds it with `sole_writer`."""
+    """A run folder with all that is known before the run. The caller holds its `sole_writer`."""
     settings = scenario.settings.model_copy(update={"sweep": None})
     provenance = Provenance(folder / rows.SUMMARY, [settings], keep_inputs, force)
     record = _opening_record(scenario)  # may refuse, so it comes before an earlier run is replaced

@@ -28,7 +28,8 @@ class Simulation:
     def __init__(
         self, scenario: Scenario, out: str | os.PathLike[str] | None = None, *, force: bool = False
     ) -> None:
-        self._duration, self._view = scenario.settings.duration, None
+        self._duration = scenario.settings.duration
+        self._view: View | None = None
         with ExitStack() as opened:
             if out is not None:
                 opened.enter_context(sole_writer(Path(out)))
@@ -67,6 +68,8 @@ class Simulation:
             metrics = self._metrics(start, self._duration if self.done else engine.state.clock.time)
             if not self.done:
                 failing.pop_all()
+        if self.done:
+            engine.state.clock.run(until=engine.state.clock.end)  # no event is left; for the view
         return metrics
 
     def result(self) -> Result:

@@ -1,7 +1,6 @@
 """What a user's own placement algorithm is handed."""
 
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Protocol
 
 from placement.chains.judge import Judge, score_of
@@ -10,7 +9,7 @@ from placement.routing import OPTIMAL, Choice, Demands, Model, Score
 
 
 class NotALink(ValueError):
-    """An algorithm has answered with a place."""
+    """An algorithm has answered with something other than two nodes, such as a place."""
 
 
 class Problem:
@@ -48,13 +47,13 @@ class Problem:
 
     def _choice(self, links: Iterable[Link]) -> Choice:
         listed = self._judge.candidates
-        budget, choice = listed.budget, []
+        budget, choice, nodes = listed.budget, [], range(len(self.network.positions))
         for tail, head in links:
             number = self._numbers.get((tail, head))
-            if number is None and not isinstance(tail + head, Integral):
+            if number is None and not (tail in nodes and head in nodes):
                 raise NotALink(
-                    f"({tail:g}, {head:g}) is a place, but an algorithm returns links; "
-                    "pass a function that returns places as policies={NAME: function}"
+                    f"the link {tail} -> {head} is not a candidate, as its ends are not nodes' "
+                    "indices; pass a function that returns places as policies={NAME: function}"
                 )
             if number is None:
                 raise ValueError(f"the link {tail} -> {head} is not a candidate")

@@ -2,16 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from placement.mesh.hardware import Hardware, Mesh, MeshRules
 from placement.mesh.search import Search
-from placement.mesh.spine import spine_through
+from placement.mesh.spine import Spine, spine_through
 from placement.mesh.survey import Survey
 from placement.network import Floats, Link, Network, Plan, Post, checked_links
-from placement.routing import Demands, Profile
+from placement.routing import Demands, EcmpMeter, Profile
 
 
 def mesh_at(
@@ -27,29 +26,58 @@ def mesh_at(
     """
     hardware, profile = Hardware(network, len(places), rules), Profile.of(demands)
     survey = Survey(network.sight, network.positions[None], hardware.unusable, len(places))
-    choices = survey.at(places)
-    sites = tuple(choices.site(row) for row in range(len(places)))
+    sites = tuple(map(survey.at(places).site, range(len(places))))
+    in_sight = list(filter(hardware.allows, survey.hops(sites)))
     if hops is not None:
-        links = hardware.filled(_checked(hops, hardware, survey.hops(sites)), hardware.takeable)
-    elif len(places) and len(profile.rates) and rules.interfaces:
-        search = Search(spine_through(hardware, profile, survey, sites), survey)
-        links = list(hardware.pruned(search.wired(search.layout(sites))).links)
+        own = _checked(hops, hardware, survey.hops(sites))
+        direct = _busiest_first(hardware, profile, [*hardware.takeable, *own])
+        options = [hardware.filled(own, direct)]
     else:
-        links = list(hardware.takeable)
+        options = [list(hardware.takeable)]
+        if in_sight and len(profile.rates):
+            spine = spine_through(hardware, profile, sites, in_sight)
+            options = [*_wirings(spine, survey, in_sight), *options]
+    meter = rules.routing.guide.meter(hardware.vertices, profile)
+    links, score = options[0], meter.measure(hardware.wires(options[0]))
+    for option in options[1:]:
+        if (found := meter.measure(hardware.wires(option))).beats(score):
+            links, score = option, found
     displaced, takes = hardware.displaced_by(Mesh(sites, tuple(links)))
-    plan = Plan(
+    return Plan(
         [],
         [],
-        0,
-        0,
+        congestion=score.congestion,
+        unserved=score.unserved,
         posts=[Post(place) for place in places],
         groups=sorted(filter(hardware.is_hop, links)),
         is_mesh=True,
         displaced=displaced,
         takes=takes,
     )
-    score = rules.routing.guide.meter(hardware.vertices, profile).measure(plan.wires(network))
-    return replace(plan, unserved=score.unserved, congestion=score.congestion)
+
+
+def _wirings(spine: Spine, survey: Survey, hops: list[Link]) -> list[list[Link]]:
+    """The few sets of links that are worth a score. Each has the spine's hops.
+
+    Under ECMP the busiest links get the interfaces: only those that the spine leaves spare, or all.
+    """
+    hardware, sites = spine.hardware, spine.mesh.sites
+    if hardware.rules.routing.searches_by_ecmp:
+        ranked = _busiest_first(hardware, spine.profile, [*hardware.takeable, *hops])
+        starts = spine.mesh.links, filter(hardware.is_hop, spine.mesh.links)
+        meshes = [Mesh(sites, tuple(hardware.filled(start, ranked))) for start in starts]
+    else:
+        search = Search(spine, survey)
+        meshes = [search.wired(search.layout(sites))]
+    return [list(hardware.pruned(mesh).links) for mesh in meshes]
+
+
+def _busiest_first(hardware: Hardware, profile: Profile, links: list[Link]) -> list[Link]:
+    """The links in the order of their loads under ECMP, were they all at work."""
+    meter, wires = EcmpMeter(hardware.vertices, profile), hardware.wires(links)
+    meter.measure(wires)
+    loads = meter.loads[len(wires) - len(links) :]
+    return [links[index] for index in np.argsort(-loads, kind="stable").tolist()]
 
 
 def _checked(hops: Iterable[Link], hardware: Hardware, in_sight: list[Link]) -> list[Link]:

@@ -102,13 +102,16 @@ class Hardware:
     def filled(self, links: Iterable[Link], others: Iterable[Link]) -> list[Link]:
         """The links, together with each of the `others` that finds its interfaces unused."""
         filled = list(links)
-        spare, missing = self.limits - self.used_by(filled), Counter(others) - Counter(filled)
+        senders, receivers = (self.limits - self.used_by(filled)).tolist()
+        missing = Counter(others) - Counter(filled)
         for link in list(missing.elements()):
             both = self.along_with(link)
-            if missing[link] > 0 and all(spare[0, tail] and spare[1, head] for tail, head in both):
+            if missing[link] > 0 and all(senders[tail] and receivers[head] for tail, head in both):
                 filled += both
-                missing.subtract(both)
-                spare -= self.used_by(both)
+                for tail, head in both:
+                    missing[tail, head] -= 1
+                    senders[tail] -= 1
+                    receivers[head] -= 1
         return filled
 
     def pruned(self, mesh: Mesh) -> Mesh:

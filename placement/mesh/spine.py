@@ -4,9 +4,10 @@ The search adds one hub or chain at a time, and follows the best few ways of usi
 relays. A relay joins a component by one hop from it and one hop to it.
 """
 
-import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -86,20 +87,47 @@ def spine_of(hardware: Hardware, profile: Profile, survey: Survey) -> Spine:
 
 
 def spine_through(
-    hardware: Hardware, profile: Profile, survey: Survey, sites: tuple[RelaySite, ...]
+    hardware: Hardware, profile: Profile, sites: tuple[RelaySite, ...], hops: list[Link]
 ) -> Spine:
-    """The spine of relays at given sites: the shortest hops that join what is apart, both ways."""
-    spine = bare = Spine(hardware, profile, Mesh(sites, tuple(hardware.takeable)))
-    if not bare.unserved:
-        return bare
-    places = np.vstack([survey.positions, points_of(sites)])
-    for one, other in sorted(survey.hops(sites)[::2], key=lambda hop: math.dist(*places[[*hop]])):
-        if spine.unserved and spine.component[one] != spine.component[other]:
-            builder = _Builder(spine)
-            builder.add_first([(one, other)])
-            builder.add_first([(other, one)])
-            spine = Spine(hardware, profile, Mesh(sites, tuple(builder.links)))
-    return Spine(hardware, profile, Mesh(sites, hardware.pruned(spine.mesh).links))
+    """The spine of relays at given sites, from the `hops` that are in sight.
+
+    Each demand that has no path gets the fewest hops that give it one, the greatest demand first.
+    """
+    spine = Spine(hardware, profile, Mesh(sites, tuple(hardware.takeable)))
+    tried = set()
+    for demand in np.argsort(-profile.rates, kind="stable") if spine.unserved else ():
+        source, target = int(profile.sources[demand]), int(profile.targets[demand])
+        apart = spine.component[source], spine.component[target]
+        if spine.served[demand] or apart in tried:
+            continue
+        tried.add(apart)
+        builder = _Builder(spine)
+        for hop in _fewest_hops(spine, hops, source, target):
+            builder.add_first([hop])
+        grown = Spine(hardware, profile, Mesh(sites, tuple(builder.links)))
+        if grown.serves_more_than(spine):
+            spine, tried = grown, set()
+    return spine
+
+
+def _fewest_hops(spine: Spine, hops: list[Link], source: int, target: int) -> list[Link]:
+    """The fewest of these hops that lead, with the spine's links, from source to target, if any."""
+    hardware = spine.hardware
+    room = hardware.limits - hardware.used_by(filter(hardware.is_hop, spine.mesh.links))
+    onward: dict[int, list[tuple[int, list[Link]]]] = defaultdict(list)
+    for tail, head in spine.links:
+        onward[tail].append((head, []))
+    for tail, head in hops:
+        if room[0, tail] and room[1, head]:
+            onward[tail].append((head, [(tail, head)]))
+    queue: list[tuple[int, int, list[Link]]] = [(0, source, [])]
+    while queue:
+        _, vertex, added = heappop(queue)
+        if vertex == target:
+            return added
+        for head, new in onward.pop(vertex, ()):
+            heappush(queue, (len(added) + len(new), head, added + new))
+    return []
 
 
 def _alike(one: Spine, other: Spine) -> bool:

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from operator import itemgetter
 from weakref import WeakValueDictionary
 
@@ -11,11 +12,11 @@ import numpy as np
 from placement import STRATEGIES, Plan, Planner
 from placement.chains import NotALink
 from placement.lookahead import Situation
-from placement.network import Flight, Group
+from placement.network import Flight, Group, Point
 from placement.routing import TUNED, Costs, Profile
 from simulator.engine import decisions
 from simulator.engine.backbone import Assigner
-from simulator.engine.fleet import Dispatcher
+from simulator.engine.fleet import Dispatcher, unsent_place
 from simulator.engine.links import Connections
 from simulator.engine.policy import Orders, View, view_of
 from simulator.engine.state import Body, State
@@ -35,8 +36,9 @@ class Controller:
         links: Connections,
         policy: Callable[[View], object] | None,
         rng: np.random.Generator,
+        depots: Sequence[Point],
     ) -> None:
-        self._policy, self._rng, self._orders = policy, rng, Orders()
+        self._policy, self._rng, self._depots, self._orders = policy, rng, depots, Orders()
         self._state, self._planner = state, planner
         self._assigner, self._dispatcher, self._links = assigner, dispatcher, links
         self._made: WeakValueDictionary[int, Plan] = WeakValueDictionary()
@@ -47,9 +49,7 @@ class Controller:
     def decide(self) -> None:
         """Take all three steps, unless the last tick saw the same, and so has done it all."""
         if self._policy:
-            view, started = self.view(), time.thread_time()
-            self.follow(view, self._policy(view), f"policy {quoted(self._state.algorithm)}")
-            self._count_plan(started)
+            self._ask(self._policy)
             return
         standstill = self._at_a_standstill()
         if standstill is None or standstill != self._standstill:
@@ -59,9 +59,23 @@ class Controller:
         else:
             self._log_decision()
 
+    def _ask(self, policy: Callable[[View], object]) -> None:
+        source = f"policy {quoted(self._state.algorithm)}"
+        view, started = self.view(), time.thread_time()
+        try:
+            answer = policy(view)
+        except Exception as error:
+            error.add_note(f"in {self._at_this_tick(source)}")
+            raise
+        self.follow(view, answer, source)
+        self._count_plan(started)
+
     def view(self) -> View:
         """What a policy is shown now."""
         state, situation = self._state, self.observe()
+        if situation.starting:
+            places = np.full(situation.relays.shape, unsent_place(state, self._depots), float)
+            situation = replace(situation, relays=places)
         return view_of(
             situation,
             self._planner,
@@ -118,8 +132,11 @@ class Controller:
         self._state.timings["planning_s"] += time.thread_time() - started
 
     def _refusal(self, source: str, error: ValueError) -> InputError:
+        return InputError(f"{self._at_this_tick(source)}: {error}")
+
+    def _at_this_tick(self, source: str) -> str:
         now, period = self._state.clock.time, self._state.settings.controller.period
-        return InputError(f"{source}, at tick {round(now / period)} (t = {now:.12g} s): {error}")
+        return f"{source}, at tick {round(now / period)} (t = {now:.12g} s)"
 
     def apply(self, situation: Situation, plan: Plan) -> None:
         """Send relays to the plan's posts, and assign its links beside the direct ones."""

@@ -1,6 +1,7 @@
 """The relays fly where they are sent."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
@@ -111,10 +112,7 @@ class Fleet:
         state = self._state
         if isinstance(order, Landing):
             return Waypoint(0.0, *order.place, below=state.flight.altitude)
-        nodes = [node for node in state.nodes if node.present] or state.nodes
-        x, y = (order.position if order else state.positions(nodes).mean(axis=0)).tolist()
-        airspace = state.flight.airspace
-        return Waypoint(0.0, *(airspace.nearest_allowed((x, y)) if airspace else (x, y)))
+        return Waypoint(0.0, *_allowed(state, order.position if order else _centroid(state)))
 
     def course(self, post: Post) -> tuple[Floats, Floats]:
         """A post's place and velocity now."""
@@ -151,6 +149,23 @@ class Fleet:
     def _fly(self, relay: Body, route: list[Waypoint]) -> Process:
         with suppress(simpy.Interrupt):
             yield from travel(self._state, relay, route, lambda _: None)
+
+
+def unsent_place(state: State, depots: Sequence[Point]) -> Point:
+    """Where a relay is before its first order: amid the nodes, or at the depot nearest there."""
+    middle = _allowed(state, _centroid(state))
+    return min(depots, key=lambda depot: math.dist(depot, middle), default=middle)
+
+
+def _centroid(state: State) -> Floats:
+    nodes = [node for node in state.nodes if node.present] or state.nodes
+    centroid: Floats = state.positions(nodes).mean(axis=0)
+    return centroid
+
+
+def _allowed(state: State, place: Floats) -> Point:
+    (x, y), airspace = place.tolist(), state.flight.airspace
+    return airspace.nearest_allowed((x, y)) if airspace else (x, y)
 
 
 def _arrival(route: Route, time: float) -> float:

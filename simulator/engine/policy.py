@@ -13,6 +13,7 @@ from placement import Plan, Planner, Terrain
 from placement.lookahead import Situation
 from placement.network import RELAY, Bools, Floats, Ints, Link
 from placement.routing import Score
+from simulator.inputs.limits import COORDINATE
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +52,14 @@ class View:
 
     def score(self, places: ArrayLike, hops: Iterable[Link] | None = None) -> Score:
         """The (unserved, congestion) of this moment with relays at these places; less is better."""
-        plan = self._plan(self._checked(places), hops)
+        plan = self._plan(self._checked(places), _listed(hops))
         return Score(plan.unserved, plan.congestion)
 
     def allows(self, places: ArrayLike) -> Bools:
         """Whether a relay may be sent to each (x, y): on the map, outside zones, and in reach."""
         points = np.asarray(places, dtype=float)
-        return np.logical_not(np.any(list(self._faults(points).values()), axis=0))
+        faults = self._faults(points.reshape(-1, 2) if not points.size else points)
+        return np.asarray(~np.any(list(faults.values()), axis=0))
 
     def sees(self, places: ArrayLike) -> Bools:
         """Whether a relay at each place (a row) could link with each node (a column)."""
@@ -67,8 +69,9 @@ class View:
     def _faults(self, points: Floats) -> dict[str, Bools]:
         """For each reason to forbid a place, whether it holds at each of these."""
         sight, is_finite = self._situation.network.sight, np.isfinite(points).all(axis=-1)
-        points = np.where(is_finite[..., None], points, 0)
-        faults = {"is not finite": ~is_finite}
+        is_near = (np.abs(points) <= COORDINATE.most).all(axis=-1)
+        points = np.where(is_near[..., None], points, 0)
+        faults = {"is not finite": ~is_finite, f"lies beyond {COORDINATE.most:,} m": ~is_near}
         if isinstance(sight, Terrain):
             faults["is off the map"] = np.isnan(sight.ground_at(points))
         if fence := sight.fence:
@@ -110,7 +113,7 @@ def view_of(
     return View(
         time=time,
         ids=tuple(ids),
-        nodes=_frozen(network.positions),
+        nodes=_frozen(network.positions.astype(float)),
         velocities=_frozen(situation.velocities),
         working=_frozen(situation.working),
         interfaces=_frozen(network.interfaces),
@@ -118,7 +121,7 @@ def view_of(
         links=tuple(network.links),
         capacities=_frozen(network.capacities),
         range=network.link_range,
-        relays=_frozen(situation.relays),
+        relays=_frozen(situation.relays.astype(float)),
         charge=_frozen(np.array(charge, dtype=float)),
         speed=speed,
         wind=(flight.wind, flight.wind_from),
@@ -133,20 +136,21 @@ class Orders:
     """The places and hops that a policy last gave, which stand until it gives others."""
 
     def __init__(self) -> None:
-        self._places, self._hops = np.empty((0, 2)), None
+        self._places: Floats = np.empty((0, 2))
+        self._hops: list[Link] | None = None
 
     def plan(self, view: View, answer: Any) -> Plan:
         """The plan for an answer: places, (places, hops), or None. Raises `ValueError`."""
         if answer is None:
             return self._kept(view)
         places, hops = answer if _has_hops(answer) else (answer, None)
-        places, hops = view._checked(places), None if hops is None else list(hops)
+        places, hops = view._checked(places), _listed(hops)
         plan = view._plan(places, hops)
         self._places, self._hops = places, hops
         return plan
 
     def _kept(self, view: View) -> Plan:
-        """The same places, for as many relays as are left. Hops that no longer fit are wired anew."""
+        """The same places, for as many relays as are left. Hops that no longer fit are redone."""
         places = self._places[view.allows(self._places)][: len(view.relays)]
         if self._hops is not None and len(places) == len(self._places):
             with suppress(ValueError):
@@ -159,6 +163,13 @@ def _has_hops(answer: Any) -> bool:
     if not (isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], Iterable)):
         return False
     return all(isinstance(place, Iterable) for place in answer[0])
+
+
+def _listed(hops: Any) -> list[Link] | None:
+    try:
+        return None if hops is None else [(tail, head) for tail, head in hops]
+    except (TypeError, ValueError):
+        raise ValueError(f"expected a list of hops (tail, head), got {hops!r:.80}") from None
 
 
 def _frozen(array: Any) -> Any:
