@@ -73,7 +73,7 @@ def plot(
 
 
 def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A run or sweep folder.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="A run, sweep or sizing folder.")],
     out: File = None,
 ) -> None:
     """Write report.html: one page that works offline, with a replay of the run."""
@@ -81,12 +81,16 @@ def report(
 
 
 def write_report(folder: Path, out: Path | None = None) -> Path:
-    from simulator.results.report.pages import report_run, report_sweep
+    from simulator.results.report.pages import report_run, report_sizing, report_sweep
     from simulator.results.store.folder import RunFolder
-    from simulator.results.sweeps.folder import SweepFolder
+    from simulator.results.sweeps.folder import SIZE, SweepFolder
 
     out = out or folder / rows.REPORT
-    if (folder / rows.SWEEP).is_file():
+    if (folder / SIZE).is_file() and SweepFolder(folder).record["status"] == "complete":
+        from simulator.studies.site_map import draw_site_map
+
+        report_sizing(SweepFolder(folder), out, partial(draw_site_map, folder))
+    elif (folder / rows.SWEEP).is_file():
         report_sweep(SweepFolder(folder), out)
     else:
         with progress_bar("Working out link loads") as show:

@@ -69,6 +69,20 @@ def per_served(summary: Mapping[str, Any]) -> float | None:
     return summary[PER_SERVED] if unlike_plain_ratio(summary, PER_SERVED) else None
 
 
+def fair_ratio(summary: Mapping[str, Any], key: str = "normalized_congestion") -> float | None:
+    """A ratio to the baseline, if it is fit for a title or a tile.
+
+    It must cover half of the run (per unit served: half of the demand), and must not be above 1
+    where the relays serve more.
+    """
+    if not (ratio := summary.get(key)):
+        return None
+    own, baseline = summary["unserved_share"], summary["baseline_unserved_share"]
+    is_plain = key == "normalized_congestion"
+    covered = summary["comparable_share"] if is_plain else 1 - max(own, baseline)
+    return None if covered < 0.5 or (ratio > 1 and own < baseline) else float(ratio)
+
+
 def _is_slowed(summary: Mapping[str, Any]) -> bool:
     """Whether less is carried than is served, with relays or without."""
     return any(

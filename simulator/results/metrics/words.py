@@ -33,8 +33,11 @@ def goal(target: Mapping[str, float]) -> str:
 
 
 def number(value: float | None) -> str:
-    """A number to three digits."""
-    return "n/a" if value is None else f"{value:#.3g}".removesuffix(".")
+    """A number to three digits, written out if it is large."""
+    if value is None:
+        return "n/a"
+    text = f"{value:#.3g}".removesuffix(".")
+    return f"{float(text):,.0f}" if "e+" in text else text
 
 
 def mean_count(value: float) -> str:

@@ -54,7 +54,7 @@ def _pictures(
     set_time_axis(series, [run], "; shaded while partitioned")
     cursor = series.axvline(0, color="black", linewidth=1)
     box = frame(np.concatenate([run.depots, *(track[:, 1:3] for track in replay.tracks)]))
-    top = float(np.quantile(trace.congestion, 0.95)) or 1
+    top = max(1, float(np.quantile(trace.congestion, 0.95)))
     shading = shading_of(run.backdrop, box, width) if run.backdrop else None
     fibre = "fibre" in run.record
     add_key(

@@ -1,6 +1,6 @@
 """A map of one moment: nodes, links coloured by load, relays, and links that have yielded."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -27,6 +27,7 @@ from simulator.results.plots.style import (
     LOAD_COLORS_ON_TERRAIN,
     PURPLE,
     RED,
+    TIGHT,
     add_title,
     figure,
 )
@@ -62,6 +63,8 @@ class Scene:
     """The places of the relays that are on the ground. They are not among `relays`."""
     zones: Sequence[Floats] = ()
     """The rings round the air that is closed to relays."""
+    towers: Collection[str] = ()
+    """The ids of the nodes that a sizing has added."""
 
 
 def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
@@ -75,7 +78,7 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
     """Draw scenes side by side, on one scale."""
     depots = scenes[0].depots
     points = np.concatenate([part for s in scenes for part in (s.nodes, s.relays, depots)])
-    box, top = frame(points), max(scene.loads.max(initial=0) for scene in scenes) or 1
+    box, top = frame(points), max(scene.loads.max(initial=1) for scene in scenes)
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
     shading = shading_of(backdrop, box) if backdrop else None
     with figure(path, 1 + 5 * len(scenes), 1.9 + 4.4 * shape) as drawing:
@@ -95,6 +98,7 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
             fibre=fibre,
             depots=depots.size > 0,
             zones=bool(scenes[0].zones),
+            towers=bool(scenes[0].towers),
         )
 
 
@@ -116,9 +120,10 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, shading: Shadi
         for index in order
     ]
     fibre = [line for index, line in zip(order, lines, strict=True) if scene.fibre[index]]
-    tight = [line for index, line in zip(order, lines, strict=True) if scene.bottleneck[index]]
+    is_tight = np.logical_and(scene.bottleneck, scene.loads >= TIGHT)
+    tight = [line for index, line in zip(order, lines, strict=True) if is_tight[index]]
     shares = np.minimum(scene.loads[order] / top, 1)
-    widths = 0.7 + 1.5 * shares
+    widths = 0.9 + 1.5 * shares
     if shading:
         shading.draw(axes)
         widths += 0.3
@@ -135,6 +140,8 @@ def draw_scene(axes: Axes, scene: Scene, box: Floats, top: float, shading: Shadi
     states = np.array(scene.states)
     for state, look in _NODES.items():
         axes.plot(*scene.nodes[states == state].T, **look)  # type: ignore[arg-type]
+    is_tower = [name in scene.towers for name in scene.ids]
+    axes.plot(*scene.nodes[is_tower].T, **_TOWER)  # type: ignore[arg-type]
     axes.plot(*scene.relays.T, **RELAY_MARK)  # type: ignore[arg-type]
     _draw_depots(axes, scene)
     for name, place in _labels(scene, span) if len(states) <= MOST_LABELS else ():
@@ -170,10 +177,11 @@ def add_key(
     fibre: bool,
     depots: bool,
     zones: bool,
+    towers: bool = False,
 ) -> None:
     scale = ScalarMappable(Normalize(0, top), _load_scale(shading))
     drawing.colorbar(scale, ax=panels, shrink=0.7, label="Load / capacity\n(links keep right)")
-    looks = *_NODES.values(), RELAY_MARK
+    looks = *_NODES.values(), *[_TOWER] * towers, RELAY_MARK
     marks: list[Artist] = [Line2D([], [], **look) for look in looks]  # type: ignore[arg-type]
     marks.append(Line2D([], [], color=RED, linewidth=6, alpha=0.45, label="Bottleneck"))
     if fibre:
@@ -249,5 +257,6 @@ _NODES = {
 }
 _BACKING = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.4}
 _DEPOT = {"label": "Depot", "marker": "s", "color": GREY, "mfc": "none", "ms": 11, "ls": ""}
+_TOWER = {"label": "Tower", "marker": "^", "color": PURPLE, "mec": "white", "ms": 13, "ls": ""}
 _YIELDED = {"label": "Yielded link", "color": PURPLE, "ls": (0, (2, 2)), "lw": 1.1, "zorder": 1.9}
 RELAY_MARK = {"label": "Relay", "marker": "D", "color": GREEN, "mec": "white", "ms": 8, "ls": ""}

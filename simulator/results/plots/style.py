@@ -30,9 +30,11 @@ SLATE = "#33415c"
 DUTY_COLORS = dict(zip(DUTIES, (GREEN, SKY, "#F5D98B", "#E3E6EA", RED), strict=True))
 MARKERS = "os^DvP<X>p*h"
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, RED, "black")
-LOAD_COLORS = ("#d5dbe1", "#7fb8dd", "#1f6fb0", "#1b1650")
+LOAD_COLORS = ("#a9b4bf", "#6db0dc", "#1f6fb0", "#1b1650")
 LOAD_COLORS_ON_TERRAIN = ("#6db3e2", "#1f6fb0", "#1b1650")
 """The colours of loads without the grey, which the ground would swallow."""
+TIGHT = 0.5
+"""The share of its capacity from which a map marks the fullest link as a bottleneck."""
 GROUND_COLORS = ("#f7f5e8", "#ebdfc0", "#d3b88f")
 BUILDING, WALL = "#bdb7b2", "#857d77"
 HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]

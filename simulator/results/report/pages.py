@@ -1,7 +1,9 @@
 """Fills the page templates. They escape all text, and the script sets names as text only."""
 
 import base64
+import json
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +15,21 @@ from simulator.results.metrics.summary import summary_of
 from simulator.results.plots.sweeps import plot_sweep
 from simulator.results.replay.history import History, Progress
 from simulator.results.replay.playback import Replay
-from simulator.results.report import weak_points
+from simulator.results.report import lead, sizing, weak_points
 from simulator.results.report.payload import payload
 from simulator.results.store.files import write_text
 from simulator.results.store.folder import RunFolder
 from simulator.results.store.rows import SCENARIO
-from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.folder import SIZE, SIZE_PLOT, SweepFolder
 from simulator.results.sweeps.tables import sweep_tables
 from simulator.results.sweeps.wording import sweep_title
 from simulator.results.weak_points.posts import busiest_posts
 
+ONE_SEED = ". This is one run of a random scenario: other seeds may give other figures."
+
 
 def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
-    """Write a run's page: its metrics, a replay and its weak points."""
+    """Write a run's page: its verdict, a replay and its weak points."""
     summary, history, spells = summary_of(run), History(Replay(run)), outages(run)
     routings = history.route([outage.start for outage in weak_points.longest(spells)], progress)
     posts = busiest_posts(history, weak_points.MOST_ROWS)
@@ -36,14 +40,21 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
     ]
     if summary["relays"]:
         tables.append(weak_points.post_table(history, posts))
+    tiles = lead.tiles(summary)
+    is_partial = any(cell.endswith(headlines.DIFFERENT_DEMAND) for row in tiles for cell in row)
     _write(
         path,
         "run.html",
         run.path,
-        title=headlines.title(summary),
+        title=f"{summary['name']}: {lead.verdict(summary)}",
+        about=headlines.title(summary).removeprefix(f"{summary['name']}: ")
+        + ONE_SEED * summary.get("is_random", False),
+        tiles=tiles,
+        partial=headlines.notes(summary)[0] if is_partial else "",
+        sites=lead.sites(summary),
         metrics=headlines.table(summary),
-        notes=headlines.notes(summary)
-        + [f"Warning: {w}" for w in summary.get("warnings", {}).values()],
+        notes=headlines.notes(summary),
+        warnings=list(summary.get("warnings", {}).values()),
         tables=tables if history.span else [],
         data=payload(history, routings, posts, [row.time for t in tables for row in t.rows]),
     )
@@ -52,7 +63,7 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
 def report_sweep(sweep: SweepFolder, path: Path) -> None:
     """Write a sweep's page: its tables and plots."""
     with tempfile.TemporaryDirectory() as scratch:
-        plots = {file.stem: file.read_bytes() for file in plot_sweep(sweep, "png", Path(scratch))}
+        plots = {file.stem: _encoded(file) for file in plot_sweep(sweep, "png", Path(scratch))}
     _write(
         path,
         "sweep.html",
@@ -60,8 +71,42 @@ def report_sweep(sweep: SweepFolder, path: Path) -> None:
         title=sweep_title(sweep),
         tables=sweep_tables(sweep),
         failures=sweep.record.get("failures", ()),
-        plots={name: base64.b64encode(plot).decode() for name, plot in plots.items()},
+        plots=plots,
     )
+
+
+def report_sizing(
+    sweep: SweepFolder, path: Path, draw_map: Callable[[list[str], Path], str]
+) -> None:
+    """Write a sizing's page. `draw_map` draws the towers with these ids, and gives a caption."""
+    found = json.loads((sweep.path / SIZE).read_bytes())
+    towers, (verdict, doubts) = found.get("towers") or [], sizing.verdict(found)
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "map.png")
+        caption, drawn = draw_map([tower["id"] for tower in towers], file), _encoded(file)
+    _write(
+        path,
+        "sizing.html",
+        sweep.path,
+        title=f"{sweep.record['name']}: {verdict}",
+        doubts=doubts,
+        tiles=sizing.tiles(found),
+        assumes=found.get("assumes", ()),
+        options=sizing.options(found),
+        map=drawn,
+        caption=caption,
+        towers=towers,
+        obstacles=sizing.obstacles(found),
+        alternatives=sizing.alternatives(found),
+        plot=_encoded(sweep.path / SIZE_PLOT),
+        tables=sweep_tables(sweep)[:1],
+        failures=(),
+        plots={},
+    )
+
+
+def _encoded(picture: Path) -> str:
+    return base64.b64encode(picture.read_bytes()).decode() if picture.is_file() else ""
 
 
 def _write(path: Path, template: str, folder: Path, **values: Any) -> None:

@@ -18,7 +18,7 @@ from simulator.results.metrics.days import are_crowded
 from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import worse
 from simulator.results.plots.shading import shading_of
-from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN
+from simulator.results.plots.style import DUTY_COLORS, LOAD_COLORS, LOAD_COLORS_ON_TERRAIN, TIGHT
 from simulator.results.replay.history import History, LinkLoads, Routings
 from simulator.results.replay.playback import Replay
 from simulator.results.store import rows
@@ -67,7 +67,8 @@ def payload(
         "ranges": [[time, round(metres, 1)] for time, metres in run.rows(rows.Range)],
         "ticks": history.ticks[:, 0].tolist() if len(history.ticks) <= MOST_TICKS else [],
         "posts": [{"x": p.x, "y": p.y, "share": p.at_work / history.span} for p in posts],
-        "top": float(np.quantile(run.trace.congestion, 0.95)) or 1,
+        "top": max(1, float(np.quantile(run.trace.congestion, 0.95))),
+        "tight": min(TIGHT, run.record.get("target", {}).get("congestion", 1)),
         "colors": LOAD_COLORS_ON_TERRAIN if run.backdrop else LOAD_COLORS,
         "terrain": _terrain(run.backdrop, points) if run.backdrop else None,
         "depots": run.depots.tolist(),

@@ -50,7 +50,8 @@ def with_interval(row: dict[str, Any], name: str, target: float) -> str:
         text = f"{mean:.2%}" + _share_interval(mean, half, 2)
     else:
         scale = metric.unit.scale
-        text = headlines.number(mean * scale) + (f" +/- {half * scale:.2g}" if half else "")
+        text = headlines.number(mean * scale)
+        text += f" +/- {float(f'{half * scale:.2g}'):,.10g}" if half else ""
     partial = metric.unserved_key and row[metric.unserved_key]
     return text + headlines.DIFFERENT_DEMAND if partial else text
 

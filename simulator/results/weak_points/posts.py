@@ -55,6 +55,8 @@ def busiest_posts(history: History, most: int) -> list[PostUse]:
     stays = Stays(*map(np.concatenate, zip(*each, strict=True)))
     work = np.where(stays.at_work, stays.ends - stays.starts, 0)
     cells, spots = _labels(stays.places // radius), _labels(stays.places.round(2))
+    if "climb_m_s" in replay.run.record:  # a slope holds a relay up, but is no post
+        work *= _are_ordered(history, stays.places, radius / 2)
     free = np.ones(len(work), dtype=bool)
     posts: list[PostUse] = []
     removals = []
@@ -73,6 +75,18 @@ def busiest_posts(history: History, most: int) -> list[PostUse]:
         for post, need in zip(posts, needs(history, removals), strict=True)
     ]
     return sorted(posts, key=lambda post: -post.at_work)
+
+
+def _are_ordered(history: History, places: Floats, within: float) -> Bools:
+    """Whether each place is near one to which the controller has sent a relay."""
+    from scipy.spatial import KDTree
+
+    ordered: set[tuple[float, ...]] = set()
+    for decision in history.replay.run.decisions():
+        chains = (place for chain in decision.get("links", ()) for place in chain["positions"])
+        ordered.update(map(tuple, decision.get("posts", {}).values() or chains))
+    near: Bools = KDTree(np.reshape(list(ordered), (-1, 2))).query(places)[0] <= within
+    return near
 
 
 def _removals(history: History, stays: Stays, chosen: Bools) -> dict[Removal, float]:

@@ -5,16 +5,12 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
 
 from simulator.inputs import limits
-from simulator.mobility.waypoints import Waypoints
+from simulator.scenario.chance import is_random
 from simulator.scenario.keys.schema import Sweep
 from simulator.scenario.model import Scenario
 from simulator.studies.grid import Grid
-from simulator.traffic.constant import Constant
-from simulator.traffic.files.layer import Schedule
-from simulator.traffic.gravity import Gravity
 
 FIRST_RUNS, CONFIRMING_RUNS, CONFIRMING_RUNS_IF_SMALL, MOST_RUNS = 10, 60, 300, 3000
 BUDGET = 150_000
@@ -90,7 +86,7 @@ def replications(scenario: Scenario) -> Replications:
     own = varied_keys(scenario)
     if others := [key for key in sweep.vary if key not in own]:
         warn(f"sweep.vary: size varies {' and '.join(own)} alone, not {', '.join(others)}")
-    if not _is_random(scenario):
+    if not is_random(scenario):
         return Replications(1, 1, 1)
     if "replications" not in sweep.model_fields_set:
         most = runs_to_confirm(scenario)
@@ -103,7 +99,7 @@ def replications(scenario: Scenario) -> Replications:
 
 def first_runs(scenario: Scenario) -> int:
     """The runs that every fleet gets."""
-    return max(2, (scenario.settings.sweep or Sweep()).replications) if _is_random(scenario) else 1
+    return max(2, (scenario.settings.sweep or Sweep()).replications) if is_random(scenario) else 1
 
 
 def runs_to_confirm(scenario: Scenario) -> int:
@@ -116,15 +112,3 @@ def affordable_runs(scenario: Scenario) -> int:
     """The runs of one fleet that fit in `BUDGET`."""
     ticks = math.ceil(scenario.settings.duration / scenario.settings.controller.period)
     return min(BUDGET // (len(scenario.nodes) * ticks), MOST_RUNS)
-
-
-def _is_random(scenario: Scenario) -> bool:
-    """Whether the seed may change a run, as is assumed of the user's own code."""
-    terrain = scenario.settings.terrain
-    fixed_motion = all(isinstance(node.motion, np.ndarray | Waypoints) for node in scenario.nodes)
-    fixed_traffic = all(
-        isinstance(layer, Constant | Schedule) or (isinstance(layer, Gravity) and layer.weights)
-        for _, layer in scenario.layers
-    )
-    has_hills = terrain is not None and terrain.hills is not None
-    return has_hills or scenario.own_algorithm is not None or not (fixed_motion and fixed_traffic)

@@ -2,7 +2,7 @@
 const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
 const INK = "#1c2530", GREY = "#6b6b6b", BLUE = "#0072b2", GREEN = "#009e73", RED = "#d55e00", PURPLE = "#aa3377", SLATE = "#33415c";
-const number = (value) => value.toPrecision(3);
+const number = (value) => (value < 999.5 ? value.toPrecision(3) : Number(value.toPrecision(3)).toLocaleString("en"));
 const percent = (share) => (share > 0 && share < 0.0005 ? "<0.1" : (100 * share).toFixed(1)) + "%";
 const highest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 
@@ -62,7 +62,7 @@ function networkAt(time) {
   const up = new Set(base.up), { peak, shares, tight } = data.loads[base.loads];
   for (let i = step.base + 1; i <= index; i++) apply(up, data.steps[i]);
   const pairs = [...new Set(base.up.map(pairOf))].sort((a, b) => a - b);
-  const loads = new Map(pairs.map((pair, i) => [pair, { load: (shares[i] * peak) / 1000, tight: tight.includes(i) }]));
+  const loads = new Map(pairs.map((pair, i) => [pair, { load: (shares[i] * peak) / 1000, tight: peak >= data.tight && tight.includes(i) }]));
   const links = [...up].map((link) => ({ path: data.paths[link], fibre: fibre.has(link), ...loads.get(pairOf(link)) }));
   return {
     links: links.sort((a, b) => (a.load ?? 0) - (b.load ?? 0)),

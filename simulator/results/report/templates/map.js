@@ -146,7 +146,7 @@ const map = (() => {
     }
     for (const link of links) {
       const share = Math.min((link.load ?? 0) / data.top, 1);
-      stroke(context, link.points, color(share), (data.terrain ? 1.3 : 0.9) + 1.6 * share);
+      stroke(context, link.points, color(share), (data.terrain ? 1.3 : 1.2) + 1.6 * share);
     }
     depots = data.depots.map(([x, y]) => onScreen({ x, y }));
     for (const depot of depots) drawDepot(context, depot);
@@ -201,6 +201,6 @@ const map = (() => {
 
   canvas.style.setProperty("--shape", (top - bottom) / (right - left || 1));
   $("ramp").style.background = `linear-gradient(to right, ${data.colors})`;
-  $("top").textContent = `${number(data.top)}+`;
+  $("top").textContent = `${Math.round(100 * data.top)}%+`;
   return { canvas, draw, describe, bodies: () => bodies, ring: (some) => (ringed = some) };
 })();

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
+from simulator import load_scenario, size
 from simulator.results.report import payload
 from simulator.results.report.pages import report_run
 from simulator.results.store.folder import RunFolder
@@ -80,6 +81,42 @@ def test_the_scrubber_moves_the_map_and_hovering_gives_names_and_values(visit, t
     assert "With relays: 100.0% unserved" in page.locator("#now").inner_text()
     page.locator("#scrubber").fill("190")
     assert "0.0% unserved, congestion 2.50" in page.locator("#now").inner_text()
+
+
+def test_a_runs_page_leads_with_its_verdict_and_then_each_site(visit, tmp_path):
+    logs = play(SCENARIO, tmp_path, {"target": {"availability": 0.9, "congestion": 3}})
+    sites = {"node_availability": {"b": 1, "c": 0.75}}
+    (tmp_path / "summary.json").write_text(json.dumps(logs.summary | sites))
+    page = visit(tmp_path)
+    expect(page.locator("h1")).to_contain_text("is not met, with an availability of")
+    expect(page.locator(".figures .card")).to_have_count(6)
+    expect(page.locator("#map")).to_be_in_viewport(ratio=1)
+    cells = page.locator("#sites td").all_inner_texts()
+    assert cells == ["c", "75.00%", "50 s", "missed", "b", "100.00%", "none", "reached"]
+    assert "other seeds" not in page.content()
+
+
+def test_a_lightly_loaded_link_is_no_bottleneck(visit, tmp_path):
+    light = {"traffic": [{"model": "constant", "demands": [[NAME, "b", 0.045]]}]}
+    page = visit(play(SCENARIO | light, tmp_path).folder)
+    assert page.evaluate("[data.top, networkAt(9).links.some((l) => l.tight)]") == [1, False]
+
+
+def test_a_sizings_page_leads_with_its_answer(visit, tmp_path):
+    target = {"target": {"availability": 0.9, "congestion": 3}, "duration": 50}
+    size(load_scenario(SCENARIO | target), tmp_path, jobs=1)
+    option = {"towers": 1, "relays": 1, "flight_hours": 1020.4, "cost": 75408, "chosen": True}
+    towers = {"towers": [{"id": "c", "x": 0, "y": 1200}], "cost": 75408, "options": [option]}
+    file = tmp_path / "size.json"
+    file.write_text(json.dumps(json.loads(file.read_text()) | towers))
+    page = visit(tmp_path)
+    expect(page.locator("h1")).to_contain_text(f"{NAME}: 1 relay meets the target of 90%")
+    expect(page.locator("#options .chosen td")).to_have_text(
+        ["1", "1", "1,020", "75,408", "chosen"]
+    )
+    expect(page.locator("#sites img")).to_be_visible()
+    (tmp_path / "scenario.yaml").unlink()
+    expect(visit(tmp_path).locator("#sites")).to_contain_text("There is no map")
 
 
 def test_play_pause_and_the_cursor(visit, tmp_path):

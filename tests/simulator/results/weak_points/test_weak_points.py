@@ -111,6 +111,12 @@ def test_posts_count_work_apart_from_presence(history):
     assert sum(post.at_work for post in (first, second, *on_the_way)) == approx(360 - IN_RANGE)
 
 
+def test_a_relay_that_climbs_has_posts_only_where_it_is_sent(history):
+    """It is at work for the last part of its flight, too."""
+    posts = busiest_posts(history(TURN, {"relays.climb": 4}), 50)
+    assert np.array([post[:2] for post in posts]) == approx(np.array([[0, 600], [800, 0]]))
+
+
 def test_two_relays_at_one_post_do_not_man_it_twice(history):
     both = {"traffic": [flow("a", "b", 0.5), flow("b", "a", 0.5)], "relays": {"count": 2}}
     (post,) = busiest_posts(history(TURN | both), 8)

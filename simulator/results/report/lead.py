@@ -1,0 +1,72 @@
+"""What a run's page says first: its verdict, a few numbers, and each site's availability."""
+
+from simulator.results.metrics import headlines
+from simulator.results.metrics.availability import reaches
+from simulator.results.metrics.catalogue import metric_named
+from simulator.results.metrics.metric import Summary
+from simulator.results.metrics.tables import Table
+
+MOST_TILES = 6
+LEADING = (
+    *("availability", "outages", "longest_outage_s", "unserved_share", "peak_congestion"),
+    *("flight_time_s", "grounded_share", "normalized_congestion", "mean_congestion"),
+    "carried_share",
+)
+"""The metrics that may be tiles, the most telling first."""
+
+
+def verdict(summary: Summary) -> str:
+    """Whether the run met its target, or without one, how much demand it served."""
+    so_far = "" if summary["status"] == "complete" else " so far (unfinished)"
+    if (share := summary.get("availability")) is not None:
+        target = summary["target"]
+        met = "met" if reaches(share, target["availability"]) else "not met"
+        reached = headlines.availability(share, target["availability"])
+        return f"{headlines.goal(target)} is {met}{so_far}, with an availability of {reached}"
+    if summary["simulated_s"] <= summary["warmup_s"]:
+        return f"nothing is measured{so_far}"
+    own, baseline = (
+        headlines.percent(1 - summary[key]) if summary[key] else "all"
+        for key in ("unserved_share", "baseline_unserved_share")
+    )
+    text = f"{own} of the demand is served{so_far}"
+    if own != baseline:
+        text += f", against {baseline} without relays"
+    if (peak := summary["peak_congestion"] or 0) > 1 + 1e-9:
+        text += f", but the load peaks at {headlines.number(peak)} times a link's capacity"
+    return text
+
+
+def tiles(summary: Summary) -> list[tuple[str, str, str]]:
+    """The leading rows of the run's table, without a ratio that would mislead."""
+    rows = {row[0]: row for row in headlines.table(summary)}
+    titles = [
+        metric_named(key).title
+        for key in LEADING
+        if key != "normalized_congestion" or headlines.fair_ratio(summary)
+    ]
+    return [rows[title] for title in titles if title in rows][:MOST_TILES]
+
+
+def sites(summary: Summary) -> Table | None:
+    """Each site's availability, the worst first, if the run has a target."""
+    if not (shares := summary.get("node_availability")):
+        return None
+    target = summary["target"]["availability"]
+    seconds = summary["simulated_s"] - summary["warmup_s"]
+    rows = [
+        [
+            site,
+            headlines.availability(share, target),
+            "none" if reaches(share, 1) else headlines.span((1 - share) * seconds),
+            "reached" if reaches(share, target) else "missed",
+        ]
+        for site, share in sorted(shares.items(), key=lambda item: item[1] or 0)
+        if share is not None
+    ]
+    note = (
+        "The share of the time in which all of a site's demands are served, the worst first."
+        " Congestion does not count here."
+    )
+    headings = ["Site", "Availability", "Time unserved", "Target"]
+    return Table("Each site's availability", [headings, *rows], [note])

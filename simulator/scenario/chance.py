@@ -1,0 +1,21 @@
+"""Whether anything in a scenario is left to chance."""
+
+import numpy as np
+
+from simulator.mobility.waypoints import Waypoints
+from simulator.scenario.model import Scenario
+from simulator.traffic.constant import Constant
+from simulator.traffic.files.layer import Schedule
+from simulator.traffic.gravity import Gravity
+
+
+def is_random(scenario: Scenario) -> bool:
+    """Whether the seed may change a run, as is assumed of the user's own code."""
+    terrain = scenario.settings.terrain
+    fixed_motion = all(isinstance(node.motion, np.ndarray | Waypoints) for node in scenario.nodes)
+    fixed_traffic = all(
+        isinstance(layer, Constant | Schedule) or (isinstance(layer, Gravity) and layer.weights)
+        for _, layer in scenario.layers
+    )
+    has_hills = terrain is not None and terrain.hills is not None
+    return has_hills or scenario.own_algorithm is not None or not (fixed_motion and fixed_traffic)
