@@ -27,11 +27,13 @@ class Clock(simpy.Environment):
 
     def __init__(self, duration: float) -> None:
         super().__init__(0)
-        self.end = nanoseconds(duration)
+        self.end, self.time = nanoseconds(duration), 0.0
 
-    @property
-    def time(self) -> float:
-        return self.now / PER_SECOND
+    def step(self) -> None:
+        """Take the next event. `time` is kept beside `now`, since it is read very often."""
+        if self._queue:
+            self.time = self._queue[0][0] / PER_SECOND
+        super().step()
 
     def at(self, time: float, phase: Phase) -> simpy.Event:
         """An event at this time, or now if that is past. From the run's end on, none happens."""

@@ -222,6 +222,6 @@ class Terrain:
         listed = len(self._rooms) - 1
         if listed == 1:
             return np.minimum(terminals, 0)
-        if np.max(terminals, initial=0) >= listed:
+        if (terminals if isinstance(terminals, int) else np.max(terminals, initial=0)) >= listed:
             raise ValueError(f"the terrain has masts for {listed} nodes, but there are more")
         return terminals

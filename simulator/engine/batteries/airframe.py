@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from placement.network import Point
+from placement.network import Flight, Point
 from simulator.engine.fleet import ON_THE_SPOT
 from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
@@ -20,6 +20,9 @@ class Airframe:
         self.body, self.homebound = body, False
         self._batteries, self._state = batteries, state
         self._since, self._charge, self._rate = 0.0, charge, 0.0
+        self.full_at = math.inf
+        """The time at which the battery is or was full, as of the last stocktaking."""
+        self._way_home: tuple[Waypoint, Flight, float] | None = None
         state.entries.append(rows.Charge(0.0, body.id, charge))
 
     @property
@@ -56,8 +59,8 @@ class Airframe:
 
     def charge_at(self, time: float) -> float:
         """The charge at a later time, if the relay goes on as it does now."""
-        charge = self._charge + self._rate * (time - self._since)
-        return min(max(charge, 0.0), self._batteries.endurance)
+        charge, full = self._charge + self._rate * (time - self._since), self._batteries.endurance
+        return 0.0 if charge < 0 else full if charge > full else charge
 
     @property
     def is_full(self) -> bool:
@@ -78,7 +81,19 @@ class Airframe:
 
         It flies no faster towards a depot than its charge drains, so its slack never grows.
         """
-        now, charge = self._state.clock.time, self.charge - self._batteries.landing_charge
+        now, last, batteries = self._state.clock.time, route[-1], self._batteries
+        charge, known = self.charge_at(now) - batteries.landing_charge, self._way_home
+        if not known or known[0] != last or known[1] is not batteries.flight:
+            seconds = min(self.seconds_home(last), 2 * batteries.endurance)
+            known = self._way_home = last, batteries.flight, seconds
+        slack = charge - (last.time - now) - known[2]
+        if last.time > now and (slack < 0 or len(route) > 2):
+            return self._turn_on_the_way(route, charge)
+        return instant(last.time + slack)
+
+    def _turn_on_the_way(self, route: Sequence[Waypoint], charge: float) -> float:
+        """The same moment, sought leg by leg, for a relay that may spend so much charge."""
+        now = self._state.clock.time
 
         def slack(point: Waypoint) -> float:
             way_home = min(self.seconds_home(point), 2 * self._batteries.endurance)
@@ -120,6 +135,14 @@ class Airframe:
                 self._mark(now, full)
             self._rate = 0
             self._state.duties[body] = rows.READY
+        self.full_at = self.charged_to(full)
+
+    @property
+    def steady_until(self) -> float:
+        """A time before which the battery gives no cause to take stock."""
+        if self._rate <= 0:
+            return math.inf
+        return self.full_at - ON_THE_SPOT * (1 + 1 / self._rate)
 
     def close(self, time: float) -> None:
         self._mark(time, self.charge_at(time))

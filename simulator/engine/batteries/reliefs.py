@@ -16,6 +16,8 @@ from simulator.scenario.batteries import Batteries, Trip
 
 LEAST_STAY = 0.5
 """The share of a full relay's stay that a spare must be able to serve, to go before it is full."""
+NEAR_TIE = 0.01
+"""The seconds of charging within which rounding may decide between two spares."""
 
 
 class Need(NamedTuple):
@@ -24,8 +26,8 @@ class Need(NamedTuple):
     place: Point
     deadline: float
     """When the last relay that has been sent there must leave."""
-    spares: Sequence[Airframe]
-    """The relays on the ground that this post may have."""
+    spares: Sequence[Sequence[Airframe]]
+    """The relays on the ground that this post may have, by the place at which they stand."""
 
 
 class Launch(NamedTuple):
@@ -54,10 +56,19 @@ def next_launch(
     launches: list[Launch] = []
     for index, advance in zip(order, advances, strict=True):
         taken = [launch.spare for launch in launches]
-        need = needs[index]._replace(spares=[e for e in needs[index].spares if e not in taken])
-        if options := list(_options(need, index, advance, trips[index], batteries, now)):
-            launches.append(min(options, key=lambda launch: launch[:3]))
+        options = [
+            launch
+            for spares in needs[index].spares
+            if (left := [each for each in spares if each not in taken])
+            for launch in _options(needs[index], left, index, advance, trips[index], batteries, now)
+        ]
+        if options:
+            launches.append(min(options, key=_merit))
     return min(launches, key=lambda launch: launch.time, default=None)
+
+
+def _merit(launch: Launch) -> tuple[float, float, float, int]:
+    return launch.lateness, launch.shortfall, launch.time, launch.spare.body.number
 
 
 def _advances(last_calls: list[float], stays: list[float], spacing: float) -> list[float]:
@@ -77,20 +88,36 @@ def _advances(last_calls: list[float], stays: list[float], spacing: float) -> li
 
 
 def _options(
-    need: Need, index: int, advance: float, trip: Trip, batteries: Batteries, now: float
+    need: Need,
+    spares: list[Airframe],
+    index: int,
+    advance: float,
+    trip: Trip,
+    batteries: Batteries,
+    now: float,
 ) -> Iterator[Launch]:
-    """A launch for each spare: as planned if it is full, and else after all the charging it can."""
+    """The launches that may be best for spares at one place.
+
+    A spare goes as planned if it is full, and else after all the charging it can. So none beats the
+    first that is full in time or, if there is no such spare, the fullest.
+    """
     full, acquisition = batteries.endurance, batteries.acquisition_time
-    for spare in need.spares:
-        flight = spare.seconds_to(need.place)
-        overhead = flight + acquisition + trip.home + batteries.landing_charge
-        if overhead >= full:
+    flight = spares[0].seconds_to(need.place)
+    overhead = flight + acquisition + trip.home + batteries.landing_charge
+    if overhead >= full:
+        return
+    last_call = need.deadline - flight - acquisition
+    in_time = max(last_call - advance, now)
+    cutoff = max(in_time, min([spare.full_at for spare in spares])) + NEAR_TIE
+    for spare in spares:
+        if spare.full_at > cutoff:
             continue
-        last_call = need.deadline - flight - acquisition
         worthwhile = spare.charged_to(overhead + LEAST_STAY * (full - overhead))
-        planned = max(spare.charged_to(full), last_call - advance)
+        planned = max(spare.full_at, last_call - advance)
         time = instant(max(min(planned, last_call), worthwhile, now))
         if time < math.inf:
             lateness = time - last_call if time > last_call + ON_THE_SPOT else 0
             shortfall = full - spare.charge_at(time) + flight - trip.out
             yield Launch(lateness, round(shortfall, 6), time, index, spare)
+        if spare.full_at <= in_time:
+            return

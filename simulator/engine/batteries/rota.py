@@ -1,18 +1,20 @@
 """Keeps the plan's posts manned by relays that have batteries, and brings each home in time."""
 
 import math
+from collections import defaultdict
 from itertools import cycle
 
 import numpy as np
 
 from placement.network import Fence, Floats, Plan, Point, Post
 from simulator.engine.batteries.airframe import Airframe
-from simulator.engine.batteries.reliefs import Need, next_launch
+from simulator.engine.batteries.reliefs import Launch, Need, next_launch
 from simulator.engine.batteries.shortage import Shortage
 from simulator.engine.batteries.watches import Watch, able_to_serve, choose_crew
 from simulator.engine.clock import Alarm, Phase, Process
 from simulator.engine.fleet import ON_THE_SPOT, Fleet, Landing
 from simulator.engine.links import Connections
+from simulator.engine.routes import Route
 from simulator.engine.state import Body, State
 from simulator.inputs.instants import instant
 from simulator.results.store import rows
@@ -36,14 +38,25 @@ class Rota:
         self._airframes: dict[Body, Airframe] = {}
         self._watches: list[Watch] = []
         self._decided = 0.0
+        self._steady: dict[Airframe, float] = {}
+        """For each relay, a time before which taking stock would change nothing."""
+        self._spares: list[list[Airframe]] | None = None
+        """The working relays on the ground by their place, unless one has come or gone since."""
+        self._launch: tuple[list[Need], Launch | None] | None = None
+        """The last needs that were weighed, and the launch that they led to."""
+        self._deadlines: dict[Airframe, tuple[float, Route, float]] = {}
+        """For each relay: when its deadline was last worked out, for which route, and to what."""
         self._forced_down: set[Airframe] = set()
         self._alarm, self._next_call = Alarm(state.clock, Phase.ROTA), math.inf
         state.clock.process(self._keep())
 
     def available(self) -> list[Body]:
+        posts = self._batteries.posts
         if not self._airframes:
-            return self._fleet.available()[: self._batteries.posts]
-        return [each.body for each in self._on_duty() + self._fresh()][: self._batteries.posts]
+            return self._fleet.available()[:posts]
+        if len(airframes := self._on_duty()) < posts:
+            airframes += self._fresh()
+        return [each.body for each in airframes[:posts]]
 
     def charge(self, relay: Body) -> float:
         return self._airframes[relay].charge if self._airframes else self._batteries.endurance
@@ -102,11 +115,12 @@ class Rota:
             charge = batteries.endurance - (flown or 0)
             self._airframes[relay] = Airframe(relay, charge, batteries, self._state)
             self._airframes[relay].homebound = relay.landed = flown is None
+            self._steady[self._airframes[relay]] = 0
             self._fleet.send(relay, Landing(next(depots)) if flown is None else posts[relay])
         self._watches = [Watch(post, self._airframes[relay], []) for relay, post in posts.items()]
 
     def _on_duty(self) -> list[Airframe]:
-        return [watch.team[0] for watch in self._watches if watch.team]
+        return [team[0] for watch in self._watches if (team := watch.team)]
 
     def _fresh(self) -> list[Airframe]:
         """The relays that could open a post: those in the air first, and then the fullest."""
@@ -126,7 +140,7 @@ class Rota:
 
     def _reassign(self, plan: Plan, crew: list[Airframe]) -> None:
         """Send the crew to a new plan's posts, each with its reliefs, and all others home."""
-        before = np.array([self._fleet.course(watch.post)[0] for watch in self._watches])
+        before = [_point(self._fleet.course(watch.post)[0]) for watch in self._watches]
         reliefs = {watch.team[0]: watch.team[1:] for watch in self._watches if watch.team}
         self._watches, sent = [], set()
         for post, holder in zip(plan.posts, crew, strict=True):
@@ -135,8 +149,10 @@ class Rota:
             for each in team:
                 self._send(each, post)
             sent.update(team)
-            is_new = not np.isclose(before.reshape(-1, 2), post.position).all(axis=1).any()
-            moves = is_new or bool(self._fleet.course(post)[1].any())
+            is_new = _point(post.position) not in before and not (
+                np.isclose(np.reshape(before, (-1, 2)), post.position).all(axis=1).any()
+            )
+            moves = is_new or any(self._fleet.course(post)[1].tolist())
             self._watches.append(Watch(post, holder, [e for e in team if e is not holder], moves))
         for each in self._airframes.values():
             if each not in sent and not each.homebound:
@@ -153,7 +169,8 @@ class Rota:
                 self._recall()
             deserted = []
             for watch in self._watches:
-                self._hand_over(watch)
+                if watch.reliefs:
+                    self._hand_over(watch)
                 if self._turn_back(watch):
                     deserted.append(watch)
             self._take_stock()
@@ -174,16 +191,22 @@ class Rota:
 
     def _next_event(self) -> float:
         """The time of the next arrival, full battery, hand-over or turning back."""
-        times = list(self._fleet.arrivals.values())
-        times += [each.charged_to(self._batteries.endurance) for each in self._airframes.values()]
+        now, times = self._state.clock.time, list(self._fleet.arrivals.values())
+        times += [each.full_at for each in self._airframes.values()]
         for watch in self._watches:
             times += [*map(self._ready, watch.reliefs), *map(self._deadline, watch.team)]
-        return min((time for time in times if time > self._state.clock.time), default=math.inf)
+        return min([time for time in times if time > now], default=math.inf)
 
     def _take_stock(self) -> None:
-        holders = {watch.holder for watch in self._watches if watch.holder.is_out}
-        for relay, each in self._airframes.items():
-            each.take_stock(self._fleet.arrivals[relay] <= self._state.clock.time, each in holders)
+        """Take stock of each relay that has had an order, has arrived or is full."""
+        now = self._state.clock.time
+        for each in [each for each, until in self._steady.items() if until <= now]:
+            arrival, before = self._fleet.arrivals[each.body], (each.body.landed, each.full_at)
+            holds = each.is_out and each in [watch.holder for watch in self._watches]
+            each.take_stock(arrival <= now, holds)
+            self._steady[each] = min(each.steady_until, arrival if arrival > now else math.inf)
+            if (each.body.landed, each.full_at) != before:
+                self._spares = self._launch = None
 
     def _recall(self) -> None:
         """Send every relay home. Each post keeps its holder, so that it is manned again later."""
@@ -198,6 +221,7 @@ class Rota:
         for relief in [each for each in watch.reliefs if self._ready(each) <= now]:
             leaving, watch.holder = watch.holder, relief
             watch.reliefs.remove(relief)
+            self._steady[relief] = 0
             self._links.hand_over(leaving.body, relief.body)
             self._state.entries.append(rows.Handover(now, leaving.body.id, relief.body.id))
             self._send_home(leaving)
@@ -205,9 +229,10 @@ class Rota:
     def _turn_back(self, watch: Watch) -> bool:
         """Send home the relays that must go, and say whether that leaves the post short."""
         now = self._state.clock.time
-        for relief in [e for e in watch.reliefs if not e.body.works or self._deadline(e) <= now]:
-            watch.reliefs.remove(relief)
-            self._send_home(relief)
+        for relief in watch.reliefs.copy():
+            if not relief.body.works or self._deadline(relief) <= now:
+                watch.reliefs.remove(relief)
+                self._send_home(relief)
         if watch.holder.is_out and self._deadline(watch.holder) <= now and self._must_wait(watch):
             self._send_home(watch.holder)
             return not (watch.moves and watch.reliefs)
@@ -220,9 +245,8 @@ class Rota:
 
     def _launch_reliefs(self) -> float:
         """Launch the reliefs that are due, and return the time at which the next one is."""
-        now, airframes = self._state.clock.time, len(self._fleet.available())
-        while launch := next_launch(self._needs(), airframes, self._batteries, now):
-            if launch.time > now:
+        while launch := self._next_launch():
+            if launch.time > self._state.clock.time:
                 return launch.time
             watch = self._watches[launch.need]
             if launch.spare is not watch.holder:
@@ -232,19 +256,34 @@ class Rota:
             self._alarm.ring()
         return math.inf
 
+    def _next_launch(self) -> Launch | None:
+        """The launch that is due first. While the needs stay the same, waiting betters no other."""
+        needs, now = self._needs(), self._state.clock.time
+        if not self._launch or self._launch[0] != needs:
+            airframes = len(self._fleet.available())
+            self._launch = needs, next_launch(needs, airframes, self._batteries, now)
+        return self._launch[1]
+
     def _needs(self) -> list[Need]:
         """Each post's need. A relay that left its post still has its hops, so goes to no other."""
-        holders, now = {watch.holder for watch in self._watches}, self._state.clock.time
-        landed = [each for each in self._airframes.values() if each.body.landed and each.body.works]
+        now = self._state.clock.time
+        if self._spares is None:
+            places = defaultdict(list)
+            for body, each in self._airframes.items():
+                if body.landed and body.works:
+                    places[body.at(now)[1:]].append(each)
+            self._spares = list(places.values())
+        spares, holders = self._spares, [w.holder for w in self._watches if w.holder.body.landed]
         caution = min(self._state.settings.controller.period, CAUTION * self._batteries.endurance)
-        return [
-            Need(
-                _point(self._fleet.course(watch.post)[0]),
-                max(map(self._deadline, watch.team), default=now) - (caution if watch.moves else 0),
-                [e for e in landed if e not in holders or (e is watch.holder and not watch.team)],
-            )
-            for watch in self._watches
-        ]
+        needs = []
+        for watch in self._watches:
+            team = watch.team
+            deadline = max(map(self._deadline, team)) if team else now
+            barred = [each for each in holders if team or each is not watch.holder]
+            own = [[e for e in some if e not in barred] for some in spares] if barred else spares
+            place = _point(self._fleet.course(watch.post)[0])
+            needs.append(Need(place, deadline - (caution if watch.moves else 0), own))
+        return needs
 
     def _ready(self, relief: Airframe) -> float:
         """The time at which a relief will have waited at the post for the acquisition time.
@@ -255,12 +294,16 @@ class Rota:
         return instant(max(waited, self._decided + ON_THE_SPOT / 10))
 
     def _deadline(self, airframe: Airframe) -> float:
-        return airframe.must_turn_back(self._fleet.routes[airframe.body])
+        now, route = self._state.clock.time, self._fleet.routes[airframe.body]
+        known = self._deadlines.get(airframe)
+        if not known or known[0] != now or known[1] is not route:
+            known = self._deadlines[airframe] = now, route, airframe.must_turn_back(route)
+        return known[2]
 
     def _send(self, airframe: Airframe, post: Post) -> None:
         if airframe.body.landed:  # even at a post above its depot, its wait starts only now
             del self._fleet.arrivals[airframe.body]
-        airframe.homebound = False
+        airframe.homebound, self._steady[airframe] = False, 0
         self._forced_down.discard(airframe)
         self._fleet.send(airframe.body, post)
 
@@ -269,7 +312,7 @@ class Rota:
         if airframe in self._forced_down:
             return
         body, now, place = airframe.body, self._state.clock.time, airframe.place
-        airframe.homebound = True
+        airframe.homebound, self._steady[airframe] = True, 0
         if not body.works or airframe.seconds_home(body.at(now)) <= airframe.charge + SHORT:
             self._fleet.send(body, Landing(self._batteries.nearest_depot(place)))
             return
@@ -286,7 +329,8 @@ class Rota:
 
     def _redirect(self, airframe: Airframe) -> None:
         """Draw a relay's route afresh, as the wind changes, or as it fails or recovers."""
-        body = airframe.body
+        body, self._steady[airframe] = airframe.body, 0
+        self._spares = self._launch = None
         is_on_its_way_home = airframe.homebound and not body.landed and body.works
         if is_on_its_way_home and airframe not in self._forced_down:
             self._send_home(airframe)

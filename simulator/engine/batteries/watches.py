@@ -1,6 +1,7 @@
 """Who is at each post, and which relays with batteries take the posts of a new plan."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class Watch:
     @property
     def team(self) -> list[Airframe]:
         """The relays that are at the post or on their way there, in their turn."""
+        if not self.reliefs:
+            return [self.holder] if self.holder.is_out else []
         return [each for each in (self.holder, *self.reliefs) if each.is_out]
 
 
@@ -30,9 +33,15 @@ def choose_crew(
 ) -> list[Airframe]:
     """A relay for each post: first one that can serve, then one it favours, then the nearest."""
     places, shape = [(x, y) for x, y in posts.tolist()], (len(posts), len(airframes))
+    if len(airframes) >= len(places) and all(
+        each in own and not each.seconds_to(place) and _can_serve(each, place, 0, batteries)
+        for place, each, own in zip(places, airframes, favoured, strict=False)
+    ):
+        return airframes[: len(places)]
     flights = [each.seconds_to(place) for place in places for each in airframes]
     seconds = np.minimum(np.reshape(flights, shape), 1e9)
-    able = [_can_serve(each, place, batteries) for place in places for each in airframes]
+    pairs = zip(product(places, airframes), flights, strict=True)
+    able = [_can_serve(each, place, flight, batteries) for (place, each), flight in pairs]
     can_serve = np.array(able, dtype=bool).reshape(shape)
     # Of relays at one place, each keeps its own post.
     seconds -= ON_THE_SPOT * np.eye(*seconds.shape)
@@ -46,10 +55,9 @@ def choose_crew(
 def able_to_serve(post: Post, airframes: list[Airframe], batteries: Batteries) -> list[Airframe]:
     """The relays among these whose charge takes them to the post and home."""
     x, y = post.position.tolist()
-    return [each for each in airframes if _can_serve(each, (x, y), batteries)]
+    return [e for e in airframes if _can_serve(e, (x, y), e.seconds_to((x, y)), batteries)]
 
 
-def _can_serve(airframe: Airframe, post: Point, batteries: Batteries) -> bool:
-    flight = airframe.seconds_to(post)
+def _can_serve(airframe: Airframe, post: Point, flight: float, batteries: Batteries) -> bool:
     wait = batteries.acquisition_time if flight > ON_THE_SPOT else -ON_THE_SPOT
     return flight + batteries.trip(post).home + wait < airframe.charge - batteries.landing_charge
