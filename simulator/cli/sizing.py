@@ -79,6 +79,8 @@ def size(
         raise
     print(f"{scenario.settings.name}: {result.answer}")
     print_table([], result.assumes)
+    for options in result.option_tables():
+        print_table(options.rows, options.notes)
     table = fleet_table(result.tried, result.outages, result.target["availability"])
     print_table(table.rows, table.notes)
     if result.obstacles:

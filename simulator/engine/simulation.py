@@ -158,7 +158,7 @@ def _start_world(scenario: Scenario, state: State, dispatcher: Dispatcher) -> No
     for node, body in zip(scenario.nodes, state.nodes, strict=True):
         start(travel(state, body, from_zero(scenario.waypoints(node)), turned))
     for index, (window, layer) in enumerate(scenario.layers):
-        changes = layer.profiles(scenario.stream("traffic", index), ids)
+        changes = layer.profiles(scenario.stream("traffic", index), scenario.talkers)
         start(conditions.traffic(state, index, window, changes))
     if settings.weather:
         start(conditions.weather(state, scenario.ranges()))

@@ -80,6 +80,8 @@ def _tables(settings: Settings) -> list[str]:
         files.append(settings.backbone.keep.file)
     if settings.weather and settings.weather.file:
         files.append(settings.weather.file)
+    if settings.towers and settings.towers.sites:
+        files.append(settings.towers.sites.file)
     if settings.relays.no_fly:
         files.append(settings.relays.no_fly.file)
     return files

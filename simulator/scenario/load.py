@@ -102,7 +102,8 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
         numbers = {node.id: number for number, node in enumerate(nodes)}
         _check_references(settings, code, numbers)
         _check_events(settings)
-        layers = _layers(settings, numbers, rates, cache)
+        talkers = {node.id: numbers[node.id] for node in nodes if not node.is_tower}
+        layers = _layers(settings, talkers, rates, cache)
         layers += [(Window(), layer) for layer in code.traffic]
         fixed_links, kept = listed_links(settings, nodes, numbers)
         spell, of_weather = _spell(settings, frame, cache)

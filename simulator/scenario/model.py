@@ -72,6 +72,7 @@ class Node:
     entry: str
     """The first id of the node's entry, which names the random stream that the entry shares."""
     mast: float
+    is_tower: bool = False
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,11 @@ class Scenario:
     @property
     def ids(self) -> list[str]:
         return [node.id for node in self.nodes]
+
+    @property
+    def talkers(self) -> list[str]:
+        """The ids that traffic models draw from, which are all but the towers'."""
+        return [node.id for node in self.nodes if not node.is_tower]
 
     @property
     def files(self) -> list[Path]:

@@ -45,7 +45,8 @@ def list_nodes(settings: Settings, code: Code, frame: Frame) -> tuple[Node, ...]
                     raise BadValue(
                         "random places and motion need an area, as in area: [3 km, 3 km]"
                     )
-                nodes[name] = Node(name, interfaces, motion, next(iter(tracks)), mast)
+                first = next(iter(tracks))
+                nodes[name] = Node(name, interfaces, motion, first, mast, bool(entry.tower))
                 if entry.sites:
                     nodes[name] = _equipped(nodes[name], frame.sites[index].sites[name], settings)
     return tuple(nodes.values())

@@ -40,6 +40,7 @@ from simulator.mobility.traces.keys import Trace
 from simulator.scenario.keys.kept import Keep
 from simulator.scenario.keys.places import Latitude, Longitude, Place
 from simulator.scenario.keys.relays import Relays
+from simulator.scenario.keys.towers import Costs, Towers
 from simulator.terrain.keys import ALTITUDE, MAST, TerrainKeys
 from simulator.traffic.base import Window
 from simulator.traffic.models import Traffic
@@ -120,6 +121,8 @@ class Nodes(Section):
     """The number of interfaces at each of these nodes, in place of links.interfaces."""
     mast: Length | None = None
     """The height of these nodes' terminals above the terrain, in place of links.mast."""
+    tower: Flag | None = None
+    """Whether these nodes only pass traffic on, so that no traffic model draws them."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -256,6 +259,10 @@ class Settings(Section):
     """The times at which nodes or relays are out of order."""
     target: Target | None = None
     """The service level to meet."""
+    towers: Towers | None = None
+    """The fixed relays that `relaysim size` may build."""
+    costs: Costs | None = None
+    """The prices by which `relaysim size` chooses."""
     sweep: Sweep | None = None
     """The grid of runs that `relaysim sweep` makes."""
     supplied: tuple[Name, ...] = ()
@@ -287,6 +294,7 @@ class Settings(Section):
         lowest = {
             "every mast": min(masts, default=math.inf),
             "relays.altitude": self.relays.altitude or ALTITUDE,
+            "towers.height": self.towers.height if self.towers else math.inf,
         }
         for name, height in lowest.items():
             if clearance >= height:

@@ -27,6 +27,12 @@ class SizeResult:
     """An entry like those of `tried`, for no relays and no reserve, if the scenario has one."""
     alternatives: list[dict[str, Any]] = field(default_factory=list)
     """The changes that promise a smaller fleet: each `change`, its keys to `set`, and `relays`."""
+    towers: list[dict[str, Any]] = field(default_factory=list)
+    """Each chosen tower's `id`, `x` and `y`, with `latitude` and `longitude` where known."""
+    cost: float | None = None
+    """The answer's cost, if the scenario has `costs`."""
+    options: list[dict[str, Any]] = field(default_factory=list)
+    """The least fleet for each number of towers, if the scenario has `towers` or `costs`."""
 
     def to_pandas(self) -> Any:
         """`tried` as a DataFrame."""
@@ -36,16 +42,32 @@ class SizeResult:
         return f"<SizeResult {self.answer}>"
 
     def __str__(self) -> str:
-        return as_text(self.answer, [self._table()])
+        return as_text(self.answer, [self._table(), *self.option_tables()])
 
     def _repr_html_(self) -> str:
-        return as_html(self.answer, [self._table()])
+        return as_html(self.answer, [self._table(), *self.option_tables()])
+
+    def option_tables(self) -> list[Table]:
+        """The table of the options, with the towers' places as notes, if there are options."""
+        rows = [["Towers", "Relays", "Flight hours", "Cost", ""]]
+        for each in self.options:
+            numbers = (each[key] for key in ("towers", "relays", "flight_hours", "cost"))
+            cells = ["-" if number is None else f"{number:,.0f}" for number in numbers]
+            rows.append([*cells, "chosen" if each["chosen"] else ""])
+        if all(each["cost"] is None for each in self.options):
+            rows = [[*row[:3], row[4]] for row in rows]
+        return [Table("", [*rows], list(map(_whereabouts, self.towers)), 1)] if self.options else []
 
     def _table(self) -> Table:
         table = fleet_table(self.tried, self.outages, self.target["availability"])
         hindrances = [obstacle["message"] for obstacle in self.obstacles]
         hindrances += promises(self.alternatives)
         return table._replace(notes=[*table.notes, *self.assumes, *hindrances])
+
+
+def _whereabouts(tower: dict[str, Any]) -> str:
+    degrees = f" ({tower['latitude']:.5f}, {tower['longitude']:.5f})" if "latitude" in tower else ""
+    return f"{tower['id']} stands at x = {tower['x']:.0f} m, y = {tower['y']:.0f} m{degrees}."
 
 
 def promises(alternatives: list[dict[str, Any]]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from simulator.studies.sizing.alternatives import alternatives
 from simulator.studies.sizing.quick import QuickStudy
 from simulator.studies.sizing.result import SizeResult, fleet_table
 from simulator.studies.sizing.study import Study
+from simulator.studies.sizing.towers.options import size_options
 from simulator.studies.sizing.trials import Trial, best_by_count, best_of
 from simulator.studies.sizing.verdict import answer, unproven
 
@@ -43,6 +45,7 @@ def size(
 
     With batteries, `relays.posts` is chosen too unless it is given. `most` is 20 by default, and
     with batteries 40, or more if the given posts call for it.
+    With `towers` or `costs`, each number of towers is sized so, and one is chosen.
     `quick` skips fleets and stops hopeless runs, so it shows only that one relay fewer fails.
     The other arguments are those of `sweep`, and the folder `out` resumes as a sweep's does.
     A KeyboardInterrupt carries the table so far as a note.
@@ -52,6 +55,10 @@ def size(
     most = airframes.default_most(scenario) if most is None else most
     folder, target = Path(out), _checked_target(scenario, most)
     with sole_writer(folder):
+        if scenario.settings.towers or scenario.settings.costs:
+            how = partial(size, most=most, quick=quick, force=force, keep_inputs=keep_inputs)
+            each = partial(how, jobs=jobs, scheduler=scheduler, progress=progress)
+            return size_options(scenario, folder, force, each)
         provenance = Provenance(folder / SWEEP, [scenario.settings], keep_inputs, force)
         options = Options(jobs, scheduler, force, progress)
         kind = QuickStudy if quick else Study

@@ -1,0 +1,183 @@
+"""A sizing for each number of towers, each in a folder of its own, and the choice among them."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from simulator.inputs.errors import InputError
+from simulator.inputs.local_plane import local_plane
+from simulator.results.metrics import headlines
+from simulator.results.store.files import read_record, write_record
+from simulator.results.store.provenance import Provenance
+from simulator.results.store.rows import FORMAT, SWEEP
+from simulator.results.sweeps.folder import OWN_FILES, SIZE, SweepFolder
+from simulator.scenario.frame import Cache
+from simulator.scenario.keys.towers import Costs
+from simulator.scenario.load import build
+from simulator.scenario.model import Scenario
+from simulator.studies.resume.batch import Batch, Options
+from simulator.studies.sizing import fleets
+from simulator.studies.sizing.result import SizeResult
+from simulator.studies.sizing.towers.sites import Site
+from simulator.studies.sizing.towers.survey import site_towers
+
+SITING = "towers"
+"""The key under which the sites are stored among the folder's finished jobs."""
+
+
+def size_options(
+    scenario: Scenario, folder: Path, force: bool, size: Callable[[Scenario, Path], SizeResult]
+) -> SizeResult:
+    """Size the fleet with ever more towers, until it needs no relay, and choose.
+
+    `folder` is held by the caller. It ends as a copy of the chosen sizing's, with the options.
+    """
+    identity, sitings = _sited(scenario, folder, force)
+    results, options = [], []
+    for sites in sitings:
+        own = folder / f"towers-{len(sites)}"
+        results.append(result := size(with_towers(scenario, sites), own))
+        options.append(_option(scenario, sites, result, own))
+        if result.relays == 0:
+            break
+    count = choose(options)
+    for option in options:
+        option["chosen"] = option["towers"] == count and option["relays"] is not None
+    chosen, result = options[count], results[count]
+    result = replace(
+        result,
+        answer=_answer(chosen, result.answer, len(options) - 1),
+        assumes=result.assumes + _caveats(scenario, len(options) - 1),
+        towers=chosen["places"],
+        cost=chosen["cost"],
+        options=options,
+    )
+    _adopt(folder, folder / f"towers-{count}", identity)
+    write_record(folder / SIZE, {"format": FORMAT} | asdict(result))
+    return result
+
+
+def choose(options: list[dict[str, Any]]) -> int:
+    """The fewest towers of the cheapest options that will do, or else of the most available."""
+    if able := [option for option in options if option["relays"] is not None]:
+        return int(min(able, key=lambda option: option["cost"] or 0)["towers"])
+    return int(max(options, key=lambda option: round(option["availability"], 9))["towers"])
+
+
+def with_towers(scenario: Scenario, sites: list[Site]) -> Scenario:
+    """The scenario with towers at these sites as its last nodes, and no more to be built."""
+    document = scenario.document
+    nodes = [
+        {"id": site.name, "position": [site.x, site.y], "tower": True}
+        | ({"mast": site.mast} if scenario.terrain else {})
+        | ({} if site.interfaces is None else {"interfaces": site.interfaces})
+        for site in sites
+    ]
+    changes = {"nodes": [*document.data["nodes"], *nodes], "towers": None, "costs": None}
+    for key, value in changes.items():
+        document = document.set(key, value, document.origin)
+    return build(document, scenario.code, Cache())
+
+
+def _sited(
+    scenario: Scenario, folder: Path, force: bool
+) -> tuple[dict[str, Any], list[list[Site]]]:
+    """The folder's fingerprint, which is blind to costs, and the sites from no tower upward."""
+    settings, document = scenario.settings, scenario.document
+    if settings.towers and settings.backbone.links is not None:
+        message = "would get no links, since backbone.links lists them all; use backbone.keep"
+        raise InputError(document.located(("towers",), message))
+    unpriced = replace(scenario, document=document.set("costs", None, document.origin))
+    identity = fleets.identity(unpriced)
+    identity["fingerprint"] += "-towers"
+    provenance = Provenance(folder / SITING, [settings], keep=False, force=force)
+    no_runs = {"format": FORMAT, "name": settings.name, "keys": [], "points": [], "replications": 1}
+    batch = Batch(folder, OWN_FILES, no_runs | identity, Options(1, force=force), provenance.files)
+    assert settings.target
+    key = f"{SITING}-{settings.target.availability!r}"
+    found = batch.run({key: partial(site_towers, scenario)})[key]
+    if isinstance(found, BaseException):
+        raise found
+    return identity, [[], *([Site(*site) for site in sites] for sites in found)]
+
+
+def _option(scenario: Scenario, sites: list[Site], result: SizeResult, own: Path) -> dict[str, Any]:
+    """An entry of `options`. Its availability is the fleet's, or else the best that was seen."""
+    costs, relays = scenario.settings.costs, result.relays
+    shares = [row["availability"] for row in result.tried if relays in (None, row["relays"])]
+    if relays is None:
+        shares = [row["availability"] for row in result.tried if not row.get("bound")] or shares
+    hours = cost = None
+    if relays is not None:
+        hours = _airborne(scenario, result, own) * (costs or Costs()).horizon / 3600
+        if costs:
+            cost = costs.relay * relays + costs.tower * len(sites) + costs.flight_hour * hours
+    return {
+        "towers": len(sites),
+        "places": [_place(scenario, site) for site in sites],
+        "relays": relays,
+        "posts": result.posts,
+        "availability": max(shares),
+        "flight_hours": hours,
+        "cost": cost,
+    }
+
+
+def _airborne(scenario: Scenario, result: SizeResult, own: Path) -> float:
+    """The mean number of relays in the air. Without batteries, none is taken to land."""
+    settings = scenario.settings
+    if not (result.relays and settings.relays.endurance):
+        return result.relays or 0
+    saved = SweepFolder(own)
+    runs = saved.finished[saved.points.index([result.relays, result.posts][: len(saved.keys)])]
+    seconds = fmean(run["figures"]["flight_time_s"] for run in runs.values())
+    return seconds / (settings.duration - settings.warmup)
+
+
+def _place(scenario: Scenario, site: Site) -> dict[str, Any]:
+    place = {"id": site.name, "x": site.x, "y": site.y}
+    if origin := scenario.origin:
+        plane = local_plane(origin.latitude, origin.longitude)
+        longitude, latitude = plane(site.x, site.y, inverse=True)
+        place |= {"latitude": round(latitude, 7), "longitude": round(longitude, 7)}
+    return place
+
+
+def _answer(chosen: dict[str, Any], of_fleet: str, most: int) -> str:
+    towers = headlines.counted(chosen["towers"], "tower")
+    if chosen["relays"] is None and most:
+        opening = f"Up to {headlines.counted(most, 'tower')} did not do. With {towers}: "
+    elif chosen["towers"]:
+        opening = f"With {towers} ({', '.join(place['id'] for place in chosen['places'])}): "
+    else:
+        opening = "With no tower: " if most else ""
+    cost = "" if chosen["cost"] is None else f" It costs {chosen['cost']:,.0f}."
+    return opening + (of_fleet[0].lower() if opening else of_fleet[0]) + of_fleet[1:] + cost
+
+
+def _caveats(scenario: Scenario, most: int) -> list[str]:
+    costs, lines = scenario.settings.costs, []
+    if most:
+        lines.append("Towers are sited by a heuristic, so other places may need fewer relays.")
+    if costs and costs.flight_hour and not scenario.settings.relays.endurance:
+        lines.append("Without relays.endurance, every relay is paid for as if it never landed.")
+    return lines
+
+
+def _adopt(folder: Path, chosen: Path, identity: dict[str, Any]) -> None:
+    """Make `folder` a copy of the chosen option's, under its own fingerprint."""
+    for stale in [*folder.glob("finished/point*.json"), *(folder / n for n in OWN_FILES[:-1])]:
+        stale.unlink(missing_ok=True)
+    for name in ("finished", "inputs"):
+        if (chosen / name).is_dir():
+            shutil.copytree(chosen / name, folder / name, dirs_exist_ok=True)
+    for name in OWN_FILES[:-1]:
+        if (chosen / name).is_file():
+            shutil.copyfile(chosen / name, folder / name)
+    record = read_record(chosen / SWEEP)
+    record.pop("portable_fingerprint", None)
+    write_record(folder / SWEEP, record | identity)

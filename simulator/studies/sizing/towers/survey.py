@@ -1,0 +1,160 @@
+"""A whole run as a few weighted moments, and the towers that suit them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from placement.network import Bools, Floats, Graph, Ints, Link, Plane, ends
+from placement.network.arrays import distances
+from simulator.engine.simulation import Engine
+from simulator.inputs.errors import BadValue, InputError
+from simulator.scenario.chance import is_random
+from simulator.scenario.frame import Cache
+from simulator.scenario.ground import on_terrain, reseeded
+from simulator.scenario.model import Node, Scenario
+from simulator.studies.replication import global_generators
+from simulator.studies.sizing import fleets
+from simulator.studies.sizing.towers.sites import Site, anywhere, named, offered
+from simulator.studies.sizing.towers.siting import OUT, Moment, Siting
+from simulator.studies.workers import fresh_copy
+
+TIMES, SEEDS, RANGES = 12, 4, 8
+"""The times at which the nodes are looked at, the seeds that share them, and the weather's bins."""
+WORSE = 0.96, 0.9, 0.75
+"""The shares of the least range at which equally good sites are compared, to leave a margin."""
+
+
+class Layout(NamedTuple):
+    """The nodes at one time, with the largest of each demand that was seen in that state."""
+
+    seed: int
+    positions: Floats
+    working: Bools
+    demands: dict[Link, float]
+
+
+def site_towers(scenario: Scenario) -> list[list[Site]]:
+    """The sites for one tower, for two, and so on up to `towers.most`."""
+    towers, target = scenario.settings.towers, scenario.settings.target
+    if not (towers and target and towers.most):
+        return []
+    layouts = list(_layouts(scenario))
+    try:
+        places = [layout.positions for layout in layouts]
+        sites = offered(scenario, towers) if towers.sites else anywhere(scenario, towers, places)
+        world = _with_all(scenario, sites)
+    except BadValue as error:
+        raise InputError(scenario.document.located(error.key, error)) from None
+    siting = _siting(world, layouts, np.array([site[:2] for site in sites]), target.availability)
+    return [named(scenario, [sites[k] for k in best.sites]) for best in siting.best(towers.most)]
+
+
+def _layouts(scenario: Scenario) -> Iterator[Layout]:
+    """The nodes at evenly spread times, which a random scenario shares among its first seeds."""
+    bare = fleets.with_fleet(scenario, fleets.FleetSize(0))
+    settings = bare.settings
+    one_tick = settings.controller.model_copy(update={"period": settings.duration})
+    changes = {"controller": one_tick, "weather": None}
+    bare = replace(bare, settings=settings.model_copy(update=changes), spell=None)
+    parts = np.arange(TIMES)  # steps of the golden ratio keep no beat with a daily round
+    shares = (parts + (0.5 + parts * (5**0.5 - 1) / 2) % 1) / TIMES
+    times = settings.warmup + shares * (settings.duration - settings.warmup)
+    seeds = SEEDS if is_random(scenario) else 1
+    for offset in range(seeds):
+        seed = settings.seed + offset
+        with global_generators(seed):
+            engine = Engine(fresh_copy(reseeded(bare, seed)))
+            snapshots = [engine.snapshot(time) for time in times[offset::seeds].tolist()]
+        for each in snapshots:
+            working = ~np.isin(np.arange(len(scenario.nodes)), each.network.offline)
+            demands = {pair: rate for pair, rate in each.demands.items() if working[[*pair]].all()}
+            yield Layout(seed, each.network.positions, working, demands)
+
+
+def weathers(scenario: Scenario, allowance: float) -> dict[tuple[float, bool], float]:
+    """The share of the run with each range, and with the fleet grounded or not.
+
+    Many ranges are rounded down to a few, finely around the outage that the target allows.
+    """
+    start, end = scenario.settings.warmup, scenario.settings.duration
+    changes = np.array(list(scenario.ranges()), dtype=float)
+    spells = np.array([(each.start, each.end) for each in scenario.groundings()]).ravel()
+    edges = np.unique(np.clip(np.r_[start, changes[:, 0], spells, end], start, end))
+    shares = np.diff(edges) / (end - start)
+    ranges = changes[changes[:, 0].searchsorted(edges[:-1], "right") - 1, 1]
+    grounded = spells.searchsorted(edges[:-1], "right") % 2 == 1
+    if len(np.unique(ranges)) > RANGES:
+        marks = np.r_[np.arange(RANGES) / RANGES, allowance * np.array([0.25, 0.5, 1, 2])]
+        order = ranges.argsort()
+        below = shares[order].cumsum()[:-1]
+        levels = np.unique(ranges[order][below.searchsorted(marks, "right")])
+        ranges = levels[levels.searchsorted(ranges, "right") - 1]
+    found: dict[tuple[float, bool], float] = defaultdict(float)
+    for link_range, is_grounded, share in zip(ranges, grounded, shares, strict=True):
+        found[float(link_range), bool(is_grounded)] += share
+    return found
+
+
+def _with_all(scenario: Scenario, sites: list[Site]) -> Scenario:
+    """The scenario with a node at every site, for the sake of its terrain."""
+    nodes = [
+        Node(site.name or "", 0, np.array([[0, site.x, site.y, 1]]), "", site.mast)
+        for site in named(scenario, sites)
+    ]
+    return on_terrain(replace(scenario, nodes=(*scenario.nodes, *nodes)), scenario.origin, Cache())
+
+
+def _siting(world: Scenario, layouts: list[Layout], sites: Floats, availability: float) -> Siting:
+    states: dict[object, list[Layout]] = {}
+    for each in layouts:
+        ground = each.seed if world.settings.terrain and world.settings.terrain.hills else None
+        key = ground, each.positions.tobytes(), each.working.tobytes(), frozenset(each.demands)
+        states.setdefault(key, []).append(each)
+    moments, remoteness = [], np.zeros(len(sites))
+    weather, reach = weathers(world, 1 - availability), world.settings.links.range
+    least = min(link_range for link_range, _ in weather)
+    weather = {(least * share, False): 0.0 for share in WORSE} | weather
+    for alike in states.values():
+        layout, share = alike[0], len(alike) / len(layouts)
+        places, count = np.vstack([layout.positions, sites]), len(layout.positions)
+        clear = reseeded(world, layout.seed).sight().direct(places)
+        traffic = np.zeros(count)
+        for pair, rate in layout.demands.items():
+            traffic[[*pair]] += rate
+        nearness = 1 - (distances(layout.positions, sites) / reach) ** 2
+        remoteness -= share * traffic @ (clear[:count, count:] * (1 + nearness))
+        for (link_range, is_grounded), time in weather.items():
+            by_length = Plane(max(link_range, 1e-3)).least_relays(places[:, None], places)
+            relays = np.clip(by_length, ~clear, OUT).astype(np.float32)
+            np.fill_diagonal(relays, 0)
+            moment = _moment(world, layout, relays, share * time, is_grounded)
+            moments += [moment] if moment.parties else []
+    return Siting(moments, availability, remoteness)
+
+
+def _moment(
+    world: Scenario, layout: Layout, relays: Floats, share: float, is_grounded: bool
+) -> Moment:
+    """A moment in which the nodes that reach each other are merged into groups."""
+    count = len(layout.positions)
+    for link in world.backbone().fibre:
+        relays[link.tail, link.head] = relays[link.head, link.tail] = 0
+    failed = np.flatnonzero(~layout.working)
+    relays[failed] = relays[:, failed] = OUT
+    group = _components(count, *(relays[:count, :count] == 0).nonzero())
+    members = [np.flatnonzero(group == number) for number in range(group.max() + 1)]
+    rows = np.array([relays[own].min(axis=0) for own in members])
+    between = np.array([rows[:, own].min(axis=1) for own in members])
+    tails, heads = ends(list(layout.demands))
+    party = _components(len(members), group[tails], group[heads])
+    parties = [np.flatnonzero(party == number) for number in np.flatnonzero(np.bincount(party) > 1)]
+    return Moment(share, is_grounded, between, rows[:, count:], relays[count:, count:], parties)
+
+
+def _components(count: int, tails: Ints, heads: Ints) -> Ints:
+    """The number of each node's component, counted from 0, with links that work both ways."""
+    groups = Graph(count, np.r_[tails, heads], np.r_[heads, tails]).groups()
+    return np.unique(groups, return_inverse=True)[1]
