@@ -4,9 +4,12 @@ import pytest
 from pytest import approx
 
 from simulator import InputError, load_scenario
+from simulator.results.metrics.availability import outages
+from simulator.results.replay.history import History
 from simulator.results.replay.playback import Replay
 from simulator.results.store.folder import RunFolder
-from tests.support.runs import play, relaysim
+from simulator.results.weak_points.outages import Inquiry
+from tests.support.runs import play
 
 
 def line(gap, **keys):
@@ -66,10 +69,11 @@ def test_overlapping_cuts_are_logged_once_and_fail_no_node(tmp_path):
     assert (state.failed, state.links) == (frozenset(), [(1, 2), (2, 1)])
 
 
-def test_the_report_names_the_cut(tmp_path):
+def test_a_cut_is_named_as_an_outages_cause(tmp_path):
     play(line(900), tmp_path)
-    relaysim("report", tmp_path)
-    assert "Failure of the link between a and b" in (tmp_path / "report.html").read_text("utf-8")
+    run = RunFolder(tmp_path)
+    explained = Inquiry(History(Replay(run))).explain(*outages(run))
+    assert explained.causes == ["Failure of the link between a and b"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,84 @@
+"""What each release stored still opens, repeats and resumes.
+
+`format-1` is what 52ac35f writes, which had no sizing. The samples are kept without pictures.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from simulator import InputError, load_scenario, size, sweep
+from simulator.results.report.pages import report_run
+from simulator.results.store.folder import RunFolder
+from tests.support.runs import Logs, play, read_csv, relaysim
+
+STORED = Path(__file__).parent
+
+
+def copied(name, tmp_path):
+    return shutil.copytree(STORED / name, tmp_path / "copy")
+
+
+def interrupt(folder):
+    """Take the last run and the tables away, and return the bytes of the runs that are left."""
+    *left, last = sorted((folder / "finished").iterdir())
+    for file in (last, *folder.glob("*.csv"), *folder.glob("size.json")):
+        file.unlink()
+    record = json.loads((folder / "sweep.json").read_bytes())
+    (folder / "sweep.json").write_text(json.dumps(record | {"status": "running"}))
+    return {file: file.read_bytes() for file in left}
+
+
+def assert_same_table(new, old):
+    for found, kept in zip(read_csv(new), read_csv(old), strict=True):
+        assert list(found)[: len(kept)] == list(kept)
+        for name, cell in kept.items():
+            assert found[name] == cell or float(found[name]) == approx(float(cell)), name
+
+
+@pytest.mark.parametrize("file", ["scenario.yaml", "run/scenario.yaml", "size/scenario.yaml"])
+def test_a_scenario_of_f83ca53_repeats_its_run(tmp_path, file):
+    play(STORED / "f83ca53" / file, tmp_path)
+    for log in (STORED / "f83ca53/run").glob("*.csv"):
+        assert_same_table(tmp_path / log.name, log)
+    assert Logs(tmp_path).summary["availability"] == approx(590 / 600)
+
+
+def test_a_run_of_f83ca53_opens(tmp_path):
+    page = tmp_path / "report.html"
+    report_run(RunFolder(STORED / "f83ca53/run"), page, lambda *_: None)
+    assert "Failure of mill" in page.read_text("utf-8")
+
+
+def test_a_sizing_of_f83ca53_opens(tmp_path):
+    folder = copied("f83ca53/size", tmp_path)
+    relaysim("report", folder)
+    assert "2 relays" in (folder / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("release", ["format-1", "f83ca53"])
+def test_an_unfinished_sweep_resumes(tmp_path, release):
+    folder = copied(f"{release}/sweep", tmp_path)
+    left = interrupt(folder)
+    sweep(load_scenario(STORED / release / "scenario.yaml"), out=folder, jobs=1)
+    assert {file: file.read_bytes() for file in left} == left
+    assert_same_table(folder / "runs.csv", STORED / release / "sweep/runs.csv")
+
+
+def test_an_unfinished_sizing_of_f83ca53_resumes(tmp_path):
+    folder = copied("f83ca53/size", tmp_path)
+    left = interrupt(folder)
+    found = size(load_scenario(STORED / "f83ca53/scenario.yaml"), out=folder, jobs=1)
+    assert found.relays == 2
+    assert {file: file.read_bytes() for file in left} == left
+    assert_same_table(folder / "runs.csv", STORED / "f83ca53/size/runs.csv")
+
+
+def test_a_sweep_from_before_a_correction_is_refused_with_the_reason(tmp_path):
+    folder = copied("52ac35f-manhattan/sweep", tmp_path)
+    with pytest.raises(InputError, match="manhattan nodes did not start in their steady state"):
+        sweep(load_scenario(folder / "scenario.yaml"), out=folder, jobs=1)
+    assert read_csv(folder / "runs.csv") == read_csv(STORED / "52ac35f-manhattan/sweep/runs.csv")
