@@ -27,14 +27,16 @@ def named_code(
 
 def check_algorithms(code: Code) -> None:
     """Refuse the user's algorithms if their names or values are unfit."""
-    if code.algorithm and code.algorithms:
-        raise InputError("algorithm: does not go together with algorithms; give it a name there")
     for name, function in code.algorithms.items():
+        key = "policies" if isinstance(function, Policy) else "algorithms"
+        if code.algorithm:
+            advice = "name it in algorithms" if key == "policies" else "give it a name there"
+            raise InputError(f"algorithm: does not go together with {key}; {advice}")
         is_text = isinstance(name, str) and name.isprintable() and name == name.strip()
         if not is_text or not 0 < len(name) <= limits.NAME_LENGTH.most:
-            raise InputError(f'algorithms: expected a name such as "mine", got {quoted(name)}')
+            raise InputError(f'{key}: expected a name such as "mine", got {quoted(name)}')
         if name.lower().replace("_", "-") in (*NAMES, UNNAMED):
-            raise InputError(f"algorithms: {quoted(name)} is a built-in name; choose another")
+            raise InputError(f"{key}: {quoted(name)} is a built-in name; choose another")
         if not callable(function):
             raise InputError(f"algorithms: {quoted(name)} must be a function of one problem")
 

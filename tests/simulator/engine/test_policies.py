@@ -110,6 +110,16 @@ def test_a_bad_answer_names_the_policy_the_tick_and_the_cause(answer, extra, cau
         run(with_policy(lambda view: answer if view.time else None, extra))
 
 
+def test_a_place_off_the_map_is_refused():
+    with pytest.raises(ValueError, match="off the map"):
+        first_view(scenario="valley").score([(-1e6, 0)])
+
+
+def test_a_policy_may_not_take_a_built_in_name():
+    with pytest.raises(InputError, match='policies: "mesh" is a built-in name'):
+        load_scenario(APART, policies={"mesh": middle})
+
+
 def test_a_policys_own_error_is_kept_and_placed():
     with pytest.raises(ZeroDivisionError) as caught:
         run(with_policy(lambda view: 1 / 0))
