@@ -23,6 +23,7 @@ NAMES = [
     "verdicts",
     "routing",
     "flight",
+    "agents",
 ]
 ONLY_BY_NAME = ["frr"]
 
