@@ -12,7 +12,7 @@ from placement.chains import ALGORITHMS, Algorithm, plan_chains
 from placement.lookahead import Situation
 from placement.network import Floats, Link, Network, Plan, Terrain
 from placement.routing import OPTIMAL, Costs, Demands, Model, Profile, Score, model_named
-from placement.thrift import Thrift
+from placement.thrift import Thrift, best_placed
 
 if TYPE_CHECKING:
     from placement.mesh import MeshRules
@@ -154,12 +154,12 @@ class Planner:
             time_limit=self.time_limit,
         )
 
-    def sparingly(self, situation: Situation, networks: list[Network]) -> Situation:
-        """The situation with only as many of its relays as thrift allows for these networks."""
-        if not self.thrift:
-            return situation
+    def sparingly(self, situation: Situation, networks: list[Network]) -> tuple[int, Plan]:
+        """The number of relays to use for all these networks, and the first one's plan for it."""
         snapshots = [cache(partial(self.place_in, situation, network)) for network in networks]
-        return situation.with_relays(self.thrift.choose([*snapshots], len(situation.relays)))
+        most = len(situation.relays)
+        count = self.thrift.choose([*snapshots], most) if self.thrift else most
+        return count, snapshots[0](count)
 
     def place_in(self, situation: Situation, network: Network, relays: int) -> Plan:
         """The plan for a snapshot, with a situation's demands. It is remembered if that is still."""
@@ -192,15 +192,17 @@ class Planner:
 
 def from_scratch(planner: Planner, situation: Situation) -> Plan:
     """The paper's controller: a plan for the present snapshot alone, wherever the relays are."""
-    situation = planner.sparingly(situation, [situation.network])
-    return planner.place_in(situation, situation.network, len(situation.relays))
+    return planner.sparingly(situation, [situation.network])[1]
 
 
 def look_ahead(planner: Planner, situation: Situation) -> Plan:
     """A plan for the coming period, which counts the nodes' motion and the relays' flights."""
+    kept: list[int] = []
     if planner.thrift:
         later = [situation.at_the_end()] if situation.velocities.any() else []
-        situation = planner.sparingly(situation, [situation.network, *later])
+        count, snapshot = planner.sparingly(situation, [situation.network, *later])
+        kept = best_placed(situation.relays, snapshot.relay_positions, count)
+        situation = situation.with_relays(kept)
 
     def plan() -> Plan:
         assert isinstance(planner.algorithm, str), "a user's own algorithm plans from scratch"
@@ -208,6 +210,8 @@ def look_ahead(planner: Planner, situation: Situation) -> Plan:
             found = lookahead.look_ahead_mesh(situation, planner.mesh_rules(situation.network))
         else:
             found = lookahead.look_ahead(situation, planner.algorithm, planner.time_limit)
+        if kept and found.crew is not None:
+            found = replace(found, crew=tuple(kept[relay] for relay in found.crew))
         return planner.scored(found, situation.network, situation.demands)
 
     fleet = (
@@ -215,6 +219,7 @@ def look_ahead(planner: Planner, situation: Situation) -> Plan:
         situation.flight,
         situation.below is None,
         situation.starting,
+        tuple(kept),
         *situation.waits.items(),
     )
     return planner.remembered(situation, fleet, plan)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from placement.network import Plan
+from placement.network import Floats, Plan, distances, least_total
 from placement.routing import TIE, Score
 
 CLEARLY = 0.9
@@ -24,18 +24,28 @@ class Thrift:
     count: int = 0
     waited: int = 0
     """The ticks in a row at which fewer relays would have done."""
+    peak: int = 0
+    """The most relays that any of those ticks needed."""
 
     def choose(self, snapshots: list[PlanWith], most: int) -> int:
         """The number of relays for this tick, given the snapshots that its plan must serve."""
         needed = max(fewest(plan_with, most, self.congestion) for plan_with in snapshots)
         self.count = min(self.count, most)
         self.waited = self.waited + 1 if needed < self.count else 0
+        self.peak = max(self.peak, needed) if self.waited > 1 else needed
         if self.waited:
             roomy = max(fewest(each, most, CLEARLY * self.congestion) for each in snapshots)
-            more_do_harm = any(_score(p(needed)).beats(_score(p(self.count))) for p in snapshots)
-            if self.waited < (SOON if roomy < self.count else AT_LAST) and not more_do_harm:
-                return self.count
-        self.count, self.waited = needed, 0
+            if self.waited >= AT_LAST:
+                count = self.peak
+            else:
+                count = (
+                    min(self.count, max(self.peak, roomy)) if self.waited >= SOON else self.count
+                )
+            # A heuristic may do worse with more relays, and then nothing is gained by waiting.
+            if not any(_score(each(needed)).beats(_score(each(count))) for each in snapshots):
+                needed = count
+        if needed != self.count:
+            self.count, self.waited = needed, 0
         return needed
 
 
@@ -47,6 +57,13 @@ def fewest(plan_with: PlanWith, most: int, congestion: float) -> int:
         if not score.unserved and score.congestion <= congestion * (1 + TIE):
             return count
     return next(count for count, score in enumerate(scores) if not scores[-1].beats(score))
+
+
+def best_placed(relays: Floats, posts: Floats, count: int) -> list[int]:
+    """So many relays: those of least total distance from the posts, and then the first others."""
+    nearest = [int(relay) for relay in least_total(distances(posts, relays))]
+    others = [relay for relay in range(len(relays)) if relay not in nearest]
+    return sorted([*nearest, *others][:count])
 
 
 def _score(plan: Plan) -> Score:

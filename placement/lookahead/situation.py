@@ -50,11 +50,17 @@ class Situation:
     def relays_jump(self) -> bool:
         return self.flight.speed == math.inf
 
-    def with_relays(self, count: int) -> "Situation":
-        """The same situation, with only the first so many relays."""
-        waits = {path: wait for path, wait in self.waits.items() if max(path) < self.nodes + count}
-        below = None if self.below is None else self.below[:count]
-        return replace(self, relays=self.relays[:count], waits=waits, below=below)
+    def with_relays(self, kept: list[int]) -> "Situation":
+        """The same situation with only these relays, which are numbered afresh in this order."""
+        bodies = [*range(self.nodes), *(self.nodes + relay for relay in kept)]
+        numbers = {body: number for number, body in enumerate(bodies)}
+        waits = {
+            tuple(numbers[body] for body in path): wait
+            for path, wait in self.waits.items()
+            if numbers.keys() >= set(path)
+        }
+        below = None if self.below is None else self.below[kept]
+        return replace(self, relays=self.relays[kept], waits=waits, below=below)
 
     def at_the_end(self) -> Network:
         """The network that this tick's direct links make at the end of the period."""

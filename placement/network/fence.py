@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,19 @@ class Fence(NamedTuple):
             else:
                 inside &= self.round_trips(self.flight.straight, flat) < self.seconds
         return inside.reshape(points.shape[:-1])
+
+    def clears(self, bounds: tuple[float, float, float, float]) -> bool:
+        """Whether all of a box, (left, bottom, right, top), is sure to be inside the fence.
+
+        With no zones or slopes, the region that one start and one end reach is convex.
+        """
+        flight = self.flight
+        if flight.airspace or flight.ground or flight.wind >= flight.speed:
+            return False
+        corners = np.array(list(product(bounds[::2], bounds[1::2])))
+        starts, ends = (np.reshape(places, (-1, 1, 2)) for places in (self.starts, self.ends))
+        trips = flight.straight(starts, corners)[:, None] + flight.straight(corners, ends)
+        return bool((trips < self.seconds).all(axis=-1).any())
 
     def without_zones(self) -> "Fence | None":
         """The fence that the batteries alone would set, if any."""

@@ -158,7 +158,8 @@ class Terrain:
 
     def within(self, fence: Fence) -> "Terrain":
         other = copy(self)
-        other.fence = fence
+        # One that does not bind is left out, so that plans and lattices outlast a change of wind.
+        other.fence = None if self.ground and fence.clears(self.ground.bounds) else fence
         return other
 
     def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
