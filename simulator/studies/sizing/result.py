@@ -95,7 +95,7 @@ def fleet_table(
     for index in (index for index, row in enumerate(tried) if row.get("bound")):
         columns["Availability"][index] = f"under {100 * target:.10g}%"
         notes = [
-            "Under: the run stopped once it had spent the target's outage, and counts no more."
+            "Under: the run stopped once it could not meet the target; outages are up to then."
         ]
     if "runs" in tried[0]:
         columns["At least"] = [percent(row.get("availability_least")) for row in tried]

@@ -42,7 +42,8 @@ def _sample(scenario: Scenario) -> dict[object, tuple[Snapshot, float]]:
     period = max(settings.controller.period, settings.duration / PARTS)
     controller = settings.controller.model_copy(update={"period": period})
     seldom = settings.model_copy(update={"controller": controller})
-    world, found = Engine(replace(scenario, settings=seldom)), {}
+    world = Engine(replace(scenario, settings=seldom))
+    found: dict[object, tuple[Snapshot, float]] = {}
     for time, share in sorted(_moments(scenario)):
         moment = world.snapshot(time)
         if not moment.is_grounded:
