@@ -114,7 +114,7 @@ class Comparison:
     def draw_alone(self, path: Path, towers: Collection[str]) -> None:
         """Save a picture of the scenario's own plan, with these nodes marked as towers."""
         scene = self._scene(self._scenario.settings.controller.algorithm)
-        self._plot([replace(scene, towers=towers)], path)
+        self._plot([replace(scene, title=scene.title.partition("\n")[2], towers=towers)], path)
 
     def _plot(self, scenes: list[Scene], path: Path) -> None:
         terrain = self._scenario.terrain

@@ -38,8 +38,11 @@ def verdict(summary: Summary) -> str:
 
 
 def tiles(summary: Summary) -> list[tuple[str, str, str]]:
-    """The leading rows of the run's table, without a ratio that would mislead."""
-    rows = {row[0]: row for row in headlines.table(summary)}
+    """The leading rows of the run's table, without a ratio or a baseline that would mislead."""
+    rows = {
+        title: (title, own, "" if baseline.endswith(headlines.DIFFERENT_DEMAND) else baseline)
+        for title, own, baseline in headlines.table(summary)
+    }
     titles = [
         metric_named(key).title
         for key in LEADING

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import outages
 from simulator.results.metrics.summary import summary_of
+from simulator.results.metrics.tables import Table
 from simulator.results.plots.sweeps import plot_sweep
 from simulator.results.replay.history import History, Progress
 from simulator.results.replay.playback import Replay
@@ -40,8 +41,6 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
     ]
     if summary["relays"]:
         tables.append(weak_points.post_table(history, posts))
-    tiles = lead.tiles(summary)
-    is_partial = any(cell.endswith(headlines.DIFFERENT_DEMAND) for row in tiles for cell in row)
     _write(
         path,
         "run.html",
@@ -49,8 +48,7 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
         title=f"{summary['name']}: {lead.verdict(summary)}",
         about=headlines.title(summary).removeprefix(f"{summary['name']}: ")
         + ONE_SEED * summary.get("is_random", False),
-        tiles=tiles,
-        partial=headlines.notes(summary)[0] if is_partial else "",
+        tiles=lead.tiles(summary),
         sites=lead.sites(summary),
         metrics=headlines.table(summary),
         notes=headlines.notes(summary),
@@ -76,11 +74,14 @@ def report_sweep(sweep: SweepFolder, path: Path) -> None:
 
 
 def report_sizing(
-    sweep: SweepFolder, path: Path, draw_map: Callable[[list[str], Path], str]
+    sweep: SweepFolder,
+    path: Path,
+    draw_map: Callable[[list[str], Path], str],
+    fleet_table: Callable[[Any, Any, float], Table],
 ) -> None:
     """Write a sizing's page. `draw_map` draws the towers with these ids, and gives a caption."""
     found = json.loads((sweep.path / SIZE).read_bytes())
-    towers, (verdict, doubts) = found.get("towers") or [], sizing.verdict(found)
+    towers, (verdict, doubts) = found.get("towers", ()), sizing.verdict(found)
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "map.png")
         caption, drawn = draw_map([tower["id"] for tower in towers], file), _encoded(file)
@@ -95,13 +96,11 @@ def report_sizing(
         options=sizing.options(found),
         map=drawn,
         caption=caption,
-        towers=towers,
+        towers=sizing.places(found),
         obstacles=sizing.obstacles(found),
         alternatives=sizing.alternatives(found),
         plot=_encoded(sweep.path / SIZE_PLOT),
-        tables=sweep_tables(sweep)[:1],
-        failures=(),
-        plots={},
+        fleets=fleet_table(found["tried"], found.get("outages"), found["target"]["availability"]),
     )
 
 

@@ -11,9 +11,9 @@ Sizing = Mapping[str, Any]
 
 
 def verdict(sizing: Sizing) -> tuple[str, str]:
-    """The answer's first sentence without its brackets, and all else that qualifies it."""
+    """The answer's first sentence without its interval, and all else that qualifies it."""
     first, *others = re.split(r"(?<=\.) (?=[A-Z\d])", sizing["answer"], maxsplit=1)
-    brackets = r" \((.*?)\)"
+    brackets = r"(?<=%) \((.*?)\)"
     asides = [f"{text[0].upper()}{text[1:]}." for text in re.findall(brackets, first)]
     return re.sub(brackets, "", first).removesuffix("."), " ".join(asides + others)
 
@@ -24,7 +24,7 @@ def tiles(sizing: Sizing) -> list[tuple[str, str, str]]:
         return []
     target = sizing["target"]["availability"]
     share = next(row["availability"] for row in sizing["tried"] if row["relays"] == relays)
-    chosen = next((each for each in sizing.get("options") or () if each.get("chosen")), {})
+    chosen: Sizing = next((each for each in sizing.get("options", ()) if each["chosen"]), {})
     numbers = {
         "Towers": chosen.get("towers"),
         "Relays": relays,
@@ -48,8 +48,17 @@ def options(sizing: Sizing) -> Table | None:
         "Choice": ["chosen" if each.get("chosen") else "" for each in found],
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    note = "Towers are sited by a heuristic, so other places may do better."
+    note = "The least fleet for each number of towers. Hours are a year's, or costs.horizon's."
     return Table("Options", [list(columns), *zip(*columns.values(), strict=True)], [note])
+
+
+def places(sizing: Sizing) -> list[str]:
+    """Where each chosen tower stands."""
+    return [
+        f"{tower['id']}: x = {tower['x']:,.0f} m, y = {tower['y']:,.0f} m"
+        + (f" ({tower['latitude']:.5f}, {tower['longitude']:.5f})" if "latitude" in tower else "")
+        for tower in sizing.get("towers", ())
+    ]
 
 
 def obstacles(sizing: Sizing) -> list[str]:
@@ -64,7 +73,8 @@ def obstacles(sizing: Sizing) -> list[str]:
 def alternatives(sizing: Sizing) -> list[str]:
     """The single changes that promise a smaller fleet."""
     return [
-        f"{each['change'][0].upper()}{each['change'][1:]}: {counted(each['relays'], 'relay')}."
+        f"About {counted(each['relays'], 'relay')} with {each['change']}: "
+        + " ".join(f"--set {key}={str(value).lower()}" for key, value in each["set"].items())
         for each in sizing.get("alternatives") or ()
     ]
 

@@ -85,8 +85,8 @@ def _are_ordered(history: History, places: Floats, within: float) -> Bools:
     for decision in history.replay.run.decisions():
         chains = (place for chain in decision.get("links", ()) for place in chain["positions"])
         ordered.update(map(tuple, decision.get("posts", {}).values() or chains))
-    near: Bools = KDTree(np.reshape(list(ordered), (-1, 2))).query(places)[0] <= within
-    return near
+    gaps, _ = KDTree(np.reshape(list(ordered), (-1, 2))).query(places)
+    return np.asarray(gaps <= within)
 
 
 def _removals(history: History, stays: Stays, chosen: Bools) -> dict[Removal, float]:
