@@ -5,7 +5,6 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-
 from simulator.inputs import limits
 from simulator.scenario.chance import is_random
 from simulator.scenario.keys.schema import Sweep
