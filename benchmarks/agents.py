@@ -65,16 +65,18 @@ def trained(seconds: float) -> Any:
     return as_policy(agent.policy, env)
 
 
-def compare(policies: dict[str, Any], seeds: int) -> None:
-    names = [*BUILT_IN, *policies]
+def paired_runs(names: list[str], policies: dict[str, Any], seeds: int) -> list[dict[str, Any]]:
     study = {"replications": seeds, "vary": {"controller.algorithm": names}}
     keys = {"routing": "ecmp", "seed": FIRST_SEED, "sweep": study}
     with tempfile.TemporaryDirectory() as folder:
         result = sweep(load_scenario("demo", keys, policies=policies), Path(folder, "s"), jobs=1)
     assert not result.failures, result.failures
+    return result.runs
 
+
+def report(names: list[str], runs: list[dict[str, Any]]) -> None:
     def of(name: str, metric: str = "mean_congestion") -> Any:
-        return np.array([run[metric] for run in result.runs if run["controller.algorithm"] == name])
+        return np.array([run[metric] for run in runs if run["controller.algorithm"] == name])
 
     def row(name: str) -> list[str]:
         gaps = ("{:+.3f} ± {:.3f}".format(*mean_ci95(of(name) - of(to))) for to in BUILT_IN)
@@ -94,4 +96,5 @@ def main(quick: bool) -> None:
     )
     table(["Routing", "Steps a second"], rates)
     policies = {"ppo": trained(10 if quick else 240), "k-means": k_means, "random": random_places}
-    compare(policies, 2 if quick else 10)
+    names = [*BUILT_IN, *policies]
+    report(names, paired_runs(names, policies, 2 if quick else 6))

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
 
-from simulator import InputError, Simulation, load_scenario, sweep
+from simulator import InputError, Simulation, load_scenario, run
 from simulator.gym import as_policy, default_reward
 
 ID = "simulator.gym:Relays-v0"
@@ -133,7 +133,7 @@ def test_the_picture_shows_where_the_relay_is(zone):
     assert 0 < np.mean(pictures[0] != pictures[1]) < 0.01
 
 
-def test_an_agent_does_in_a_sweep_what_it_did_in_the_environment(tmp_path):
+def test_an_agent_does_as_a_policy_what_it_did_in_the_environment():
     class Agent:
         def predict(self, observation, deterministic):
             return chase(observation), None
@@ -142,11 +142,11 @@ def test_an_agent_does_in_a_sweep_what_it_did_in_the_environment(tmp_path):
     seen, _ = env.reset(seed=3)
     while not env.simulation.done:
         seen = env.step(chase(seen))[0]
-    policies = {"function": as_policy(chase, env), "object": as_policy(Agent(), env)}
-    study = {"seed": 3, "sweep": {"replications": 1, "vary": {"controller.algorithm": [*policies]}}}
-    result = sweep(load_scenario("demo", SHORT | study, policies=policies), tmp_path / "s", jobs=1)
     expected = env.simulation.result().summary["mean_congestion"]
-    assert [run["mean_congestion"] for run in result.runs] == pytest.approx([expected] * 2)
+    keys = SHORT | {"seed": 3, "controller.algorithm": "mine"}
+    for agent in (chase, Agent()):
+        result = run(load_scenario("demo", keys, policies={"mine": as_policy(agent, env)}))
+        assert result.summary["mean_congestion"] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
