@@ -17,6 +17,8 @@ from simulator.results.store.files import sole_writer
 from simulator.runner import new_folder, new_unsaved, running
 from simulator.scenario.model import Scenario
 
+_COLUMNS = np.dtype([(name, "O" if name == "cause" else "f8") for name in rows.Congestion._fields])
+
 
 class Simulation:
     """A scenario that rests before each tick, until `step` is called.
@@ -96,8 +98,7 @@ class Simulation:
         """The metrics that the trace alone gives, from `start` to `end`."""
         held = [*self._rows, self._rows[-1]._replace(time_s=end)]
         del self._rows[:-1]
-        trace = np.rec.fromrecords(held, names=rows.Congestion._fields)
-        weighted = Weighted(trace, start)
+        weighted = Weighted(np.rec.fromrecords(held, dtype=_COLUMNS), start)
         wanted = (each for each in METRICS if each.of_trace and each.applies(self._saved))
         return {"start_s": start, "end_s": end} | {
             metric.key: metric.value(self._saved, weighted) for metric in wanted

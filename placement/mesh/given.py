@@ -49,7 +49,7 @@ def mesh_at(
         congestion=score.congestion,
         unserved=score.unserved,
         posts=[Post(place) for place in places],
-        groups=sorted(filter(hardware.is_hop, links)),
+        groups=[link for link in sorted(links) if hardware.is_hop(link)],
         is_mesh=True,
         displaced=displaced,
         takes=takes,

@@ -68,8 +68,9 @@ class View:
 
     def _faults(self, points: Floats) -> dict[str, Bools]:
         """For each reason to forbid a place, whether it holds at each of these."""
-        sight, is_finite = self._situation.network.sight, np.isfinite(points).all(axis=-1)
-        is_near = (np.abs(points) <= COORDINATE.most).all(axis=-1)
+        sight = self._situation.network.sight
+        is_finite = np.asarray(np.isfinite(points).all(axis=-1))
+        is_near = np.asarray((np.abs(points) <= COORDINATE.most).all(axis=-1))
         points = np.where(is_near[..., None], points, 0)
         faults = {"is not finite": ~is_finite, f"lies beyond {COORDINATE.most:,} m": ~is_near}
         if isinstance(sight, Terrain):

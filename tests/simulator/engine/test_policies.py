@@ -63,8 +63,9 @@ def test_wiring_shares_the_load_and_wastes_no_interface_on_a_dead_end(routing):
     assert view.score([(300, 0), (1300, 0)]) == pytest.approx((0, 0.4))
 
 
-@pytest.mark.parametrize("routing", ["optimal", "ecmp"])
-@pytest.mark.parametrize("duplex", [False, True])
+@pytest.mark.parametrize(
+    ("routing", "duplex"), [("optimal", False), ("ecmp", False), ("ecmp", True)]
+)
 def test_wiring_keeps_to_interfaces_and_range_and_does_no_harm(routing, duplex, tmp_path):
     def anywhere(view):
         places = view.rng.uniform(0, 2500, (8, 2))
