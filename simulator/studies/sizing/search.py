@@ -24,7 +24,6 @@ from simulator.studies.sizing.alternatives import alternatives
 from simulator.studies.sizing.quick import QuickStudy
 from simulator.studies.sizing.result import SizeResult, fleet_table
 from simulator.studies.sizing.study import Study
-from simulator.studies.sizing.towers.options import size_options
 from simulator.studies.sizing.trials import Trial, best_by_count, best_of
 from simulator.studies.sizing.verdict import answer, unproven
 
@@ -56,6 +55,8 @@ def size(
     folder, target = Path(out), _checked_target(scenario, most)
     with sole_writer(folder):
         if scenario.settings.towers or scenario.settings.costs:
+            from simulator.studies.sizing.towers.options import size_options
+
             how = partial(size, most=most, quick=quick, force=force, keep_inputs=keep_inputs)
             each = partial(how, jobs=jobs, scheduler=scheduler, progress=progress)
             return size_options(scenario, folder, force, each)

@@ -3,16 +3,13 @@
 import shutil
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from simulator.inputs.errors import InputError
 from simulator.inputs.local_plane import local_plane
 from simulator.results.metrics import headlines
 from simulator.results.store.files import read_record, write_record
-from simulator.results.store.provenance import Provenance
 from simulator.results.store.rows import FORMAT, SWEEP
 from simulator.results.sweeps.folder import OWN_FILES, SIZE, SweepFolder
 from simulator.scenario.frame import Cache
@@ -25,9 +22,6 @@ from simulator.studies.sizing.result import SizeResult
 from simulator.studies.sizing.towers.sites import Site
 from simulator.studies.sizing.towers.survey import site_towers
 
-SITING = "towers"
-"""The key under which the sites are stored among the folder's finished jobs."""
-
 
 def size_options(
     scenario: Scenario, folder: Path, force: bool, size: Callable[[Scenario, Path], SizeResult]
@@ -36,7 +30,8 @@ def size_options(
 
     `folder` is held by the caller. It ends as a copy of the chosen sizing's, with the options.
     """
-    identity, sitings = _sited(scenario, folder, force)
+    sitings = [[], *site_towers(scenario)]
+    identity = _claim(scenario, folder, force)
     results, options = [], []
     for sites in sitings:
         own = folder / f"towers-{len(sites)}"
@@ -83,26 +78,15 @@ def with_towers(scenario: Scenario, sites: list[Site]) -> Scenario:
     return build(document, scenario.code, Cache())
 
 
-def _sited(
-    scenario: Scenario, folder: Path, force: bool
-) -> tuple[dict[str, Any], list[list[Site]]]:
-    """The folder's fingerprint, which is blind to costs, and the sites from no tower upward."""
-    settings, document = scenario.settings, scenario.document
-    if settings.towers and settings.backbone.links is not None:
-        message = "would get no links, since backbone.links lists them all; use backbone.keep"
-        raise InputError(document.located(("towers",), message))
+def _claim(scenario: Scenario, folder: Path, force: bool) -> dict[str, Any]:
+    """Ready the folder as a sweep's is, and return its fingerprint, which is blind to costs."""
+    document, name = scenario.document, scenario.settings.name
     unpriced = replace(scenario, document=document.set("costs", None, document.origin))
     identity = fleets.identity(unpriced)
     identity["fingerprint"] += "-towers"
-    provenance = Provenance(folder / SITING, [settings], keep=False, force=force)
-    no_runs = {"format": FORMAT, "name": settings.name, "keys": [], "points": [], "replications": 1}
-    batch = Batch(folder, OWN_FILES, no_runs | identity, Options(1, force=force), provenance.files)
-    assert settings.target
-    key = f"{SITING}-{settings.target.availability!r}"
-    found = batch.run({key: partial(site_towers, scenario)})[key]
-    if isinstance(found, BaseException):
-        raise found
-    return identity, [[], *([Site(*site) for site in sites] for sites in found)]
+    no_runs = {"format": FORMAT, "name": name, "keys": [], "points": [], "replications": 1}
+    Batch(folder, OWN_FILES, no_runs | identity, Options(1, force=force), scenario.files).run({})
+    return identity
 
 
 def _option(scenario: Scenario, sites: list[Site], result: SizeResult, own: Path) -> dict[str, Any]:

@@ -5,9 +5,10 @@ from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import cdist
 
 from placement.network import Floats
-from placement.network.arrays import distances
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import under
 from simulator.inputs.local_plane import local_plane
@@ -19,7 +20,8 @@ SIDE, FINE = 20, 5
 """The cells along each side of the lattice, and the points along each side of a cell."""
 ON_LINES = 300
 """The most places on the lines between nodes."""
-MOST_OFFERED = 2000
+MOST_OFFERED = 1000
+"""The most sites in a file. Each moment holds a number for each two of them."""
 
 
 class Site(NamedTuple):
@@ -75,7 +77,7 @@ def anywhere(scenario: Scenario, towers: Towers, layouts: Sequence[Floats]) -> l
         if np.hypot(*(head - tail)) / (between + 1) > reach / 8
     ]
     places = np.unique(np.vstack([places, *on_lines[:ON_LINES]]).round(2), axis=0)
-    usable = distances(places, layouts[0]).min(axis=1) > 1
+    usable = cdist(places, layouts[0]).min(axis=1) > 1
     if terrain:
         usable &= ~np.isnan(terrain.ground_at(places))
     return [Site(x, y, towers.height) for x, y in places[usable].tolist()]
@@ -83,9 +85,7 @@ def anywhere(scenario: Scenario, towers: Towers, layouts: Sequence[Floats]) -> l
 
 def _gaps(layout: Floats) -> list[Floats]:
     """The ends of each edge of the nodes' least spanning tree, the longest first."""
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
-    tree = minimum_spanning_tree(distances(layout, layout)).tocoo()
+    tree = minimum_spanning_tree(cdist(layout, layout)).tocoo()
     return [layout[[tree.row[edge], tree.col[edge]]] for edge in np.argsort(-tree.data)]
 
 

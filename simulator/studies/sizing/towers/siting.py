@@ -11,6 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from placement.network import Floats, Ints
 
@@ -54,8 +55,6 @@ class Moment(NamedTuple):
 
     def chains(self, built: list[int]) -> Iterator[list[int]]:
         """The fewest further towers that join a party's first group to each other one, if any."""
-        from scipy.sparse.csgraph import dijkstra
-
         count = len(self.groups)
         linked = np.block([[self.groups, self.to_sites], [self.to_sites.T, self.sites]]) == 0
         price = np.r_[np.full(count, 1e-6), np.ones(len(self.sites))]

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from placement.network import Bools, Floats, Graph, Ints, Link, Plane, ends
-from placement.network.arrays import distances
 from simulator.engine.simulation import Engine
 from simulator.inputs.errors import BadValue, InputError
 from simulator.scenario.chance import is_random
@@ -41,6 +41,9 @@ def site_towers(scenario: Scenario) -> list[list[Site]]:
     towers, target = scenario.settings.towers, scenario.settings.target
     if not (towers and target and towers.most):
         return []
+    if scenario.settings.backbone.links is not None:
+        message = "would get no links, since backbone.links lists them all; use backbone.keep"
+        raise InputError(scenario.document.located(("towers",), message))
     layouts = list(_layouts(scenario))
     try:
         places = [layout.positions for layout in layouts]
@@ -108,7 +111,7 @@ def _with_all(scenario: Scenario, sites: list[Site]) -> Scenario:
 
 
 def _siting(world: Scenario, layouts: list[Layout], sites: Floats, availability: float) -> Siting:
-    states: dict[object, list[Layout]] = {}
+    states: dict[tuple[int | None, bytes, bytes, object], list[Layout]] = {}
     for each in layouts:
         ground = each.seed if world.settings.terrain and world.settings.terrain.hills else None
         key = ground, each.positions.tobytes(), each.working.tobytes(), frozenset(each.demands)
@@ -117,20 +120,24 @@ def _siting(world: Scenario, layouts: list[Layout], sites: Floats, availability:
     weather, reach = weathers(world, 1 - availability), world.settings.links.range
     least = min(link_range for link_range, _ in weather)
     weather = {(least * share, False): 0.0 for share in WORSE} | weather
-    for alike in states.values():
+    among_sites: dict[object, Floats] = {}
+    for (ground, *_), alike in states.items():
         layout, share = alike[0], len(alike) / len(layouts)
         places, count = np.vstack([layout.positions, sites]), len(layout.positions)
         clear = reseeded(world, layout.seed).sight().direct(places)
         traffic = np.zeros(count)
         for pair, rate in layout.demands.items():
             traffic[[*pair]] += rate
-        nearness = 1 - (distances(layout.positions, sites) / reach) ** 2
+        nearness = 1 - (cdist(layout.positions, sites) / reach) ** 2
         remoteness -= share * traffic @ (clear[:count, count:] * (1 + nearness))
         for (link_range, is_grounded), time in weather.items():
             by_length = Plane(max(link_range, 1e-3)).least_relays(places[:, None], places)
-            relays = np.clip(by_length, ~clear, OUT).astype(np.float32)
+            relays = np.clip(by_length, ~clear, OUT)
             np.fill_diagonal(relays, 0)
             moment = _moment(world, layout, relays, share * time, is_grounded)
+            # The sites stand still, so moments on the same ground and at one range share theirs.
+            shared = among_sites.setdefault((ground, link_range), moment.sites)
+            moment = moment._replace(sites=shared)
             moments += [moment] if moment.parties else []
     return Siting(moments, availability, remoteness)
 

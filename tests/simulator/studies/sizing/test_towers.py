@@ -1,0 +1,118 @@
+"""Towers are sited as brute force would, and sizing chooses among them by cost."""
+
+import json
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from simulator import load_scenario, size
+from simulator.engine.simulation import snapshot
+from simulator.inputs.errors import InputError
+from simulator.studies.sizing.towers import siting
+from simulator.studies.sizing.towers.options import choose, with_towers
+from simulator.studies.sizing.towers.survey import site_towers, weathers
+
+GAP = {
+    "duration": 1000,
+    "nodes": [{"id": "a", "position": [0, 0]}, {"id": "b", "position": [2700, 0]}],
+    "traffic": [{"model": "constant", "demands": [["a", "b", 0.4]]}],
+    "controller": {"period": 500},
+    "target": {"availability": 0.99},
+    "towers": {"most": 3},
+}
+
+
+def relays_between(places, link_range):
+    lengths = np.linalg.norm(places[:, None] - places, axis=-1)
+    return np.maximum(np.ceil(lengths / link_range) - 1, 0)
+
+
+def tree_of_first_three(relays):
+    graph = nx.complete_graph(len(relays))
+    apart = nx.floyd_warshall(nx.Graph((a, b, {"weight": relays[a, b]}) for a, b in graph.edges))
+    sides = sorted([apart[0][1], apart[0][2], apart[1][2]])
+    return sides[0] + sides[1]
+
+
+@pytest.mark.parametrize("few_sets", [0, siting.FEW_SETS], ids=["swaps", "all sets"])
+@pytest.mark.parametrize("seed", range(6))
+def test_siting_needs_no_more_relays_than_brute_force(seed, few_sets, monkeypatch):
+    monkeypatch.setattr(siting, "FEW_SETS", few_sets)
+    places = np.random.default_rng(seed).uniform(0, 3000, (12, 2))
+    fog, clear = relays_between(places, 700), relays_between(places, 1100)
+    moments = [
+        siting.Moment(share, False, each[:3, :3], each[:3, 3:], each[3:, 3:], [np.arange(3)])
+        for share, each in ((0.2, fog), (0.8, clear))
+    ]
+
+    def need(sites):
+        used = [0, 1, 2, *(3 + site for site in sites)]
+        return tree_of_first_three(fog[np.ix_(used, used)])
+
+    for count, choice in enumerate(siting.Siting(moments, 0.99, np.zeros(9)).best(3), 1):
+        assert choice.fleet == need(choice.sites) == min(map(need, combinations(range(9), count)))
+
+
+def test_towers_form_a_chain_for_the_fog_unless_the_target_allows_its_outage():
+    weather = {"changes": [{"time": 900, "visibility": 500}]}
+    scenario = load_scenario(GAP | {"weather": weather})
+    *_, (_, in_fog) = scenario.ranges()
+    assert 2700 / 4 < in_fog < 2700 / 3
+    assert weathers(scenario, 0.01) == pytest.approx({(1000, False): 0.9, (in_fog, False): 0.1})
+
+    def longest_hop(sites):
+        chain = [(0, 0), *sorted(site[:2] for site in sites), (2700, 0)]
+        return np.linalg.norm(np.diff(chain, axis=0), axis=1).max()
+
+    assert longest_hop(site_towers(scenario)[2]) <= in_fog
+    lenient = load_scenario(GAP | {"weather": weather, "target": {"availability": 0.85}})
+    assert longest_hop(site_towers(lenient)[1]) <= 1000
+
+
+def test_towers_leave_a_seeds_demands_and_places_as_they_were():
+    traffic = [{"model": "random", "pairs": 3}, {"model": "gravity", "total": 1}]
+    scenario = load_scenario(
+        GAP | {"area": [3000, 3000], "nodes": [{"count": 4}], "traffic": traffic}
+    )
+    before, after = (snapshot(with_towers(scenario, s), 0) for s in ([], site_towers(scenario)[1]))
+    assert after.demands == before.demands
+    assert after.network.positions[:-2].tolist() == before.network.positions.tolist()
+
+
+def test_the_cheapest_option_is_chosen_and_other_prices_reuse_the_folder(tmp_path):
+    sites, out = tmp_path / "offer.csv", tmp_path / "out"
+    sites.write_text("id,x,y\nfar,900,1500\nwest,900,0\neast,1800,0\n", encoding="utf-8")
+    keys = GAP | {"towers": {"sites": str(sites)}}
+    costs = {"relay": 10, "tower": 50, "flight_hour": 1, "horizon": "100 h"}
+    result = size(load_scenario(keys | {"costs": costs}), out, most=2, jobs=1)
+    assert [(o["relays"], o["cost"]) for o in result.options] == [(2, 220), (1, 160), (0, 100)]
+    assert result.towers == [{"id": "west", "x": 900, "y": 0}, {"id": "east", "x": 1800, "y": 0}]
+    assert json.loads((out / "size.json").read_bytes())["cost"] == 100
+    assert load_scenario(out / "scenario.yaml").ids == ["a", "b", "west", "east"]
+
+    unpriced = size(load_scenario(keys), out, most=1, jobs=1)
+    assert (len(unpriced.towers), unpriced.relays, unpriced.cost) == (1, 1, None)
+    assert len(load_scenario(out / "scenario.yaml").ids) == 3
+    with pytest.raises(InputError, match="different scenario"):
+        size(load_scenario(keys | {"duration": 2000}), out, jobs=1)
+
+
+def test_a_bad_file_of_sites_is_refused_before_the_folder_is_touched(tmp_path):
+    sites = tmp_path / "offer.csv"
+    sites.write_text("id,x,y\na,900,0\n", encoding="utf-8")
+    with pytest.raises(InputError, match='a node has the id "a" too'):
+        size(load_scenario(GAP | {"towers": {"sites": str(sites)}}), tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_siting_weighs_the_time_in_which_the_fleet_is_grounded():
+    weather = {"changes": [{"time": 600, "wind": 30}, {"time": 800, "wind": 0}]}
+    scenario = load_scenario(GAP | {"weather": weather, "relays": {"limits": {"wind": 12}}})
+    assert weathers(scenario, 0.01) == pytest.approx({(1000, False): 0.8, (1000, True): 0.2})
+
+
+def test_where_nothing_will_do_the_most_available_option_is_shown():
+    shares = enumerate([0.2, 0.7, 0.7])
+    assert choose([{"towers": n, "relays": None, "availability": a} for n, a in shares]) == 1
