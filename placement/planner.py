@@ -162,7 +162,7 @@ class Planner:
         return count, snapshots[0](count)
 
     def place_in(self, situation: Situation, network: Network, relays: int) -> Plan:
-        """The plan for a snapshot, with a situation's demands. It is remembered if that is still."""
+        """A snapshot's plan for a situation's demands, which is remembered if that is still."""
         place = partial(self.place, network, situation.demands, relays)
         return (
             self.remembered(situation, relays, place) if network is situation.network else place()

@@ -50,6 +50,8 @@ def to_serve(
 
 def _to_a_place(flight: Flight, start: Waypoint, place: Point) -> tuple[Route, float]:
     """The route round any zones, and its seconds. If there is none, the relay stays."""
+    if start[1:3] == place and not (start.below or flight.airspace):
+        return [start], 0.0
     route, way = [start], flight.way((start.x, start.y), place)
     if not way:
         return route, math.inf

@@ -26,6 +26,7 @@ _STRIDE_ON_THE_LEVEL = 10.0
 _LOOKS = 200
 """How many looks a moving hop is given at a time, since it may be unassigned before long."""
 _SAME_INSTANT = 2e-6
+_REMEMBERED = 4096
 
 
 class Narrowest(NamedTuple):
@@ -85,6 +86,7 @@ class Terrain:
         self.fence: Fence | None = None
         self.lattices: dict[object, Lattice] = {}
         """The last few lattices of sites that were laid out, in any weather."""
+        self._still_spans: dict[tuple[Mover, Mover, float], tuple[float, float]] = {}
 
     @property
     def roofs(self) -> Floats:
@@ -193,11 +195,16 @@ class Terrain:
         """
         from placement.network.terrain import beams
 
+        if known := self._still_spans.get((a, b, self.link_range)):
+            return known
         hop = self._grid, self._town, self._course(a), self._course(b), self.link_range
         after += _SAME_INSTANT
         speed = max(math.hypot(a.vx, a.vy), math.hypot(b.vx, b.vy))
         if not speed:
-            return ALWAYS if beams.next_change(*hop, np.zeros(1), after)[0] else NEVER
+            if len(self._still_spans) == _REMEMBERED:
+                self._still_spans.clear()
+            span = ALWAYS if beams.next_change(*hop, np.zeros(1), after)[0] else NEVER
+            return self._still_spans.setdefault((a, b, self.link_range), span)
         step = self.stride / speed
         # What is out of range on the plane is out of range here.
         near, far = Plane(self.link_range).span(a, b, after, until)

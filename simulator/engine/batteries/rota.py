@@ -124,7 +124,7 @@ class Rota:
 
     def _fresh(self) -> list[Airframe]:
         """The relays that could open a post: those in the air first, and then the fullest."""
-        fresh = (each for each in self._airframes.values() if each.is_fresh)
+        fresh = [each for each in self._airframes.values() if each.homebound and each.is_fresh]
         return sorted(fresh, key=lambda each: (each.body.landed, -each.charge))
 
     def _crew(self, plan: Plan, relays: list[Body]) -> list[Airframe]:
@@ -194,7 +194,8 @@ class Rota:
         now, times = self._state.clock.time, list(self._fleet.arrivals.values())
         times += [each.full_at for each in self._airframes.values()]
         for watch in self._watches:
-            times += [*map(self._ready, watch.reliefs), *map(self._deadline, watch.team)]
+            times += map(self._ready, watch.reliefs)
+            times += map(self._deadline, watch.team)
         return min([time for time in times if time > now], default=math.inf)
 
     def _take_stock(self) -> None:
@@ -253,7 +254,8 @@ class Rota:
                 watch.reliefs.append(launch.spare)
             self._send(launch.spare, watch.post)
             self._take_stock()
-            self._alarm.ring()
+            if min(self._ready(launch.spare), self._deadline(launch.spare)) <= launch.time:
+                self._alarm.ring()
         return math.inf
 
     def _next_launch(self) -> Launch | None:

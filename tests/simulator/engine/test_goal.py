@@ -1,4 +1,4 @@
-"""With `controller.goal: target`, only the relays that are needed fly. The counts are arithmetic."""
+"""With `controller.goal: target`, only the relays that are needed fly."""
 
 import pytest
 
