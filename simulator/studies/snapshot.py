@@ -113,7 +113,10 @@ class Comparison:
 
     def draw_alone(self, path: Path, towers: Collection[str]) -> None:
         """Save a picture of the scenario's own plan, with these nodes marked as towers."""
-        scene = self._scene(self._scenario.settings.controller.algorithm)
+        algorithm = self._scenario.settings.controller.algorithm
+        scene = self._scene(algorithm)
+        if not self.plans[algorithm].plan.unserved:  # a site may need only one direction
+            scene = replace(scene, states=[each.replace("cut off", "ok") for each in scene.states])
         self._plot([replace(scene, title=scene.title.partition("\n")[2], towers=towers)], path)
 
     def _plot(self, scenes: list[Scene], path: Path) -> None:
