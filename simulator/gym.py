@@ -138,7 +138,7 @@ class _Scales:
         self._range, self._capacity = settings.links.range, settings.links.capacity
         self._duration, self._endurance = settings.duration, settings.relays.endurance or 1
 
-    def observation_space(self) -> spaces.Dict:
+    def observation_space(self) -> spaces.Space[Any]:
         shapes = {
             "conditions": (5,),
             "demands": (self._nodes, self._nodes),
@@ -221,7 +221,7 @@ def _nearest_allowed(view: View, wanted: Floats, bounds: Floats) -> Floats | Non
         return allowed[np.hypot(*(allowed - wanted).T).argmin()] if len(allowed) else None
 
     # A short battery's reach can slip through the grid, but it holds the relays themselves.
-    best = nearest(_grid(*bounds, 33), view.relays, view.nodes)
+    best = nearest(_grid(bounds[0], bounds[1], 33), view.relays, view.nodes)
     if best is None:
         return None
     span = math.dist(best, wanted)
