@@ -32,6 +32,8 @@ def audit(logs, scenario):
     logs.uses_costs = settings.routing in ("ecmp", "tuned")
     assert ("mean_hops" in logs.congestion[0]) == logs.uses_costs
     assert (logs.costs is not None) == (settings.routing == "tuned")
+    towers = {node.id for node in scenario.nodes if node.is_tower}
+    assert not any({row["source"], row["target"]} & towers for row in logs.demands)
     _check_figures(logs, settings)
     if logs.uses_costs:
         check_summary(logs, settings)

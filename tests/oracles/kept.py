@@ -1,8 +1,8 @@
-"""The audit of kept links: fibre is up whenever its ends work, and each link has its capacity."""
+"""The audit of kept links: fibre is up whenever it and its ends work, and each link has its capacity."""
 
 from collections import Counter
 
-from tests.oracles.plane import failed
+from tests.oracles.plane import cut, failed
 from tests.support.runs import along
 
 
@@ -21,7 +21,8 @@ class KeptLinks:
         def works(node):
             return along(logs.tracks[node], time, is_end)[2] and not failed(logs, node, time)
 
-        return [link for link in self._fibre if works(link[0]) and works(link[1])]
+        whole = [link for link in self._fibre if not cut(logs, link[:2], time)]
+        return [link for link in whole if works(link[0]) and works(link[1])]
 
     def capacity(self, link):
         """Of a beam, given as (tail, head, relays)."""

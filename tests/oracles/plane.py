@@ -26,7 +26,7 @@ def reaches(logs, path, a, b, slack):
         places = [along(logs.tracks[body], time, before) for body in path]
         if any(failed(logs, body, held) for body in path) or not all(p[2] for p in places):
             return False
-        if has_relay and grounded(logs, held):
+        if grounded(logs, held) if has_relay else cut(logs, path, held):
             return False
         if any(math.dist(p[:2], q[:2]) > most for p, q in pairwise(places)):
             return False
@@ -38,5 +38,13 @@ def grounded(logs, time):
 
 
 def failed(logs, body, time):
-    changes = [r["change"] for r in logs.failures if r["id"] == body and r["time_s"] <= time]
-    return changes[-1:] == ["fail"]
+    return _last_change(logs, {body}, time) == ["fail"]
+
+
+def cut(logs, pair, time):
+    return _last_change(logs, set(pair), time) == ["cut"]
+
+
+def _last_change(logs, bodies, time):
+    rows = (row for row in logs.failures if {row["id"], row.get("peer") or row["id"]} == bodies)
+    return [row["change"] for row in rows if row["time_s"] <= time][-1:]

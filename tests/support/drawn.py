@@ -55,7 +55,7 @@ OWN = {"algorithms": {"own": dearest_first}, "policies": {"scattered": scattered
 def drawn(seed, folder):
     """A scenario, whose files are put into the folder. Load it with `OWN`."""
     draw = Draw(seed, folder)
-    return draw.steered(draw.flown(draw.scenario()))
+    return draw.equipped(draw.steered(draw.flown(draw.scenario())))
 
 
 class Draw:
@@ -141,6 +141,17 @@ class Draw:
             keys["goal"] = "target"
         elif keys["algorithm"] != "mesh" and self.rng.random() < 0.2:
             keys |= {"algorithm": "scattered", "strategy": "from-scratch"}
+        return scenario
+
+    def equipped(self, scenario):
+        """The scenario with any cut links, and perhaps a tower."""
+        pick, pairs = self.pick, [["hq", "n0"], ["n3", "n2"], ["van", "n1"], ["hq", "n1"]]
+        for pair in self.some(pairs, pick(0, 0.5)):
+            window = {"start": pick(0, 20, 37)} | pick({}, {"end": 50}, {"end": 60})
+            scenario["failures"].append({"link": pair, **window})
+        if pick(True, False, False):
+            tower = {"id": "tower", "position": [pick(700, 1500), 1210], "mast": 30, "tower": True}
+            scenario["nodes"].append(tower)
         return scenario
 
     def zones(self):

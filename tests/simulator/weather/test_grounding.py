@@ -17,7 +17,8 @@ from simulator.scenario.model import as_yaml
 from tests.oracles.audit import audit
 from tests.support.runs import play
 
-GALE = [{"time": 130, "wind": 20}, {"time": 250, "wind": 0}]
+GALE = [{"time": 130, "gust": 20}, {"time": 250, "wind": 0, "gust": 0}]
+"""Gusts ground the relays, and do not slow their way home."""
 DEPOT = {"count": 2, "posts": 1, "endurance": 1000, "recharge": 100, "depots": ["a"]}
 CONTROLLERS = [
     {"algorithm": algorithm, "strategy": strategy}
@@ -157,19 +158,17 @@ def test_size_does_not_blame_the_weather_for_a_failed_node(tmp_path):
 
 
 def test_without_limits_a_verdict_says_what_weather_it_rests_on(tmp_path):
-    """Haze from 60 to 180 s, cloud from 120 to 240 s, and a gale from 540 s."""
+    """Haze from 60 to 180 s, and cloud from 120 to 240 s."""
     changes = [
         {"time": 60, "visibility": "2 mi"},
         {"time": 120, "ceiling": 100},
         {"time": 180, "visibility": "3 mi"},
         {"time": 240, "ceiling": 900},
-        {"time": 540, "wind": 18},
     ]
     scenario = strait(changes, {"limits": None})
     line = (
-        "For 40.0% of the time, this rests on relays that fly in under 3 miles of visibility "
-        "(20.0%) or in cloud (20.0%) or in wind beyond their speed (10.0%). "
-        "Set relays.limits to what yours can and may fly in."
+        "For 30.0% of the time, this rests on relays that fly in under 3 miles of visibility "
+        "(20.0%) or in cloud (20.0%). Set relays.limits to what yours can and may fly in."
     )
     summary = play(scenario, tmp_path / "run").summary
     assert headlines.notes(summary)[-1] == line
@@ -205,3 +204,16 @@ def test_check_and_place_say_that_relays_are_grounded(tmp_path):
 def test_a_limit_that_nothing_can_pass_gets_a_warning(keys, warning):
     (said,) = load_scenario(strait(), keys).warnings
     assert warning in said
+
+
+def test_without_limits_a_records_gale_is_flown_in_and_named(tmp_path):
+    """40 knots, from 540 s, are 29 m/s at 120 m."""
+    record = tmp_path / "SEA.csv"
+    reports = [f"SEA,2013-01-01 00:{k:02},10.00,{40 if k == 9 else 0}" for k in range(12)]
+    record.write_text("\n".join(["station,valid,vsby,sknt", *reports]))
+    scenario = strait(relays={"limits": None}, weather={"file": str(record)})
+    summary = play(scenario, tmp_path / "run").summary
+    assert summary["availability"] == 1
+    assert headlines.notes(summary)[-1].startswith(
+        "For 10.0% of the time, this rests on relays that fly in wind beyond their speed"
+    )

@@ -110,4 +110,4 @@ def test_the_plot_marks_the_times_at_which_a_mesh_is_worse(by_hand, tmp_path):
     plot_runs([by_hand], tmp_path / "plot.svg")
     text = (tmp_path / "plot.svg").read_text(encoding="utf-8")
     assert "Worse than without relays" in text
-    assert "congestion / baseline is 1.42" in text
+    assert "congestion / baseline is" not in text  # it would cover 40% of the run
