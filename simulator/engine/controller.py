@@ -173,9 +173,9 @@ class Controller:
         return self._assigner.key, state.demands(), fleet, links.turns, yielded
 
     def _waits(self, relays: list[Body]) -> dict[Group, float]:
-        """For each link that is in sight, the seconds until it carries traffic."""
+        """For each link that is in sight, the seconds until it carries, for a look-ahead."""
         state, acquisition = self._state, self._state.settings.links.acquisition_time
-        if not acquisition:
+        if not acquisition or state.settings.controller.strategy == "from-scratch":
             return {}
         numbers = {body: number for number, body in enumerate(state.nodes + relays)}
         now, waits = state.clock.time, {}

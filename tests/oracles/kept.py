@@ -1,4 +1,4 @@
-"""The audit of kept links: fibre is up whenever it and its ends work, and each link has its capacity."""
+"""The audit of kept links: fibre is up while it and its ends work, and each has its capacity."""
 
 from collections import Counter
 

@@ -1,9 +1,11 @@
 """Each relay's day in a run with batteries: its duties and its charge, and their metrics."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from simulator.results.store.folder import RunFolder
 AIRBORNE = rows.ON_POST, rows.IN_TRANSIT
 LANDED = rows.CHARGING, rows.READY
 MOST_SPELLS = 200
+_DAYS: "WeakKeyDictionary[RunFolder, dict[str, Day]]" = WeakKeyDictionary()
 
 
 class Day(NamedTuple):
@@ -55,13 +58,18 @@ def days_of(run: RunFolder) -> dict[str, Day]:
     """Each relay's day by its id, in the relays' order. A run without batteries has none."""
     if not run.has_batteries:
         return {}
-    duties, charges, end = defaultdict(list), defaultdict(list), run.end
-    for time, relay, duty in run.rows(rows.Duty):
-        if time <= end:
-            duties[relay].append((time, duty))
-    for time, relay, charge in run.rows(rows.Charge):
-        charges[relay].append((time, charge))
-    return {relay: _day(run, duties[relay], charges[relay]) for relay in charges}
+    if run not in _DAYS:
+        duties: dict[str, array[float]] = defaultdict(lambda: array("d"))
+        charges: dict[str, array[float]] = defaultdict(lambda: array("d"))
+        for time, relay, duty in run.rows(rows.Duty):
+            duties[relay].extend((time, rows.DUTIES.index(duty)))
+        for time, relay, charge in run.rows(rows.Charge):
+            charges[relay].extend((time, charge))
+        _DAYS[run] = {
+            relay: _day(run, np.reshape(duties[relay], (-1, 2)), np.reshape(own, (-1, 2)))
+            for relay, own in charges.items()
+        }
+    return _DAYS[run]
 
 
 def are_crowded(days: Iterable[Day]) -> bool:
@@ -100,15 +108,14 @@ def _after_warmup(run: RunFolder) -> list[Floats]:
     return [_between(day, run.record["warmup_s"], run.end) for day in days_of(run).values()]
 
 
-def _day(
-    run: RunFolder, duties: list[tuple[float, str]], charges: list[tuple[float, float]]
-) -> Day:
-    times, names = zip(*duties, strict=True)
+def _day(run: RunFolder, duties: Floats, charges: Floats) -> Day:
+    """A day from rows of (time, duty's index) and of (time, charge)."""
+    times, numbers = duties[duties[:, 0] <= run.end].T
     since, charge = charges[-1]
     if since < run.end:  # it was killed
-        charges.append((run.end, _charge_after(run, charge, names[-1], run.end - since)))
-    numbers = np.array([rows.DUTIES.index(name) for name in names])
-    return Day(np.array([*times, run.end]), numbers, np.array(charges))
+        last = _charge_after(run, charge, rows.DUTIES[int(numbers[-1])], run.end - since)
+        charges = np.vstack([charges, (run.end, last)])
+    return Day(np.append(times, run.end), numbers.astype(int), charges)
 
 
 def _charge_after(run: RunFolder, charge: float, duty: str, seconds: float) -> float:

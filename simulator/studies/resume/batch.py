@@ -100,14 +100,18 @@ class Batch:
             report(len(results), len(jobs))
             for key, outcome in arriving:
                 if not isinstance(outcome, BaseException):
-                    write_text(self._store / f"{key}.json", text := json.dumps(outcome))
-                    outcome = json.loads(text)
+                    outcome = self.save(key, outcome)
                     spare_twins(key, outcome)
                 results[key] = outcome
                 report(len(results), len(jobs))
                 if enough(results):
                     break
         return {key: results[key] for key in jobs if key in results}
+
+    def save(self, key: str, result: Any) -> Any:
+        """Store a result as that of a key's job, and return it as it will be read back."""
+        write_text(self._store / f"{key}.json", text := json.dumps(result))
+        return json.loads(text)
 
     def mark(self, status: str, **facts: Any) -> None:
         """Write the folder's record, with this status and any further facts."""

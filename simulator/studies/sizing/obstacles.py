@@ -10,12 +10,13 @@ from simulator.engine.simulation import Engine
 from simulator.inputs import limits
 from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import Outage, outages
+from simulator.results.metrics.result import Result
 from simulator.results.store.folder import RunFolder
 from simulator.runner import unsaved_run
 from simulator.scenario.flight import tall_buildings
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
-from simulator.studies.replication import global_generators
+from simulator.studies.replication import global_generators, record_of
 from simulator.studies.sizing import grounded
 from simulator.studies.sizing.causes import Examiner, Finding
 from simulator.studies.sizing.fleets import FleetSize, chooses_posts, with_fleet
@@ -33,7 +34,22 @@ def diagnose(scenario: Scenario, fleet: FleetSize, replication: int) -> list[dic
     A moment can have several causes, so the shares can add up to more than 1.
     """
     fielded = reseeded(with_fleet(scenario, fleet), scenario.settings.seed + replication)
-    findings = _examine(fielded, _run(fielded))
+    return _obstacles(scenario, fleet, _examine(fielded, _run(fielded)))
+
+
+def run_and_diagnose(scenario: Scenario, fleet: FleetSize) -> dict[str, Any]:
+    """The first replication's `run`, as `replicate` gives it, and its `obstacles`, from one run."""
+    fielded = reseeded(with_fleet(scenario, fleet), scenario.settings.seed)
+    saved = _run(fielded)
+    return {
+        "run": record_of(fielded, Result(saved.record, saved.trace)),
+        "obstacles": _obstacles(scenario, fleet, _examine(fielded, saved)),
+    }
+
+
+def _obstacles(
+    scenario: Scenario, fleet: FleetSize, findings: list[Finding]
+) -> list[dict[str, Any]]:
     return [
         _obstacle(scenario, fleet, [f for f in findings if f.cause == cause], count / SAMPLES)
         for cause, count in Counter(finding.cause for finding in findings).most_common()

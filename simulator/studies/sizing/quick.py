@@ -1,15 +1,14 @@
 """A search that skips fleets and stops hopeless runs, and ends where one relay fewer fails."""
 
-import json
 import math
 from functools import cached_property, partial
 
 from simulator.results.metrics import headlines
-from simulator.results.store.files import write_text
 from simulator.scenario.batteries import batteries_of
 from simulator.studies.sizing import airframes, fleets, tireless
-from simulator.studies.sizing.stopping import attempt
-from simulator.studies.sizing.study import Study, _Point, _sound
+from simulator.studies.sizing.obstacles import run_and_diagnose
+from simulator.studies.sizing.stopping import attempt, sure_losses
+from simulator.studies.sizing.study import HINDRANCES, Point, Study
 from simulator.studies.sizing.trials import Trial, best_of
 
 SMALL = 30
@@ -58,7 +57,7 @@ class QuickStudy(Study):
             else:
                 count += 1
         if count > most:
-            self._settle(max(self._by_count[most], key=lambda point: point.trial.merit))
+            self._finish(max(self._by_count[most], key=lambda point: point.trial.merit))
         self._count = count
 
     def _stride(self, most: int) -> int:
@@ -94,9 +93,10 @@ class QuickStudy(Study):
 
     def _is_idle(self, trial: Trial) -> bool:
         """Whether a fleet does just as no relays do, as when its posts are too few for a chain."""
-        return trial.merit == self._grid[0].trial.merit
+        has_begun = not trial.is_bound or trial.mean_of("outages") > 0
+        return has_begun and trial.merit == self._grid[0].trial.merit
 
-    def _try(self, point: _Point) -> Trial:
+    def _try(self, point: Point) -> Trial:
         """A fleet's trial. A lone run may be stopped, which one of many seeds may not."""
         trial = point.trial
         if self._replications.most == 1 and not trial.runs:
@@ -105,19 +105,35 @@ class QuickStudy(Study):
             self._settle(point)
         return trial
 
-    def _attempt(self, point: _Point) -> None:
+    def _attempt(self, point: Point) -> None:
         """Make a run that may stop. Only one that reaches its end is stored as the fleet's run."""
-        whole = self._folder / "finished" / f"{point.key(0)}.json"
         if self._batch.saved([point.key(0)]):
             return
+        losses = () if point.trial is self.unreserved else self._sure_losses
         key = f"attempt-{self._target!r}-{point.key(0)}"
-        outcome = _sound(self._batch.run({key: partial(attempt, point.scenario)})[key], point.trial)
+        outcome = self._outcome(key, partial(attempt, point.scenario, losses), point.trial)
         if "stopped_s" in outcome["figures"]:
             point.trial.figures.append(outcome["figures"])
         else:
-            write_text(whole, json.dumps(outcome))
+            self._batch.save(point.key(0), outcome)
 
-    def _settle(self, point: _Point) -> None:
+    @cached_property
+    def _sure_losses(self) -> list[list[float]]:
+        bare = self._grid[0]
+        if not bare.scenario.groundings():
+            return []
+        return list(self._outcome("sure-losses", partial(sure_losses, bare.scenario), bare.trial))
+
+    def _finish(self, point: Point) -> None:
+        """Settle a fleet that has failed. If it was stopped, one run also gives its obstacles."""
+        if point.trial.is_bound:
+            key, job = point.key(0), partial(run_and_diagnose, self._scenario, point.trial.fleet)
+            outcome = self._outcome(f"examined-{key}", job, point.trial)
+            self._batch.save(key, outcome["run"])
+            self._batch.save(HINDRANCES + key, outcome["obstacles"])
+        self._settle(point)
+
+    def _settle(self, point: Point) -> None:
         """Give a fleet whole runs, until they settle its verdict."""
         trial = point.trial
         if trial.is_bound:
@@ -132,9 +148,9 @@ class QuickStudy(Study):
                 self._replications = trial.replications_after()
 
     @cached_property
-    def _by_count(self) -> dict[int, list[_Point]]:
+    def _by_count(self) -> dict[int, list[Point]]:
         """Each count's fleets, from the fewest posts upward."""
-        points: dict[int, list[_Point]] = {}
+        points: dict[int, list[Point]] = {}
         for point in self._grid:
             points.setdefault(point.trial.fleet.relays, []).append(point)
         return points

@@ -1,14 +1,17 @@
 """A run that stops once it has spent the outage that its target allows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from simulator.results.metrics.availability import ROUNDING, reaches
 from simulator.results.metrics.result import Result
+from simulator.results.metrics.summary import binned
 from simulator.results.store.rows import Congestion
-from simulator.runner import new_unsaved, running
+from simulator.runner import new_unsaved, run, running
 from simulator.scenario.ground import reseeded
 from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators, record_of
@@ -48,15 +51,33 @@ class _Tally:
         self.longest = max(self.longest, self.current)
 
 
-def attempt(scenario: Scenario) -> dict[str, Any]:
+def sure_losses(bare: Scenario) -> list[tuple[float, float]]:
+    """The start of each grounding, with the seconds of outage in it that no fleet can prevent.
+
+    In those, some demand has no path in `bare`, the scenario without relays.
+    """
+    with global_generators(bare.settings.seed):
+        trace = run(reseeded(bare, bare.settings.seed)).trace
+    spells, warmup = bare.groundings(), bare.settings.warmup
+    edges = (np.array([max(start, warmup), end]) for start, end, _ in spells if end > warmup)
+    is_cut_off = np.sign(trace.unserved)
+    return [(at[0], binned(trace, is_cut_off, at)[0] * (at[1] - at[0])) for at in edges]
+
+
+def attempt(scenario: Scenario, losses: Sequence[Sequence[float]] = ()) -> dict[str, Any]:
     """The first replication as `replicate` gives it, or the figures up to where it was stopped.
 
-    Those have `stopped_s`, and the availability that a flawless rest of the run would give.
+    Those have `stopped_s`, and the availability of a rest of the run with only its sure `losses`.
     """
     settings = scenario.settings
     assert settings.target
     tally, span = _Tally(settings.target.congestion, settings.warmup), settings.duration
     span -= settings.warmup
+    starts, seconds = np.reshape(losses, (-1, 2)).T
+
+    def at_best() -> float:
+        return 1 - (tally.lost + float(seconds[starts >= tally.counted_to].sum())) / span
+
     with global_generators(settings.seed), suppress(_Spent):
         saved = new_unsaved(scenario := reseeded(scenario, settings.seed))
         with running(saved, scenario) as engine:
@@ -64,12 +85,12 @@ def attempt(scenario: Scenario) -> dict[str, Any]:
             while engine.advance():
                 tally.add(rows, engine.state.clock.time)
                 rows.clear()
-                if not reaches(1 - tally.lost / span + 1e-9, settings.target.availability):
+                if not reaches(at_best() + 1e-9, settings.target.availability):
                     raise _Spent
                 engine.controller.decide()
         return record_of(scenario, Result(saved.record, saved.trace))
     figures = {
-        "availability": 1 - tally.lost / span,
+        "availability": at_best(),
         "outages": tally.outages,
         "longest_outage_s": tally.longest,
         "stopped_s": tally.counted_to,

@@ -25,10 +25,12 @@ from simulator.studies.workers import Job
 
 UNRESERVED = "-unreserved"
 """Stands for the grid point's number in the keys of runs with neither relays nor a reserve."""
+HINDRANCES = "hindrances-"
+"""Comes before a run's key in that of its obstacles."""
 
 
 @dataclass(eq=False)
-class _Point:
+class Point:
     """A trial with its place in the folder, and the number of runs that are ordered for it."""
 
     number: int | str
@@ -66,9 +68,9 @@ class Study:
                 "lower --most or sweep.replications"
             )
 
-        def point(number: int | str, world: Scenario, fleet: fleets.FleetSize) -> _Point:
+        def point(number: int | str, world: Scenario, fleet: fleets.FleetSize) -> Point:
             trial = Trial(fleet, target, replications)
-            return _Point(number, fleets.with_fleet(world, fleet), trial, replications.first)
+            return Point(number, fleets.with_fleet(world, fleet), trial, replications.first)
 
         self._grid = [point(number, scenario, fleet) for number, fleet in enumerate(candidates)]
         self._queue = list(self._grid)
@@ -79,7 +81,7 @@ class Study:
             self._queue.insert(0, point(UNRESERVED, fleets.unreserved(scenario), candidates[0]))
             self.unreserved = self._queue[0].trial
         self._points = list(self._queue)
-        self._ordered: dict[str, tuple[_Point, int]] = {}
+        self._ordered: dict[str, tuple[Point, int]] = {}
         record = self._record(self._grid) | fleets.identity(scenario) | provenance.record()
         self._batch = Batch(
             folder, OWN_FILES, record, options, provenance.files, prepare=provenance.keep
@@ -156,9 +158,13 @@ class Study:
 
     def diagnose(self, trial: Trial) -> list[dict[str, Any]]:
         """The obstacles in a trial's worst run. This is one more job, saved as the runs are."""
-        key = f"hindrances-{self._point_of(trial).key(trial.worst)}"
+        key = HINDRANCES + self._point_of(trial).key(trial.worst)
         job = partial(diagnose, self._scenario, trial.fleet, trial.worst)
-        return list(_sound(self._batch.run({key: job})[key], trial))
+        return list(self._outcome(key, job, trial))
+
+    def _outcome(self, key: str, job: Job, trial: Trial) -> Any:
+        """The result of a lone job for a trial, from the folder if that has it."""
+        return _sound(self._batch.run({key: job})[key], trial)
 
     def close(self) -> SweepFolder:
         """Write the tables of the fleets that were tried, and the scenario with the best."""
@@ -175,10 +181,10 @@ class Study:
         warn_once(list(saved.finished[whole.index(best)].values()))
         return saved
 
-    def _point_of(self, trial: Trial) -> _Point:
+    def _point_of(self, trial: Trial) -> Point:
         return next(point for point in self._grid if point.trial is trial)
 
-    def _record(self, points: list[_Point]) -> dict[str, Any]:
+    def _record(self, points: list[Point]) -> dict[str, Any]:
         settings, keys = self._scenario.settings, fleets.varied_keys(self._scenario)
         runs = [point.ordered for point in points]
         return {

@@ -37,6 +37,22 @@ def test_a_run_stops_at_the_first_tick_past_its_allowance():
     }
 
 
+@pytest.mark.parametrize(("goal", "relays"), [(0.85, None), (0.75, 2)])
+def test_outage_that_a_grounding_makes_sure_counts_from_the_start(goal, relays, tmp_path):
+    """Of 300 s on the ground, the last 200 s have demand that only relays can serve."""
+    keys = STRAIT | {"relays": {"limits": {"wind": 12}}, "target": {"availability": goal}}
+    keys["weather"] = {"changes": [{"time": 500, "wind": 20}, {"time": 800, "wind": 0}]}
+    keys["traffic"] = [STRAIT["traffic"][0] | {"start": 600}]
+    quick = sized(keys, tmp_path / "quick", quick=True, most=3)
+    full = sized(keys, tmp_path / "full", most=3)
+    assert quick.relays == full.relays == relays
+    assert quick.obstacles == full.obstacles
+    assert quick.tried[-1]["availability"] == pytest.approx(0.8)
+    if not relays:
+        bound = {"relays": 0, "availability": pytest.approx(0.8), "bound": True, "stopped_s": 0}
+        assert quick.tried[0] == bound
+
+
 def test_stopped_runs_are_bounds_and_never_resume_as_whole_ones(tmp_path):
     quick = sized(FOGGY, tmp_path, quick=True)
     assert [(row["relays"], row.get("bound")) for row in quick.tried] == [
