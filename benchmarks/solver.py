@@ -1,4 +1,4 @@
-"""The compiled solver beside the last release on HiGHS alone, with equal plans. It needs git."""
+"""This commit beside the last release, with equal plans and traces. It needs git."""
 
 import logging
 import os
@@ -19,6 +19,15 @@ from benchmarks.common import table, timed
 RELEASE = "f83ca53"
 ROOT = Path(__file__).parents[1]
 LOOKAHEAD = {"controller.strategy": "lookahead", "duration": 1200}
+ROTA = {
+    "duration": "28 d",
+    "nodes": [{"count": 12}],
+    "traffic": [{"model": "random", "pairs": 20}],
+    "links.acquisition_time": 20,
+    "controller.period": "5 min",
+    "relays": {"count": 16, "posts": 4, "speed": 15, "duplex": True, "depots": [[1500, 1500]]}
+    | {"endurance": "35 min", "recharge": "60 min"},
+}
 
 Timing = tuple[float, list[Any]]
 """Processor seconds in all, and the arrays of numbers on which both commits must agree."""
@@ -56,6 +65,7 @@ WORK: dict[str, tuple[Callable[[int], Timing], int]] = {
     "A plan, 500 nodes, as they come": (partial(plans, 500, False), 4),
     "`patrol`": (partial(runs, {}), 5),
     "A look-ahead run of 20 min": (partial(runs, LOOKAHEAD), 3),
+    "Four weeks with batteries": (partial(runs, ROTA), 1),
     "Start-up": (start_up, 1),
 }
 """Each row's work and its number of cases. Start-up is last, when all bytecode is cached."""

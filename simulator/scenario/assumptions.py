@@ -29,10 +29,13 @@ def limits_in_words(scenario: Scenario) -> list[str]:
     limits = scenario.settings.relays.limits
     if limits is None:
         return []
+    knows_cloud = not (scenario.spell and "ceiling" in scenario.spell.lacks)
     asked = [
         limits.wind and f"wind up to {limits.wind:.3g} m/s",
         limits.visibility and f"visibility from {limits.visibility:.0f} m",
-        f"a ceiling from {limits.ceiling or scenario.altitude:.0f} m",
+        f"a ceiling from {limits.ceiling or scenario.altitude:.0f} m"
+        if knows_cloud
+        else "any cloud",
         limits.rain_mm_h is not None and f"rain up to {limits.rain_mm_h:g} mm/h",
         limits.temperature and "{:g} to {:g} degrees C".format(*limits.temperature),
         limits.icing and "no icing",

@@ -127,6 +127,5 @@ def warn_once(outcomes: list[Any]) -> None:
         for topic, message in outcome["warnings"].items() if isinstance(outcome, dict) else ():
             warned.setdefault(topic, []).append(message)
     for messages in warned.values():
-        logging.getLogger("relaysim").warning(
-            f"in {len(messages)} of {len(outcomes)} runs, for example: {messages[0]}"
-        )
+        share = f"in {len(messages)} of {len(outcomes)} runs, for example: " if outcomes[1:] else ""
+        logging.getLogger("relaysim").warning(share + messages[0])

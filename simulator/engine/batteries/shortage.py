@@ -72,9 +72,7 @@ class Shortage:
                 f"{enough} airframes would have been enough"
             )
         elif self._first is None:
-            message = (
-                f"a post stood empty after the weather changed ({when}), unforeseen by the rota"
-            )
+            return  # no fleet foresees a change of the weather
         else:
             message = (
                 f"a relief came late ({when}), although {enough} airframes are enough for still "

@@ -4,6 +4,7 @@ import math
 from functools import cached_property, partial
 
 from simulator.results.metrics import headlines
+from simulator.results.metrics.availability import reaches
 from simulator.scenario.batteries import batteries_of
 from simulator.studies.sizing import airframes, fleets, tireless
 from simulator.studies.sizing.obstacles import run_and_diagnose
@@ -31,6 +32,9 @@ class QuickStudy(Study):
     def caveat(self) -> str:
         if not self._count:
             return ""
+        if self._is_hopeless:
+            most = headlines.availability(self._at_most, self._target)
+            return f"The weather grounds relays when they are needed, so no fleet can pass {most}."
         if not best_of(self.trials).meets:
             return "The quick search ran few fleets in full, and may have skipped a better one."
         points = self._by_count[self._count - 1]
@@ -47,7 +51,15 @@ class QuickStudy(Study):
         self._posts, self._replications = 1, self._grid[0].trial.replications
         if self.unreserved:
             self._try(self._points[0])
-        count = 0 if self._will_do(0) else self._stride(most)
+        if self._will_do(0):
+            self._count = 0
+            return
+        self._posts = tireless.need(self._scenario, min(most, airframes.MOST_RELAYS)) or 1
+        if self._is_hopeless:
+            self._count, largest = most + 1, self._by_count[most]
+            self._finish(largest[min(self._posts, len(largest)) - 1])
+            return
+        count = self._stride(most)
         is_small = fleets.affordable_runs(self._scenario) >= SMALL
         while count:
             if self._will_do(count - 1, with_all_posts=is_small):
@@ -64,7 +76,6 @@ class QuickStudy(Study):
         """A count that will do where one fewer did not, or else `most` + 1."""
         batteries = batteries_of(self._scenario)
         turns = batteries.cycle / batteries.usable if batteries else 1
-        self._posts = tireless.need(self._scenario, min(most, airframes.MOST_RELAYS)) or 1
         fails, meets, step = 0, most + 1, 1
         count = min(math.ceil(self._posts * turns), most)
         while meets - fails > 1:
@@ -93,8 +104,7 @@ class QuickStudy(Study):
 
     def _is_idle(self, trial: Trial) -> bool:
         """Whether a fleet does just as no relays do, as when its posts are too few for a chain."""
-        has_begun = not trial.is_bound or trial.mean_of("outages") > 0
-        return has_begun and trial.merit == self._grid[0].trial.merit
+        return trial.merit == self._grid[0].trial.merit
 
     def _try(self, point: Point) -> Trial:
         """A fleet's trial. A lone run may be stopped, which one of many seeds may not."""
@@ -120,13 +130,23 @@ class QuickStudy(Study):
     @cached_property
     def _sure_losses(self) -> list[list[float]]:
         bare = self._grid[0]
-        if not bare.scenario.groundings():
+        if self._replications.most > 1 or not bare.scenario.groundings():
             return []
         return list(self._outcome("sure-losses", partial(sure_losses, bare.scenario), bare.trial))
 
+    @property
+    def _at_most(self) -> float:
+        """The availability that the groundings leave."""
+        settings, lost = self._scenario.settings, sum(seconds for _, seconds in self._sure_losses)
+        return 1 - lost / (settings.duration - settings.warmup)
+
+    @property
+    def _is_hopeless(self) -> bool:
+        return not reaches(self._at_most + 1e-9, self._target)
+
     def _finish(self, point: Point) -> None:
-        """Settle a fleet that has failed. If it was stopped, one run also gives its obstacles."""
-        if point.trial.is_bound:
+        """Settle a fleet that fails. A lone run that is yet to be made gives its obstacles too."""
+        if self._replications.most == 1 and not self._batch.saved([point.key(0)]):
             key, job = point.key(0), partial(run_and_diagnose, self._scenario, point.trial.fleet)
             outcome = self._outcome(f"examined-{key}", job, point.trial)
             self._batch.save(key, outcome["run"])

@@ -179,7 +179,8 @@ def _oddities(record: Record) -> Iterator[tuple[str, str]]:
         if len(ratios) > 100 and np.ptp(ratios) < 1e-3:
             yield (
                 "wind",
-                f"weather.file's gusts are all {ratios[0]:.3g} times its wind, not measured",
+                f"weather.file's gusts are all {ratios[0]:.3g} times its wind, not measured; "
+                "real ones are often stronger, so leave a margin in relays.limits.wind",
             )
 
 

@@ -51,6 +51,7 @@ def test_outage_that_a_grounding_makes_sure_counts_from_the_start(goal, relays, 
     if not relays:
         bound = {"relays": 0, "availability": pytest.approx(0.8), "bound": True, "stopped_s": 0}
         assert quick.tried[0] == bound
+        assert quick.answer.endswith("so no fleet can pass 80.00%.")
 
 
 def test_stopped_runs_are_bounds_and_never_resume_as_whole_ones(tmp_path):
