@@ -133,14 +133,16 @@ def _place(scenario: Scenario, site: Site) -> dict[str, Any]:
 
 def _answer(chosen: dict[str, Any], of_fleet: str, most: int) -> str:
     towers = headlines.counted(chosen["towers"], "tower")
+    cost = "" if chosen["cost"] is None else f", at a cost of {chosen['cost']:,.0f}"
     if chosen["relays"] is None and most:
-        opening = f"Up to {headlines.counted(most, 'tower')} did not do. With {towers}: "
+        opening = f"Up to {headlines.counted(most, 'tower')} did not do. With {towers}"
     elif chosen["towers"]:
-        opening = f"With {towers} ({', '.join(place['id'] for place in chosen['places'])}): "
+        opening = f"With {towers} ({', '.join(place['id'] for place in chosen['places'])})"
+    elif most or cost:
+        opening = "With no tower"
     else:
-        opening = "With no tower: " if most else ""
-    cost = "" if chosen["cost"] is None else f" It costs {chosen['cost']:,.0f}."
-    return opening + (of_fleet[0].lower() if opening else of_fleet[0]) + of_fleet[1:] + cost
+        return of_fleet
+    return f"{opening}{cost}: {of_fleet[0].lower()}{of_fleet[1:]}"
 
 
 def _caveats(scenario: Scenario, most: int) -> list[str]:
