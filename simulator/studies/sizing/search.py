@@ -2,7 +2,6 @@
 
 import os
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +25,7 @@ from simulator.studies.sizing.result import SizeResult, fleet_table
 from simulator.studies.sizing.study import Study
 from simulator.studies.sizing.trials import Trial, best_by_count, best_of
 from simulator.studies.sizing.verdict import answer, unproven
+from simulator.studies.sweep import warn_once
 
 
 def size(
@@ -49,31 +49,40 @@ def size(
     The other arguments are those of `sweep`, and the folder `out` resumes as a sweep's does.
     A KeyboardInterrupt carries the table so far as a note.
     """
-    from simulator.results.plots.size import plot_size
-
     most = airframes.default_most(scenario) if most is None else most
     folder, target = Path(out), _checked_target(scenario, most)
+    options, kind = Options(jobs, scheduler, force, progress), QuickStudy if quick else Study
+
+    def size_fleet(world: Scenario, own: Path) -> tuple[SizeResult, list[Any]]:
+        provenance = Provenance(own / SWEEP, [world.settings], keep_inputs, force)
+        study = kind(world, own, most, target.availability, options, provenance)
+        return _carry_out(study, world, target), study.best_runs()
+
     with sole_writer(folder):
         if scenario.settings.towers or scenario.settings.costs:
             from simulator.studies.sizing.towers.options import size_options
 
-            how = partial(size, most=most, quick=quick, force=force, keep_inputs=keep_inputs)
-            each = partial(how, jobs=jobs, scheduler=scheduler, progress=progress)
-            return size_options(scenario, folder, force, each)
-        provenance = Provenance(folder / SWEEP, [scenario.settings], keep_inputs, force)
-        options = Options(jobs, scheduler, force, progress)
-        kind = QuickStudy if quick else Study
-        study = kind(scenario, folder, most, target.availability, options, provenance)
-        try:
-            study.search()
-            result = _result(scenario, target, study)
-        except KeyboardInterrupt as interrupt:
-            if study.trials:
-                interrupt.add_note(_so_far(study.trials))
-            raise
-        saved = study.close()
-        write_record(folder / SIZE, {"format": FORMAT} | asdict(result))
-        plot_size(saved, result.tried, result.relays, result.answer, folder / SIZE_PLOT)
+            result, runs = size_options(scenario, folder, force, size_fleet)
+        else:
+            result, runs = size_fleet(scenario, folder)
+    warn_once(runs)
+    return result
+
+
+def _carry_out(study: Study, scenario: Scenario, target: Target) -> SizeResult:
+    """Search, and write the result into the study's folder."""
+    from simulator.results.plots.size import plot_size
+
+    try:
+        study.search()
+        result = _result(scenario, target, study)
+    except KeyboardInterrupt as interrupt:
+        if study.trials:
+            interrupt.add_note(_so_far(study.trials))
+        raise
+    saved = study.close()
+    write_record(saved.path / SIZE, {"format": FORMAT} | asdict(result))
+    plot_size(saved, result.tried, result.relays, result.answer, saved.path / SIZE_PLOT)
     return result
 
 

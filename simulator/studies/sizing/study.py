@@ -20,7 +20,6 @@ from simulator.studies.resume.batch import Batch, Options
 from simulator.studies.sizing import airframes, fleets
 from simulator.studies.sizing.obstacles import diagnose
 from simulator.studies.sizing.trials import Trial, best_of
-from simulator.studies.sweep import warn_once
 from simulator.studies.workers import Job
 
 UNRESERVED = "-unreserved"
@@ -178,8 +177,12 @@ class Study:
         self._batch.mark("complete", failures=[])
         saved = SweepFolder(self._folder)
         saved.write_tables()
-        warn_once(list(saved.finished[whole.index(best)].values()))
         return saved
+
+    def best_runs(self) -> list[Any]:
+        """The stored runs of the best fleet, whose warnings are the ones that matter."""
+        best = self._point_of(best_of(self.trials))
+        return list(self._batch.saved(map(best.key, range(best.trial.runs))).values())
 
     def _point_of(self, trial: Trial) -> Point:
         return next(point for point in self._grid if point.trial is trial)

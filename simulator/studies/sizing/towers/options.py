@@ -9,7 +9,7 @@ from typing import Any
 
 from simulator.inputs.local_plane import local_plane
 from simulator.results.metrics import headlines
-from simulator.results.store.files import read_record, write_record
+from simulator.results.store.files import read_record, sole_writer, write_record
 from simulator.results.store.rows import FORMAT, SWEEP
 from simulator.results.sweeps.folder import OWN_FILES, SIZE, SweepFolder
 from simulator.scenario.frame import Cache
@@ -22,10 +22,13 @@ from simulator.studies.sizing.result import SizeResult
 from simulator.studies.sizing.towers.sites import Site
 from simulator.studies.sizing.towers.survey import site_towers
 
+Sized = tuple[SizeResult, list[Any]]
+"""A sizing's result, and the runs of its best fleet."""
+
 
 def size_options(
-    scenario: Scenario, folder: Path, force: bool, size: Callable[[Scenario, Path], SizeResult]
-) -> SizeResult:
+    scenario: Scenario, folder: Path, force: bool, size: Callable[[Scenario, Path], Sized]
+) -> Sized:
     """Size the fleet with ever more towers, until it needs no relay, and choose.
 
     `folder` is held by the caller. It ends as a copy of the chosen sizing's, with the options.
@@ -35,14 +38,16 @@ def size_options(
     results, options = [], []
     for sites in sitings:
         own = folder / f"towers-{len(sites)}"
-        results.append(result := size(with_towers(scenario, sites), own))
+        with sole_writer(own):
+            result, runs = size(with_towers(scenario, sites), own)
+        results.append((result, runs))
         options.append(_option(scenario, sites, result, own))
         if result.relays == 0:
             break
     count = choose(options)
     for option in options:
         option["chosen"] = option["towers"] == count and option["relays"] is not None
-    chosen, result = options[count], results[count]
+    chosen, (result, runs) = options[count], results[count]
     result = replace(
         result,
         answer=_answer(chosen, result.answer, len(options) - 1),
@@ -53,7 +58,7 @@ def size_options(
     )
     _adopt(folder, folder / f"towers-{count}", identity)
     write_record(folder / SIZE, {"format": FORMAT} | asdict(result))
-    return result
+    return result, runs
 
 
 def choose(options: list[dict[str, Any]]) -> int:

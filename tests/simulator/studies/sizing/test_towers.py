@@ -116,3 +116,13 @@ def test_siting_weighs_the_time_in_which_the_fleet_is_grounded():
 def test_where_nothing_will_do_the_most_available_option_is_shown():
     shares = enumerate([0.2, 0.7, 0.7])
     assert choose([{"towers": n, "relays": None, "availability": a} for n, a in shares]) == 1
+
+
+def test_only_the_chosen_option_gives_its_warnings(tmp_path, caplog):
+    """One relay cannot stay at its post, which the option with one tower needs."""
+    relays = {"speed": 20, "endurance": 400, "recharge": 400, "depots": ["a"]}
+    keys = GAP | {"relays": relays}
+    assert size(load_scenario(keys), tmp_path / "two", most=1, jobs=1).relays == 0
+    assert not caplog.text
+    size(load_scenario(keys | {"towers": {"most": 1}}), tmp_path / "one", most=1, jobs=1)
+    assert caplog.text.count("too few relays were charged") == 1
