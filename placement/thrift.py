@@ -34,19 +34,22 @@ class Thrift:
         self.waited = self.waited + 1 if needed < self.count else 0
         self.peak = max(self.peak, needed) if self.waited > 1 else needed
         if self.waited:
-            roomy = max(fewest(each, most, CLEARLY * self.congestion) for each in snapshots)
-            if self.waited >= AT_LAST:
-                count = self.peak
-            else:
-                count = (
-                    min(self.count, max(self.peak, roomy)) if self.waited >= SOON else self.count
-                )
+            fallback = self._while_waiting(snapshots, most)
             # A heuristic may do worse with more relays, and then nothing is gained by waiting.
-            if not any(_score(each(needed)).beats(_score(each(count))) for each in snapshots):
-                needed = count
+            if not any(_score(each(needed)).beats(_score(each(fallback))) for each in snapshots):
+                needed = fallback
         if needed != self.count:
             self.count, self.waited = needed, 0
         return needed
+
+    def _while_waiting(self, snapshots: list[PlanWith], most: int) -> int:
+        """The relays to keep while fewer would do, which are fewer the longer that has lasted."""
+        if self.waited >= AT_LAST:
+            return self.peak
+        if self.waited < SOON:
+            return self.count
+        roomy = max(fewest(each, most, CLEARLY * self.congestion) for each in snapshots)
+        return min(self.count, max(self.peak, roomy))
 
 
 def fewest(plan_with: PlanWith, most: int, congestion: float) -> int:

@@ -27,7 +27,7 @@ class PathLP:
         self.columns: dict[Column, None] = {}
         self.tails, self.heads = ends([])
         self.capacities: Floats = np.empty(0)
-        """Of each link ever seen, 0 while it is down."""
+        """The capacity of each link ever seen, which is 0 while it is down."""
         self._rates = rates / scale
         self._rows: dict[Link, int] = {}
         """By (head, tail), since paths run backwards."""
@@ -35,7 +35,7 @@ class PathLP:
         self._first_link = len(rates)
         self._units: Floats = np.ones(len(rates))
         self._batches: list[tuple[Ints, Ints]] = []
-        """Of the columns that were added together: how many rows each has, and those rows."""
+        """Each batch of columns that were added together: how many rows each has, and which."""
         self._links: dict[Link, float] = {}
         self._served: Bools = np.ones(len(rates), dtype=bool)
         self._model = highs.new_model(

@@ -23,7 +23,7 @@ class Reports:
     roles: str
     notices: tuple[str, ...]
     others: Mapping[str, Floats]
-    """Those of `QUANTITIES` that the file gives, in the units of `Conditions`."""
+    """The `QUANTITIES` that the file gives, in the units of `Conditions`."""
     faults: Mapping[str, str]
     """Why a quantity that the file seems to have is not read."""
     place: tuple[float, float] | None = None

@@ -217,3 +217,17 @@ def test_without_limits_a_records_gale_is_flown_in_and_named(tmp_path):
     assert headlines.notes(summary)[-1].startswith(
         "For 10.0% of the time, this rests on relays that fly in wind beyond their speed"
     )
+
+
+def test_with_limits_a_records_wind_is_flown_in_as_typed_wind_is(tmp_path):
+    winds = [(4, 270), (8, 90), (6, 0), (12, 270), (2, 180)] * 2
+    record = tmp_path / "wind.csv"
+    reports = [f"2013-01-01 00:{k:02},20,{wind},{side}" for k, (wind, side) in enumerate(winds)]
+    record.write_text("\n".join(["time,visibility (km),wind speed (m/s),wind dir", *reports]))
+    changes = [
+        {"time": 60 * k, "wind": wind, "wind_from": side} for k, (wind, side) in enumerate(winds)
+    ]
+    typed = strait(changes, DEPOT | {"endurance": 200, "landing_charge": "20%"})
+    read = play(typed | {"weather": {"file": str(record)}}, tmp_path / "read")
+    assert read.grounded and read.summary["flights"] > 2
+    assert read.positions == audited(typed, tmp_path / "typed").positions
