@@ -247,7 +247,7 @@ def _picture(scenario: Scenario, view: View, bounds: Floats) -> NDArray[np.uint8
     neither, nowhere = [False] * len(view.links), np.empty((0, 2))
     rings = shapely.get_rings(shapely.get_parts(np.array(scenario.zones, dtype=object)))
     scene = Scene(
-        title=f"t = {view.time:g} s",
+        title=f"t = {view.time:.8g} s",
         ids=view.ids,
         nodes=view.nodes,
         states=["ok" if works else "failed" for works in view.working],

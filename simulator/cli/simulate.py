@@ -232,7 +232,7 @@ def _moment(at: str, scenario: "Scenario") -> float:
     except BadValue as error:
         raise InputError(f"--at: {error}") from None
     if not 0 <= time <= end:
-        raise InputError(f"--at: must be from 0 to the duration, {end:g} s, got {quoted(at)}")
+        raise InputError(f"--at: must be from 0 to the duration, {end:.8g} s, got {quoted(at)}")
     return time
 
 

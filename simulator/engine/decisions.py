@@ -32,7 +32,7 @@ def entry(plan: Plan, bodies: list[Body], duplex: bool) -> str:
 
 def warn(state: State, network: Network, plan: Plan, idle: int) -> None:
     """Warn if a plan was cut short, or left `idle` relays unused for want of interfaces."""
-    when = f"at t = {state.clock.time:g} s"
+    when = f"at t = {state.clock.time:.8g} s"
     if plan.cut_short:
         message = "controller.time_limit cut a tick short, so not every plan is proven optimal"
         state.warn("time limit", f"{message} (first {when})")

@@ -32,7 +32,7 @@ def check_on_the_map(node: Body, ground: Ground, end: float) -> None:
         if present and np.isnan(ground.at([x, y])):
             left, bottom, right, top = ground.bounds
             raise InputError(
-                f"{quoted(node.id)} is off the map at t = {time:g} s, at ({x:.0f}, {y:.0f}); the "
+                f"{quoted(node.id)} is off the map at t = {time:.8g} s, at ({x:.0f}, {y:.0f}); the "
                 f"ground that was read spans x = {left:.0f} to {right:.0f} m and y = {bottom:.0f} "
                 f"to {top:.0f} m, and `area` says where your own mobility may go"
             )

@@ -35,8 +35,8 @@ class Sightline:
         network, _, _, present, _, cut = snapshot(scenario, at)
         for node, number in zip(self._ids, self._pair, strict=True):
             if not present[number]:
-                raise InputError(f"{quoted(node)} is absent at t = {at:g} s; choose another --at")
-        self.title = f"{name} at t = {at:g} s: from {a} to {b}"
+                raise InputError(f"{quoted(node)} is absent at t = {at:.8g} s; choose another --at")
+        self.title = f"{name} at t = {at:.8g} s: from {a} to {b}"
 
         self._terrain = terrain = scenario.terrain.with_range(network.sight.link_range)
         self._ends = start, end = network.positions[list(self._pair)]

@@ -50,7 +50,7 @@ class Window(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.end is not None and self.end <= self.start:
-            raise BadValue(f"must be after start ({self.start:g} s), got {self.end:g} s", "end")
+            raise BadValue(f"must be after start ({self.start:.8g} s), got {self.end:.8g} s", "end")
         return self
 
 

@@ -224,7 +224,7 @@ class Weather(TableKeys):
     def _in_order(self) -> Self:
         for index, (before, after) in enumerate(pairwise(self.changes), start=1):
             if after.time <= before.time:
-                message = f"must be after the change at {before.time:g} s, got {after.time:g} s"
+                message = f"must be after the change at {before.time:.8g} s, got {after.time:.8g} s"
                 raise BadValue(message, "changes", index, "time")
         return self
 

@@ -324,7 +324,7 @@ class Rota:
         cause = "wind" if self._state.flight.wind else "slope of the ground"
         self._state.warn(
             "forced landing",
-            f"the {cause} left {body.id} no way home at t = {now:g} s, so it landed at "
+            f"the {cause} left {body.id} no way home at t = {now:.8g} s, so it landed at "
             f"({place[0]:.0f}, {place[1]:.0f}); it is taken to recharge there, and to serve again "
             "from there once it has and may fly. A larger relays.landing_charge makes this rarer",
         )

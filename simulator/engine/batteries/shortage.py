@@ -59,7 +59,7 @@ class Shortage:
         first = self._first_upset if self._first is None else self._first
         if first is None or not self._most_airframes:
             return
-        enough, when = self._most_airframes + self._most_failed, f"first at t = {first:g} s"
+        enough, when = self._most_airframes + self._most_failed, f"first at t = {first:.8g} s"
         are_too_few = enough > len(self._state.relays)
         if are_too_few and self._is_for_wind:
             message = (

@@ -78,7 +78,7 @@ def sorties_of(run: RunFolder, window: Window = WHOLE_RUN) -> list[Sortie]:
         if window[0] < sortie.end and sortie.start < window[1]
     ]
     if not chosen:
-        within = "" if window == WHOLE_RUN else f" in this window; the run ends at {run.end:g} s"
+        within = "" if window == WHOLE_RUN else f" in this window; the run ends at {run.end:.8g} s"
         logging.getLogger("relaysim").warning(f"{run.path}: no relay flies{within}")
     return chosen
 

@@ -200,7 +200,7 @@ def _described(placed: Placed) -> str:
         f"{trace.file} ({read.format}): {len(tracks)} node{'s' if len(tracks) > 1 else ''} "
         f"({listed(tracks, 5)}), {sum(map(len, tracks.values())):,} waypoints",
         *list(read.recording.roles)[:3],
-        f"t = {first:g} to {last:g} s, x = {low[0]:.6g} to {high[0]:.6g} m, "
+        f"t = {first:.8g} to {last:.8g} s, x = {low[0]:.6g} to {high[0]:.6g} m, "
         f"y = {low[1]:.6g} to {high[1]:.6g} m, top speed {read.top_speed:.3g} m/s",
     ]
     if read.recording.dated:

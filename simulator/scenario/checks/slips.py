@@ -190,4 +190,4 @@ def _of_times(settings: Settings) -> Iterator[Slip]:
         *((("failures", index), failure.start) for index, failure in enumerate(settings.failures)),
     ]
     for key, time in [start for start in starts if start[1] >= settings.duration][:1]:
-        yield key, f"comes at {time:g} s, but the run ends at {settings.duration:g} s"
+        yield key, f"comes at {time:.8g} s, but the run ends at {settings.duration:.8g} s"

@@ -79,7 +79,7 @@ class FromFile(DemandKeys, Layer):
         if updates and updates[0][0] >= duration:
             raise BadValue(
                 f"the file's demands, from t = {updates[0][0]:.12g} s, and the run, to "
-                f"{duration:g} s, do not overlap; "
+                f"{duration:.8g} s, do not overlap; "
                 f"set shift: {shift - updates[0][0]:.12g}"
             )
         date = zero if read.dated and epoch != read.own_zero else None
