@@ -66,6 +66,10 @@ def _serve_other_demand(runs: Sequence[Summary]) -> bool:
     )
 
 
+def _happened(summary: Summary, key: str) -> bool:
+    return bool(summary.get(key))
+
+
 def _finer_than_target(share: float, summary: Summary) -> str:
     return words.availability(share, summary["target"]["availability"])
 
@@ -247,6 +251,7 @@ METRICS = [
         SHARE,
         of_run=flying.grounded_share,
         applies=lambda run: "can_be_grounded" in run.record,
+        in_run=_happened,
     ),
     Metric(
         "forced_landings",
@@ -254,6 +259,7 @@ METRICS = [
         COUNT,
         of_run=days.forced_landings,
         applies=lambda run: "can_be_forced_down" in run.record,
+        in_run=_happened,
     ),
     Metric(
         "node_availability",
