@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from simulator.inputs import limits, values
+from simulator.inputs import values
 from simulator.inputs.errors import BadValue
 from simulator.inputs.fields import (
     Count,
@@ -26,6 +26,7 @@ from simulator.inputs.fields import (
     Whole,
     within,
 )
+from simulator.inputs.limits import DEPOTS, INTERFACES, RELAYS
 from simulator.scenario.keys.no_fly import NoFly
 from simulator.scenario.keys.places import Place
 from simulator.weather.grounding import Limits
@@ -41,7 +42,7 @@ def _depot(value: object, _: object) -> object:
 
 def _few(depots: object) -> object:
     if isinstance(depots, list | tuple):
-        limits.DEPOTS.check(len(depots))
+        DEPOTS.check(len(depots))
     return depots
 
 
@@ -65,13 +66,13 @@ Depot = Annotated[Name | Position | Place, WrapValidator(_depot)]
 class Relays(Section):
     """The fleet of relays: how many there are, how they fly and what they carry."""
 
-    count: Annotated[Whole, within(limits.RELAYS)] = 0
+    count: Annotated[Whole, within(RELAYS)] = 0
     """The number of relays in the fleet."""
     speed: Moving | None = None
     """The relays' speed of flight; without one, they jump to their posts."""
     duplex: Flag = False
     """Whether a chain carries both directions, and a mesh's hops come in pairs."""
-    interfaces: Annotated[Count, within(limits.INTERFACES)] | None = None
+    interfaces: Annotated[Count, within(INTERFACES)] | None = None
     """The number of interfaces on each relay of a mesh; links.interfaces by default."""
     altitude: Length | None = None
     """The relays' height above the terrain beneath them; 120 m by default."""
@@ -81,7 +82,7 @@ class Relays(Section):
     """The time to charge a battery from empty to full; as long as the endurance by default."""
     depots: Annotated[tuple[Depot, ...], BeforeValidator(_few)] | None = None
     """The depots where relays charge: still nodes, places [x, y], or {latitude, longitude}."""
-    posts: Annotated[Count, within(limits.RELAYS)] | None = None
+    posts: Annotated[Count, within(RELAYS)] | None = None
     """The most relays that the controller uses at once; by default what `count` sustains."""
     limits: Limits | None = None
     """The weather that relays may fly in; any by default."""
