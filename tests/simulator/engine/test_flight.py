@@ -161,8 +161,7 @@ def test_a_relay_that_was_forced_down_stays_there_when_it_is_relieved(tmp_path):
 def test_a_rising_wind_is_not_blamed_on_the_fleet(tmp_path):
     logs = audited(gap(WEST | {"time": 350}, count=2, posts=1), tmp_path)
     assert logs.summary["unserved_share"] > 0
-    (warning,) = logs.summary["warnings"].values()
-    assert "after the weather changed" in warning
+    assert not logs.summary["warnings"]
 
 
 @pytest.mark.parametrize("has_depots", [True, False])

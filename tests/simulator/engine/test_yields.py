@@ -56,9 +56,9 @@ def follow(simulate, monkeypatch):
             return plans[min(len(situations), len(plans)) - 1]
 
         situations = []
-        monkeypatch.setitem(STRATEGIES, "from-scratch", next_plan)
+        monkeypatch.setitem(STRATEGIES, "lookahead", next_plan)
         monkeypatch.setattr("placement.Planner.repeats_itself", False)
-        logs = simulate(LINE, overrides)
+        logs = simulate(LINE, {"controller.strategy": "lookahead"} | (overrides or {}))
         logs.situations = situations
         return logs
 
