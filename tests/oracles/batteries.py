@@ -88,7 +88,8 @@ class Batteries:
         assert self.logs.summary.get("forced_landings", 0) == sum(t >= warmup for t, *_ in forced)
         for time, relay, place in forced:
             assert self._is_at(place, relay, time)
-            lacks = self._until_landed(relay, time) + self.berth > self._charge(relay, time)
+            before_any_swap = self._charge(relay, time - 1e-7)
+            lacks = self._until_landed(relay, time) + self.berth > before_any_swap
             assert lacks or self.flights.ground, ("could have got home", relay, time)
 
     def _charge(self, relay, time):

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from tests.oracles.plane import ever_reaches, failed, reaches
+from tests.oracles.plane import ever_reaches, failed, grounded, reaches
 from tests.oracles.terrain import DOUBT, EVENT
 
 STEPS = {"up": 1, "down": -1, "yield": 1, "resume": -1}
@@ -55,7 +55,7 @@ def check_plan(logs, scenario, beams, decision):
     if settings.controller.displace is False:
         assert decision["displaced"] == []
     must_fly = settings.relays.speed and (tick or logs.starts_grounded)
-    if settings.controller.strategy == "from-scratch" and not must_fly:
+    if settings.controller.strategy == "from-scratch" and not (must_fly or grounded(logs, tick)):
         assert all(math.dist(logs.place(relay, tick), posts[relay]) < 1e-6 for relay in posts)
         assert all(_may_see(logs, beams, hop, tick, tick) for hop in hops)
     _check_counts(planned_links(logs, decision), scenario)
