@@ -174,6 +174,13 @@ class Batteries:
         """With lookahead they move between ticks, and those where relays only wait are left out."""
         return self.settings.controller.strategy == "from-scratch"
 
+    @property
+    def _can_follow_posts(self):
+        """A zone, a slope or the wind can stop each relay elsewhere on a moving post's way."""
+        flights = self.flights
+        is_free = flights.zones.is_empty and not flights.ground and len(flights.winds) == 1
+        return self._posts_are_logged or is_free
+
     def _is_at(self, place, relay, time):
         return math.dist(self.logs.place(relay, time), place) < METRES
 
@@ -225,7 +232,7 @@ class Batteries:
                 assert leaving in posts, ("hands over no post", row)
                 is_there = all(self._is_at(posts[leaving], arriving, t) for t in (*waited, time))
                 assert is_there, ("did not wait", row)
-            if self._duty(leaving, time, before=True) == "on post":
+            if self._can_follow_posts and self._duty(leaving, time, before=True) == "on post":
                 is_beside = self._is_at(logs.place(leaving, time), arriving, time)
                 assert is_beside, ("relief is not at the post", row)
 
