@@ -55,7 +55,8 @@ class Batteries:
                     is_flying = False
             flights += sum(end > start for end in ends)
         later = [row["charge_s"] for row in logs.batteries if row["time_s"] > start]
-        least = min(*later, *(self._charge(relay, start) for relay in logs.charges))
+        before_any_swap = [self._charge(relay, start - 1e-9) for relay in logs.charges]
+        least = min(later + before_any_swap)
         figures = [logs.summary[key] for key in ("flights", "flight_time_s", "least_charge_s")]
         assert figures == approx([flights, seconds, least], abs=SECONDS), ("wrong summary", figures)
 
