@@ -18,7 +18,7 @@ def reaches(logs, path, a, b, slack):
     bends |= {row[edge] for row in logs.grounded for edge in ("start_s", "end_s")}
     has_relay = any(body.lstrip("_").startswith("relay") for body in path)
     inside = [time for time in bends if a + 1e-9 < time < b]
-    moments = [(time, False) for time in (a + 1e-9 * (b > a), *inside)]
+    moments = [(time, False) for time in (a + min(1e-9, (b - a) / 2), *inside)]
     moments += [(time, True) for time in (*inside, b) if time > a]
     for time, before in moments:
         held = time - 1e-10 * before
