@@ -45,7 +45,8 @@ def limits_in_words(scenario: Scenario) -> list[str]:
 
 def _weather(scenario: Scenario) -> str:
     if asked := limits_in_words(scenario):
-        return f"fly at {scenario.altitude:g} m in any weather with {', '.join(asked)}"
+        limits = ", ".join(asked)
+        return f"fly at {scenario.altitude:g} m in any weather within their limits ({limits})"
     if scenario.flies_in_wind:
         return "fly in any cloud and icing, and in any wind below their airspeed"
     return "fly in any wind, cloud and icing"

@@ -148,7 +148,7 @@ def test_size_names_the_limit_and_an_altitude_that_would_help(wind, helps, tmp_p
     assert "grounded by wind" in obstacle["message"]
     lower = "at 60 m the fleet would be grounded for 0.0% of the time, not 20.0%"
     assert (lower in obstacle["message"], "altitude" in obstacle["message"]) == (helps, helps)
-    assert "at 120 m in any weather with wind up to 12 m/s" in result.assumes[1]
+    assert "at 120 m in any weather within their limits (wind up to 12 m/s" in result.assumes[1]
 
 
 def test_size_does_not_blame_the_weather_for_a_failed_node(tmp_path):
