@@ -19,6 +19,7 @@ from tests.oracles.plane import ever_reaches, failed, grounded, reaches
 from tests.oracles.roles import by_role
 from tests.oracles.service import check_availability
 from tests.oracles.terrain import DOUBT, Beams
+from tests.oracles.weather import check_groundings
 from tests.support.runs import along
 
 
@@ -39,6 +40,7 @@ def audit(logs, scenario):
         check_summary(logs, settings)
     if logs.costs is not None:
         check_costs_hold(logs)
+    check_groundings(logs, settings)
     flights = Flights(logs, scenario)
     flights.check()
     _check_relays(logs, settings, flights)

@@ -1,6 +1,6 @@
 """The audit of flights: airspeed, climb and zones, and a way to time them by brute force.
 
-It shares no code with `placement/`, and knows typed wind only.
+It shares no code with `placement/`.
 """
 
 import math
@@ -13,6 +13,7 @@ import shapely
 from scipy.sparse.csgraph import floyd_warshall
 
 from tests.oracles.plane import grounded
+from tests.oracles.weather import winds
 from tests.support.runs import along, read_csv
 
 LEAST_STEP = 20
@@ -22,19 +23,12 @@ LEAST_STEP = 20
 class Flights:
     def __init__(self, logs, scenario):
         self.logs, settings, terrain = logs, scenario.settings, scenario.terrain
-        relays, weather = settings.relays, settings.weather
+        relays = settings.relays
         self.speed, self.climb = relays.speed or math.inf, relays.climb or math.inf
         self.altitude = relays.altitude or 120
         self.vertical = self.altitude / self.climb
         self.ground = terrain.ground if terrain and relays.climb else None
-        self.winds = [(0, 0, None)]
-        for change in weather.changes if weather and relays.speed else ():
-            _, wind, bearing = self.winds[-1]
-            if change.wind is not None:
-                shear = 1 / 7 if weather.shear is None else weather.shear
-                wind = change.wind * (self.altitude / 10) ** shear
-            bearing = bearing if change.wind_from is None else change.wind_from
-            self.winds.append((change.time, wind, bearing))
+        self.winds = [(0, 0, None), *winds(settings)]
         zones = list(scenario.zones)
         if terrain and (relays.climb or relays.no_fly):
             for footprint, roof in zip(terrain.footprints, terrain.roofs, strict=True):
@@ -59,7 +53,7 @@ class Flights:
         return [each[1:] for each in self.winds if each[0] <= time][-1]
 
     def is_grounded(self, time):
-        return self.wind(time)[0] >= self.speed or grounded(self.logs, time)
+        return grounded(self.logs, time)
 
     def changed(self, start, end):
         """Whether the wind changed after `start`, and by `end`."""

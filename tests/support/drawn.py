@@ -54,8 +54,7 @@ OWN = {"algorithms": {"own": dearest_first}, "policies": {"scattered": scattered
 
 def drawn(seed, folder):
     """A scenario, whose files are put into the folder. Load it with `OWN`."""
-    draw = Draw(seed, folder)
-    return draw.equipped(draw.steered(draw.flown(draw.scenario())))
+    return Draw(seed, folder).scenario()
 
 
 class Draw:
@@ -68,6 +67,9 @@ class Draw:
 
     def some(self, options, share):
         return [option for option in options if self.rng.random() < share]
+
+    def some_of(self, keys, share):
+        return dict(self.some(keys.items(), share))
 
     def file(self, name, *lines):
         (self.folder / name).write_text("\n".join(lines))
@@ -91,84 +93,90 @@ class Draw:
             "nodes": self.nodes(),
             "backbone": self.backbone(),
             "traffic": [usual, *self.some(LAYERS, 0.25)],
-            "weather": pick(dict, self.typed_weather, self.weather_record)() or None,
-            "failures": self.failures(relays["count"]),
+            "failures": self.failures(relays["count"]) + self.cuts(),
             "relays": relays,
             "controller": self.controller(),
             "target": pick(None, *({"availability": 0.5, "congestion": c} for c in (0.7, 3))),
         }
         scenario = {key: value for key, value in scenario.items() if value is not None}
-        return pick(dict, dict, self.with_limits)(self.routed(scenario))
-
-    def with_limits(self, scenario):
-        """Its fog may ground the relays. Where it has no weather, a gale does."""
-        start, limits = self.pick(0, 20, 30, 41), {"visibility": self.pick(300, 1000)}
-        if "weather" not in scenario:
-            winds = (start, 20), (start + self.pick(2, 10, 30, 99), 0)
-            changes = [{"time": time, "visibility": 20000, "wind": wind} for time, wind in winds]
-            scenario, limits = scenario | {"weather": {"changes": changes}}, {"wind": 12}
-        return scenario | {"relays": scenario["relays"] | {"limits": limits}}
-
-    def flown(self, scenario):
-        """The scenario with any zones, wind, climb and landing charge. Its other draws are kept."""
-        pick, relays = self.pick, scenario["relays"]
-        if any(shape.intersects(DEPOTS) for shape, _ in self.town):
-            return scenario  # the building might close its depot
-        if pick(True, False, False) and (zones := self.zones()):
-            features = [{"type": "Feature", "geometry": zone.__geo_interface__} for zone in zones]
-            text = json.dumps({"type": "FeatureCollection", "features": features})
-            relays["no_fly"] = {"file": self.file("zones.geojson", text), "crs": "local"}
-        if not relays["speed"] or pick(True, False, False):
-            return scenario
-        relays |= pick({}, {"climb": relays["speed"] * pick(0.25, 1)})
-        if "endurance" in relays:
-            relays |= pick({}, {"landing_charge": "20%"}, {"landing_charge": "3 s"})
-        if "file" not in scenario.get("weather", {}) and pick(True, True, False):
-            weather = scenario.setdefault("weather", {"changes": []})
-            changes = {change["time"]: change for change in weather["changes"]}
-            for time in self.some([0, 30, 37, 55, 70], 0.5) or [0]:
-                wind = {"wind": relays["speed"] * pick(0, 0.2, 0.4, 0.6, 1)}
-                changes[time] = changes.get(time, {"time": time}) | wind
-                changes[time] |= pick({}, {"wind_from": pick(0, 90, 200, 315)})
-            weather["changes"] = [changes[time] for time in sorted(changes)]
-            weather |= pick({}, {"shear": 0})
-        return scenario
-
-    def steered(self, scenario):
-        """The scenario with any goal, or a policy in place of the paper's controller."""
-        keys = scenario["controller"]
-        if "target" in scenario and keys["algorithm"] != "own" and self.pick(True, False, False):
-            keys["goal"] = "target"
-        elif keys["algorithm"] != "mesh" and self.rng.random() < 0.2:
-            keys |= {"algorithm": "scattered", "strategy": "from-scratch"}
-        return scenario
-
-    def equipped(self, scenario):
-        """The scenario with any cut links, and perhaps a tower."""
-        pick, pairs = self.pick, [["hq", "n0"], ["n3", "n2"], ["van", "n1"], ["hq", "n1"]]
-        for pair in self.some(pairs, pick(0, 0.5)):
-            window = {"start": pick(0, 20, 37)} | pick({}, {"end": 50}, {"end": 60})
-            scenario["failures"].append({"link": pair, **window})
         if pick(True, False, False):
             tower = {"id": "tower", "position": [pick(700, 1500), 1210], "mast": 30, "tower": True}
             scenario["nodes"].append(tower)
+        if not any(shape.intersects(DEPOTS) for shape, _ in self.town):  # it might close a depot
+            relays |= pick(dict, dict, self.no_fly)()
+            relays |= pick({}, {"climb": relays["speed"] and relays["speed"] * pick(0.25, 1)})
+        return self.in_weather(self.steered(scenario))
+
+    def steered(self, scenario):
+        """The scenario with any routing and goal."""
+        if "target" in scenario and self.pick(True, False, False):
+            scenario["controller"]["goal"] = "target"
+        return scenario | self.pick({}, {}, {"routing": "ecmp"}, {"routing": "tuned"})
+
+    def in_weather(self, scenario):
+        """The scenario with any weather, and any limits to flying in it."""
+        pick, relays = self.pick, scenario["relays"]
+        speed = relays["speed"] or 15
+        if weather := pick(None, self.typed_weather, self.typed_weather, self.weather_record):
+            fades = self.some_of({"cn2": pick(1e-14, 1e-13), "jitter_mrad": 0.25}, 0.2)
+            scenario["weather"] = weather(speed) | {"budget": fades} | pick({}, {"shear": 0})
+            if "night" in scenario["weather"]:
+                scenario["origin"] = {"latitude": 50, "longitude": 0}
+        limits = {"wind": 0.7 * speed, "visibility": pick(300, 1000), "ceiling": 200}
+        limits |= {"rain_mm_h": 4, "temperature": [-5, 50], "icing": True}
+        relays |= pick({}, {"limits": self.some_of(limits, 0.3)})
         return scenario
 
-    def zones(self):
-        """Polygons that are clear of the depots. Some are not convex, and some overlap."""
+    def typed_weather(self, speed):
+        """Fog, wind, both or neither, with now and then cloud, rain, frost or gusts."""
+        pick, changes = self.pick, []
+        has_fog, has_wind = pick(True, False), pick(True, True, False)
+        for time in self.some([0, 20, 30, 32, 41, 55, 70], 0.4):
+            rare = {"ceiling": pick(40, 150, 900, 900), "rain_mm_h": pick(0, 0, 90)}
+            rare |= {"temperature": pick(-9, 0.5, 20), "gust": speed * 0.8}
+            change = {"time": time} | self.some_of(rare, 0.2)
+            if has_fog:
+                change["visibility"] = pick(200, 500, 5000, 5000)
+            if has_wind:
+                change["wind"] = speed * pick(0, 0.2, 0.4, 0.6, 1)
+                change |= pick({}, {"wind_from": pick(0, 90, 200, 315)})
+            changes.append(change)
+        return {"changes": changes}
+
+    def weather_record(self, speed):
+        """An airport's reports at midnight, 15 s apart. After the first, some cells are missing."""
+        pick, rows = self.pick, []
+        for k in range(8):
+            cells = [pick(10, 10, 0.25, 0.12) if k else 10, round(speed * pick(0, 0.4, 0.8, 1.2))]
+            cells += [pick(90, 200, 360), pick(0, 0, 0, 9), pick(-9, 0.5, 20, 20)]
+            cells = [pick(cell, cell, "M") if k else cell for cell in cells]
+            gust = pick("M", "M", round(speed * 1.6)) if k else round(speed * 1.2)
+            cells += [gust, "OVC", pick(100, 500, 3000, 3000, 3000)]
+            rows.append(f"SEA,2013-01-01 00:0{k // 4}:{k % 4 * 15:02},{','.join(map(str, cells))}")
+        heading = "station,valid,vsby,sknt,drct,p01m,tmpc,gust,skyc1,skyl1"
+        return {"file": self.file("SEA.csv", heading, *rows)} | pick({}, {}, {"night": "lamps"})
+
+    def no_fly(self):
+        """Zones that keep off the depots: boxes, bays and rings, some of which overlap."""
         zones = []
         for x, y in self.rng.uniform(200, 2200, (self.pick(2, 5), 2)):
             width, height = self.rng.uniform(50, 500, 2)
-            bay = shapely.box(x - width / 2, y, x + width / 2, y + 2 * height)
             zone = shapely.box(x - width, y - height, x + width, y + height)
-            zones.append(self.pick(zone, zone - bay))
-        return tuple(zone for zone in zones if not zone.envelope.intersects(DEPOTS))
+            bay = shapely.box(x - width / 2, y, x + width / 2, y + 2 * height)
+            zones.append(self.pick(zone, zone - bay, zone - zone.buffer(-40)))
+        zones = [zone for zone in zones if not zone.intersects(DEPOTS)]
+        features = [{"type": "Feature", "geometry": zone.__geo_interface__} for zone in zones]
+        text = json.dumps({"type": "FeatureCollection", "features": features})
+        return (
+            {"no_fly": {"file": self.file("zones.geojson", text), "crs": "local"}} if zones else {}
+        )
 
-    def routed(self, scenario):
-        """The scenario with any routing that its algorithm allows."""
-        if scenario["controller"]["algorithm"] == "optimal":
-            return scenario
-        return scenario | self.pick({}, {}, {"routing": "ecmp"}, {"routing": "tuned"})
+    def cuts(self):
+        pick, pairs = self.pick, [["hq", "n0"], ["n3", "n2"], ["van", "n1"], ["hq", "n1"]]
+        return [
+            {"link": pair, "start": pick(0, 20, 37)} | pick({}, {"end": 50}, {"end": 60})
+            for pair in self.some(pairs, pick(0, 0.5))
+        ]
 
     def nodes(self):
         """Now and then all is still, so that ticks repeat."""
@@ -231,15 +239,6 @@ class Draw:
             links = self.file("kept.csv", "from,to,capacity,optical", *rows)
         return backbone | {"keep": links, "two_way": self.pick(True, False)}
 
-    def typed_weather(self):
-        fog = {"time": self.pick(0, 30, 41), "visibility": self.pick(200, 500)}
-        return {"changes": [fog, {"time": 70, "visibility": 5000, "rain_mm_h": self.pick(0, 90)}]}
-
-    def weather_record(self):
-        miles = ["10.00", *(self.pick("10.00", "0.25", "0.25", "0.12", "M") for _ in range(7))]
-        rows = (f"SEA,2013-01-01 00:0{k // 4}:{k % 4 * 15:02},{m}" for k, m in enumerate(miles))
-        return {"file": self.file("SEA.csv", "station,valid,vsby", *rows)}
-
     def failures(self, relays):
         pick = self.pick
         of_nodes = [{"node": "n0", "start": pick(0, 30, 44), "end": pick(60, 75)}]
@@ -271,16 +270,16 @@ class Draw:
             "speed": speed,
             "endurance": endurance,
             "recharge": pick(None, 0, 10, 30),
+            "landing_charge": pick(None, None, "20%", "3 s"),
             "depots": pick(["hq"], ["hq", [2000, 1500]], [[500, 500], [1500, 1500], [500, 2000]]),
         }
 
     def controller(self):
         pick = self.pick
         chains = pick("own", *ALGORITHMS[1:])
-        algorithm, strategy = pick(chains, chains, "mesh"), pick("from-scratch", "lookahead")
+        algorithm = pick(chains, chains, chains, chains, "mesh", "mesh", "scattered")
+        strategy = pick("from-scratch", "lookahead")
         keys = {"algorithm": algorithm, "strategy": strategy, "period": pick(20, 30, 50)}
-        if algorithm == "own":
-            keys["strategy"] = "from-scratch"
         if algorithm == "mesh":
             keys["displace"] = pick(True, True, True, False)
         if (algorithm, strategy) == ("mesh", "from-scratch"):
@@ -314,4 +313,4 @@ class Draw:
             "controller": self.controller(),
             "target": {"availability": 0.9},
         }
-        return pick(dict, self.with_limits)(self.routed(scenario))
+        return self.in_weather(self.steered(scenario))

@@ -57,7 +57,8 @@ def check_controller(settings: Settings, code: Code) -> None:
     """Refuse the look-ahead together with a user's own algorithm. A policy has no strategy."""
     own = code.algorithm or code.algorithms.get(settings.controller.algorithm)
     if own and not isinstance(own, Policy) and settings.controller.strategy == "lookahead":
-        raise BadValue("your own algorithm needs from-scratch", "controller", "strategy")
+        message = "your own algorithm needs from-scratch, or else a built-in controller.algorithm"
+        raise BadValue(message, "controller", "strategy")
 
 
 def parts_in_use(settings: Settings, code: Code) -> tuple[str, ...]:

@@ -4,12 +4,12 @@ import os
 
 import pytest
 
-from simulator import load_scenario
+from simulator import InputError, load_scenario
 from simulator.results.replay.playback import Replay
 from simulator.results.store.folder import RunFolder
 from tests.oracles.audit import audit
 from tests.oracles.mesh import check_yields
-from tests.oracles.service import check_ranges
+from tests.oracles.weather import check_ranges
 from tests.simulator.engine.batteries.test_rota import ring
 from tests.support.drawn import OWN, Draw, drawn
 from tests.support.runs import Logs, play
@@ -17,12 +17,30 @@ from tests.support.runs import Logs, play
 SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 100))
 
 
+def audited(scenario, folder):
+    """The logs of a drawn scenario, once audited; or None if it is refused with both keys named."""
+    keys = scenario["controller"]
+    clashes = {
+        "routing": keys["algorithm"] == "optimal" and "routing" in scenario,
+        "controller.strategy": (keys["algorithm"], keys["strategy"]) == ("own", "lookahead"),
+    }
+    if other := next((key for key in clashes if clashes[key]), None):
+        with pytest.raises(InputError) as refusal:
+            load_scenario(scenario, **OWN)
+        assert "controller.algorithm" in str(refusal.value)
+        assert other in str(refusal.value)
+        return None
+    logs, loaded = play(scenario, folder, **OWN), load_scenario(scenario, **OWN)
+    audit(logs, loaded)
+    check_ranges(logs, loaded.settings)
+    return logs
+
+
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_random_scenarios_that_mix_all_features(seed, tmp_path):
     scenario = drawn(seed, tmp_path)
-    logs = play(scenario, tmp_path / "run", **OWN)
-    audit(logs, load_scenario(scenario, **OWN))
-    check_ranges(logs, scenario.get("weather", {}))
+    if not (logs := audited(scenario, tmp_path / "run")):
+        return
 
     replay = Replay(RunFolder(logs.folder))
     states = list(replay.states(row["time_s"] for row in logs.congestion))
@@ -38,8 +56,7 @@ def test_random_scenarios_that_mix_all_features(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", range(SEEDS // 5))
 def test_random_rotas_at_still_posts(seed, tmp_path):
-    scenario = Draw(seed, tmp_path).still_posts()
-    audit(play(scenario, tmp_path, **OWN), load_scenario(scenario, **OWN))
+    audited(Draw(seed, tmp_path).still_posts(), tmp_path / "run")
 
 
 @pytest.mark.parametrize(
@@ -161,12 +178,14 @@ def test_the_audit_notices_faults_on_terrain(fault, tmp_path):
         audit(logs, load_scenario(scenario))
 
 
-def test_the_audit_notices_a_wrong_availability_or_range(tmp_path):
-    scenario = drawn(5, tmp_path) | {"target": {"availability": 0.5}}
-    scenario.pop("weather", None)
-    logs = play(scenario, tmp_path / "run")
+def test_the_audit_notices_a_wrong_availability_range_or_grounding(tmp_path):
+    keys = ring([10], 100, 50, 3, cycles=1) | {"target": {"availability": 0.5}}
+    logs = play(keys, tmp_path)
+    foggy = load_scenario(keys | {"weather": {"changes": [{"time": 30, "visibility": 1}]}})
     with pytest.raises(AssertionError, match="wrong range"):
-        check_ranges(logs, {"changes": [{"time": 30, "visibility": 500}]})
+        check_ranges(logs, foggy.settings)
+    with pytest.raises(AssertionError, match="wrong groundings"):
+        audit(logs, load_scenario(keys | {"weather": {"changes": [{"time": 30, "wind": 90}]}}))
     logs.summary["availability"] += 1e-6
     with pytest.raises(AssertionError, match="wrong availability"):
-        audit(logs, load_scenario(scenario))
+        audit(logs, load_scenario(keys))

@@ -1,5 +1,6 @@
 """The studies and the outputs, on scenarios that mix all features."""
 
+import itertools
 import json
 import random
 from xml.etree import ElementTree
@@ -14,13 +15,18 @@ from tests.simulator.studies.sizing.test_sizing import FAR, world
 from tests.support.drawn import OWN, drawn
 from tests.support.runs import play, read_csv
 
-SEEDS = [24, 14]
-"""On terrain, with batteries and the look-ahead: a mesh, and chains."""
+
+def is_rich(keys, algorithm):
+    """Whether a scenario has this algorithm on terrain, with batteries and the look-ahead."""
+    wanted = {"algorithm": algorithm, "strategy": "lookahead"}.items()
+    is_flown = "endurance" in keys["relays"] and "weather" not in keys
+    return is_flown and "terrain" in keys and wanted <= keys["controller"].items()
 
 
-@pytest.fixture(params=SEEDS)
+@pytest.fixture(params=["mesh", "rollout-etbga"])
 def keys(request, tmp_path):
-    return drawn(request.param, tmp_path) | {
+    scenarios = (drawn(seed, tmp_path) for seed in itertools.count())
+    return next(keys for keys in scenarios if is_rich(keys, request.param)) | {
         "duration": 50,
         "origin": {"latitude": 46, "longitude": 7},
         "target": {"availability": 0.9, "congestion": 3},
@@ -28,7 +34,7 @@ def keys(request, tmp_path):
     }
 
 
-@pytest.mark.parametrize("keys", SEEDS[:1], indirect=True)
+@pytest.mark.parametrize("keys", ["mesh"], indirect=True)
 def test_size_saves_what_each_fleet_gives_when_run_alone(keys, tmp_path):
     keys["relays"]["posts"] = None
     result = size(load_scenario(keys, **OWN), tmp_path / "size", most=2, jobs=1)
