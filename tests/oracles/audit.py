@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from copy import copy
+from functools import lru_cache
 from itertools import combinations, groupby, pairwise
 from operator import mul
 
@@ -81,7 +82,12 @@ def _numbered(logs, beams, time):
 
 def _optimum(logs, beams, time):
     links, demands = _numbered(logs, beams, time)
-    return literal.score([link[:2] for link in links], demands, [link[2] for link in links])
+    return _solved(tuple(sorted(links)), tuple(demands.items()))
+
+
+@lru_cache(maxsize=64)
+def _solved(links, demands):
+    return literal.score([link[:2] for link in links], dict(demands), [link[2] for link in links])
 
 
 def _score(logs, beams, time, column="cost"):
