@@ -59,7 +59,7 @@ class Flights:
             self._starts[relays] = situation.relays[chains.crews]
         starts, posts, flight = self._starts[relays], self._posts[relays], situation.flight
         meeting, self._drifts[relays] = flight.intercept(starts, posts, self._drifts[relays])
-        if flight.airspace or flight.ground:
+        if flight.has_obstacles:
             meeting = np.maximum(meeting, np.minimum(flight.about(starts, posts), NEVER))
         self._seconds[relays] = meeting + situation.take_offs(chains.crews)
 

@@ -112,8 +112,8 @@ def _survey(situation: Situation, hardware: Hardware, share_of_range: float) -> 
 
 def _nearby(situation: Situation) -> Floats:
     """For each relay, places that it reaches early in the period, the nearest first."""
-    against_the_wind = situation.flight.speed - situation.flight.wind
-    reach = min(NEAR * situation.period * against_the_wind, situation.network.link_range / 2)
+    early = NEAR * situation.period * situation.flight.headway
+    reach = min(early, situation.network.link_range / 2)
     steps = reach * np.column_stack([_ROUND_ABOUT.real, _ROUND_ABOUT.imag])
     places: Floats = situation.relays[:, None] + steps
     return places

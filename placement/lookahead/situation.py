@@ -1,6 +1,5 @@
 """All that a controller is handed at a tick. Nothing in it comes from the future."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -48,7 +47,7 @@ class Situation:
 
     @property
     def relays_jump(self) -> bool:
-        return self.flight.speed == math.inf
+        return self.flight.jumps
 
     def with_relays(self, kept: list[int]) -> "Situation":
         """The same situation with only these relays, which are numbered afresh in this order."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -46,7 +45,7 @@ class Fence(NamedTuple):
         With no zones or slopes, the region that one start and one end reach is convex.
         """
         flight = self.flight
-        if flight.airspace or flight.ground or flight.wind >= flight.speed:
+        if flight.has_obstacles or not flight.headway:
             return False
         corners = np.array(list(product(bounds[::2], bounds[1::2])))
         starts, ends = (np.reshape(places, (-1, 1, 2)) for places in (self.starts, self.ends))
@@ -55,8 +54,7 @@ class Fence(NamedTuple):
 
     def without_zones(self) -> "Fence | None":
         """The fence that the batteries alone would set, if any."""
-        open_air = self._replace(flight=replace(self.flight, airspace=None))
-        return open_air if self.seconds < math.inf else None
+        return self._replace(flight=self.flight.without_zones) if self.seconds < math.inf else None
 
     def without_batteries(self) -> "Fence | None":
         """The fence that the zones alone would set, if any."""
@@ -124,8 +122,7 @@ class _Range:
         centres = self._corner + (squares + 0.5) * self._side
         points = self._airspace.pushed_out(centres)
         radii = np.linalg.norm(points - centres, axis=1) + self._side / math.sqrt(2)
-        slowest = min(flight.speed - flight.wind, flight.climb if flight.ground else math.inf)
-        doubt = 2 * (radii + self._airspace.most_detour_near(points, radii)) / max(slowest, 1e-9)
+        doubt = 2 * (radii + self._airspace.most_detour_near(points, radii)) / flight.slowest
         is_open = flight.allows(points) & (squares % (SQUARES - 1) > 0).all(axis=1)
         trips = np.full(len(points), np.nan)
         trips[is_open] = self._trips(points[is_open], doubt[is_open])

@@ -54,6 +54,30 @@ class Flight:
         return replace(self, wind=0, wind_from=None) if self.wind else self
 
     @property
+    def without_zones(self) -> "Flight":
+        return replace(self, airspace=None)
+
+    @property
+    def jumps(self) -> bool:
+        """Whether relays are wherever they are sent at once."""
+        return self.speed == math.inf
+
+    @property
+    def headway(self) -> float:
+        """The speed over level ground straight into the wind, which is 0 in a gale."""
+        return max(self.speed - self.wind, 0.0)
+
+    @property
+    def slowest(self) -> float:
+        """A speed over the ground, above 0, that no wind or slope brings a flight below."""
+        return min(max(self.headway, 1e-9), self.climb if self.ground else math.inf)
+
+    @property
+    def has_obstacles(self) -> bool:
+        """Whether zones or slopes can make a flight longer than a straight and level one."""
+        return bool(self.airspace or self.ground)
+
+    @property
     def vertical(self) -> float:
         """The seconds of a take-off, and of a landing."""
         return self.altitude / self.climb
@@ -61,6 +85,11 @@ class Flight:
     def allows(self, points: Floats) -> Bools:
         """Whether a relay may stand at each (x, y)."""
         return self.airspace.allows(points) if self.airspace else np.ones(points.shape[:-1], bool)
+
+    def nearest_allowed(self, place: Floats) -> Point:
+        """The place itself, or else a place just outside the zone that it is in."""
+        x, y = place.tolist()
+        return self.airspace.nearest_allowed((x, y)) if self.airspace else (x, y)
 
     def straight(self, starts: Floats, ends: Floats) -> Floats:
         """The seconds from each start to its end, heedless of zones; infinite against a gale."""
@@ -91,10 +120,24 @@ class Flight:
 
     def seconds(self, start: Point, end: Point) -> float:
         """The seconds of the quickest way, which are infinite if there is none."""
-        if not (self.wind or self.ground or self.airspace):
+        if not (self.wind or self.has_obstacles):
             return math.dist(start, end) / self.speed
         way = self.way(start, end)
         return sum(seconds for seconds, _ in way) if way else math.inf
+
+    def can_fly(self, start: Point, end: Point, seconds: float) -> bool:
+        """Whether a straight leg of so many seconds keeps out of the zones and off steep slopes."""
+        if not self.has_obstacles:
+            return True
+        way = self.way(start, end)
+        if not way or (self.jumps and not seconds):
+            return bool(way)
+        corners, metres = [start, *(corner for _, corner in way)], math.dist(start, end)
+        lengths = list(map(math.dist, corners, corners[1:]))
+        return sum(lengths) <= metres + 1e-9 and all(
+            least * metres <= (seconds + 1e-6) * length
+            for (least, _), length in zip(way, lengths, strict=True)
+        )
 
     def intercept(self, start: Floats, post: Floats, drift: Floats) -> tuple[Floats, Floats]:
         """The seconds of straight flight to meet a moving post, and the velocity from then on.
@@ -103,13 +146,13 @@ class Flight:
         A post that would outrun the relay is taken to move just slowly enough to be caught. The
         wind must be below the airspeed.
         """
-        if self.speed == math.inf:
+        if self.jumps:
             return np.zeros(post.shape[:-1]), drift
         pace = np.linalg.norm(drift, axis=-1)
         top = self._ground_speed(drift, np.maximum(pace, 1e-300)) if self.wind else self.speed
         drift = drift / np.maximum(1, pace / (0.99 * top))[..., None]
         gap, through_air = post - start, drift - self._air
-        speed = self.speed - self.wind if self.wind_from is None else self.speed
+        speed = self.headway if self.wind_from is None else self.speed
         room, closing = speed**2 - (through_air**2).sum(axis=-1), (gap * through_air).sum(axis=-1)
         return (closing + np.sqrt(closing**2 + room * (gap**2).sum(axis=-1))) / room, drift
 
@@ -158,7 +201,7 @@ class Flight:
     def _ground_speed(self, gap: Floats, metres: Floats) -> Floats:
         """The speed over the ground along each gap of so many metres, or 0 if it makes no way."""
         if self.wind_from is None:
-            return np.full(np.shape(metres), max(self.speed - self.wind, 0.0))
+            return np.full(np.shape(metres), self.headway)
         behind = gap @ self._air / metres
         room = self.speed**2 - self.wind**2 + behind**2
         return np.where(room >= 0, np.maximum(behind + np.sqrt(np.abs(room)), 0), 0)
@@ -168,6 +211,4 @@ class Flight:
             return 0.0
         starts, ends = np.broadcast_arrays(starts, ends)
         metres = self.airspace.most_detour(starts.reshape(-1, 2), ends.reshape(-1, 2))
-        # Going round may climb a slope at any angle, and meets the wind at any.
-        slowest = min(max(self.speed - self.wind, 1e-9), self.climb if self.ground else math.inf)
-        return metres.reshape(starts.shape[:-1]) / slowest
+        return metres.reshape(starts.shape[:-1]) / self.slowest

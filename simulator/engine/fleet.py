@@ -105,14 +105,28 @@ class Fleet:
         if relay not in self._flights:
             start = self._first_place(order)
             relay.leg = start, start._replace(time=math.inf)
+        elif self._keeps_its_route(relay, order):
+            return
         self._steer(relay)
+
+    def _keeps_its_route(self, relay: Body, order: Post | Landing | None) -> bool:
+        """Whether a relay is on its way over slopes to this very post, which stands still.
+
+        A route that is drawn afresh meets the slopes in other steps, and so may arrive late.
+        """
+        state, end = self._state, self.routes[relay][-1]
+        if not (state.flight.ground and isinstance(order, Post) and end.time > state.clock.time):
+            return False
+        place, drift = self.course(order)
+        return not (drift.any() or end.below) and place.tolist() == [end.x, end.y]
 
     def _first_place(self, order: Post | Landing | None) -> Waypoint:
         """Where a relay is at time 0. With no order, that is amid the nodes."""
         state = self._state
         if isinstance(order, Landing):
             return Waypoint(0.0, *order.place, below=state.flight.altitude)
-        return Waypoint(0.0, *_allowed(state, order.position if order else _centroid(state)))
+        place = order.position if order else _centroid(state)
+        return Waypoint(0.0, *state.flight.nearest_allowed(place))
 
     def course(self, post: Post) -> tuple[Floats, Floats]:
         """A post's place and velocity now."""
@@ -153,7 +167,7 @@ class Fleet:
 
 def unsent_place(state: State, depots: Sequence[Point]) -> Point:
     """Where a relay is before its first order: amid the nodes, or at the depot nearest there."""
-    middle = _allowed(state, _centroid(state))
+    middle = state.flight.nearest_allowed(_centroid(state))
     return min(depots, key=lambda depot: math.dist(depot, middle), default=middle)
 
 
@@ -161,11 +175,6 @@ def _centroid(state: State) -> Floats:
     nodes = [node for node in state.nodes if node.present] or state.nodes
     centroid: Floats = state.positions(nodes).mean(axis=0)
     return centroid
-
-
-def _allowed(state: State, place: Floats) -> Point:
-    (x, y), airspace = place.tolist(), state.flight.airspace
-    return airspace.nearest_allowed((x, y)) if airspace else (x, y)
 
 
 def _arrival(route: Route, time: float) -> float:

@@ -30,7 +30,7 @@ def to_serve(
     stops where it has met it.
     """
     x, y = post.tolist()
-    if not drift.any() or flight.wind >= flight.speed:
+    if not drift.any() or not flight.headway:
         return _to_a_place(flight, start, (x, y))
     route = [start]
     climb = _climb(flight, route)
@@ -39,11 +39,11 @@ def to_serve(
     set_out = route[-1].time
     for seconds in (float(meeting), float(meeting) + period):
         point = Waypoint(rounded_up(set_out + seconds), *(post + seconds * drift).tolist())
-        if not _can_fly(flight, route[-1], point):
+        if not flight.can_fly(route[-1][1:3], point[1:3], point.time - route[-1].time):
             if seconds == float(meeting):
                 return _to_a_place(flight, start, (x, y))
             break
-        if point.time > route[-1].time or (point != route[-1] and flight.speed == math.inf):
+        if point.time > route[-1].time or (point != route[-1] and flight.jumps):
             route.append(point)
     return route, climb + float(meeting)
 
@@ -56,8 +56,8 @@ def _to_a_place(flight: Flight, start: Waypoint, place: Point) -> tuple[Route, f
     if not way:
         return route, math.inf
     climb = _climb(flight, route)
-    for seconds, corner in way[-1:] if flight.speed == math.inf else way:
-        _extend(route, seconds, corner, jumps=flight.speed == math.inf)
+    for seconds, corner in way[-1:] if flight.jumps else way:
+        _extend(route, seconds, corner, jumps=flight.jumps)
     return route, climb + sum(seconds for seconds, _ in way)
 
 
@@ -73,22 +73,6 @@ def _extend(route: Route, seconds: float, to: Point, below: float = 0, jumps: bo
     point = Waypoint(rounded_up(last.time + seconds), *to, below=below)
     if point[1:] != last[1:] and (point.time > last.time or jumps or below != last.below):
         route.append(point)
-
-
-def _can_fly(flight: Flight, start: Waypoint, end: Waypoint) -> bool:
-    """Whether a leg keeps out of the zones, and climbs no faster than is possible."""
-    if not (flight.airspace or flight.ground):
-        return True
-    way = flight.way((start.x, start.y), (end.x, end.y))
-    if flight.speed == math.inf and end.time == start.time:
-        return bool(way)
-    corners = [(start.x, start.y), *(corner for _, corner in way)]
-    lengths, metres = list(map(math.dist, corners, corners[1:])), math.dist(start[1:3], end[1:3])
-    is_straight = bool(way) and sum(lengths) <= metres + 1e-9
-    return is_straight and all(
-        seconds * metres <= (end.time - start.time + 1e-6) * length
-        for (seconds, _), length in zip(way, lengths, strict=True)
-    )
 
 
 def rounded_up(time: float) -> float:

@@ -110,7 +110,7 @@ def batteries_of(scenario: Scenario) -> Batteries | None:
     if relays.posts:
         return batteries
     places, present = starts(scenario)
-    open_air = replace(batteries, flight=replace(batteries.flight, airspace=None))
+    open_air = replace(batteries, flight=batteries.flight.without_zones)
     trips = [
         open_air.trip((x, y)) for x, y in (places[present] if present.any() else places).tolist()
     ]
