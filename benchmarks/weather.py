@@ -1,8 +1,9 @@
 """A year of hourly weather over 20 still sites, with 4 flying relays and a 5 min period.
 
 The record is drawn here: visibility drifts from hour to hour, in the steps in which airports report
-it. With a range of 1 km only fog shortens it; with 3 km, haze does too. With limits, under 3
-miles of visibility grounds the relays, and the year should cost at most twice as much.
+it, and each hour has its own wind. With a range of 1 km only fog shortens it; with 3 km, haze does
+too. With limits, relays fly in that wind, and are grounded in under 3 miles of visibility or in
+over 12 m/s. The year should then cost at most twice as much.
 """
 
 from collections.abc import Iterator
@@ -19,18 +20,21 @@ from benchmarks.common import table, timed
 from simulator import load_scenario, run
 
 MILES = np.array([0.06, 0.12, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, *range(3, 11)])
-LIMITS, MOST_COST = {"visibility": "3 mi"}, 2
+LIMITS, MOST_COST = {"visibility": "3 mi", "wind": "12 m/s"}, 2
 
 
 def write_record(path: Path, days: int) -> None:
-    noise = np.random.default_rng(1).normal(size=24 * days + 1)
+    rng = np.random.default_rng(1)
+    noise = rng.normal(size=24 * days + 1)
     miles = np.exp(2.8 + 1.7 * lfilter([np.sqrt(1 - 0.85**2)], [1, -0.85], noise))
     reported = MILES[(MILES.searchsorted(miles, side="right") - 1).clip(0)]
+    knots, bearings = rng.rayleigh(6, len(noise)).round(), 10 * rng.integers(1, 37, len(noise))
     rows = (
-        f"XYZ,{datetime(2023, 1, 1, 0, 53) + timedelta(hours=hour):%Y-%m-%d %H:%M},{value:.2f}\n"
-        for hour, value in enumerate(reported)
+        f"XYZ,{datetime(2023, 1, 1, 0, 53) + timedelta(hours=hour):%Y-%m-%d %H:%M},"
+        f"{reported[hour]:.2f},{knots[hour]},{bearings[hour]}\n"
+        for hour in range(len(noise))
     )
-    path.write_text("station,valid,vsby\n" + "".join(rows))
+    path.write_text("station,valid,vsby,sknt,drct\n" + "".join(rows))
 
 
 def year(

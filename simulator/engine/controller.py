@@ -168,8 +168,10 @@ class Controller:
         rests, yielded = [body.rest for body in state.bodies], dict(links.yields.until)
         if None in rests or any(due < math.inf for due in yielded.values()):
             return None
-        self._assigner.assign(self._dispatcher.fence())
-        fleet = rests, self._dispatcher.available(), state.planned_flight
+        self._assigner.assign(fence := self._dispatcher.fence())
+        # A plan from scratch meets the wind only through the fence.
+        is_from_scratch = state.settings.controller.strategy == "from-scratch"
+        fleet = rests, self._dispatcher.available(), fence, is_from_scratch or state.planned_flight
         return self._assigner.key, state.demands(), fleet, links.turns, yielded
 
     def _waits(self, relays: list[Body]) -> dict[Group, float]:
