@@ -13,7 +13,7 @@ from simulator.results.exports.flights import SAME_PLACE, Sortie
 from simulator.results.store import rows
 from simulator.results.store.backdrop import grid_lines
 from simulator.results.store.folder import RunFolder
-from simulator.results.store.zones import is_hole
+from simulator.results.store.zones import by_zone
 from simulator.terrain.keys import ALTITUDE
 
 
@@ -51,13 +51,7 @@ class Country:
         """The polygons that relays keep out of."""
         import shapely
 
-        parts: list[list[Floats]] = []
-        for ring in self._run.zones:
-            if is_hole(ring) and parts:
-                parts[-1].append(ring)
-            else:
-                parts.append([ring])
-        return [shapely.Polygon(outline, holes) for outline, *holes in parts]
+        return [shapely.Polygon(outline, holes) for outline, *holes in by_zone(self._run.zones)]
 
     @cached_property
     def cell(self) -> Floats | None:

@@ -14,7 +14,7 @@ from simulator.results.replay.playback import Replay
 from simulator.results.store.folder import Floats, RunFolder
 from simulator.results.store.geography import DECIMALS, degrees
 from simulator.results.store.rows import Position
-from simulator.results.store.zones import is_hole
+from simulator.results.store.zones import by_zone
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 """The date of time 0 in a run that has no date."""
@@ -58,17 +58,23 @@ class Line(NamedTuple):
         return f"{self.ids[0]} → {self.ids[-1]}"
 
 
+def required_origin(run: RunFolder, otherwise: str) -> tuple[float, float]:
+    """The run's origin. A run without one is refused, with advice on what to use instead."""
+    if not run.origin:
+        raise InputError(
+            f"{run.path}: the run records no origin, so it has no place on the Earth; give "
+            "its scenario origin: {latitude: ..., longitude: ...} and run it again, "
+            f"or use {otherwise}"
+        )
+    return run.origin
+
+
 class Features:
     """A geographic run's bodies and links, for GeoJSON and KML to write."""
 
     def __init__(self, run: RunFolder) -> None:
-        if not run.origin:
-            raise InputError(
-                f"{run.path}: the run records no origin, so it has no place on the Earth; give "
-                "its scenario origin: {latitude: ..., longitude: ...} and run it again, "
-                "or use --format csv for posts in metres"
-            )
-        self._run, self._origin, self._replay = run, run.origin, Replay(run)
+        self._origin = required_origin(run, "--format csv for posts in metres")
+        self._run, self._replay = run, Replay(run)
         date = run.record.get("start_date")
         self._zero = datetime.fromisoformat(date) if date else EPOCH
         self.calendar = f"Time 0 is {self.date(0)}" + ("." if date else ", as the run has no date.")
@@ -95,12 +101,7 @@ class Features:
 
     def zones(self) -> list[list[list[Place]]]:
         """The rings of each zone: its outline, and then any holes."""
-        zones: list[list[list[Place]]] = []
-        for ring in self._run.zones:
-            if not (zones and is_hole(ring)):
-                zones.append([])
-            zones[-1].append(self._places(ring))
-        return zones
+        return [list(map(self._places, rings)) for rings in by_zone(self._run.zones)]
 
     def lines(self) -> Iterator[Line]:
         replay = self._replay

@@ -16,6 +16,7 @@ from placement.network import Floats, Point
 from simulator.inputs.errors import InputError
 from simulator.results.exports import flights
 from simulator.results.exports.country import Country
+from simulator.results.exports.features import required_origin
 from simulator.results.exports.flights import SAME_PLACE, Sortie, Window
 from simulator.results.store import rows
 from simulator.results.store.files import write_text
@@ -42,15 +43,10 @@ class Leg(NamedTuple):
 def export_missions(run: RunFolder, folder: Path, window: Window = flights.WHOLE_RUN) -> None:
     """Write a plan for each flight that reaches into the window, in place of earlier ones."""
     sorties = flights.sorties_of(run, window)
-    if not run.origin:
-        raise InputError(
-            f"{run.path}: the run records no origin, so it has no place on the Earth; give "
-            "its scenario origin: {latitude: ..., longitude: ...} and run it again, "
-            "or use --format sorties for flights in metres"
-        )
+    origin = required_origin(run, "--format sorties for flights in metres")
     if folder.is_file() or folder.suffix.lower() == ".plan":
         raise InputError(f"{folder}: each flight has a plan of its own, so -o must name a folder")
-    planner = _Planner(Country(run), run.origin)
+    planner = _Planner(Country(run), origin)
     missions = {_file_name(sortie): planner.mission(sortie) for sortie in sorties}
     folder.mkdir(exist_ok=True)
     for old in list(folder.glob(rows.MISSIONS)):

@@ -40,7 +40,13 @@ def read_zones(path: Path) -> list[Floats]:
     raise InputError(f"{path}: is damaged; without it, maps and exports have no zones")
 
 
-def is_hole(ring: Floats) -> bool:
-    """Whether a ring runs clockwise, and so bounds open air within the outline before it."""
-    x, y = (ring - ring[0]).T
-    return bool(x[:-1] @ y[1:] < x[1:] @ y[:-1])
+def by_zone(rings: Iterable[Floats]) -> list[list[Floats]]:
+    """The rings of each zone: its outline, and then any holes, which run clockwise."""
+    zones: list[list[Floats]] = []
+    for ring in rings:
+        x, y = (ring - ring[0]).T
+        is_hole = x[:-1] @ y[1:] < x[1:] @ y[:-1]
+        if not (zones and is_hole):
+            zones.append([])
+        zones[-1].append(ring)
+    return zones
