@@ -23,7 +23,8 @@ from simulator.results.store.zones import write_zones
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.chance import is_random
-from simulator.scenario.flight import check_depots, flight_of
+from simulator.scenario.depots import check_depots
+from simulator.scenario.flight import flight_of
 from simulator.scenario.model import Scenario, as_yaml
 from simulator.scenario.sources import renamed
 from simulator.weather.grounding import harsh

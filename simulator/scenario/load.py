@@ -26,9 +26,8 @@ from simulator.scenario.checks.own_code import (
 )
 from simulator.scenario.checks.review import Review
 from simulator.scenario.checks.slips import slips
-from simulator.scenario.depots import list_depots
+from simulator.scenario.depots import check_depots, list_depots
 from simulator.scenario.document import Document
-from simulator.scenario.flight import with_zones
 from simulator.scenario.frame import Cache, Frame
 from simulator.scenario.ground import on_terrain
 from simulator.scenario.keys.schema import Settings
@@ -134,13 +133,25 @@ def build(document: Document, code: Code, cache: Cache, rate_unit: str | None = 
     )
     try:
         scenario = on_terrain(scenario, frame.origin, cache)
-        scenario, notices = with_zones(scenario, cache)
+        scenario, notices = _with_any_zones(scenario, cache)
     except BadValue as error:
         raise InputError(document.located(error.key, error)) from None
     warnings += [(("relays", "no_fly"), notice) for notice in notices]
     if scenario.land:
         warnings += [(("terrain", *key), notice) for key, notice in scenario.land.notices]
     return replace(scenario, warnings=tuple(document.located(*each) for each in warnings))
+
+
+def _with_any_zones(scenario: Scenario, cache: Cache) -> tuple[Scenario, tuple[str, ...]]:
+    """The scenario with its zones read and its depots checked, and notices about the zones."""
+    if not (keys := scenario.settings.relays.no_fly):
+        check_depots(scenario)
+        return scenario, ()
+    from simulator.scenario.zones import with_zones
+
+    scenario, zones = with_zones(scenario, keys, cache)
+    check_depots(scenario, zones.names)
+    return scenario, zones.notices
 
 
 def capacity_unit(document: Document) -> str | None:

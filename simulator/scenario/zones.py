@@ -1,5 +1,6 @@
 """Reads the map of `relays.no_fly` into valid polygons in the run's metres."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,16 +8,21 @@ import shapely
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, listed, quoted
-from simulator.inputs.fields import located
+from simulator.inputs.fields import located, under
 from simulator.inputs.table.accounts import rows_in_use
 from simulator.inputs.table.table import Table
 from simulator.inputs.vector.features import read_features
 from simulator.inputs.vector.files import MapFile
+from simulator.scenario.flight import depots_of
+from simulator.scenario.frame import Cache
 from simulator.scenario.keys.no_fly import ZoneMap
 from simulator.scenario.keys.places import Place
+from simulator.scenario.model import Scenario
+from simulator.scenario.reach import reach
 from simulator.terrain.files.footprints import mended
 from simulator.terrain.files.projection import WGS84, OnEarth, parsed_crs
 from simulator.terrain.keys import LOCAL
+from simulator.terrain.region import Box
 
 LONGEST_EDGE = 0.01
 """The degrees at which edges are split, since one that is straight in degrees bends in metres."""
@@ -29,6 +35,24 @@ class Zones(NamedTuple):
     polygons: tuple[Any, ...]
     names: tuple[str, ...]
     notices: tuple[str, ...]
+
+
+def with_zones(scenario: Scenario, keys: ZoneMap, cache: Cache) -> tuple[Scenario, Zones]:
+    """The scenario with its zones, and those as they were read."""
+    settings = scenario.settings
+    if settings.terrain and not keys.crs:
+        keys = keys.model_copy(update={"crs": settings.terrain.crs})
+    with under("relays", "no_fly"):
+        zones = cache.once((keys, scenario.origin), read_zones, keys, scenario.origin)
+    used = np.vstack([*reach(scenario)[0].values(), *depots_of(scenario)])
+    window = shapely.box(*Box.around(used).grown(settings.links.range))
+    if not shapely.intersects(zones.polygons, window).any():
+        notice = (
+            f"no zone is near the nodes: they cover {Box(*shapely.total_bounds(zones.polygons))}; "
+            "check origin, and that longitude comes before latitude"
+        )
+        zones = zones._replace(notices=(*zones.notices, notice))
+    return replace(scenario, zones=zones.polygons), zones
 
 
 def read_zones(keys: ZoneMap, origin: Place | None) -> Zones:

@@ -139,6 +139,36 @@ def test_a_slope_slows_only_the_legs_that_are_too_steep():
     )
 
 
+def test_ticks_do_not_make_a_relief_late_on_slopes(tmp_path):
+    scenario = gap(WEST, count=6, posts=1, endurance=1500, climb=2, duration=3000)
+    scenario |= {"terrain": {"hills": {"relief": 150}}, "controller": {"period": 20}}
+    scenario["links"] = {"range": 2000, "mast": 200}
+    logs = play(scenario, tmp_path)
+    assert len(logs.handovers) > 1
+    assert logs.changes("a", "b") == [(0, "up", 1)]
+    assert not logs.summary["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("relays", "words"),
+    [
+        (
+            {"climb": 0.3},
+            r'"a" at \(0, 0\) can serve no post: .* 800 s, and .* is 700',
+        ),
+        (
+            {"landing_charge": 100, "depots": [[-6112, 0]]},
+            r"\(-6112, 0\) is too far",
+        ),
+    ],
+)
+def test_a_depot_from_which_nothing_can_be_reached_is_refused(relays, words):
+    """With 600 s to spend, a relay gets 4,500 m out, which is in range of `a` from 6,111 m."""
+    load_scenario(gap(landing_charge=100, depots=[[-6110, 0]]))
+    with pytest.raises(InputError, match=words):
+        load_scenario(gap(**relays))
+
+
 def test_a_relay_with_no_way_home_lands_and_serves_again_from_there(tmp_path):
     """At 300 s it has 300 s left, and 1,610 m to go at 1 m/s. At 500 s it takes off."""
     winds = WEST, {"time": 300, "wind": 14}, {"time": 500, "wind": 0}

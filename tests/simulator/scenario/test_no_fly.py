@@ -87,6 +87,10 @@ def test_a_depot_that_is_closed_in_is_named_with_what_closes_it(zoned, tmp_path)
         zoned(BATTERIES, moat=moat)
     roomy = shapely.box(-90, -90, 990, 90) - shapely.box(-50, -50, 950, 50)
     assert run(zoned(BATTERIES, moat=roomy)).trace.unserved[-1] == 0
+    behind = BATTERIES | {"relays.depots": [[-3000, 0]]}
+    zoned(behind, wall=shapely.box(-2100, -6000, -2000, 6000))
+    with pytest.raises(InputError, match=r'depot at \(-3000, 0\) is cut off .* 1 \("wall"\)'):
+        zoned(behind, wall=shapely.box(-2100, -9000, -2000, 9000))
     town = mapped(tmp_path / "town.geojson", tower=shapely.box(-9, -9, 11, 9))
     terrain = {"terrain": {"buildings": town, "crs": "local", "building_height": 150}}
     zoned(BATTERIES | terrain)
