@@ -63,6 +63,7 @@ def understood(scenario: Scenario) -> list[tuple[str, str]]:
         lines.append(("traffic", _brief(layer.model_dump()) + f": {model}" * (model is not layer)))
     lines.append(("routing", scenario.routing.name))
     motion = f"flying at {s.relays.speed:g} m/s" if s.relays.speed else "jumping to their posts"
+    motion += f", climbing at {s.relays.climb:g} m/s" if s.relays.climb else ""
     lines.append(("relays", f"{s.relays.count}, {motion}" + ", duplex" * s.relays.duplex))
     lines += _batteries(scenario)
     lines += _limits(scenario)
@@ -118,6 +119,8 @@ def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
     if not batteries:
         return []
     times = f"{duration(batteries.endurance)} of flight, {duration(batteries.recharge)} to recharge"
+    if batteries.landing_charge:
+        times += f", {duration(batteries.landing_charge)} left on landing"
     names = [f"{scenario.ids[each]} " if isinstance(each, int) else "" for each in scenario.depots]
     depots = [
         f"{name}({x:.0f}, {y:.0f})" for name, (x, y) in zip(names, batteries.depots, strict=True)
@@ -126,19 +129,21 @@ def _batteries(scenario: Scenario) -> list[tuple[str, str]]:
     if not relays.posts:
         posts += f", by default for {counted(relays.count, 'airframe')} and the nodes' mean flight"
     reach = batteries.flight.speed * max(batteries.fence(batteries.flight).seconds, 0) / 2
-    posts += f"\nwithin {reach:,.0f} m of a depot, or no relay could return"
+    air = " in still air" * scenario.flies_in_wind
+    posts += f"\nwithin {reach:,.0f} m of a depot{air}, or no relay could return"
     return [("batteries", times), ("depots", listed(depots, 4)), ("posts", posts)]
 
 
 def _limits(scenario: Scenario) -> list[tuple[str, str]]:
     s = scenario.settings
-    if not s.relays.limits:
-        return []
     spells = [spell for spell in scenario.groundings() if spell.end > s.warmup]
+    if not (s.relays.limits or spells):
+        return []
     grounded = f"{percent(share_of(spells, s.warmup, s.duration))} of the time"
     if causes := sorted({cause for spell in spells for cause in spell.causes}):
         grounded += f", in {counted(len(spells), 'spell')}, by {', '.join(causes)}"
-    limits = f"at {scenario.altitude:g} m: {', '.join(limits_in_words(scenario))}"
+    asked = limits_in_words(scenario) or ["wind below relays.speed"]
+    limits = f"at {scenario.altitude:g} m: {', '.join(asked)}"
     return [("limits", limits), ("grounded", grounded)]
 
 

@@ -14,6 +14,7 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.fields import (
     Amount,
+    Coordinate,
     File,
     Length,
     Name,
@@ -33,6 +34,7 @@ OUTAGE = 0.001
 UNIT_KEYS = ("visibility_unit", "wind_unit", "ceiling_unit", "temperature_unit", "rain_unit")
 _SPELLINGS = {"sm": "mi", "statutemile": "mi", "statutemiles": "mi", "nauticalmiles": "nmi"}
 Bearing = Annotated[Number, rule(lambda value: 0 <= value <= 360, "must be from 0 to 360 degrees")]
+Celsius = Annotated[Number, rule(lambda c: -90 <= c <= 60, "must be from -90 to 60 degrees C")]
 Shear = Annotated[Number, rule(lambda value: 0 <= value <= 1, "must be from 0 to 1, such as 0.143")]
 
 
@@ -124,9 +126,9 @@ class Change(Section):
     """The direction that the wind blows from, in degrees clockwise from north."""
     gust: Speed | None = None
     """The strongest gust 10 m above the ground. It ends with the next change of `wind`."""
-    ceiling: Length | None = None
+    ceiling: Annotated[Coordinate, rule(lambda m: m >= 0, "must not be negative")] | None = None
     """The height of the cloud's base above the ground."""
-    temperature: Number | None = None
+    temperature: Celsius | None = None
     """The temperature at the ground, in degrees Celsius."""
 
 

@@ -15,9 +15,13 @@ def advice(scenario: Scenario, moments: list[float]) -> str:
     passed = scenario.limits_passed()
     changes = scenario.conditions.times.searchsorted(moments, "right") - 1
     causes = " or ".join(cause for cause in sorted(passed) if passed[cause][changes].any())
+    has_limits = scenario.settings.relays.limits is not None
+    key, better = (
+        ("limits", "relays with wider limits") if has_limits else ("speed", "faster relays")
+    )
     text = (
-        f"The fleet is grounded by {causes} (relays.limits), and more relays cannot change that. "
-        "Add fibre or a radio backup with backbone.keep, or use relays with wider limits."
+        f"The fleet is grounded by {causes} (relays.{key}), and more relays cannot change that. "
+        f"Add fibre or a radio backup with backbone.keep, or use {better}."
     )
 
     def share_at(altitude: float) -> float:
