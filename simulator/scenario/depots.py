@@ -104,7 +104,7 @@ class _Closed:
     def _named(self, shape: Any) -> str:
         import shapely
 
-        touched = np.flatnonzero(shapely.dwithin(self._shapes, shape, 1e-6))
+        touched = np.flatnonzero(shapely.dwithin(self._shapes, shape, 1e-6)).tolist()
         return listed(map(self._name, touched), 3)
 
     def _name(self, index: int) -> str:

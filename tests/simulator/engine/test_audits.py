@@ -5,6 +5,7 @@ import os
 import pytest
 
 from simulator import InputError, load_scenario
+from simulator.results.exports.flights import sorties_of
 from simulator.results.replay.playback import Replay
 from simulator.results.store.folder import RunFolder
 from tests.oracles.audit import audit
@@ -48,6 +49,9 @@ def test_random_scenarios_that_mix_all_features(seed, tmp_path):
     if "routing" in scenario:
         peaks = [replay.loads(state).loads.max(initial=0) for state in states]
         assert peaks == pytest.approx(logs.column("congestion"), rel=1e-6)
+
+    if "batteries" in logs.summary:
+        assert len(sorties_of(replay.run)) == logs.summary["flights"]
 
     alone = play(scenario, tmp_path / "alone", {"controller.algorithm": "none"})
     direct = [row for row in logs.links if not row["relays"] and row["change"] in ("up", "down")]
