@@ -144,12 +144,12 @@ class Draw:
         return {"changes": changes}
 
     def weather_record(self, speed):
-        """An airport's reports at midnight, 15 s apart. After the first, some cells are missing."""
+        """An airport's reports at midnight, 15 s apart. Those in between lack some cells."""
         pick, rows = self.pick, []
-        for k in range(8):
+        for k in range(9):
             cells = [pick(10, 10, 0.25, 0.12) if k else 10, round(speed * pick(0, 0.4, 0.8, 1.2))]
             cells += [pick(90, 200, 360), pick(0, 0, 0, 9), pick(-9, 0.5, 20, 20)]
-            cells = [pick(cell, cell, "M") if k else cell for cell in cells]
+            cells = [pick(cell, cell, "M") if k % 8 else cell for cell in cells]
             gust = pick("M", "M", round(speed * 1.6)) if k else round(speed * 1.2)
             cells += [gust, "OVC", pick(100, 500, 3000, 3000, 3000)]
             rows.append(f"SEA,2013-01-01 00:0{k // 4}:{k % 4 * 15:02},{','.join(map(str, cells))}")
