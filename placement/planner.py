@@ -198,12 +198,14 @@ def from_scratch(planner: Planner, situation: Situation) -> Plan:
 def look_ahead(planner: Planner, situation: Situation) -> Plan:
     """A plan for the coming period, which counts the nodes' motion and the relays' flights."""
     kept: list[int] = []
+    places = situation.relays
     if planner.thrift:
         later = [situation.at_the_end()] if situation.velocities.any() else []
         count, snapshot = planner.sparingly(situation, [situation.network, *later])
         kept = best_placed(situation.relays, snapshot.relay_positions, count)
         situation = situation.with_relays(kept)
 
+    @cache
     def plan() -> Plan:
         assert isinstance(planner.algorithm, str), "a user's own algorithm plans from scratch"
         if planner.algorithm == MESH:
@@ -216,13 +218,17 @@ def look_ahead(planner: Planner, situation: Situation) -> Plan:
 
     fleet = (
         situation.relays.tobytes(),
-        situation.flight,
         situation.below is None,
         situation.starting,
         tuple(kept),
         *situation.waits.items(),
     )
-    return planner.remembered(situation, fleet, plan)
+    # A plan that calls for no flight serves in any wind.
+    known = planner.remembered(situation, fleet, plan)
+    stays = np.array_equal(known.relay_positions, places[list(known.crew or ())])
+    if stays or situation.relays_jump:
+        return known
+    return planner.remembered(situation, (fleet, situation.flight), plan)
 
 
 STRATEGIES = {"from-scratch": from_scratch, "lookahead": look_ahead}

@@ -169,9 +169,8 @@ class Controller:
         if None in rests or any(due < math.inf for due in yielded.values()):
             return None
         self._assigner.assign(fence := self._dispatcher.fence())
-        # A plan from scratch meets the wind only through the fence.
-        is_from_scratch = state.settings.controller.strategy == "from-scratch"
-        fleet = rests, self._dispatcher.available(), fence, is_from_scratch or state.planned_flight
+        # Relays that stayed put in one wind do so in the next, unless it moves their fence.
+        fleet = rests, self._dispatcher.available(), fence
         return self._assigner.key, state.demands(), fleet, links.turns, yielded
 
     def _waits(self, relays: list[Body]) -> dict[Group, float]:

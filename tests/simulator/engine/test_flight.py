@@ -89,6 +89,13 @@ def test_a_leg_is_redrawn_when_the_wind_changes(tmp_path):
     assert {(500, 910), (round(500 + 910 / 15, 4), 0)} <= {*path(logs, "time_s", "x")}
 
 
+def test_a_still_network_is_not_planned_afresh_for_each_wind(tmp_path):
+    scenario = gap(*(WEST | {"time": 100 * k, "wind": k} for k in range(10)))
+    scenario["relays"] = {"count": 1, "speed": 15}
+    scenario["controller"] = {"period": 50, "strategy": "lookahead"}
+    assert audited(scenario, tmp_path).summary["timings"]["plans"] == 2
+
+
 @pytest.mark.parametrize("charge", ["20%", 0.2, "140 s", 140])
 def test_a_relay_lands_with_its_landing_charge(charge, tmp_path):
     logs = audited(gap(WEST, landing_charge=charge), tmp_path)
