@@ -17,6 +17,8 @@ _PAPERS = re.compile(
     r"|datapackage)[^/]*$|\.(pdf|html?|md|rst|docx?|rtf|png|jpe?g|qmd|md5|sha256)$"
 )
 """The members that come with data, and are none."""
+_DATA = re.compile(r"(?i)\.([ct]sv|xlsx|parquet|geojsonl?|epw|gpx|kmz)(\.gz)?$")
+"""The members that are data for sure, where text or XML beside them may describe it."""
 
 
 def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
@@ -34,7 +36,8 @@ def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
     data = [name for name in names if not _PAPERS.search(name)]
     maps = [name for name in names if name.lower().endswith(".kml")]
     outermost = [name for name in maps if "/" not in name]
-    choices = ["doc.kml"] if "doc.kml" in maps else outermost or maps or data or names
+    plain = [name for name in data if _DATA.search(name)]
+    choices = ["doc.kml"] if "doc.kml" in maps else outermost or maps or plain or data or names
     if len(choices) != 1:
         held = listed(map(quoted, choices), 3) or "nothing"
         raise BadValue(f"is a zip archive that holds {held}; unpack it, and name what to read")
@@ -42,7 +45,7 @@ def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
     return choices[0]
 
 
-def open_member(path: Path, name: str) -> IO[bytes]:
+def open_member(path: Path | IO[bytes], name: str) -> IO[bytes]:
     with opened(path) as archive:
         return archive.open(name)
 

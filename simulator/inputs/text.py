@@ -27,7 +27,7 @@ _MARKS = {
 _PADDED_TEXT = re.compile(rb"[ -~\t]+[\r\n][ -~\t\r\n\0]*")
 """Plain text among NUL bytes, with which some loggers pad their cells."""
 _NMEA_SENTENCE = re.compile(rb"(?<![,;\t\"])\$[A-Z]{5},[\w.,-]{1,200}\*[0-9A-F]{2}[\r\n]")
-_JSON_OBJECTS = re.compile(r'\s*(\[\s*)?\{\s*"')
+_JSON_OBJECTS = re.compile(r'\s*((\[\s*)?\{\s*"|\[\s*\[)')
 _GEOJSON = re.compile(
     r'"type"\s*:\s*"(Feature|FeatureCollection|Topology)"|"(features|geometries)"\s*:\s*\['
     r'|"coordinates"\s*:\s*\[\s*\[|\A\s*\{[^{]*"type"\s*:\s*"Point"'
@@ -56,6 +56,8 @@ class TextFile:
         self.form = Form.TEXT
         self.ends_in_mid_line = False
         self._member: str | None = None
+        self._inner: bytes | None = None
+        """The archive that holds `_member`, if that was itself packed, as a zipped KMZ is."""
         with self:
             self._encoding = self._survey(size)
             opening = self._opening() if self.form is Form.TEXT else ""
@@ -140,7 +142,8 @@ class TextFile:
     @contextmanager
     def _bytes(self) -> Iterator[IO[bytes] | gzip.GzipFile]:
         path, member = self.path, self._member
-        with archives.open_member(path, member) if member else path.open("rb") as raw:
+        archive = io.BytesIO(self._inner) if self._inner else path
+        with archives.open_member(archive, member) if member else path.open("rb") as raw:
             is_packed = raw.read(2) == b"\x1f\x8b"
             raw.seek(0)
             with gzip.open(raw) if is_packed else nullcontext(raw) as unpacked:
@@ -148,7 +151,7 @@ class TextFile:
 
     def _survey(self, size: Limit) -> str:
         """Read all bytes once, to check the limits and settle the encoding."""
-        if self._signature() == archives.SIGNATURE:
+        if not self._inner and self._signature() == archives.SIGNATURE:
             self._member = archives.main_member(self.path, size)
             if self._member == archives.WORKBOOK:
                 self.form, self._member = Form.WORKBOOK, None
@@ -170,8 +173,12 @@ class TextFile:
                 chunk = stream.read(CHUNK)
         if head.startswith(archives.SIGNATURE):
             limits.WORKBOOK_BYTES.check(total)
-            if archives.main_member(io.BytesIO(self.content()), size) != archives.WORKBOOK:
-                raise BadValue("is a zip archive inside an archive; unpack it")
+            if self._inner:
+                raise BadValue("is an archive in an archive in an archive; unpack it")
+            inner = self.content()
+            if (member := archives.main_member(io.BytesIO(inner), size)) != archives.WORKBOOK:
+                self._inner, self._member = inner, member
+                return TextFile._survey(self, size)
             self.form = Form.WORKBOOK
         elif head.startswith(b"PAR1") and b"\0" in head:
             self.form = Form.PARQUET

@@ -45,18 +45,16 @@ def files_behind(name: str, settings: Settings) -> list[Path]:
         found = matching(name)
         beside = [sidecar for tile in found for sidecar in _sidecars(tile)]
     else:
+        from simulator.traffic.files.sndlib import matrices_in
+
         path = located(name)
-        found, beside = _sndlib_matrices(path) if path.is_dir() else [path], []
+        found = matrices_in(path) if path.is_dir() else [path]
         beside = list(sidecars(path).values())
     return list(dict.fromkeys([*found, *filter(os.path.isfile, beside)]))
 
 
 def _with_sidecars(paths: Iterable[Path]) -> list[Path]:
     return [file for path in paths for file in (path, *sidecars(path).values())]
-
-
-def _sndlib_matrices(folder: Path) -> list[Path]:
-    return sorted(p for p in folder.glob("[!.]*") if p.name.lower().endswith((".xml", ".xml.gz")))
 
 
 def _sidecars(tile: Path) -> Iterator[Path]:

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator
 from simulator.inputs.errors import BadValue, quoted
 
 _SIZES: dict[str, dict[str, float]] = {
-    "wind": {"m/s mps ms-1": 1, "kt kn kts knot knots": 463 / 900, "km/h kph": 5 / 18}
+    "wind": {"m/s mps ms-1 m/sec": 1, "kt kn kts knot knots": 463 / 900, "km/h kph km/hr": 5 / 18}
     | {"mph mp/h": 0.44704},
     "ceiling": {"m meters metres": 1, "ft feet": 0.3048, "km": 1000},
     "temperature": {"c celsius": 1, "f fahrenheit": 5 / 9, "k kelvin": 1},
@@ -39,3 +39,9 @@ def unit_of(measure: str) -> BeforeValidator:
         raise BadValue(f"expected one of {known}, got {quoted(value)}")
 
     return BeforeValidator(checked)
+
+
+def steps_in(note: str) -> tuple[float, str]:
+    """The step and the unit in a heading's note, such as `0.1 m/s` or `10s deg`."""
+    found = re.fullmatch(r"(?:x ?)?(10+|0[.,]0*1)(?:'?s)? ?(?:of )?(\D.*)", note)
+    return (float(found[1].replace(",", ".")), found[2]) if found else (1, note)

@@ -12,27 +12,42 @@ A map's properties get the same account, as a `Column` each, from `rows_in_use` 
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from simulator.inputs.errors import BadValue, listed, quoted, suggestion
-from simulator.inputs.table import numbers
 from simulator.inputs.table.column import BLANKS, Bools, Column
 from simulator.inputs.table.headings import word_set
 from simulator.inputs.table.keys import Where
 from simulator.inputs.table.table import Table, is_named
 
-_STATUS = word_set("status state lifecycle phase stage condition estado statut etat zustand stato")
-_YES, _NO = "yes|y|true|t|1|x|ja", "no|n|false|f|0|nein"
-_UNUSED = (
-    "plan(ned|ning)?|proposed|future|design(ed)?|(under|in)?construction|not(yet)?built|unbuilt"
-    "|retired|decom(m?iss?ion(ed)?|m)?|dismantled|demolished|removed|abandoned|disused|cancell?ed"
-    "|inactive|deactivated|disabled|(outof|notin)(service|use)|geplant|stillgelegt"
-    "|dead|(powered|switched|turned)off"
+_STATUS = word_set(
+    "status state stat lifecycle phase stage condition estado statut etat zustand stato situacao"
 )
-_IN_USE = "active|enabled|in(service|use|operation)|operational|live|built"
+_YES, _NO = "yes|y|true|t|1|x|ja|oui|si|sim", "no|n|false|f|0|nein|non|nao"
+_NOT_THERE = (
+    "planned|proposed|retired|decom(m?iss?ion(ed)?|m)?|dismantled|demolished|abandoned|disused"
+    "|mothballed|(out ?of|not ?in) ?(service|use)"
+)
+"""The words that tell a status wherever they stand."""
+_UNUSED = (
+    f"{_NOT_THERE}|plan(ning)?|future|design(ed)?|(under|in)?construction|not(yet)?built|unbuilt"
+    "|removed|deleted|cancell?ed|inactive|deactivated|disabled|dead|(admin)?down|off(line|air)"
+    "|(powered|switched|turned)off|geplant|inplanung|imbau|stillgelegt|abgebaut|inaktiv"
+    "|ausserbetrieb|horsservice|(en)?projet|prevu|inactif|inac?tiv[oa]|desac?tivad[oa]"
+    "|plan(ific|ej|e)ad[oa]|fueradeservicio|dismess[oa]"
+)
+_IN_USE = (
+    "active|enabled|in(service|use|operation)|operational|live|built|existing|installed|onair"
+    "|aktiv|inbetrieb|actif|enservice|ac?tiv[oa]"
+)
+
+
+_MOST_STATUSES = 8
+"""The most different cells of a column that is known as a status by its cells alone."""
 
 
 class Marks(NamedTuple):
@@ -46,16 +61,23 @@ class Marks(NamedTuple):
     bad: str
     """A status that rules a row out. As a heading, it does so with a yes."""
     good: str
-    """A heading that rules a row out with a no."""
+    """A status that shows its column to be one. As a heading, it rules a row out with a no."""
+
+    def heads(self, column: Column) -> bool:
+        """Whether a column's heading says that it is a status."""
+        return column.heading.has(self.headings) or bool(
+            re.search("(?i)status|stat_?type", column.heading.text)
+        )
 
     def rule_out(self, column: Column) -> Callable[[str], object] | None:
         """The test of whether a cell of this column rules its row out, or None if none can."""
         heading = _letters(column.heading.name).removeprefix("is")
+        is_of_names = len(column.sample) > _MOST_STATUSES
         if re.fullmatch(self.good, heading):
             pattern = f"{_NO}|{self.bad}"
         elif re.fullmatch(self.bad, heading):
             pattern = _YES
-        elif column.heading.has(self.headings):
+        elif self.heads(column) or (not is_of_names and _has_cell(column, self.good)):
             pattern = self.bad
         else:
             return None
@@ -65,7 +87,7 @@ class Marks(NamedTuple):
 NOT_IN_SERVICE = Marks(_STATUS, _UNUSED, _IN_USE)
 NO_FIX = Marks(
     _STATUS | word_set("fix quality mode valid validity"),
-    "no(fix|gps|signal|lock)|invalid|void|notvalid",
+    "no(gps|gnss)?(fix|gps|signal|lock)|invalid|void|notvalid",
     "(gps|gnss|fix|position)?(valid|validity)(fix)?|has(gps)?fix|(gps|gnss)?fixok",
 )
 """The marks in a log of positions, where a vehicle that is out of service still has its place."""
@@ -155,7 +177,13 @@ def _value(cell: str) -> str:
 
 
 def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.lower())
+    """A text without case, accents, punctuation, or a remark as in `planned (Q3)`."""
+    bare = re.sub(r"(?<=[^\W\d])\W*(\(.*|\b(19|20)\d\d\b.*)", "", _value(text[:200]) or text)
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", bare.casefold()))
+
+
+def _has_cell(column: Column, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, _letters(cell)) for cell in column.sample)
 
 
 class Doubt(NamedTuple):
@@ -164,7 +192,7 @@ class Doubt(NamedTuple):
     what: str
     fits: Callable[[Column], object]
     advice: str = ""
-    """What to do about it. KEY stands for the column's heading or number."""
+    """What to do about it. KEY stands for the column, and VALUES for its different cells."""
 
 
 def headed(words: str, numeric: bool = False) -> Callable[[Column], bool]:
@@ -177,14 +205,19 @@ def headed(words: str, numeric: bool = False) -> Callable[[Column], bool]:
 
 def _is_open_status(column: Column) -> bool:
     """Whether a column tells rows apart by a status, and is no list of a country's states."""
-    settled = f"{_IN_USE}|up|ok|existing|valid|a|[23]d(fix)?"
-    is_status = column.heading.has(_STATUS - {"state"}) or column.heading.words[1:] == ("state",)
-    is_mixed = len(column.sample) > 1
-    return (
-        is_status
-        and is_mixed
-        and not all(re.fullmatch(settled, _letters(c)) for c in column.sample)
-    )
+    settled = f"{_IN_USE}|up|ok|valid|a|[23]d(fix)?"
+    is_headed = NOT_IN_SERVICE.heads(column) and column.heading.words != ("state",)
+    is_told = _has_cell(column, _IN_USE) and len(column.sample) <= _MOST_STATUSES
+    if is_headed or is_told:
+        is_mixed = len(column.sample) > 1 or "" in column
+        return is_mixed and not all(re.fullmatch(settled, _letters(c)) for c in column.sample)
+    return any(re.search(rf"\b({_NOT_THERE})\b", cell.lower()) for cell in column.sample)
+
+
+def _is_last_day(column: Column) -> bool:
+    words = "retire|decom|dismantl|demoli|abandon|remov|expir|until|valid.?to|end.?of.?(life|serv)"
+    is_dated = column.mostly(lambda cell: re.search(r"\d\d", cell))
+    return is_dated and bool(re.search(words, column.heading.text.lower()))
 
 
 def _is_clock(column: Column) -> bool:
@@ -192,25 +225,23 @@ def _is_clock(column: Column) -> bool:
     return is_dated and column.heading.has("time date utc server received created updated recorded")
 
 
-def _is_part_of_angle(column: Column) -> bool:
-    heading = column.heading
-    of_angle = heading.has("latitude longitude") or len(heading.words) == 1
-    return of_angle and heading.has("min s") and column.mostly(numbers.is_number)
-
-
-STATUS = Doubt("a status", _is_open_status, "to choose rows by it, set where: {KEY: [VALUES]}")
+STATUS = Doubt(
+    "a status", _is_open_status, "to choose rows, keep only those to use in where: {KEY: [VALUES]}"
+)
+LAST_DAY = Doubt(
+    "the day on which a row's service ends",
+    _is_last_day,
+    'to keep only the rows without one, set where: {KEY: ""}',
+)
 END = Doubt(
     "an end or a duration",
     headed("end until stop finish last duration dur", numeric=True),
     "to use it, set columns: {end: KEY} or columns: {duration: KEY}",
 )
 CLOCK = Doubt("a second clock", _is_clock, "to use it, set columns: {time: KEY}")
-MINUTES = Doubt(
-    "minutes or seconds of arc", _is_part_of_angle, "if so, head it like Lat Min or Lon Sec"
-)
 ZONE = Doubt(
     "a zone or a coordinate system",
-    headed("zone epsg srid crs"),
+    headed("zone huso fuso fuseau epsg srid crs"),
     "check that crs and time_zone agree with it",
 )
 RATE = Doubt(
@@ -250,7 +281,19 @@ def account(
         if found := [column for column in left if doubt.fits(column)]:
             verb = "is" if len(found) == 1 else "are"
             notice = f"{listed(map(str, found), 4)} {verb} not read, but may hold {doubt.what}"
-            advice = doubt.advice.replace("KEY", found[0].key)
+            advice = _filled_in(doubt.advice, found[0])
             notices.append(f"{notice}; {advice}" if advice else notice)
             left = [column for column in left if column not in found]
     return Account(f"{line}; not read: {listed(map(str, unread), 40)}" if unread else line, notices)
+
+
+def _filled_in(advice: str, column: Column) -> str:
+    """A doubt's advice for this column, as lines that can be pasted."""
+
+    def filled(blank: re.Match[str]) -> str:
+        if blank[0] == "VALUES":
+            cells = column.coded()[0]
+            return ", ".join(map(quoted, cells)) if len(cells) <= 30 else "VALUES"
+        return column.advice(blank[1]) if blank[1] else column.key
+
+    return re.sub(r"columns: \{(\w+): KEY\}|KEY|VALUES", filled, advice)

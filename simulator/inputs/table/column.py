@@ -1,6 +1,6 @@
 """One column of a table, kept packed, so that a large file takes about its own size."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, islice
 from typing import NoReturn
@@ -22,6 +22,7 @@ BLANKS = frozenset(
     for spelling in (word, word.upper(), word.title())
 ) | {"NaN", "NaT", "<NA>", "undefined"}
 """How programs write a missing value."""
+ROWS_AT_ONCE = 4096
 _SAMPLE = 200
 _GAP = "\x1f"
 _ODD_SPACES = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u200b\u2060\ufeff")
@@ -36,6 +37,8 @@ class Column:
         self.heading = heading
         self.chooses_rows = False
         """Whether the column has decided which rows are used."""
+        self.given: Mapping[str, Column] = {}
+        """The roles that the scenario has given to the columns of this one's table."""
         self._file, self._lines = file, lines
         self._packed: list[bytes] = []
 
@@ -45,7 +48,13 @@ class Column:
     @property
     def key(self) -> str:
         """The heading or number that names this column under a scenario's `columns`."""
-        return quoted(self.heading.text) if 0 < len(self.heading.text) < 60 else str(self.number)
+        text = self.heading.text
+        is_plain = 0 < len(text) < 60 and text.isprintable() and not {*text} & {*'"\\'}
+        return quoted(text) if is_plain and not text.isdecimal() else str(self.number)
+
+    def advice(self, role: str) -> str:
+        """The line that gives this column a role, and keeps the roles that are given already."""
+        return pasted({r: c for r, c in self.given.items() if c is not self} | {role: self})
 
     def extend(self, cells: Sequence[str]) -> None:
         text = _GAP.join(map(str.strip, cells))
@@ -145,21 +154,18 @@ class Column:
             self.extend(cells)
             self.__dict__.pop("sample", None)
 
-    def padded(self, width: int) -> "Column":
-        """A copy of the column, with the leading zeros that a spreadsheet has dropped."""
-        whole = Column(self._file, self._lines, self.number, self.heading)
-        for cells in self.chunks():
-            whole.extend([cell.zfill(width) if cell.isdecimal() else cell for cell in cells])
-        return whole
+    def with_cells(self, cells: Sequence[str]) -> "Column":
+        """A column with this one's place and heading, but other cells."""
+        other = Column(self._file, self._lines, self.number, self.heading)
+        other.given = self.given
+        for start in range(0, len(cells), ROWS_AT_ONCE):
+            other.extend(cells[start : start + ROWS_AT_ONCE])
+        return other
 
     def joined(self, other: "Column") -> "Column":
         """A column in which each of this one's cells is followed by a space and the other's."""
-        both = Column(self._file, self._lines, self.number, self.heading)
-        for own, others in zip(self.chunks(), other.chunks(), strict=True):
-            both.extend(
-                [a if a in BLANKS else f"{a} {b}" for a, b in zip(own, others, strict=True)]
-            )
-        return both
+        pairs = zip(self, other, strict=True)
+        return self.with_cells([a if a in BLANKS else f"{a} {b}" for a, b in pairs])
 
 
 def short_headed(columns: Sequence[Column], spellings: str) -> Column | None:
@@ -172,18 +178,32 @@ def short_headed(columns: Sequence[Column], spellings: str) -> Column | None:
             found = [c for c in columns if c.heading.spellings()[with_unit] == spelling]
             twins = [c for c in found if c.heading.spellings() == found[0].heading.spellings()]
             if any(list(twin) != list(found[0]) for twin in twins[1:]):
+                advice = pasted({**found[0].given, spellings.split()[0]: found[0].number})
                 raise BadValue(
                     f"has {len(twins)} columns named {found[0]}; pick one by its number, "
-                    f"as in columns: {{{spellings.split()[0]}: {found[0].number}}}"
+                    f"as in {advice}"
                 )
             if found:
                 return found[0]
     return None
 
 
+def only(role: str, fitting: Sequence[Column]) -> Column | None:
+    """The one column that fits a role, or None. Two whose cells differ are refused."""
+    for rival in fitting[1:]:
+        if list(rival) != list(fitting[0]):
+            raise rivalry(role, fitting[0], rival)
+    return fitting[0] if fitting else None
+
+
 def rivalry(role: str, first: Column, second: Column) -> BadValue:
     """The error for two columns that could both have one role."""
     return BadValue(
-        f"both {first} and {second} could be the {role}; "
-        f"pick one, as in columns: {{{role}: {first.key}}}"
+        f"both {first} and {second} could be the {role}; pick one, as in {first.advice(role)}"
     )
+
+
+def pasted(roles: Mapping[str, Column | str | int]) -> str:
+    """The line of a scenario that gives these roles to columns, or to blanks such as HEADING."""
+    keys = (f"{role}: {own.key if isinstance(own, Column) else own}" for role, own in roles.items())
+    return f"columns: {{{', '.join(keys)}}}"

@@ -1,7 +1,7 @@
 """An x and y that lie on no one plane: Earth-centred ones, and UTM in several zones."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,12 @@ class Degrees(NamedTuple):
 
 
 def in_degrees(
-    x: Floats, y: Floats, across: Column, free: Sequence[Column], mark: str | None
+    x: Floats,
+    y: Floats,
+    across: Column,
+    free: Sequence[Column],
+    mark: str | None,
+    metres: Callable[[Column], float | Floats],
 ) -> Degrees | None:
     """The places that x and y stand for with another column, or None if they are on a plane."""
     is_centred = across.heading.has("ecef geocentric")
@@ -33,13 +38,13 @@ def in_degrees(
     for column in free:
         is_z = re.search(r"(?i)(?<![a-z])z(?![a-z])|(ecef|pos)z|zecef", column.heading.name)
         if is_z and column.sample and all(map(numbers.is_number, column.sample)):
-            z = numbers.numbers(column, mark)
+            z = numbers.numbers(column, mark) * metres(column)
             on_earth = np.abs(np.sqrt(x**2 + y**2 + z**2) - 6.37e6) < 5e4
             if on_earth.mean() > 0.5 and (is_centred or (np.abs(z[on_earth]) > 1e5).all()):
                 z[~on_earth & (x == 0) & (y == 0)] = np.nan  # a receiver with no fix
                 return Degrees(*_converted(4978, x, y, z), {"Earth-centred z": column})
-        is_zone = column.heading.has("zone") and not column.heading.has("time")
-        if is_zone and (found := _from_zones(x, y, column)):
+        is_zone = column.heading.has("zone huso fuso fuseau") and not column.heading.has("time")
+        if is_zone and (found := _from_zones(x, y, column, free)):
             return found
     if is_centred:
         raise BadValue(
@@ -49,10 +54,13 @@ def in_degrees(
     return None
 
 
-def _from_zones(x: Floats, y: Floats, column: Column) -> Degrees | None:
+def _from_zones(x: Floats, y: Floats, column: Column, free: Sequence[Column]) -> Degrees | None:
     """The places of UTM coordinates, if the column gives them more than one zone."""
     placed = np.isfinite(x + y)
-    cells, codes = column.coded()
+    bands = [
+        c for c in free if c.heading.has("band hemisphere letter") and c.number == column.number + 1
+    ]
+    cells, codes = (column.joined(bands[0]) if bands else column).coded()
     zones = {code: match for code, cell in enumerate(cells) if (match := _ZONE.fullmatch(cell))}
     own = np.array([int(zones[code][1]) if code in zones else 0 for code in range(len(cells))])
     own, eastings = own[codes][placed], x[placed]
@@ -76,7 +84,9 @@ def _from_zones(x: Floats, y: Floats, column: Column) -> Degrees | None:
         is_south = letter in ("S", "SOUTH") or letter < "N"
         epsg = (32700 if is_south else 32600) + int(zones[code][1])
         longitude[rows], latitude[rows] = _converted(epsg, x[rows], y[rows], 0 * x[rows])
-    return Degrees(longitude, latitude, {"UTM zone": column})
+    return Degrees(
+        longitude, latitude, {"UTM zone": column} | dict(zip(["band"], bands, strict=False))
+    )
 
 
 def _converted(epsg: int, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from simulator.inputs.errors import BadValue, quoted, suggestion
 from simulator.inputs.fields import Name, Positive, Section, one_of, rule
 
 OFFSET = re.compile(r"(?:UTC|GMT)?\s?([+-]?)([01]?[0-9]|2[0-3])(?::?([0-5][0-9]))?")
+SKIP_UNKNOWN = "to leave out the rows of unknown nodes, set skip_unknown: true"
 TIME_UNITS = ("s", "ms", "us", "ns", "min", "h", "d")
 
 
@@ -99,6 +100,18 @@ class Roles(UntimedRoles):
 
     time: ColumnName | None = None
     date: ColumnName | None = None
+
+
+class PlaceRoles(UntimedRoles):
+    """The columns that name a node and give its place."""
+
+    id: ColumnName | None = None
+    x: ColumnName | None = None
+    y: ColumnName | None = None
+    latitude: ColumnName | None = None
+    longitude: ColumnName | None = None
+    lon_lat: ColumnName | None = None
+    """The column whose cells each hold a longitude and then a latitude."""
 
 
 class TableKeys(Section):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table import degrees, grids, numbers
-from simulator.inputs.table.column import BLANKS, Column, Floats, rivalry, short_headed
+from simulator.inputs.table.accounts import Doubt
+from simulator.inputs.table.column import BLANKS, Column, Floats, only, pasted, short_headed
 from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.table import Table
 from simulator.inputs.table.vocabulary import NEUTRAL
@@ -31,8 +33,14 @@ _SOMETHING_ELSE = word_set(
     "error speed gyro mag delta hemisphere angular linear twist orientation rotation rot "
     "quaternion gravity pixel px size scale cov covariance dir direction id"
 )
-_SIDES = degrees.HEMISPHERES["latitude"] | degrees.HEMISPHERES["longitude"]
-_PAIR = re.compile(rf"(?i)(POINT\s*Z?\s*)?[(\[]?\s*({values.NUMBER})[,; ]+({values.NUMBER})\b.*")
+_SIDES = {*degrees.HEMISPHERES["latitude"], *degrees.HEMISPHERES["longitude"], "O"}
+_DOUBTFUL = {"latitude": "", "longitude": "O"}
+"""The letter that is east in German and west in Spanish, and so is refused."""
+_POINT = r"(?:SRID=4326;)?(?:MULTI)?POINT\s*Z?"
+_PAIR = re.compile(rf"(?i)({_POINT})?[(\[\s]*({values.NUMBER})[,; ]+({values.NUMBER})\b.*")
+_WHOLE = re.compile(r"-?[0-9]{1,3}([.,]0+)?")
+_BELOW_60 = re.compile(r"([0-5]?[0-9]|60)([.,][0-9]+)?")
+_FINE_DEGREES = re.compile(r"-?(1[0-7][0-9]|[0-9]{1,2})[.,][0-9]{4,}")
 _WKB = re.compile(r"b['\"]\\x0[01]|0[01]0[0-9A-Fa-f]{39}")
 """Well-known binary, as bytes or in hexadecimal."""
 
@@ -47,10 +55,43 @@ class Places(NamedTuple):
     geographic: bool
     decimal_mark: str | None
 
+    def minutes(self) -> Doubt:
+        """The doubt about unread numbers below 60, which holds if all places are whole degrees."""
+        are_whole = self.geographic and self.roles and not np.nansum(self.x % 1 + self.y % 1)
+        return Doubt(
+            "minutes or seconds of arc",
+            lambda column: are_whole and all(map(_BELOW_60.fullmatch, column.sample)),
+            "if so, head it like Lat Min or Lon Sec",
+        )
+
 
 def has_place(headings: Sequence[Heading]) -> bool:
     """Whether these headings name both x and y, or both longitude and latitude."""
     return any(all(any(_names(h, axis) for h in headings) for axis in a) for a in (PLANE, GLOBE))
+
+
+def likely_places(table: Table, named: Mapping[str, Column]) -> dict[str, Column]:
+    """The latitude and longitude, if just two neighbouring columns have the cells of degrees."""
+    pairs = [
+        pair
+        for pair in pairwise(table.free(named))
+        if all(column.mostly(_FINE_DEGREES.fullmatch) for column in pair)
+    ]
+    if len(pairs) != 1:
+        return {}
+    first, second = pairs[0]
+    if np.nanmax(np.abs(degrees.degrees(first, "longitude", None))) > 90:
+        first, second = second, first
+    return {"latitude": first, "longitude": second}
+
+
+def likely_advice(table: Table, roles: Mapping[str, Column]) -> BadValue:
+    """The refusal that offers these roles, which were told from the cells."""
+    cause = "has no heading that is known as a place" if table.has_header else "has no header"
+    return BadValue(
+        f"{cause}; if {roles['latitude']} is the latitude and {roles['longitude']} the longitude, "
+        f"set {pasted(roles)}"
+    )
 
 
 def in_space(x: Floats, y: Floats, geographic: bool) -> Floats:
@@ -78,9 +119,11 @@ def read_places(
             raise BadValue(f"columns has both lon_lat and {others[0]}; keep one of them")
         x, y = column.read(_pair).T * (degree_scale or 1)
         return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
-    free = [column for column in table.columns if column not in named.values()]
+    free = table.free(named)
     reader = _Reader(table, named, free, geographic, degree_scale, {})
     options = [axes for axes in (GLOBE, PLANE) if any(axis in named for axis in axes)]
+    if not options and geographic is not False and (split := reader.split_degrees()):
+        return reader._replace(named=split).read(GLOBE)
     options = options or [axes for axes in (GLOBE, PLANE) if reader.has_short(axes)]
     options = options or [axes for axes in (GLOBE, PLANE) if reader.has(axes)][:1]
     if geographic is not None:
@@ -112,6 +155,12 @@ class _Reader(NamedTuple):
     def has(self, axes: tuple[str, str]) -> bool:
         return all(self._candidates(axis) for axis in axes)
 
+    def split_degrees(self) -> dict[str, Column]:
+        """The columns of whole degrees, if each is followed by its minutes."""
+        firsts = {axis: own[0] for axis in GLOBE if (own := self._candidates(axis))}
+        is_split = len(firsts) == 2 and all(self._following(c) for c in firsts.values())
+        return firsts if is_split else {}
+
     def read(self, axes: tuple[str, str]) -> Places:
         roles = {axis: self.named.get(axis) or self._column(axis, axes) for axis in axes}
         across, up = roles.values()
@@ -128,7 +177,10 @@ class _Reader(NamedTuple):
             degrees.refuse_unscaled(x, y, up)
             return Places(roles | self.parts, x, y, True, mark)
         x, y = (numbers.numbers(column, mark) * self._metres(column) for column in (across, up))
-        if self.geographic is None and (found := grids.in_degrees(x, y, across, self.free, mark)):
+        found = self.geographic is None and grids.in_degrees(
+            x, y, across, self.free, mark, self._metres
+        )
+        if found:
             return Places(roles | found.roles, found.longitude, found.latitude, True, mark)
         return Places(roles | self.parts, x, y, False, mark)
 
@@ -147,10 +199,7 @@ class _Reader(NamedTuple):
         moving = [column for column in plain if len(column.sample) > 1] or plain
         if not moving:
             raise self.table.lacks(f"the {axis}", *axes)
-        for rival in moving[1:]:
-            if list(rival) != list(moving[0]):
-                raise rivalry(axis, moving[0], rival)
-        return moving[0]
+        return only(axis, moving) or moving[0]
 
     def _metres(self, column: Column) -> float | Floats:
         """The metres in one of a column's units, which its heading or a column of units gives."""
@@ -178,6 +227,9 @@ class _Reader(NamedTuple):
             angles = angles * (180 / 2**31)
         elif heading.has("rad radians"):
             angles = np.degrees(angles)
+        elif packed := re.search(r"(?i)dd(\.?)mmss", heading.text + heading.note):
+            whole, rest = np.divmod((np.abs(angles) * (1e4 if packed[1] else 1)).round(6), 1e4)
+            angles = np.copysign(whole + rest // 100 / 60 + rest % 100 / 3600, angles)
         elif "ddmm" in heading.text.lower() + heading.note.lower() or (
             sides is not None
             and column.mostly(lambda cell: cell[:4].isdecimal() and degrees.is_packed(cell, axis))
@@ -189,30 +241,41 @@ class _Reader(NamedTuple):
         return angles if sides is None else np.where(sides < 0, -np.abs(angles), angles)
 
     def _minutes_and_seconds(self, column: Column, axis: str) -> float | Floats:
-        """The degrees to add for minutes and seconds that have columns of their own.
-
-        Those are headed by the axis, or else follow both axes' degrees under a bare Min and Sec.
-        """
+        """The degrees to add for minutes and seconds that have columns of their own."""
+        own = [c for c in self._candidates(axis) if c is not column]
+        parts = [c for word in ("min", "s") for c in own if c.heading.has(word)]
+        if self.split_degrees() or all(self._following(self.named.get(a)) for a in GLOBE):
+            parts = self._following(column)
         added: float | Floats = 0.0
-        after = self.table.columns[column.number :]
-        for rank, (word, name) in enumerate((("min", "minutes"), ("s", "seconds"))):
-            parts = [c for c in self._candidates(axis) if word in c.heading.words]
-            bare = [c for c in self.free if [*filter(str.isalpha, c.heading.words)] == [word]]
-            parts += [c for c in after[rank : rank + 1] if c in bare and len(bare) > 1]
-            part = next((c for c in parts if c is not column and c in self.free), None)
-            if part is None:
-                break
+        for rank, (name, part) in enumerate(zip(("minutes", "seconds"), parts, strict=False), 1):
             self.parts[f"{name} of {axis}"] = part
-            added = added + numbers.numbers(part, numbers.decimal_mark([part])) / 60 ** (rank + 1)
+            added = added + numbers.numbers(part, numbers.decimal_mark([part])) / 60**rank
         return added
+
+    def _following(self, column: Column | None) -> list[Column]:
+        """The minutes and maybe seconds that follow whole degrees, whatever their headings."""
+        parts: list[Column] = []
+        if column is None:
+            return parts
+        others = {"longitude", "latitude", "altitude"} - set(column.heading.words)
+        for before, part in pairwise(self.table.columns[column.number - 1 :][:3]):
+            is_whole = all(map(_WHOLE.fullmatch, before.sample))
+            fits = part.sample and all(map(_BELOW_60.fullmatch, part.sample))
+            if not (is_whole and fits and part in self.free) or part.heading.has(frozenset(others)):
+                break
+            parts.append(part)
+        return parts
 
     def _hemispheres(self, column: Column, axis: str) -> Floats | None:
         """Each row's sign, from a column of letters or from the heading, or None."""
         signs = degrees.HEMISPHERES[axis]
         lettered = [other for other in self.free if _holds_letters(other, _SIDES)]
-        for other in (other for other in lettered if _holds_letters(other, signs)):
+        for other in (
+            other for other in lettered if _holds_letters(other, {*signs, *_DOUBTFUL[axis]})
+        ):
             heading = other.heading
-            is_beside = other.number == column.number + 1 and not heading.has("heading course wind")
+            is_next = 0 < other.number - column.number <= 1 + len(self._following(column))
+            is_beside = is_next and not heading.has("heading course wind")
             # A lone column of directions says which way the node goes.
             is_course = heading.has("dir direction") and len(lettered) == 1
             is_likely = (is_beside or len(heading.text) <= 3) and not is_course
@@ -261,7 +324,8 @@ def _holds_letters(column: Column, sides: Container[str]) -> bool:
 def _sign(cell: str, axis: str) -> float:
     signs = degrees.HEMISPHERES[axis]
     if cell not in BLANKS and cell.upper() not in signs:
-        raise BadValue(f"expected the hemisphere of a {axis}, got {quoted(cell)}")
+        letters = " or ".join(side for side in signs if len(side) == 1)
+        raise BadValue(f"expected the hemisphere of a {axis}, {letters}, got {quoted(cell)}")
     return signs.get(cell.upper(), 1)
 
 
@@ -278,7 +342,7 @@ def _from_one_column(table: Table, free: list[Column], is_named: bool) -> Places
         if (is_placed or is_fine) and column.mostly(degrees.lettered_pair):
             x, y = column.read(degrees.both).T
             return Places(dict.fromkeys(GLOBE, column), x, y, True, None)
-        is_point = column.mostly(lambda cell: cell.upper().startswith("POINT"))
+        is_point = column.mostly(lambda cell: re.match(_POINT, cell.upper()))
         if is_point or is_named or (is_placed and column.mostly(_PAIR.fullmatch)):
             first, second = column.read(_pair).T
             is_first_wide, is_second_wide = ((np.abs(a) > 90).any() for a in (first, second))

@@ -27,7 +27,13 @@ def json_tables(file: TextFile) -> dict[str, Rows]:
     records = list(_decoded(file, text))
     is_wrapper = len(records) == 1 and not text.lstrip().startswith("[")
     tables = dict(_lists_in(records[0][1])) if is_wrapper else {}
+    if is_wrapper and not tables and any(_is_series(value) for _, value in _leaves(records[0][1])):
+        raise BadValue("is JSON, but its lists are not of records; save it as CSV, with a header")
     return {name: partial(_rows, file, own) for name, own in (tables or {"": records}).items()}
+
+
+def _is_series(value: object) -> bool:
+    return isinstance(value, list) and (len(value) > 3 or any(isinstance(v, list) for v in value))
 
 
 def _decoded(file: TextFile, text: str) -> Iterator[_Record]:
@@ -54,10 +60,39 @@ def _decoded(file: TextFile, text: str) -> Iterator[_Record]:
     file.line = 0
 
 
-def _lists_in(wrapper: dict[str, Any]) -> Iterator[tuple[str, list[_Record]]]:
-    for name, value in _leaves(wrapper):
-        if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
-            yield name, [(0, record) for record in value]
+def _lists_in(wrapper: dict[str, Any], path: str = "") -> Iterator[tuple[str, list[_Record]]]:
+    """The tables in an object: itself, or its lists of records, or such a thing further in."""
+    limits.NESTING.check(path.count("."))
+    # What stands beside inner columns, such as their units or their zone, would be lost.
+    if not (path and _as_columns(wrapper)) and (records := _as_records(wrapper)):
+        yield path[:-1], [(0, record) for record in records]
+        return
+    for key, value in wrapper.items():
+        if isinstance(value, dict):
+            yield from _lists_in(value, f"{path}{key}.")
+        elif isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+            yield path + key, [(0, record) for record in value]
+
+
+def _as_records(table: dict[str, Any]) -> list[dict[str, Any]]:
+    """The rows of an object that has a list for each column, or a record under each id."""
+    if columns := _as_columns(table):
+        return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+    if len(table) < 2 or not all(isinstance(own, dict) for own in table.values()):
+        return []
+    shared = set.intersection(*map(set, table.values()))
+    is_keyed = len(shared) > 1 and shared.isdisjoint(table)
+    return [{"key": key} | own for key, own in table.items()] if is_keyed else []
+
+
+def _as_columns(table: dict[str, Any]) -> list[list[Any]]:
+    """The values of an object of equally long columns: lists, or as pandas writes them, by row."""
+    columns = [
+        list(own.values()) if isinstance(own, dict) and next(iter(own), "") == "0" else own
+        for own in table.values()
+    ]
+    are_lists = all(isinstance(c, list) and c and not isinstance(c[0], dict) for c in columns)
+    return columns if len(columns) > 1 and are_lists and len({*map(len, columns)}) == 1 else []
 
 
 def _leaves(record: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:

@@ -65,7 +65,8 @@ def _picked(found: list[Sheet], wanted: str | None, meant: str) -> list[Sheet]:
     if wanted:
         hint = suggestion(wanted, (sheet.name for sheet in found))
         raise BadValue(f"has no sheet {quoted(wanted)}; {hint}")
-    return found
+    others = {"sites", "links", "traffic"} if meant else ()
+    return [sheet for sheet in found if sheet.name.strip().casefold() not in others] or found
 
 
 class _NotCSV(BadValue):

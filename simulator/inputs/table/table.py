@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress, islice
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from simulator.inputs.errors import BadValue, listed, quoted, suggestion
 from simulator.inputs.limits import Limit
 from simulator.inputs.rates import rate_unit
 from simulator.inputs.table import numbers
-from simulator.inputs.table.column import Bools, Column
+from simulator.inputs.table.column import ROWS_AT_ONCE, Bools, Column, pasted
 from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.sheets import Sheet
 from simulator.inputs.text import TextFile
@@ -21,7 +21,6 @@ from simulator.inputs.text import TextFile
 Named = Mapping[str, str | int]
 """A scenario's `columns`: from role to heading or number."""
 
-_ROWS_AT_ONCE = 4096
 _MOST_REMARKS = 100
 VALUE = re.compile(r"[-+\u2212.,]*[NSEW]? ?[0-9]")
 _NOTE = re.compile(r"\S+\s+\S+\s+\S+\s+\S|.*: |\*")
@@ -66,7 +65,7 @@ class Table:
         self.notices: list[str] = []
         """What was amiss in the rows, which `keep_rows` passes on."""
         self.has_header = start.is_header
-        self._given: Named = {}
+        self._given: dict[str, Column] = {}
         self._first_short: tuple[int, int] | None = None
         """The first row that lacks cells, and the number that it has."""
         width, first = len(start.cells), start.row
@@ -81,7 +80,7 @@ class Table:
             for index in range(width)
         ]
         rows = self._rows(islice(start.sheet.filled_rows(), first, None), texts)
-        while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+        while chunk := list(islice(rows, ROWS_AT_ONCE)):
             for column, cells in zip(self.columns, zip(*chunk, strict=True), strict=True):
                 column.extend(cells)
         file.line = 0
@@ -95,7 +94,6 @@ class Table:
     def named(self, roles: Named) -> dict[str, Column]:
         """The columns that the scenario has given roles."""
         found: dict[str, Column] = {}
-        self._given = roles
         for role, name in roles.items():
             column = (
                 self._numbered(role, name) if isinstance(name, int) else self._headed(role, name)
@@ -104,7 +102,20 @@ class Table:
                 if {role, other} != {"latitude", "longitude"}:
                     raise BadValue(f"columns gives {column} two roles, {other} and {role}")
             found[role] = column
+        self._given = dict(found)
+        for column in self.columns:
+            column.given = self._given
         return found
+
+    def free(self, roles: Mapping[str, Column]) -> list[Column]:
+        """The columns that have none of these roles."""
+        return [column for column in self.columns if column not in roles.values()]
+
+    def add(self, heading: str, cells: Sequence[str]) -> Column:
+        """Add a last column, for what a file tells of its rows outside its own columns."""
+        empty = Column(self.file, self.lines, len(self.columns) + 1, Heading(heading))
+        self.columns.append(empty.with_cells(cells))
+        return self.columns[-1]
 
     def lacks(self, what: str, *roles: str) -> Unnamed:
         """The error for a table with no column known as `what`, which says how to name one.
@@ -112,9 +123,7 @@ class Table:
         The advice repeats the roles that the scenario gives, so that it can replace that line.
         """
         blank = "HEADING" if self.has_header else "NUMBER"
-        given = {role: n if isinstance(n, int) else quoted(n) for role, n in self._given.items()}
-        wanted = given | {role: blank for role in roles if role not in given}
-        advice = f"columns: {{{', '.join(f'{role}: {name}' for role, name in wanted.items())}}}"
+        advice = pasted({**self._given, **{r: blank for r in roles if r not in self._given}})
         if not self.has_header:
             return Unnamed(
                 f"has no header to tell {what} by; number its {len(self.columns)} columns "

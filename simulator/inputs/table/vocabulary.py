@@ -15,6 +15,7 @@ _PLACES = """
 """
 _NEUTRAL = """
     position pos posn location loc coordinate coordinates coord coords point geo geometry
+    position geom koordinaten coordonnees coordenadas
     gps gnss
     wgs
     utm
@@ -51,8 +52,8 @@ _TIMES = """
     ns nsec nsecs nanos nanosec nanosecond nanoseconds
     zone tz
     offset ofst
-    start begin
-    end
+    start begin beginn debut inicio
+    end ende fin fim
     server
     received recv
     created
@@ -87,8 +88,8 @@ _NAMES = """
     sign
 """
 _DEMANDS = """
-    source src from origin orig sender quelle von
-    target dst to destination dest sink receiver ziel nach
+    source src from origin orig origen origem sender quelle von
+    target dst to destination dest destino sink receiver ziel nach
     rate demand traffic volume bandwidth bitrate throughput load
 """
 _NEVER_PLACES = """

@@ -121,7 +121,9 @@ def read_kml(file: TextFile, folder: Path) -> gdal.Layer:
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
     parser.CharacterDataHandler = builder.data
     parser.Parse(text, True)
-    marks = [element for element in builder.close().iter() if element.tag in kinds]
+    root = builder.close()
+    marks = [element for element in root.iter() if element.tag in kinds]
+    folders = {mark: own.findtext("name") for own in root.iter("Folder") for mark in own}
     bare = []
     for line, mark in zip(lines, marks, strict=True):
         file.line = line
@@ -135,7 +137,10 @@ def read_kml(file: TextFile, folder: Path) -> gdal.Layer:
     geometries = gdal.read(copy).geometries if marks else []
     if len(geometries) != len(marks):
         raise BadValue("has placemarks that cannot be read; export it as GeoJSON")
-    return gdal.Layer(geometries, list(map(_kml_properties, marks)), None, lines)
+    properties = list(map(_kml_properties, marks))
+    if len({folders.get(mark) for mark in marks}) > 1:
+        properties = [{"folder": folders.get(mark)} | _kml_properties(mark) for mark in marks]
+    return gdal.Layer(geometries, properties, None, lines)
 
 
 def _bare_kml(part: Element) -> str:

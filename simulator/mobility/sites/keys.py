@@ -3,24 +3,12 @@
 from typing import Annotated
 
 from simulator.inputs.fields import File, Flag, Name, Section, one_of
-from simulator.inputs.table.keys import ColumnName, DegreeScale, UntimedRoles, Where
+from simulator.inputs.table.keys import ColumnName, DegreeScale, PlaceRoles, Where
 
 
-class SiteRoles(UntimedRoles):
+class SiteRoles(PlaceRoles):
     """The columns of a table of sites, each given by heading or by number from 1."""
 
-    id: ColumnName | None = None
-    """The column that names each site."""
-    x: ColumnName | None = None
-    """The column that holds each site's x."""
-    y: ColumnName | None = None
-    """The column that holds each site's y."""
-    latitude: ColumnName | None = None
-    """The column that holds each site's latitude."""
-    longitude: ColumnName | None = None
-    """The column that holds each site's longitude."""
-    lon_lat: ColumnName | None = None
-    """The column whose cells each hold a longitude and then a latitude."""
     mast: ColumnName | None = None
     """The column that holds the height of each site's terminal above the ground."""
     interfaces: ColumnName | None = None

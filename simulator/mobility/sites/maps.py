@@ -8,8 +8,6 @@ import shapely
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, listed, quoted
-from simulator.inputs.table.column import Column
-from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.places import Places
 from simulator.inputs.table.table import Table
 from simulator.inputs.vector.features import Features, read_features
@@ -76,6 +74,4 @@ def _add_heights(table: Table, points: Sequence[Any], modes: Sequence[str]) -> N
     ):
         cells = [height if own == mode else "" for height, own in zip(heights, modes, strict=True)]
         if any(cells):
-            column = Column(table.file, table.lines, len(table.columns) + 1, Heading(heading))
-            column.extend(cells)
-            table.columns.append(column)
+            table.add(heading, cells)

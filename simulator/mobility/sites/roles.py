@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from simulator.inputs import values
-from simulator.inputs.table.column import Column, rivalry
+from simulator.inputs.table.column import Column, only
 from simulator.inputs.table.headings import Heading, word_set
 
 _SITES = word_set(
@@ -72,11 +72,7 @@ def _best(
     role: str, free: Sequence[Column], rank: Callable[[Heading], int | None]
 ) -> Column | None:
     ranks = {c: own for c in free if c.sample and (own := rank(c.heading)) is not None}
-    best = [column for column in ranks if ranks[column] == min(ranks.values())]
-    for rival in best[1:]:
-        if list(rival) != list(best[0]):
-            raise rivalry(role, best[0], rival)
-    return best[0] if best else None
+    return only(role, [column for column in ranks if ranks[column] == min(ranks.values())])
 
 
 def _words(heading: Heading) -> set[str]:

@@ -13,12 +13,13 @@ from simulator.inputs.table import accounts, numbers, places, unprotected
 from simulator.inputs.table.column import BLANKS, Column
 from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading
-from simulator.inputs.table.table import Named, Table
+from simulator.inputs.table.table import Named, Table, Unnamed
 from simulator.inputs.text import TextFile
 from simulator.mobility.sites import roles as finding
 from simulator.mobility.sites.keys import SitesKeys
 
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^\W\d]+|['\u2019\u2032])\.?(?:\s+AGL)?")
+_WIDEST_UTM = 1e6
 _FEET = ("'", "\u2019", "\u2032", "foot")
 _HEIGHT = accounts.Doubt(
     "the masts",
@@ -72,10 +73,7 @@ def find_table(file: TextFile, sheet: str | None, named: Named) -> Table:
         return len(headings) > 1 and any(heading.has("wkt position") for heading in headings)
 
     start = Finder(file, sheet, "Sites").by_headings(named, places.has_place, has_points)
-    table = Table(file, start, limits.LISTED_SITES)
-    if not table.has_header and not named:
-        raise table.lacks("its ids and places", "id", "latitude", "longitude")
-    return table
+    return Table(file, start, limits.LISTED_SITES)
 
 
 def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> SiteList:
@@ -85,9 +83,7 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
     notices = table.drop_footnotes()
     roles = table.named(named)
     if keys.numbered:
-        roles["id"] = Column(table.file, table.lines, len(table.columns) + 1, Heading("row"))
-        roles["id"].extend([str(row + 1) for row in range(len(table))])
-        table.columns.append(roles["id"])
+        roles["id"] = table.add("row", [str(row + 1) for row in range(len(table))])
     naming = finding.naming_columns(table.columns) + ([roles["id"]] if "id" in roles else [])
     all_names = {column: set(column) for column in naming}
     notices += accounts.keep_rows(table, keys.where)
@@ -96,29 +92,23 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
     except BadValue as error:
         raise BadValue(f"{error}; choose some, as in where: {{HEADING: [VALUES]}}") from None
 
-    def free() -> list[Column]:
-        return [column for column in table.columns if column not in roles.values()]
-
     for role, find in (
         ("id", finding.id_column),
         ("mast", finding.mast_column),
         ("interfaces", finding.interfaces_column),
     ):
-        if column := roles.get(role) or find(free()):
+        if column := roles.get(role) or find(table.free(roles)):
             roles[role] = column
     try:
         place = locate(table, roles)
     except BadValue as error:
-        if isinstance(error, BadLine) or "id" in roles or len(_of_words(table, free())) == 1:
-            raise
-        remedy = "add id: HEADING to columns, or set numbered: true"
-        raise BadValue(f"{error}; the ids are not known either, so {remedy}") from None
+        raise _with_all_that_lacks(error, table, roles) from None
     roles |= place.roles
-    roles = {"id": roles.get("id") or _only_names(table, free())} | roles
-    ids = _ids(roles["id"], table, free())
+    roles = {"id": roles.get("id") or _only_names(table, table.free(roles))} | roles
+    ids = _ids(roles["id"], table, table.free(roles))
     _check_places(place, ids, roles["id"])
     heights = roles.get("mast")
-    if heights and (units := _unit_column(free(), place.geographic)):
+    if heights and (units := _unit_column(table.free(roles), place.geographic)):
         roles["the masts' unit"], heights = units, heights.joined(units)
     masts = _each(
         heights, ids, lambda column: _mast_reader(column, place.decimal_mark, keys.mast_unit)
@@ -130,14 +120,14 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
             ids, place.x.tolist(), place.y.tolist(), masts, counts, strict=True
         )
     }
-    doubts = [accounts.STATUS, accounts.MINUTES, _INTERFACES]
+    doubts = [accounts.STATUS, accounts.LAST_DAY, place.minutes(), _INTERFACES]
     doubts += [] if place.geographic else [_ZONE]
     account = accounts.account(table.columns, roles, doubts)
     of_heights = next(iter(accounts.account(table.columns, roles, [_HEIGHT]).notices), None)
     if heights and "mast" not in named and finding.may_be_above_sea(heights):
         of_heights = (
             f"{heights} is read as the mast, above the ground and not the sea; "
-            f"to confirm that, set columns: {{mast: {heights.key}}}"
+            f"to confirm that, set {heights.advice('mast')}"
         )
     names = [
         (str(column), cell, name)
@@ -148,7 +138,27 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
         ]
     ]
     notices += account.notices
+    if not place.geographic and keys.geographic is None and np.abs(place.x).min() > _WIDEST_UTM:
+        notices.append(
+            "x and y are taken as metres on the ground, which Web Mercator and grids in feet are "
+            "not; name their system, as in crs: EPSG:3857, or set geographic: false"
+        )
     return SiteList(sites, place.geographic, account.line, tuple(notices), of_heights, names)
+
+
+def _with_all_that_lacks(error: BadValue, table: Table, roles: Mapping[str, Column]) -> BadValue:
+    """An error about the places, with the columns that may be them, and a word on unknown ids."""
+    names = _of_words(table, table.free(roles))
+    if isinstance(error, Unnamed) and (likely := places.likely_places(table, roles)):
+        ids = {"id": roles.get("id") or names[0]} if "id" in roles or names else {}
+        error = places.likely_advice(table, {**table.columns[0].given, **ids, **likely})
+        names = names[:1]
+    elif not (table.has_header or roles):
+        return table.lacks("its ids and places", "id", "latitude", "longitude")
+    if isinstance(error, BadLine) or "id" in roles or len(names) == 1:
+        return error
+    remedy = "add id: HEADING to columns, or set numbered: true"
+    return BadValue(f"{error}; the ids are not known either, so {remedy}")
 
 
 def _of_words(table: Table, columns: Sequence[Column]) -> list[Column]:
@@ -169,7 +179,7 @@ def _only_names(table: Table, free: Sequence[Column]) -> Column:
     if others := fitting or [c for c in _distinct(table, free) if c.mostly(str.isdecimal)]:
         raise BadValue(
             f"no column is known as the sites' ids; {remedy}, or since "
-            f"{listed(map(str, others), 4)} could be them, set columns: {{id: {others[0].key}}}"
+            f"{listed(map(str, others), 4)} could be them, set {others[0].advice('id')}"
         )
     raise BadValue(f"{table.lacks('an id', 'id')}, or {remedy}")
 
@@ -177,7 +187,7 @@ def _only_names(table: Table, free: Sequence[Column]) -> Column:
 def _ids(column: Column, table: Table, free: Sequence[Column]) -> list[str]:
     rows: dict[str, int] = {}
     others = _distinct(table, finding.naming_columns(free)) or _of_words(table, free)
-    remedy = f"or set columns: {{id: {others[0].key}}}" if others else "or set numbered: true"
+    remedy = f"or set {others[0].advice('id')}" if others else "or set numbered: true"
     for row, cell in enumerate(column):
         if not cell:
             column.fail(row, f"site {row + 1} has nothing under {column}; fill it in, {remedy}")

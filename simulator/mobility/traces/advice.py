@@ -1,8 +1,6 @@
 """The `columns` to paste for a log whose headings tell nothing, judged by its cells."""
 
-import re
 from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 
@@ -15,8 +13,6 @@ from simulator.inputs.table.time import timing
 from simulator.mobility.traces.identity import parting_column
 from simulator.mobility.traces.motion import Motion
 
-_DEGREES = re.compile(r"-?(1[0-7][0-9]|[0-9]{1,2})[.,][0-9]{4,}")
-
 
 def has_times(free: list[Column], named: Mapping[str, Column], keys: TableKeys) -> bool:
     """Whether the rows' times can be read as the columns stand."""
@@ -28,17 +24,11 @@ def has_times(free: list[Column], named: Mapping[str, Column], keys: TableKeys) 
 
 def likely_columns(table: Table, named: Mapping[str, Column], keys: TableKeys) -> BadValue | None:
     """The refusal that names every role at once, or None if the cells suggest no place or time."""
-    free = [column for column in table.columns if column not in named.values()]
-    pairs = [pair for pair in pairwise(free) if all(c.mostly(_DEGREES.fullmatch) for c in pair)]
-    if len(pairs) != 1:
-        return None
     try:
-        roles = {**named, "latitude": pairs[0][0], "longitude": pairs[0][1]}
-        found = places.read_places(table, roles, True)
-        if np.nanmax(np.abs(found.y)) > 90:
-            roles["longitude"], roles["latitude"] = pairs[0]
-            found = places.read_places(table, roles, True)
-        free = [column for column in free if column not in pairs[0]]
+        if not (likely := places.likely_places(table, named)):
+            return None
+        roles = {**named, **likely}
+        found, free = places.read_places(table, roles, True), table.free(roles)
         times = timing.read_times(free, named, keys, found.decimal_mark)
     except BadValue:
         return None
@@ -51,9 +41,4 @@ def likely_columns(table: Table, named: Mapping[str, Column], keys: TableKeys) -
     free = [column for column in free if column not in times.columns]
     if "id" not in roles and rows.any() and (column := parting_column(free, motion)):
         roles["id"] = column
-    cause = "has no heading that is known as a place" if table.has_header else "has no header"
-    pasted = ", ".join(f"{role}: {column.key}" for role, column in roles.items())
-    return BadValue(
-        f"{cause}; if {roles['latitude']} is the latitude and {roles['longitude']} the longitude, "
-        f"set columns: {{{pasted}}}"
-    )
+    return places.likely_advice(table, roles)

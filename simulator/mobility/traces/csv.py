@@ -95,7 +95,7 @@ class _Log:
         if keys.one_node and "id" in self._named:
             raise BadValue("one_node and columns.id contradict each other; drop one")
         self._notices: list[str] = []
-        self._free = [column for column in table.columns if column not in self._named.values()]
+        self._free = table.free(self._named)
         self._places = self._read_places()
         self._take(*self._places.roles.values())
         times = self._read_times()

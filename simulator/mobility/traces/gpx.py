@@ -18,14 +18,18 @@ def read(file: TextFile, recording: Recording) -> None:
     recording.assume_geographic(True)
     recording.assume_dated(True)
     tracks = [Piece()]
-    time = None
+    time, has_fix = None, True
     for element in elements(file):
         if element.tag == "trkpt":
             if time is None:
                 recording.pass_over("without a time")
+            elif not has_fix:
+                recording.pass_over("marked as no fix")
             else:
                 tracks[-1].add(time, number(element["lon"]), number(element["lat"]), element.line)
-            time = None
+            time, has_fix = None, True
+        elif element.tag == "fix" and element.inside("trkpt"):
+            has_fix = element.text.strip() != "none"
         elif element.tag == "time" and element.text and element.inside("trkpt"):
             time = timestamp(date(element.text))
         elif element.tag == "ele" and element.text and element.inside("trkpt"):

@@ -152,7 +152,7 @@ def _doubt_of_one_node(free: Sequence[Column], motion: Motion) -> str | None:
 
 
 def _naming(column: Column) -> str:
-    return f"set columns: {{id: {column.key}}}"
+    return f"set {column.advice('id')}"
 
 
 def _several(cause: str, column: Column) -> BadValue:

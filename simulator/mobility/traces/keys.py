@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, GetPydanticSchema
 
 from simulator.inputs.fields import File, Flag, Moving, Name, Position, Positive, Seconds, chosen
-from simulator.inputs.table.keys import ColumnName, DegreeScale, Roles, TableKeys
+from simulator.inputs.table.keys import ColumnName, DegreeScale, PlaceRoles, Roles, TableKeys
 
 
 def _format_names() -> list[str]:
@@ -22,21 +22,9 @@ FormatName = Annotated[
 ]
 
 
-class TraceRoles(Roles):
+class TraceRoles(PlaceRoles, Roles):
     """The columns of a log of positions, each given by heading or by number from 1."""
 
-    id: ColumnName | None = None
-    """The column that tells the nodes apart."""
-    x: ColumnName | None = None
-    """The column that holds each fix's x."""
-    y: ColumnName | None = None
-    """The column that holds each fix's y."""
-    latitude: ColumnName | None = None
-    """The column that holds each fix's latitude."""
-    longitude: ColumnName | None = None
-    """The column that holds each fix's longitude."""
-    lon_lat: ColumnName | None = None
-    """The column whose cells each hold a longitude and then a latitude."""
     present: ColumnName | None = None
     """The column that says, by 1 or 0, whether the node is present from each fix on."""
     end: ColumnName | None = None

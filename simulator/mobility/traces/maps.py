@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from simulator.inputs import limits
-from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.errors import BadValue
 from simulator.inputs.table.column import Column, Floats
 from simulator.inputs.table.sheets import Sheet
 from simulator.inputs.table.table import Start, Table
@@ -43,7 +43,7 @@ def table_of_fixes(file: MapFile, keys: Trace, notices: list[str]) -> Table:
     if not (shapely.get_num_coordinates(shapes[used])).any():
         raise BadValue(
             "has no points, and no line with a list of times, so it gives no motion; "
-            "if a property holds such a list, name it, as in columns: {time: coordTimes}"
+            "if a property holds such a list, name it, as in columns: {time: PROPERTY}"
         )
     if not used.all():
         what = "lines with times" if any(lists) else "points"
@@ -115,10 +115,6 @@ def _labels_lines(column: Column, taken: list[str]) -> bool:
 
 
 def _in_degrees(vertices: Floats, crs: str, notices: list[str]) -> Floats:
-    try:
-        x, y, doubts = to_degrees(vertices[:, 0], vertices[:, 1], crs)
-    except BadValue:
-        message = f"its crs, {quoted(crs)}, is not known; if it is in metres, set geographic: false"
-        raise BadValue(message) from None
+    x, y, doubts = to_degrees(vertices[:, 0], vertices[:, 1], crs, "geographic: false for metres")
     notices += doubts
     return np.column_stack([x, y])

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from simulator.inputs.errors import BadValue
-from simulator.inputs.table import accounts
+from simulator.inputs.table import accounts, numbers
 from simulator.inputs.table.accounts import Doubt, Marks
 from simulator.inputs.table.column import Column
 from simulator.inputs.table.keys import TableKeys
@@ -23,8 +23,16 @@ _VOID_CODES = {
     "(gps )?fix( type| quality| status)*": "0|false|no|none",
 }
 """The codes by which a receiver disowns a fix, by the words of their column's heading."""
+_WORST = {
+    r"sats|satel|num.?sv|quality|\block|gps.?level|\bg[uü]ltig": r"0(\.0)?|false|no|nein",
+    "^mode$": "[01]",
+    "[hp]dop": r"99+(\.[0-9]+)?",
+    r"\blc\b|location.?class": "Z",
+}
+"""The values that cast doubt on a fix, by patterns of their column's heading."""
 _FILLERS = (NEUTRAL - {"fix"}) | {"is", "manually", "marked"}
-_ENDS = re.compile(r"(?i).*(end|until|last|stop|depart\w*|leave)[\W_]*(date)?(time|at|ts)?\b")
+_ENDS = re.compile(r"(?i).*(end|until|last|stop|depart\w*|leave)[\W_]*(date)?(time|at|ts|seen)?\b")
+_WAITS = re.compile(r"(?i)dwell|(stop|stay|wait|park)\w*.?(dur|time|sec|min)")
 _SAME_CLOCK = 2.0
 """The seconds by which a second clock may drift from the first, and change nothing."""
 
@@ -34,7 +42,9 @@ class _NoFix(Marks):
         """The usual test, and a receiver's codes. A code on every row means something else."""
         words = [word for word in column.heading.words if word not in _FILLERS]
         headings = [" ".join(words), *[" ".join(["gps", *words])] * column.heading.has("gps")]
-        usual = super().rule_out(column)
+        usual = super().rule_out(column) or _says_no_fix(column)
+        if re.fullmatch("(gps )?fix( type| mode)?|gps mode", headings[-1]) and "3" in column.sample:
+            return re.compile("[01]").fullmatch  # of 0 to 3 and more, 2 and 3 are the dimensions
         for heading, codes in _VOID_CODES.items():
             if any(re.fullmatch(heading, own) for own in headings):
                 has_code = re.compile(codes, re.I).fullmatch
@@ -45,6 +55,12 @@ class _NoFix(Marks):
                 is_inverted = all(len(cell) < 6 and is_void(cell) for cell in column)
                 return None if is_inverted else is_void
         return usual
+
+
+def _says_no_fix(column: Column) -> Callable[[str], object] | None:
+    says = re.compile(r"(?i)no[ _-]?((gps|gnss)[ _-]?)?fix").fullmatch
+    is_mark = any(map(says, column.sample)) and not column.mostly(numbers.is_number)
+    return says if is_mark else None
 
 
 NO_FIX = _NoFix(*accounts.NO_FIX)
@@ -82,13 +98,28 @@ def doubts(places: Places, times: Times) -> list[Doubt]:
             "to use it, set columns: {end: KEY}",
         ),
         accounts.CLOCK._replace(fits=differs),
-        accounts.MINUTES._replace(
-            fits=lambda column: (
-                places.geographic and accounts.MINUTES.fits(column) and not np.nansum(places.y % 1)
-            )
+        places.minutes(),
+        Doubt(
+            "the length of a wait",
+            lambda column: _WAITS.search(column.heading.text),
+            "nodes wait only until a time that columns.end names",
+        ),
+        Doubt(
+            "a mark of rows without a fix",
+            _doubts_some_fixes,
+            "to choose rows, keep only those to use in where: {KEY: [VALUES]}",
         ),
         Doubt("a zone", is_zone, "all rows are taken to be in one; where: {KEY: VALUE} picks one"),
     ]
+
+
+def _doubts_some_fixes(column: Column) -> bool:
+    """Whether some rows have no satellites or the like, which does not always mean no fix."""
+    heading = column.heading.text.lower()
+    worst = (code for words, code in _WORST.items() if re.search(words, heading))
+    return len(column.sample) > 1 and any(
+        re.fullmatch(c, cell) for c in worst for cell in column.sample
+    )
 
 
 def holds_heights(column: Column) -> bool:

@@ -66,6 +66,8 @@ class LinkListing(NamedTuple):
     """
     drawn: tuple[tuple[float, ...], ...] = ()
     """The longitude and latitude of each link's two ends, until their nodes are found."""
+    corrections: tuple[str, ...] = ()
+    """What earlier versions read wrongly in this table."""
 
 
 class KeptLink(Section):
@@ -111,6 +113,8 @@ class LinkTable(Section):
     """The unit of capacities that are bare numbers, such as Mbit/s, in place of the heading's."""
     columns: LinkRoles | None = None
     """The columns to read, where their headings do not tell."""
+    skip_unknown: Flag | None = None
+    """Whether links are left out, and not refused, if one of their ends is no node."""
     _read: LinkListing = PrivateAttr()
 
     @property

@@ -77,6 +77,15 @@ def by_name(read: LinkListing, settings: Settings, ids: Collection[str]) -> Link
     return read._replace(links=links, notices=tuple(notices))
 
 
+def between_nodes(read: LinkListing, ids: Collection[str]) -> LinkListing:
+    """The links without those that have an end which is no node, and with a notice of those."""
+    links = tuple(link for link in read.links if link.tail in ids and link.head in ids)
+    if not (gone := len(read.links) - len(links)):
+        return read
+    notice = f"{gone:,} of {len(read.links):,} links are left out, as an end is no node"
+    return read._replace(links=links, notices=(*read.notices, notice))
+
+
 def _other_names(settings: Settings) -> dict[str, Mapping[str, str | None]]:
     """For each heading that names sites, the id that a name stands for, or None if left out."""
     found: dict[str, dict[str, set[str | None]]] = {}

@@ -8,6 +8,7 @@ from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, InputError, quoted
 from simulator.inputs.fields import located, node_number, under
 from simulator.inputs.rates import RateUnits
+from simulator.inputs.table.keys import SKIP_UNKNOWN
 from simulator.inputs.vector.files import MapFile
 from simulator.scenario.keys.kept import LinkListing, LinkTable, kept_rows
 from simulator.scenario.keys.schema import Settings
@@ -57,7 +58,8 @@ def _kept(settings: Settings, numbers: Mapping[str, int]) -> tuple[Kept, ...]:
         try:
             ends = _ends(link.tail, link.head, numbers, *link.key)
         except BadValue as error:
-            raise BadValue(f"{link.where}{error}", *error.key) from None
+            hint = f" ({SKIP_UNKNOWN})" if link.where and link.tail != link.head else ""
+            raise BadValue(f"{link.where}{error}{hint}", *error.key) from None
         links.append(Kept(*ends, float(link.capacity or settings.links.capacity), link.optical))
     if settings.backbone.two_way:
         unmatched = Counter((link.tail, link.head, link.optical) for link in links)
@@ -77,6 +79,8 @@ def _settle_ends(keep: LinkTable, settings: Settings, numbers: Mapping[str, int]
         keep.settle(ends.by_place(keep.read, settings))
     elif any(end not in numbers for link in keep.read.links for end in (link.tail, link.head)):
         keep.settle(ends.by_name(keep.read, settings, numbers))
+    if keep.skip_unknown:
+        keep.settle(ends.between_nodes(keep.read, numbers))
 
 
 def _ends(tail: str, head: str, numbers: Mapping[str, int], *key: str | int) -> Link:

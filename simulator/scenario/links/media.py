@@ -13,12 +13,12 @@ from simulator.inputs.table.table import Table
 _YES = re.compile(r"(?i)true|yes|y|t|1([.,]0+)?|x|✓|ja|wahr|oui|vrai|s[ií]|verdadero")
 _NO = re.compile(r"(?i)false|no|n|f|0([.,]0+)?|nein|falsch|non|faux|falso")
 _NO_BEAM = re.compile(
-    r"(?i)fib(re|er|ra)|faser|radio|micro.?wave|mm.?wave|richtfunk|copper|cable|ethernet|leased"
-    r"|satellite|(?<![a-z])(rf|mw|lwl|[dc]?wdm|[ev].?band|wi.?fi|lte|dsl|wired)(?![a-z])"
+    r"(?i)fib(re|er|ra)|faser|radio|micro.?wave|mm.?wave|richtfunk|hertzien|copper|cable|ethernet|leased"
+    r"|satellite|(?<![a-z])(rf|mw|lwl|smf|mmf|os[12]|om[1-5]|mpls|starlink|vsat|[dc]?wdm|[ev].?band|wi.?fi|lte|dsl|wired)(?![a-z])"
     r"|[0-9] ?[gm]hz|802\.11|wlan|^(wireless|vpn|[xg]*pon|cellular|[45]g)$"
 )
 _BEAM = re.compile(r"(?i)fso|free.?space|laser|beam|opti(c|sch|que)")
-_OF_MEDIA = "type medium media technology tech kind transport bearer typ"
+_OF_MEDIA = "type medium media technology tech kind transport bearer typ tipo"
 OF_RADIO = "frequency freq band channel modulation polarization polarisation mhz ghz"
 """The words in headings that a list of radio links has."""
 
@@ -46,7 +46,7 @@ def read_media(
                 row,
                 f"{quoted(column.cell(row))} under {column} contradicts {columns[0]}; optical "
                 "means a beam through the air, so fibre is not. Mend it, or pick one, "
-                f"as in columns: {{optical: {column.key}}}",
+                f"as in {column.advice('optical')}",
             )
         optical = np.where(np.isnan(own), optical, own)
     marks_only_beams = (optical == 1).any() and not (optical == 0).any()

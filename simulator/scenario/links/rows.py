@@ -3,20 +3,27 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import accounts, numbers
-from simulator.inputs.table.column import BLANKS, Column, rivalry, short_headed
+from simulator.inputs.table.column import BLANKS, Column, only, pasted, short_headed
 from simulator.inputs.table.finder import Finder
 from simulator.inputs.table.headings import Heading, word_set, words_of
 from simulator.inputs.table.table import VALUE, Table
 from simulator.inputs.vector.files import MapFile
 from simulator.scenario.keys.kept import LinkListing, LinkTable, ListedLink
 from simulator.scenario.links.media import OF_RADIO, read_media
-from simulator.traffic.files.cells import heading_unit, node_id, rates_of, unit_in, unit_in_notes
+from simulator.traffic.files.cells import (
+    heading_unit,
+    holds_rates,
+    node_id,
+    rates_of,
+    unit_in,
+    unit_in_notes,
+)
 
 _SHORT = {
     "tail": "tail from source src origin sitea nodea aend enda asite site1 node1 tx",
@@ -24,17 +31,16 @@ _SHORT = {
     "site2 node2 rx",
     "capacity": "capacity cap",
 }
-_WORDS = {"tail": "tail from a tx near start 1", "head": "head to b rx far end 2"}
+_WORDS = {"tail": "tail from a tx near local start 1", "head": "head to b rx far remote end 2"}
 """The words for each end, the surest first."""
 _OF_AN_END = word_set("site node tower station end id name pop location point endpoint side")
-_CAPACITY = word_set("capacity kapazität capacité capacidad")
-_LIKE_CAPACITY = word_set("speed bw rate")
+_CAPACITY = word_set("capacity kapazität capacité capacidad capacidade capaciteit")
+_LIKE_CAPACITY = word_set("speed bw rate bandbreite débit velocidad velocidade")
 _NO_CAPACITY = word_set("hz khz mhz ghz error used usage peak mean average cost")
+_OF_A_ROUTE = word_set("id number length distance km m weight metric delay latency year")
 _LARGE = 99
 """The bare capacity past which a smaller unit than that of links.capacity may be meant."""
 _OF_TRAFFIC = ("traffic", "load", "demand", "volume")
-_SHORTHAND = re.compile(r"^([0-9.,]+) ?([kKMgGT])(?:b|bit|b?E|igE?)?$")
-"""A rate as engineers write it: 10G, 100M or 1GbE."""
 
 
 def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
@@ -56,14 +62,14 @@ def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
         notices = table.drop_footnotes()
         names.append(start.sheet.name)
     notices += accounts.keep_rows(table, keys.where)
+    is_thinned = not keys.where and any(column.chooses_rows for column in table.columns)
     roles = table.named(named)
 
-    def free() -> list[Column]:
-        return [column for column in table.columns if column not in roles.values()]
-
-    is_drawn = not (roles.keys() & _WORDS.keys() or _has_ends([c.heading for c in free()]))
+    is_drawn = not (
+        roles.keys() & _WORDS.keys() or _has_ends([c.heading for c in table.free(roles)])
+    )
     for end in () if features and is_drawn else _WORDS:
-        roles[end] = roles.get(end) or _end_column(end, table, free())
+        roles[end] = roles.get(end) or _end_column(end, table, table.free(roles))
     tail, head = (roles[end].heading.text if end in roles else "" for end in _WORDS)
     if not len(table):
         return LinkListing(
@@ -71,11 +77,13 @@ def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
         )
     drawn, of_datum = lines.drawn_ends(features) if features and is_drawn else ((), [])
     capacities: Sequence[float | None] = [None] * len(table)
-    if column := roles.get("capacity") or _capacity_column(free()):
+    if column := roles.get("capacity") or _capacity_column(table.free(roles)):
         roles["capacity"] = column
-        capacities, of_unit = _capacities(table, column, free(), titles, keys.capacity_unit, units)
+        capacities, of_unit = _capacities(
+            table, column, table.free(roles), titles, keys.capacity_unit, units
+        )
         notices += of_unit
-    media = read_media(table, roles.get("optical"), free(), [*names, *titles])
+    media = read_media(table, roles.get("optical"), table.free(roles), [*names, *titles])
     if media.column:
         roles["optical"] = media.column
     tails, heads = (_ids(roles[end]) if end in roles else [""] * len(table) for end in _WORDS)
@@ -89,7 +97,9 @@ def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
     )
     rows = zip(tails, heads, capacities, media.optical, strict=True)
     links = tuple(ListedLink(*row, where=where) for row, where in zip(rows, places, strict=True))
-    account = accounts.account(table.columns, roles, _DOUBTS)
+    account = accounts.account(
+        table.columns, roles, _DOUBTS if "capacity" in roles else [*_DOUBTS, _ROUND]
+    )
     notices += [*of_datum, *media.notices, *account.notices]
     return LinkListing(
         links,
@@ -97,6 +107,7 @@ def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
         tuple(f"{file.path.name}: {notice}" for notice in notices),
         (tail, head),
         drawn,
+        ("links that are out of service were used",) * is_thinned,
     )
 
 
@@ -113,17 +124,28 @@ def _end_rank(heading: Heading, end: str) -> int | None:
     words = words_of(re.sub(r"(?<![A-Za-z])[Zz](?![a-z])", "b", heading.name))  # z is no height
     own = set(words) - _OF_AN_END or set(words) & {"end"}
     ranks = (rank for rank, word in enumerate(_WORDS[end].split()) if own == word_set(word))
-    return next(ranks, None) if len(words) > 1 else None
+    return next(ranks, None) if len(words) > 1 or own <= {"source", "target"} else None
 
 
 def _end_column(end: str, table: Table, free: Sequence[Column]) -> Column:
     """The column of one end. Where it is given by both id and name, the id is read."""
     fitting = [column for column in free if _names_end(column.heading, end)]
-    if not fitting:
-        raise table.lacks("a link's ends", "tail", "head")
     ranks = {c: (_end_rank(c.heading, end) or 0, not c.heading.has("id")) for c in fitting}
     best = [column for column in fitting if ranks[column] == min(ranks.values())]
-    return short_headed(fitting, _SHORT[end]) or _only(end, best)
+    if column := short_headed(fitting, _SHORT[end]) or only(end, best):
+        return column
+    raise _lacking_ends(table)
+
+
+def _lacking_ends(table: Table) -> BadValue:
+    """The error for ends with unknown headings. It offers two neighbours that share a name."""
+    lacking = table.lacks("a link's ends", "tail", "head")
+    for tail, head in pairwise(table.columns):
+        if not set(tail.sample).isdisjoint(head.sample):
+            cause, ends = str(lacking).split("; ")[0], {"tail": tail, "head": head}
+            advice = pasted({**tail.given, **ends})
+            return BadValue(f"{cause}; if they are {tail} and {head}, set {advice}")
+    return lacking
 
 
 def _capacity_column(free: Sequence[Column]) -> Column | None:
@@ -138,25 +160,16 @@ def _capacity_column(free: Sequence[Column]) -> Column | None:
     alike = [
         column
         for column in free
-        if column.heading.has(_LIKE_CAPACITY) or unit_in(column.heading)
+        if column.heading.has(_LIKE_CAPACITY) or unit_in(column.heading) or holds_rates(column)
         if not any(word in column.heading.text.lower() for word in _OF_TRAFFIC)
     ]
     fitting = [column for column in stated or alike if not column.heading.has("unit")]
-    return short_headed(free, _SHORT["capacity"]) or (
-        _only("capacity", fitting) if fitting else None
-    )
+    return short_headed(free, _SHORT["capacity"]) or only("capacity", fitting)
 
 
 def _may_be_channel_width(column: Column) -> bool:
     is_bare = not unit_in(column.heading) and column.mostly(numbers.is_number)
     return is_bare and bool(re.search(r"(?i)width|\bbw\b", column.heading.text))
-
-
-def _only(role: str, fitting: Sequence[Column]) -> Column:
-    for rival in fitting[1:]:
-        if list(rival) != list(fitting[0]):
-            raise rivalry(role, fitting[0], rival)
-    return fitting[0]
 
 
 def _ids(column: Column) -> Iterator[str]:
@@ -186,9 +199,7 @@ def _capacities(
             f"{quoted(first)} is no capacity, nor a known unit; if this is a row of units, "
             "write one such as Mbit/s, or delete the row and set capacity_unit",
         )
-    spelt_out = Column(table.file, table.lines, column.number, column.heading)
-    spelt_out.extend([_SHORTHAND.sub(lambda m: f"{m[1]} {m[2].upper()}bit/s", c) for c in column])
-    rates = rates_of(spelt_out, table.decimal_mark(column), units, others, unit)
+    rates = rates_of(column, table.decimal_mark(column), units, others, unit)
     if (rates == 0).any():
         column.fail(
             int((rates == 0).argmax()),
@@ -228,9 +239,18 @@ _DOUBTS = (
         accounts.headed("count quantity qty parallel", numeric=True),
         "each row is one link",
     ),
-    accounts.Doubt(
-        "the day on which a link leaves service",
-        accounts.headed("until expiry expires retired decommissioned abandon", numeric=True),
-        'to keep only the links without one, set where: {KEY: ""}',
-    ),
+    accounts.LAST_DAY,
 )
+
+
+_ROUND = accounts.Doubt(
+    "the capacity",
+    lambda column: (
+        all(re.fullmatch("(1|2|4|5|25)0+|1|155|622", cell) for cell in column.sample)
+        and column.sample != ["1"]
+        and not column.heading.has(_NO_CAPACITY | _OF_A_ROUTE)
+        and not column.heading.has(OF_RADIO)
+    ),
+    "to use it, set columns: {capacity: KEY}",
+)
+"""The doubt about round numbers under any heading, in a table with no known capacity."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from simulator.mobility.manhattan import Manhattan
 from simulator.scenario.files import known_by_bytes
+from simulator.scenario.keys.kept import LinkTable
 from simulator.scenario.model import Scenario
 from simulator.studies.resume.code import OPENS_FILES, UNKNOWN, digests
 from simulator.traffic.files.layer import Schedule
@@ -28,7 +29,7 @@ class Fingerprint:
     def __init__(self, keys: Sequence[str], scenarios: Sequence[Scenario]) -> None:
         self._data = _digest_of_data(keys, scenarios)
         self._suffix = "-steady" if _uses_manhattan(scenarios) else ""
-        self._misread = sorted({c for s in scenarios if s.spell for c in s.spell.corrections})
+        self._misread = sorted({fault for each in scenarios for fault in _corrections(each)})
         self.code = _digests_of_code(scenarios)
         """A digest of each part of the user's code that the runs reach."""
         self.text = self._data + self._suffix + _WEATHER * bool(self._misread)
@@ -99,6 +100,13 @@ def _digests_of_code(scenarios: Sequence[Scenario]) -> dict[str, str]:
     if code.traffic:
         parts["traffic model"] = code.traffic
     return digests(parts) | {_PYTHON: sys.implementation.cache_tag} if parts else {}
+
+
+def _corrections(scenario: Scenario) -> tuple[str, ...]:
+    """What earlier versions read wrongly in the files that a digest knows only by their bytes."""
+    keep = scenario.settings.backbone.keep
+    of_links = keep.read.corrections if isinstance(keep, LinkTable) else ()
+    return of_links + (scenario.spell.corrections if scenario.spell else ())
 
 
 def _uses_manhattan(scenarios: Sequence[Scenario]) -> bool:

@@ -1,6 +1,5 @@
 """The buildings of a window, as valid footprints in the run's metres, with their heights."""
 
-import json
 import re
 from typing import Any
 
@@ -11,13 +10,15 @@ from placement.network import Bools, Floats
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue, listed
 from simulator.inputs.fields import located
-from simulator.inputs.table.accounts import STATUS, account
+from simulator.inputs.table.accounts import LAST_DAY, STATUS, account
 from simulator.inputs.table.column import Column
 from simulator.inputs.table.table import Table
 from simulator.inputs.vector.files import MapFile
 from simulator.inputs.vector.texts import ALTITUDE_MODE
 from simulator.terrain.files.footprints import mended, read_footprints
 from simulator.terrain.files.heights import (
+    LEVEL,
+    OF_A_PART,
     Roles,
     likely_role,
     read_heights,
@@ -31,6 +32,9 @@ from simulator.terrain.keys import LOCAL, TerrainKeys
 from simulator.terrain.region import Box
 
 _POINTS_AT_ONCE = 100_000
+_LOW_NUMBER = re.compile(r"[0-9]{1,3}(\.[0-9]*)?")
+_TALL_STOREY = 8.0
+"""The metres for each storey past which heights are probably in feet."""
 SPECK = 0.1
 """A width in metres: if every footprint is narrower, degrees were taken for metres."""
 
@@ -64,11 +68,12 @@ def read_buildings(
             "the storeys or building_height serve instead"
         )
     said += _doubts(table, roles, bare, keys, crs)
-    found = account(table.columns[1:], roles, [STATUS])
+    found = account(table.columns[1:], roles, [STATUS, LAST_DAY])
     notices.update({("buildings", n): text for n, text in enumerate(said + found.notices)})
     heights[bare] = keys.building_height
     buildings = list(zip(footprints[used], heights[used].tolist(), strict=True))
-    return buildings, found.line.replace("read ;", "read no property;").removesuffix("read ")
+    line = found.line.replace("read ;", "read no property;").removesuffix("read ")
+    return buildings, f"{bare.sum():,} of them take building_height\n" * bool(bare.any()) + line
 
 
 def _near(footprints: Any, window: Box) -> tuple[Bools, list[str]]:
@@ -109,22 +114,55 @@ def _doubts(
     if unread:
         best = max(unread, key=lambda column: unread[column])
         role = str(likely_role(best.heading.text))
-        given = (keys.columns.given() if keys.columns else {}) | {role: best.heading.text}
-        paste = ", ".join(f"{key}: {json.dumps(name)}" for key, name in given.items())
         text = (
             f"{listed(map(str, unread), 4)} {'is' if len(unread) == 1 else 'are'} not read, so "
             f"{unread[best]:,} of the buildings take building_height; if {best} gives their {role} "
-            f"above the ground, add to terrain `columns: {{{paste}}}`"
+            f"above the ground, add to terrain `{best.advice(role)}`"
         )
         is_open = role == "height" and not (stated_unit(best) or keys.building_height_unit)
         said.append(text + f", and if it is in feet, {ask_feet}" * is_open)
+    elif "building_height" not in keys.model_fields_set:
+        said += _other_numbers(table, read, bare)
     unitless = [column for column in roles["height"] if not stated_unit(column)]
-    if on_feet and unitless and not keys.building_height_unit:
+    signs = ["the map is laid out in feet"] if on_feet else _signs_of_feet(table, roles)
+    if signs and unitless and not keys.building_height_unit:
         said.append(
-            f"the map is laid out in feet, but {unitless[0]} names no unit, so it is taken as "
+            f"{signs[0]}, but {unitless[0]} names no unit, so it is taken as "
             f"metres; if it is in feet, add to terrain {ask_feet}"
         )
     return said
+
+
+def _other_numbers(table: Table, read: list[Column], bare: Bools) -> list[str]:
+    """A notice of the unread properties whose numbers could be the `bare` buildings' heights."""
+    fitting = [
+        column
+        for column in table.columns[1:]
+        if column not in read and not OF_A_PART.search(column.heading.text.lower())
+        if not column.heading.has("id number length year layer")
+        if _filled(column, bare) and column.mostly(_LOW_NUMBER.fullmatch)
+    ]
+    return [
+        f"{bare.sum():,} of the buildings take building_height; if one of "
+        f"{listed(map(str, fitting), 6)} gives their height above the ground, "
+        f"add to terrain `{first.advice('height')}`"
+        for first in fitting[:1]
+    ]
+
+
+def _signs_of_feet(table: Table, roles: Roles) -> list[str]:
+    """What suggests that bare heights are in feet: a property that says so, or the storeys."""
+    signs = [
+        f"{column} says feet"
+        for column in table.columns
+        if column.heading.has("unit") and column.mostly(re.compile("(?i)f(ee|oo)?t").fullmatch)
+    ]
+    every = np.ones(len(table), bool)
+    given, by_storeys = (read_heights({role: roles[role]}, every, None)[0] for role in roles)
+    ratios = (given / by_storeys)[np.isfinite(given + by_storeys)]
+    if len(ratios) and np.median(ratios) > _TALL_STOREY / LEVEL:
+        signs.append(f"a storey comes to {np.median(ratios) * LEVEL:.0f} m")
+    return signs
 
 
 def _filled(column: Column, rows: Bools) -> int:

@@ -12,7 +12,6 @@ import shapely
 from simulator.inputs import limits
 from simulator.inputs.errors import BadValue
 from simulator.inputs.table.column import Column
-from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.table import Table, is_named
 from simulator.inputs.text import Form
 from simulator.inputs.vector.features import Features, read_features
@@ -108,7 +107,4 @@ def _tags(cell: str) -> dict[str, object]:
 def _add(table: Table, name: str, cells: Sequence[str]) -> Column:
     limits.MAP_PROPERTIES.check(len(table.columns))
     limits.MISSING_CELLS.check(len(table.columns) * len(table))
-    column = Column(table.file, table.lines, len(table.columns) + 1, Heading(name))
-    column.extend(cells)
-    table.columns.append(column)
-    return column
+    return table.add(name, cells)

@@ -17,7 +17,7 @@ LEVEL = 3.0
 TALLEST = 1000.0
 """The greatest height of a building that is believed, in metres."""
 _KNOWN = {
-    "height": ("height", "buildingheight", "(building|bldg?)?height(m|ft|feet|meters|metres)"),
+    "height": ("height", "buildingheight", "(building|bldg?)?height(m|cm|ft|feet|meters|metres)"),
     "storeys": (
         "buildinglevels",
         "levels",
@@ -29,9 +29,10 @@ _KNOWN = {
 """Patterns of the headings that are read unasked, in order, by their letters in lower case."""
 _LIKE = {
     "storeys": "level|floor|flrs|stor(e?y|ie)|geschoss|stockwerk|[eé]tage|pisos|plantas|piani",
-    "height": r"height|hei?gh?t|hgt|(\b|_)ht(\b|_)|h[öo]e?he|hoogte|hauteur|altura|altezza|^z$",
+    "height": r"hei?gh?t|hgt|ht_(m|ft)$|(\b|_)ht(\b|_)|h[öo]e?he|hoogte|hauteur|altura|altezza|^z$",
 }
-_OF_A_PART = re.compile(r"min|maxheight|roof:|underground|source|area")
+OF_A_PART = re.compile(r"min|maxheight|roof:|underground|source|area")
+_THOUSANDS = re.compile(r"(?<=\b1),(?=[0-9]{3}\b)")
 _FEET = re.compile(
     r"""([0-9.]+) ?(?:['\u2019\u2032]|ft\.?|foot|feet) ?"""
     r"""(?:([0-9.]+) ?(?:["\u201d\u2033]|''|in)?)?"""
@@ -52,7 +53,7 @@ def roles_of(columns: Sequence[Column], named: Mapping[str, Column]) -> Roles:
 
 def likely_role(heading: str) -> str | None:
     """The role that a heading may have, though it leaves the unit or the base open."""
-    if _OF_A_PART.search(heading.lower()):
+    if OF_A_PART.search(heading.lower()):
         return None
     return next((role for role in _LIKE if re.search(_LIKE[role], heading.lower())), None)
 
@@ -76,7 +77,7 @@ def read_heights(roles: Roles, used: Bools, unit: str | None) -> tuple[Floats, l
             for code in np.unique(codes[wanted]):
                 if cells[code] not in BLANKS:
                     try:
-                        parts = cells[code].lower().replace(",", ".").split(";")
+                        parts = _THOUSANDS.sub("", cells[code].lower()).replace(",", ".").split(";")
                         height = max(parse(part.strip()) for part in parts)
                     except BadValue:
                         height = math.nan

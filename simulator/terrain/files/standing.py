@@ -15,16 +15,37 @@ _GONE = "planned|proposed|unbuilt|not(yet)?built|demolished|razed|destroyed|remo
 _MARKS = NOT_IN_SERVICE._replace(bad=_GONE, good="exists|standing")
 """A building that is disused or half built still blocks a beam, so fewer marks rule one out."""
 _OPEN_AIR = ("leisure", "natural")
-_GROUNDS = ("landuse", "amenity", "highway", "railway", "aeroway", "waterway", "boundary", "place")
+_GROUNDS = (
+    *("landuse", "amenity", "highway", "railway", "aeroway", "waterway", "boundary", "place"),
+    *("water", "tourism", "power", "sport", "military", "parking"),
+)
 """OpenStreetMap's keys for areas. Other surveys use such words for a building's purpose."""
-_BELOW = ("location", "underground", "is_underground", "layer")
-_TAGS = ("building", "building:part", "public_transport", *_OPEN_AIR, *_GROUNDS, *_BELOW)
+_BELOW = ("location", "underground", "is_underground", "tunnel", "layer")
+_KINDS = ("type", "fclass", "class", "category", "kind")
+_OPEN_KINDS = "park|garden|playground|pitch|grass|forest|water|lake|parking( lot)?|car park"
+"""The values by which other surveys' `_KINDS` tell open ground."""
+_LIFECYCLE = tuple(f"{stage}:building" for stage in ("proposed", "planned", "demolished", "razed"))
+_TAGS = (
+    "building",
+    "building:part",
+    "public_transport",
+    *_OPEN_AIR,
+    *_GROUNDS,
+    *_BELOW,
+    *_KINDS,
+    *_LIFECYCLE,
+)
 
 
 def reads(name: str) -> bool:
     """Whether a property of this name may bear on whether a feature is a building."""
     is_mark = re.fullmatch(f"(is_?)?({_MARKS.bad}|{_MARKS.good})", name.lower())
-    return bool(name.lower() in _TAGS or is_mark or Heading(name).has(_MARKS.headings))
+    return bool(
+        name.lower() in _TAGS
+        or is_mark
+        or Heading(name).has(_MARKS.headings)
+        or re.search("(?i)stat|demoli|unit", name)
+    )
 
 
 def standing(
@@ -45,18 +66,23 @@ def standing(
             cells, codes = column.coded()
             fits = [c not in BLANKS and bool(re.fullmatch(pattern, c.lower())) for c in cells]
             found |= np.array(fits)[codes]
-            column.chooses_rows = True
+            column.chooses_rows |= column.heading.text.lower() not in _KINDS or any(fits)
         return found
 
     is_building = tagged(["building", "building:part"])
     areas = _OPEN_AIR + _GROUNDS if is_building.any() else _OPEN_AIR
     is_sunk = tagged(["layer"], r"-\d.*") & ~has_height & ~tagged(["location"])
     is_station = tagged(["building", "railway", "public_transport"], ".*station|transportation")
+    is_open = ~is_building & ~has_height
     rules = [
         ("building", "are tagged as no building, or as gone", tagged(["building"], f"no|{_GONE}")),
-        ("building", "are parks or other grounds", tagged(areas) & ~is_building & ~has_height),
+        ("building", "are parks or other grounds", tagged(areas) & is_open),
+        ("building", "are tagged as planned or gone", tagged(_LIFECYCLE) & ~is_building),
+        *((k, "are parks or other grounds", tagged([k], _OPEN_KINDS) & is_open) for k in _KINDS),
         ("location", "lie underground", tagged(["location"], "underground")),
-        *((name, "lie underground", tagged([name], r"yes|true|1(\.0)?")) for name in _BELOW[1:3]),
+        ("parking", "lie underground", tagged(["parking"], "underground") & ~has_height),
+        *((k, "lie underground", tagged([k], r"yes|true|1(\.0)?")) for k in _BELOW[1:3]),
+        ("tunnel", "are stations underground", tagged(["tunnel"], "yes") & is_station),
         ("layer", "are stations underground", is_sunk & is_station),
     ]
     for tag, why, fits in rules:

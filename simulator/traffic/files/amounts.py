@@ -1,6 +1,7 @@
 """Rates that a table gives in other terms: bytes over a period, or a share of a capacity."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from simulator.inputs.table import numbers
 from simulator.inputs.table.column import Column, Floats
 from simulator.inputs.table.headings import Heading
 from simulator.traffic.files.cells import unit_in
-from simulator.traffic.files.periods import Periods
+from simulator.traffic.files.changes import Sent
+from simulator.traffic.files.periods import Periods, may_close
 
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([A-Za-z]+)")
-_BYTES = re.compile(r"(?i)bytes|octet|^[io]byt$")
+_BYTES = re.compile(r"(?i)bytes|octet|^[io]byt$|(sent|rcvd)byte")
 _SIZE = re.compile(r"(?i)(?<![a-z])([kmgt]i?b|(kilo|mega|giga|[kmgt]i?)?(bytes?|bits))(?![a-z])")
 
 
@@ -28,13 +30,17 @@ def counts_bytes(heading: Heading) -> bool:
     return bool(_BYTES.search(text) or is_size) and not is_other
 
 
-def with_lengths(when: Periods, counted: Column) -> tuple[Periods, list[str]]:
+def with_lengths(
+    when: Periods, counted: Column, free: Sequence[Column]
+) -> tuple[Periods, list[str]]:
     """The periods with a second for each flow that has no length, and a notice of those."""
     if not np.isfinite(when.ends).any():
+        unread = [c for c in free if c not in when.roles.get("time", ()) and may_close(c)]
+        likely = [c.advice("end" if c.contains(":") else "duration") for c in unread[-1:]]
         raise BadValue(
             f"{counted} is an amount, and not known as a rate without the time that it took; "
             "set that for all rows, as in interval: 5 min, or name its column under "
-            "columns.duration or columns.end"
+            "columns.duration or columns.end" + "".join(f", as in {advice}" for advice in likely)
         )
     is_instant = ~(when.ends - when.begins >= 1e-6)
     count = (is_instant & np.isfinite(when.begins)).sum()
@@ -65,8 +71,20 @@ def rates_of_bytes(column: Column, when: Periods, units: RateUnits) -> Floats:
     return np.nan_to_num(column.read(parse) / (when.ends - when.begins).round(6))
 
 
+def look_like_counters(sent: Sent, begins: Floats) -> bool:
+    """Whether each pair's amounts only ever creep up, as the running totals of SNMP do."""
+    order = np.lexsort((begins[sent.rows], sent.codes))
+    rates, is_one_pair = sent.rates[order], np.diff(sent.codes[order]) == 0
+    steps, sizes = np.diff(rates)[is_one_pair], rates[1:][is_one_pair]
+    return len(steps) > 1 and bool(
+        (steps >= 0).all() and steps.any() and (steps <= sizes / 2).all()
+    )
+
+
 def shares(column: Column, mark: str | None) -> tuple[Floats, list[str]]:
     """A column of utilisation as fractions, and a notice if it does not say that it is per cent."""
+
+    mark = numbers.mark_beside_units(column) or mark
 
     def parse(cell: str) -> float:
         if (share := numbers.number(cell.removesuffix("%").strip(), mark)) < 0:

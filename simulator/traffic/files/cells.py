@@ -17,6 +17,8 @@ from simulator.inputs.table.headings import Heading
 from simulator.inputs.table.table import Table
 
 _WITH_UNIT = re.compile(r"(.*[0-9])\s*([^\W\d].*)")
+_SHORTHAND = re.compile(r"([kKMgGT])(?:b|bit|b?E|igE?)?")
+"""A unit of rate as engineers write it, in 10G, 100M or 1GbE."""
 _DECIMAL_COMMA = re.compile(r"0,[0-9]+|[0-9]+,(?![0-9]{3}$)[0-9]+")
 _TOTAL = re.compile(
     r"(?i)(\w+ )?((sub-?)?totals?|sum|summe|gesamt)([ _(].{1,20})?:?|(Σ|all)( (in|out))?:?"
@@ -25,7 +27,7 @@ _STATED = re.compile(r"(?i)(?<![\w.,])[0-9][0-9.,]*\s*[kmgt]i?(b|bits?|bytes?)(/
 """A rate, as in a title about "the 10 Gbit/s backbone"; it is not the unit of the table."""
 _LOOSE_BITS = re.compile(r"(?i)(?<![a-z])[kmgt]bits?(?=[)\]\s]*$)")
 _OTHER_UNIT = re.compile(
-    r"(?i)bit|byte|%|percent|thousand|million|erlang|(?<![a-z])([kmgt](i?b)?|pps|per)(?![a-z])"
+    r"(?i)bit|byte|packet|pkt|%|percent|thousand|million|erlang|(?<![a-z])([kmgt](i?b)?|pps|per)(?![a-z])"
 )
 _MULTIPLE = re.compile(r"(?i)(?<![0-9])(10+|1e[0-9]+)(?![0-9])")
 
@@ -50,6 +52,16 @@ def unit_in(heading: Heading | str) -> str | None:
             if unit := rate_unit(" ".join(words[start : start + size])):
                 return unit
     return None
+
+
+def _cell_unit(text: str) -> str | None:
+    short = _SHORTHAND.fullmatch(text)
+    return rate_unit(f"{short[1]}bit/s" if short else text)
+
+
+def holds_rates(column: Column) -> bool:
+    """Whether a column's cells are rates with their units, whatever its heading."""
+    return column.mostly(lambda cell: (found := _WITH_UNIT.fullmatch(cell)) and rate_unit(found[2]))
 
 
 def texts(table: Table, wanted: Bools) -> list[str]:
@@ -81,7 +93,7 @@ def rates_of(
     def parse(cell: str) -> tuple[float, float]:
         own = None
         if (found := _WITH_UNIT.fullmatch(cell)) and not numbers.is_number(cell):
-            own = rate_unit(found[2])
+            own = _cell_unit(found[2]) if numbers.is_number(found[1]) else None
             if not own and numbers.is_number(found[1]):
                 raise unknown_unit(cell, found[2])
         digits = found[1] if found and own else cell

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.table.column import Column, Floats, Ints
+from simulator.inputs.table.column import Column, Floats, Ints, pasted
 from simulator.traffic.base import Change, Pair
 from simulator.traffic.files.periods import Periods
 
@@ -53,12 +53,12 @@ def changes(sent: Sent, when: Periods, column: Column) -> tuple[list[Change], in
 def _refuse_twins(sent: Sent, twins: Ints, when: Periods, column: Column) -> None:
     if len(twins):
         source, target = map(quoted, sent.pairs[sent.codes[twins.min()]])
-        time = when.unread.key if when.unread else "HEADING"
+        advice = pasted({**column.given, "time": when.unread or "HEADING"})
         column.fail(
             int(sent.rows[twins.min()]),
             f"{source} to {target} is given twice for one time, so it is ambiguous whether the "
             "rates add up; if they do, set interval to how long each row lasts, or else name the "
-            f"column of times, as in columns: {{time: {time}}}",
+            f"column of times, as in {advice}",
         )
 
 

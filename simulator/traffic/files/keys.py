@@ -3,7 +3,7 @@
 from typing import Literal
 
 from simulator.inputs.fields import Flag, Period
-from simulator.inputs.table.keys import ColumnName, Roles, TableKeys
+from simulator.inputs.table.keys import ColumnName, Roles, TableKeys, TimeUnit
 
 
 class DemandRoles(Roles):
@@ -26,11 +26,13 @@ class DemandKeys(TableKeys):
 
     interval: Period | None = None
     """How long each row lasts, in a table with no column of ends or durations."""
+    duration_unit: TimeUnit | None = None
+    """The unit of durations that are bare numbers, in place of the heading's."""
     snapshots: Flag | None = None
     """Whether a pair that a time does not list is idle then. By default it holds its rate."""
     rows: Literal["sources", "targets"] | None = None
     """What the rows of a square matrix are. By default they are sources, or as its corner says."""
 
     def table_keys(self) -> list[str]:
-        own = ("interval", "snapshots", "rows")
+        own = ("interval", "duration_unit", "snapshots", "rows")
         return super().table_keys() + [key for key in own if getattr(self, key)]

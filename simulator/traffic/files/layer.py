@@ -9,9 +9,10 @@ from typing import Literal
 from numpy.random import Generator
 
 from simulator.inputs.errors import BadValue, InputError, listed, quoted, suggestion
-from simulator.inputs.fields import File, Positive, Seconds, located
+from simulator.inputs.fields import File, Flag, Positive, Seconds, located
 from simulator.inputs.instants import counts_from
 from simulator.inputs.rates import RateUnits
+from simulator.inputs.table.keys import SKIP_UNKNOWN
 from simulator.inputs.text import TextFile
 from simulator.traffic.base import Change, DemandFile, Layer, Pair
 from simulator.traffic.files.keys import DemandKeys, DemandRoles
@@ -54,6 +55,8 @@ class FromFile(DemandKeys, Layer):
     shift: Seconds | None = None
     """The time added to the file's times. A dated file's times count from its earliest."""
     columns: DemandRoles | None = None
+    skip_unknown: Flag | None = None
+    """Whether demands are left out, and not refused, if one of their ends is no node."""
 
     def load(self, nodes: Mapping[str, int], duration: float, units: RateUnits) -> Schedule:
         """The file's demands in the run's time, with their rates converted by `units`."""
@@ -64,12 +67,17 @@ class FromFile(DemandKeys, Layer):
             raise BadValue(str(error), *getattr(error, "key", ["file"])) from None
         updates, shift = read.updates, self.shift or 0
         names = {end for _, update in updates for pair in update for end in pair}
+        notices = [*read.notices]
         if unknown := sorted(names - nodes.keys()):
-            raise BadValue(
-                f"{path}: no node has the id {listed(map(quoted, unknown), 30)}; "
-                f"{suggestion(unknown[0], nodes)}",
-                "file",
-            )
+            fault = f"no node has the id {listed(map(quoted, unknown), 30)}"
+            if not self.skip_unknown:
+                hint = f"{suggestion(unknown[0], nodes)} ({SKIP_UNKNOWN})"
+                raise BadValue(f"{path}: {fault}; {hint}", "file")
+            notices.append(f"{fault}, so their demands are left out")
+            updates = [
+                (time, {(a, b): rate for (a, b), rate in own.items() if a in nodes and b in nodes})
+                for time, own in updates
+            ]
         epoch = (
             counts_from(updates[0][0], updates[-1][0], read.own_zero, -shift) if read.dated else 0
         )
@@ -83,8 +91,8 @@ class FromFile(DemandKeys, Layer):
                 f"set shift: {shift - updates[0][0]:.12g}"
             )
         date = zero if read.dated and epoch != read.own_zero else None
-        notices = tuple(f"{path.name}: {notice}" for notice in read.notices)
-        return Schedule(updates, self.scale, date, read.roles, notices)
+        said = tuple(f"{path.name}: {notice}" for notice in notices)
+        return Schedule(updates, self.scale, date, read.roles, said)
 
     def _read(self, path: Path, nodes: list[str], units: RateUnits) -> DemandFile:
         from simulator.traffic.files import sndlib, tables

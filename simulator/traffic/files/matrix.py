@@ -20,6 +20,8 @@ from simulator.traffic.base import DemandFile, Pair
 from simulator.traffic.files.cells import is_total, node_id, rates_of, texts, unit_in_notes
 
 _NUMERIC = re.compile(r"[-+0-9.,][-+0-9.,eE]*")
+_ENDS = dict.fromkeys(("source", "tx", "ingress"), "source")
+_ENDS |= dict.fromkeys(("target", "rx", "egress"), "target")
 _DASHES = ("\N{EN DASH}", "\N{EM DASH}")
 
 
@@ -94,7 +96,7 @@ def read(
         for source, row in sources.items()
         for target in targets
     }
-    rows, notices = (rows, ()) if rows else _rows_by_corner("".join(corner))
+    rows, notices = (rows, ()) if rows else _rows_by_corner("".join(corner), titles)
     if rows == "targets":
         turned = {(target, source): rate for (source, target), rate in profile.items()}
         profile = profile if turned == profile else turned
@@ -102,9 +104,11 @@ def read(
     return DemandFile([(0, profile)], roles=account(table.columns, roles).line, notices=notices)
 
 
-def _rows_by_corner(corner: str) -> tuple[str, tuple[str, ...]]:
+def _rows_by_corner(corner: str, titles: Sequence[str]) -> tuple[str, tuple[str, ...]]:
     """What a matrix's rows are, with a notice if its corner names the targets first."""
-    ends = [word for word in words_of(corner) if word in ("source", "target")]
+    if titles and words_of(titles[-1]) == ("source",):  # it stands over the columns' labels
+        corner = f"To \\ {titles[-1].strip()}"
+    ends = [_ENDS[word] for word in words_of(corner) if word in _ENDS]
     if ends[:1] != ["target"]:
         return "sources", ()
     rows, other = ("targets", "sources") if "source" in ends else ("sources", "targets")

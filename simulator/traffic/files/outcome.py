@@ -8,11 +8,14 @@ from simulator.inputs.table import accounts
 from simulator.inputs.table.accounts import Doubt, headed
 from simulator.inputs.table.column import Column
 from simulator.inputs.table.table import Table
+from simulator.inputs.table.time import counts
+from simulator.inputs.table.time.dates import DAY
 from simulator.traffic.base import DemandFile
 from simulator.traffic.files.changes import Sent, as_snapshots, changes, look_like_snapshots
 from simulator.traffic.files.keys import DemandKeys
-from simulator.traffic.files.periods import Periods
+from simulator.traffic.files.periods import Periods, may_close
 
+NOTHING = DemandFile([], notices=("has a header but no rows, so it sends nothing",))
 _WAY_BACK = Doubt(
     "a direction",
     headed("bidirectional duplex symmetric reverse direction"),
@@ -21,7 +24,10 @@ _WAY_BACK = Doubt(
 _SAMPLING = Doubt(
     "a rate of sampling", headed("sampling sampler", numeric=True), "to undo that, set scale"
 )
-_DOUBTS = (accounts.STATUS, accounts.END, accounts.CLOCK, _WAY_BACK, _SAMPLING)
+_VERDICT = accounts.STATUS._replace(
+    fits=lambda column: column.heading.has("action verdict") and len(column.sample) > 1
+)
+_DOUBTS = (accounts.STATUS, _VERDICT, accounts.END, accounts.CLOCK, _WAY_BACK, _SAMPLING)
 
 
 def demand_file(
@@ -50,7 +56,17 @@ def demand_file(
         lambda column: column is when.unread,
         "all demands begin at once, unless you set columns: {time: KEY}",
     )
-    account = accounts.account(table.columns, {**read, **when.roles}, [untimed, *_DOUBTS, *doubts])
+    doubts = [untimed, *_DOUBTS, *doubts]
+    if np.isnan(when.ends).all():
+        doubts.insert(1, accounts.END._replace(fits=may_close))
+    elif (bare := when.roles.get("duration")) and not (keys.duration_unit or keys.time_unit):
+        longest, span = np.nanmax(when.ends - when.begins), np.ptp(when.begins[sent.rows])
+        if longest > max(DAY, 10 * span) and not counts.heading_unit(bare[-1]):
+            notices.append(
+                f"by {bare[-1]}, a flow lasts {longest / DAY:,.0f} days; "
+                "if it is not in seconds, set duration_unit: ms or us"
+            )
+    account = accounts.account(table.columns, {**read, **when.roles}, doubts)
     return DemandFile(
         updates,
         dated=bool(when.times and when.times.dated),

@@ -24,8 +24,10 @@ _BEGINS = "at onset after offset since validfrom from"
 _FLOW_BEGINS = "firstseen datefirstseen firstswitched first stime ts"
 _FLOW_ENDS = "te etime ltime last lastseen datelastseen lasttime timelast lastswitched"
 """Whole headings that are an end only beside another column of times."""
-_DURATIONS = frozenset({"duration", "dur", "td", "dauer"})
-_ENDS = _DURATIONS | frozenset(words_of("end until till stop finish"))
+_DURATIONS = frozenset(
+    {"duration", "dur", "td", "dauer", "duree", "duracion", "lifetime", "holding"}
+)
+_ENDS = _DURATIONS | frozenset(words_of("end until till stop finish expires closed"))
 _BESIDE_AN_END = NEUTRAL | {*TIME_UNITS, "time", "date", "t", "valid", "rate", "flow", "interval"}
 _MEASURES = frozenset(
     words_of(
@@ -75,7 +77,11 @@ def read(
     free = [column for column in free if column not in closing and not _is_a_measure(column, free)]
     needs_times = len(np.unique(rows.pairs[rows.kept])) < rows.kept.sum()
     pool = [c for c in free if needs_times or not c.heading.has(_BOOKKEEPING)]
-    if closing and not short_headed(pool, timing.SHORT):
+    starts = [c for c in pool if c.heading.has("start") and timing.looks_like_times(c)]
+    if closing and len(starts) == 1 and not starts[0].heading.has("date"):
+        dated = [c for c in pool if c is not starts[0] and c.heading.has("date day")]
+        named = named if dated else {"time": starts[0], **named}  # not when the row was logged
+    elif closing and not short_headed(pool, timing.SHORT):
         first = short_headed([c for c in pool if _holds_times(c)], _FLOW_BEGINS)
         named = {"time": first, **named} if first else named
     times = timing.read_times(pool, named, keys, mark)
@@ -101,6 +107,24 @@ def read(
         elif columns and exact:
             found = _refined(found, _with_ends(found, role, columns, keys, mark, rows))
     return found
+
+
+def may_close(column: Column) -> bool:
+    """Whether a column that is left unread could say when demands end."""
+    heading = column.heading
+    is_timed = (
+        ("/" not in heading.text and counts.heading_unit(column))
+        or timing.names_a_time(heading)
+        or heading.has("t")
+    )
+    is_other = (
+        heading.has(_BOOKKEEPING | _MEASURES - {"length"})
+        or heading.words == ("min",)
+        or heading.has("start bit bytes packets")
+    )
+    return (
+        bool(is_timed or timing.looks_like_times(column)) and not is_other and _holds_times(column)
+    )
 
 
 def check_untimed(keys: TableKeys, advice: str) -> None:
@@ -211,7 +235,7 @@ def _with_ends(
     found: Periods,
     role: str,
     closing: list[Column],
-    keys: TableKeys,
+    keys: DemandKeys,
     mark: str | None,
     rows: DemandRows,
 ) -> Periods:
@@ -219,7 +243,8 @@ def _with_ends(
     *dates, column = sorted(closing, key=lambda column: not column.heading.has("date"))
     named = {"time": column} | ({"date": dates[0]} if dates else {})
     if role == "duration":
-        keys = keys.model_copy(update={"time_format": None})
+        unit = keys.duration_unit or keys.time_unit
+        keys = keys.model_copy(update={"time_format": None, "time_unit": unit})
     elif (
         found.times and not keys.time_format and re.fullmatch("0?0:..", "".join(column.sample[:1]))
     ):

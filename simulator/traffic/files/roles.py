@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from simulator.inputs.errors import BadValue, listed
 from simulator.inputs.table import numbers, unprotected
-from simulator.inputs.table.column import Column, rivalry, short_headed
+from simulator.inputs.table.column import Column, only, pasted, short_headed
 from simulator.inputs.table.headings import Heading, word_set
 from simulator.inputs.table.table import Table
 from simulator.inputs.table.time import timing
@@ -29,10 +29,15 @@ _NO_RATE = word_set(
     "id name type class error loss drop unit number index time date sampling sampler"
 )
 _TOTAL_BYTES = "bytes octets ibyt inbytes origbytes srcbytes"
-_BACK = re.compile(r"obyt|(out|resp|dst|rev|reverse)(bytes|octet.*)|bytes(toclient|back|received)")
-_CAPACITY = re.compile(r"(?i)capacit|speed|limit|line.?rate")
-_BANDWIDTH = re.compile(r"(?i)bandwidth|\bbw|\bmax|link.?rate")
-_MEASURED = re.compile(r"(?i)util|used|usage|load|throughput|traffic|measured|actual|occupancy")
+_FORTH = re.compile(r"sbytes|sentbytes?|bytes(sent|toserver)")
+_BACK = re.compile(
+    r"obyt|(out|resp|dst|d|rev|reverse|rcvd)(bytes?|octet.*)|(flow)?bytes(toclient|back|received)"
+)
+_CAPACITY = re.compile(r"(?i)[ck]apa[cz]i|speed|limit|line.?rate")
+_BANDWIDTH = re.compile(r"(?i)bandwidth|bandbreite|\bbw|\bmax|link.?rate|\bcir\b|\bport\b")
+_MEASURED = re.compile(
+    r"(?i)util|used|usage|load|throughput|traffic|measured|actual|occ?up|busy|auslastung|belegung"
+)
 
 
 def has_ends(headings: Sequence[Heading]) -> bool:
@@ -53,13 +58,13 @@ def find(
     if "pair" in roles and (ends := sorted(roles.keys() & {"source", "target"})):
         raise BadValue(f"columns has pair and {ends[0]}; keep one of them")
     for role in () if "pair" in roles else ("source", "target"):
-        if role not in roles and (column := _end(role, _free(table, roles), nodes)):
+        if role not in roles and (column := _end(role, table.free(roles), nodes)):
             roles[role] = column
     if not roles.keys() & {"source", "target"} and (pair := _pair(table, roles, nodes)):
         roles |= {"pair": pair} | wide.ends_under(table, pair, nodes)
     if len(given := roles.keys() & {"rate", "bytes", "utilisation"}) > 1:
         raise BadValue(f"columns has {' and '.join(sorted(given))}; keep one of them")
-    roles = _sizes(_free(table, roles), roles, has_unit) | roles
+    roles = _sizes(table.free(roles), roles, has_unit) | roles
     size = next((role for role in ("bytes", "utilisation") if role in roles), "rate")
     needed = ["source", "target", size, *["capacity"] * (size == "utilisation")]
     for role, needs in (("bytes_back", "bytes"), ("capacity", "utilisation")):
@@ -73,10 +78,6 @@ def find(
 def is_capacity(column: Column) -> bool:
     """Whether a column's heading says what a link could carry, rather than what it does."""
     return bool(_CAPACITY.search(column.heading.text))
-
-
-def _free(table: Table, roles: Mapping[str, Column]) -> list[Column]:
-    return [column for column in table.columns if column not in roles.values()]
 
 
 def _end(role: str, free: Sequence[Column], nodes: Collection[str]) -> Column | None:
@@ -94,7 +95,7 @@ def _pair(table: Table, roles: Mapping[str, Column], nodes: Collection[str]) -> 
         pairs = [] if numbers.is_number(cell) else wide.pairs_in(Heading(cell), nodes)
         return any(a in nodes and b in nodes for a, b in pairs)
 
-    fitting = [c for c in _free(table, roles) if c.mostly(is_pair)]
+    fitting = [c for c in table.free(roles) if c.mostly(is_pair)]
     return roles.get("pair") or _only("pair", [c for c in fitting if not _is_time(c)], [])
 
 
@@ -136,6 +137,10 @@ def _bytes(counted: list[Column], roles: Mapping[str, Column]) -> dict[str, Colu
     """The columns of bytes from the source, and of bytes back to it."""
     back = [column for column in counted if _BACK.fullmatch(column.heading.spellings()[1])]
     forth = [column for column in counted if column not in back]
+    one_way = [
+        column for column in forth if back and _FORTH.fullmatch(column.heading.spellings()[1])
+    ]
+    forth = one_way or forth
     sent = roles.get("bytes") or short_headed(forth, _TOTAL_BYTES) or _only("bytes", forth, [])
     if not sent:
         return {}
@@ -144,14 +149,9 @@ def _bytes(counted: list[Column], roles: Mapping[str, Column]) -> dict[str, Colu
 
 
 def _only(role: str, fitting: list[Column], free: Sequence[Column]) -> Column | None:
-    """The one column that has this role, if any. Two that differ are refused."""
-    if short := short_headed(fitting, _SHORT.get(role, role)):
-        return short
-    fitting = fitting or [column for column in free if _may_name(column.heading, role)]
-    for rival in fitting[1:]:
-        if list(rival) != list(fitting[0]):
-            raise rivalry(role, fitting[0], rival)
-    return fitting[0] if fitting else None
+    """The one column that has this role, if any; `free` columns serve as a last resort."""
+    short = short_headed(fitting, _SHORT.get(role, role))
+    return short or only(role, fitting or [c for c in free if _may_name(c.heading, role)])
 
 
 def _lacking(
@@ -162,7 +162,7 @@ def _lacking(
     nodes: Collection[str],
 ) -> BadValue:
     """The error for roles with no column, which offers the columns whose cells would fit."""
-    free, offered = _free(table, roles), dict(named)
+    free, offered = table.free(roles), dict(named)
     for role in missing:
         is_end = role in ("source", "target")
         fitting = [
@@ -180,7 +180,6 @@ def _lacking(
     if not table.has_header and (clocks := clocks or spare * (len(spare) == 1)):
         offered.setdefault("time", clocks[0])
     blank = "HEADING" if table.has_header else "NUMBER"
-    advice = dict.fromkeys(missing, blank) | {role: c.key for role, c in offered.items()}
     headings = listed((str(column) for column in table.columns if column.heading.text), 12)
     cause = f"none of {headings} is known as" if table.has_header else "has no header to tell"
     could_be_square = not table.has_header and len(table) == len(table.columns) == len(nodes)
@@ -188,7 +187,7 @@ def _lacking(
         "expected the columns source, target, rate and optionally a time, a column for each pair, "
         f"or a square matrix with node ids along the top and the left side; {cause} the "
         f"{' or the '.join(missing)}; if this is right, set "
-        f"columns: {{{', '.join(f'{role}: {key}' for role, key in advice.items())}}}"
+        f"{pasted({**dict.fromkeys(missing, blank), **offered})}"
         + ", or for a matrix set rows: sources"
         * could_be_square
     )

@@ -18,9 +18,12 @@ _TIME = re.compile(
 )
 
 
+def matrices_in(folder: Path) -> list[Path]:
+    return sorted(p for p in folder.glob("[!.]*") if p.name.lower().endswith((".xml", ".xml.gz")))
+
+
 def read_folder(folder: Path, units: RateUnits) -> list[Change]:
-    paths = sorted(p for p in folder.glob("[!.]*") if p.name.lower().endswith((".xml", ".xml.gz")))
-    if not paths:
+    if not (paths := matrices_in(folder)):
         raise BadValue(f"{folder}: has no .xml files")
     return read(paths, units)
 

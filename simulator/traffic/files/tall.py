@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.inputs.rates import RateUnits
 from simulator.inputs.table import accounts, numbers
-from simulator.inputs.table.accounts import Doubt, headed
+from simulator.inputs.table.accounts import Doubt
 from simulator.inputs.table.column import BLANKS, Bools, Column, Floats, Ints
 from simulator.inputs.table.table import Table
 from simulator.traffic.base import DemandFile, Pair
@@ -22,7 +22,7 @@ from simulator.traffic.files.cells import (
 )
 from simulator.traffic.files.changes import Sent
 from simulator.traffic.files.keys import DemandKeys
-from simulator.traffic.files.outcome import demand_file
+from simulator.traffic.files.outcome import NOTHING, demand_file
 from simulator.traffic.files.periods import DemandRows
 
 _OTHER_RATE = accounts.RATE._replace(
@@ -34,12 +34,18 @@ _OTHER_RATE = accounts.RATE._replace(
 )
 _OTHER_BYTES = Doubt(
     "the bytes sent",
-    lambda column: amounts.counts_bytes(column.heading) and column.sample != ["0"],
+    lambda column: (
+        amounts.counts_bytes(column.heading)
+        and column.sample != ["0"]
+        and not column.heading.has("missed")
+    ),
     "to use it, set columns: {bytes: KEY}",
 )
 _SHARE = Doubt(
     "the share of a capacity that is used",
-    headed("util utilisation utilization", numeric=True),
+    lambda column: (
+        amounts.is_per_cent(column) or column.heading.has("util utilisation utilization")
+    ),
     "to use it, name columns.utilisation and columns.capacity",
 )
 
@@ -55,9 +61,9 @@ def read(
     """The demands in these rows. The `titles` above them may give the unit."""
     found = roles.find(table, named, nodes, has_unit=bool(units.capacity))
     if not len(table):
-        return DemandFile([], notices=("has a header but no rows, so it sends nothing",))
+        return NOTHING
     size = found.get("rate") or found.get("bytes") or found["utilisation"]
-    free = [column for column in table.columns if column not in found.values()]
+    free = table.free(found)
     mark = numbers.decimal_mark([size, *(c for c in free if c.heading.has("time t"))])
     kept = _demand_rows(table, [found["source"], found["target"], size], nodes)
     notes = [*titles, *texts(table, ~kept)]
@@ -70,11 +76,16 @@ def read(
     if not named.keys() & {"rate", "bytes", "utilisation"}:
         doubts += [_OTHER_RATE, _OTHER_BYTES if "bytes" in found else _SHARE]
     if "bytes" in found:
-        when, instant = amounts.with_lengths(when, size)
+        when, instant = amounts.with_lengths(when, size, free)
         sent = Sent(pairs, rows, codes[rows], amounts.rates_of_bytes(size, when, units)[rows])
         if back := found.get("bytes_back"):
             sent = _with_way_back(sent, amounts.rates_of_bytes(back, when, units)[rows])
         notices += instant
+        if keys.interval and amounts.look_like_counters(sent, when.begins):
+            notices.append(
+                f"{size} only grows, as a counter does, but is read as the bytes of each interval; "
+                "if it is a counter, give the differences instead"
+            )
     else:
         rates, unsure = _rates(found, free, kept, mark, units, notes)
         sent = Sent(pairs, rows, codes[rows], rates[rows])

@@ -24,7 +24,7 @@ from simulator.traffic.files.cells import (
 )
 from simulator.traffic.files.changes import Sent
 from simulator.traffic.files.keys import DemandKeys
-from simulator.traffic.files.outcome import demand_file
+from simulator.traffic.files.outcome import NOTHING, demand_file
 from simulator.traffic.files.periods import DemandRows
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>)\s*")
@@ -49,7 +49,7 @@ def read(
 ) -> DemandFile:
     """The demands in these columns. The `titles` above them may give the unit."""
     notices = table.drop_footnotes() if len(table) else []
-    free = [column for column in table.columns if column not in named.values()]
+    free = table.free(named)
     columns: dict[Pair, Column] = {}
     for column in free:
         for count, pair in enumerate(sorted(pairs_in(column.heading, nodes))):
@@ -59,7 +59,7 @@ def read(
                     "another column, or it could be another pair; head one column SOURCE -> TARGET"
                 )
     if not len(table):
-        return DemandFile([], notices=("has a header but no rows, so it sends nothing",))
+        return NOTHING
     limits.SAMPLES.check(len(table) * len(columns))
     taken, rows = set(columns.values()), np.arange(len(table))
     free = [column for column in free if column not in taken]
@@ -68,7 +68,7 @@ def read(
     unit, series = unit_in_notes([*titles, *table.remarks]), []
     for column in columns.values():
         if amounts.counts_bytes(column.heading):
-            when = amounts.with_lengths(when, column)[0]
+            when = amounts.with_lengths(when, column, free)[0]
             series.append(amounts.rates_of_bytes(column, when, units))
         else:
             own = _unit_beside_pair(column, units)
@@ -120,11 +120,8 @@ def ends_under(table: Table, column: Column, nodes: Collection[str]) -> dict[str
             message = f"expected one pair of nodes, as SOURCE -> TARGET, got {quoted(cell)}"
             column.fail(int((codes == code).argmax()), message)
         pairs += found
-    ends = {}
-    for side, role in enumerate(("source", "target")):
-        ends[role] = Column(table.file, table.lines, column.number, column.heading)
-        ends[role].extend([pairs[code][side] for code in codes])
-    return ends
+    sources, targets = ([pairs[code][side] for code in codes] for side in (0, 1))
+    return {"source": column.with_cells(sources), "target": column.with_cells(targets)}
 
 
 def _is_beside(text: str) -> bool:

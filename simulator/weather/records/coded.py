@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
-from simulator.inputs.table.time.dates import DAY
+from simulator.inputs.table.time.dates import DAY, readings
 from simulator.inputs.text import TextFile
+from simulator.weather.records.visibility import checked
 
+_UNLIMITED = 160_000
+"""The metres that stand for the unlimited visibility of a typical year."""
 VARIABLE = math.inf
 """The direction of a wind that has none. Unlike a missing one, it ends the last."""
 COVERING = ("BKN", "OVC", "VV")
@@ -19,6 +22,7 @@ COVERING = ("BKN", "OVC", "VV")
 
 ISD = re.compile(r"[0-9]{4}\w{11}(?P<time>[0-9]{12}).[+-][0-9]{5}[+-][0-9]{6}")
 METAR = re.compile(r"\b(?:(?:METAR|SPECI) )?(?:COR )?([A-Z][A-Z0-9]{3}) +(\d\d)(\d\d)(\d\d)Z\b")
+_SPELT_DATE = re.compile(r"\b\d\d?([./-])\d\d?\1(\d\d){1,2}\b")
 _STAMP = re.compile(r"\b((?:19|20)\d\d)[-/,]?(\d\d)[-/,]?(\d\d)")
 
 
@@ -78,7 +82,7 @@ def _isd_number(text: str, steps: int) -> float:
     return math.nan if is_void else int(text[:-1]) / steps
 
 
-def epw_reports(file: TextFile) -> Iterator[Report]:
+def epw_reports(file: TextFile, unit: str = "km") -> Iterator[Report]:
     """The hours of an EPW file, in its local standard time. Each field has its own mark of none."""
     fields = {"temperature": (6, 99.9), "wind_from": (20, 999), "wind": (21, 999)}
     fields |= {"ceiling": (25, 99999), "rain_mm_h": (33, 999), "hours": (34, 99)}
@@ -97,8 +101,8 @@ def epw_reports(file: TextFile) -> Iterator[Report]:
             told["rain_mm_h"] /= hours
         if told.get("ceiling", 0) >= 77777:
             told["ceiling"] = math.inf
-        if 0 <= (km := values.number(cells[24])) < 999:
-            told["visibility"] = km * 1000
+        if (seen := values.number(cells[24])) >= 0 and seen not in (999, 9999):
+            told["visibility"] = _UNLIMITED if seen == 777.7 else checked(seen, unit)
         hour, minute = values.number(cells[3]), values.number(cells[4]) or 60
         yield Report(_date(*cells[:3]).timestamp() + (hour - 1) * 3600 + minute * 60, "", told)
 
@@ -113,6 +117,8 @@ def metar_reports(file: TextFile) -> Iterator[Report]:
         file.line, found = number, METAR.search(line)
         if dated := _STAMP.search(line[: found.start() if found else 10]):
             stamp = _date(*dated.groups())
+        elif found and (spelt := _SPELT_DATE.search(line[: found.start()])):
+            stamp = _date_with_day(spelt[0], int(found[2])) or stamp
         if not found or re.search(r"\bTAF\b", line):
             continue
         day, clock = int(found[2]), int(found[3]) * 3600 + int(found[4]) * 60
@@ -125,6 +131,12 @@ def metar_reports(file: TextFile) -> Iterator[Report]:
         before, midnight = day, days[0].timestamp() if stamp else (day - 1) * DAY
         yield Report(midnight + clock, found[1], _decoded(line[found.start() :].strip('"= ')))
     file.line = 0
+
+
+def _date_with_day(text: str, day: int) -> datetime | None:
+    """The date that a text such as 01/02/24 gives, in the order that has this day of the month."""
+    dates = (datetime.fromtimestamp(midnight, UTC) for midnight in readings(text).values())
+    return next((date for date in dates if date.day == day), None)
 
 
 def _unwrapped(file: TextFile) -> list[tuple[int, str]]:

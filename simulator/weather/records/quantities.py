@@ -14,7 +14,7 @@ from simulator.inputs.table.table import Table
 from simulator.weather.keys import Weather
 from simulator.weather.records import coded
 from simulator.weather.records.visibility import MISSING
-from simulator.weather.units import UNITS, spelling
+from simulator.weather.units import UNITS, spelling, steps_in
 
 
 class Quantity(NamedTuple):
@@ -33,12 +33,16 @@ QUANTITIES = {
     "wind": Quantity(
         "wind",
         "wind",
-        "(hourly|mean|avg)?wind(speed|spd|geschwindigkeit)?(10m)?|wspd|sknt|sped",
+        "(hourly|mean|avg)?wind(speed|spd|geschwindigkeit)?(10m)?|wspd|sknt|sped|vitesseduvent",
         0,
         120,
     ),
     "wind_from": Quantity(
-        "wind_from", "angle", "(hourly)?wind(dir|direction|from|richtung)(10m)?|wdir|drct", 0, 360
+        "wind_from",
+        "angle",
+        "(hourly)?wind(dir|direction|from|richtung|deg)(10m)?|wdir|drct",
+        0,
+        360,
     ),
     "gust": Quantity("gust", "wind", "(hourly)?(wind)?gusts?(speed)?(10m)?|gst", 0, 120),
     "ceiling": Quantity(
@@ -47,12 +51,16 @@ QUANTITIES = {
     "temperature": Quantity(
         "temperature",
         "temperature",
-        "(air|luft)?temp(erature?)?(2m)?|tmp[fc]|(hourly)?drybulb(temp|temperature)?f?",
+        "(air|luft|main)?temp(erature?)?(2m)?|tmp[fc]|(hourly)?drybulb(temp|temperature)?f?",
         -95,
         60,
     ),
     "rain_mm_h": Quantity(
-        "rain", "rain", "(hourly)?(rain(fall|rate)?|precip(itation)?)|p01[im]|lprecipdepth", 0, 310
+        "rain",
+        "rain",
+        "(hourly)?(rain(fall)?|precip(itation)?)(rate|amount)?|p01[im]|lprecipdepth",
+        0,
+        310,
     ),
     "latitude": Quantity("latitude", "angle", "lat(itude)?", -90, 90),
     "longitude": Quantity("longitude", "angle", "lon(gitude)?", -180, 360),
@@ -65,6 +73,11 @@ _LCD = {
     "km": {"wind": "m/s", "ceiling": "m", "temperature": "c", "rain": "mm"},
 }
 """The units in NOAA's Local Climatological Data, by that of its visibility."""
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
+_UNIT = re.compile(r"[-0-9.,]+ ?([^0-9.,]+)")
+_GUSTY = re.compile(
+    r"(?i)^(?!.*(flag|code|qual|dir|time|date|daily)).*(gust|\bb(ö|oe)e|rafale|racha)"
+)
 _LAYER = re.compile(r"(CLR|SKC|FEW|SCT|BKN|OVC|VV)(?::\d\d)?s? *([0-9.]+)?")
 _NO_CEILING = re.compile(r"(?i)(77777|88888|22000)(\.0*)?|none|unl(imited)?|clr|clear|cavok|inf")
 
@@ -86,6 +99,8 @@ class Others:
         self.faults: dict[str, str] = {}
         """Why a quantity that has a column is not read."""
         self.roles: dict[str, list[Column]] = {}
+        self.doubts: dict[str, str] = {}
+        """A notice for each quantity whose reading rests on an assumption."""
         if self._by_name.keys() >= {"wnd", "cig", "tmp"}:
             self._read_isd()
         for name, quantity in QUANTITIES.items():
@@ -97,6 +112,24 @@ class Others:
             except BadValue as error:
                 line = f"{error.where}: " if isinstance(error, BadLine) else ""
                 self.faults[name] = f"{line}{error}"
+        gusty = [c for c in free if _GUSTY.search(c.heading.text) and c.mostly(numbers.is_number)]
+        if gusty and "gust" not in self.values:
+            advice = gusty[0].advice("gust")
+            self.doubts["wind"] = f"{gusty[0]} is not read, but may hold the gusts; set {advice}"
+
+    def spread_rain(self, seconds: Floats) -> None:
+        """Take a bare depth of rain as that between two reports, unless they are an hour apart."""
+        steps = np.diff(np.unique(seconds[np.isfinite(seconds)]))
+        role = next((role for role in self.roles if role.startswith("rain in")), None)
+        if not (role and len(steps)) or 0.75 < (hours := np.median(steps) / 3600) < 1.5:
+            return
+        stated = f"{self.roles[role][0].heading.text} {role} {self._keys.rain_unit}"
+        if not re.search("(?i)hour|rate|/ ?h|p01", stated):
+            self.values["rain_mm_h"] /= hours
+            self.doubts["rain_mm_h"] = (
+                f"weather.file's rain is taken as the depth in the {hours * 60:g} min between two "
+                "reports; if it is the depth in an hour, set rain_unit: mm/h or in/h"
+            )
 
     def _column(self, quantity: Quantity) -> Column | None:
         found = [c for c in self._free if _unit_in(c, quantity) is not None and c.sample]
@@ -116,13 +149,15 @@ class Others:
     def _read(self, name: str, column: Column) -> None:
         quantity = QUANTITIES[name]
         key, units = f"{quantity.measure}_unit", UNITS[quantity.measure]
-        stated = _unit_in(column, quantity) or spelling(column.heading.note)
+        steps, note = steps_in(column.heading.note)
+        stated = _unit_in(column, quantity) or spelling(note) or _unit_in_cells(column)
         unit = stated if stated in units else self._implied_unit(column, quantity)
         if not (unit := unit or getattr(self._keys, key, "deg")):
             raise BadValue(
                 f"{column} names no unit that is known; set {key}, such as {next(iter(units))}"
             )
         zero, size = units[unit]
+        in_cells = re.compile(rf"(?i)(?<=[0-9]) ?°?{re.escape(unit)}$")
         is_sky = column.heading.spellings()[0] == "hourlyskyconditions"
         mark = self._table.decimal_mark(column)
 
@@ -132,12 +167,15 @@ class Others:
                 return coded.ceiling_of(layers)
             if name == "ceiling" and _NO_CEILING.fullmatch(cell):
                 return math.inf
-            if name == "wind_from" and cell.upper() in ("VRB", "VAR"):
+            if name == "wind_from" and cell.upper() in ("VRB", "VAR", "CALM"):
                 return coded.VARIABLE
-            value = 0 if name == "rain_mm_h" and cell in ("T", "Ts") else _number(cell, mark)
+            if name == "wind_from" and cell.upper() in _COMPASS:
+                return 22.5 * _COMPASS.index(cell.upper())
+            is_none = cell.lower() == "calm" or (name == "rain_mm_h" and cell in ("T", "Ts"))
+            value = 0 if is_none else _number(in_cells.sub("", cell), mark)
             if name != "ceiling" and (value in (999, 999.9) or (value, unit) == (99, "m/s")):
                 return math.nan  # NOAA's marks
-            if (value := (value - zero) * size) < quantity.least or value > quantity.most:
+            if (value := (value * steps - zero) * size) < quantity.least or value > quantity.most:
                 raise BadValue(f"{quoted(cell)} in {unit} is no possible {quantity.role}")
             return value
 
@@ -200,3 +238,9 @@ def _number(cell: str, mark: str | None) -> float:
     if MISSING.fullmatch(cell):
         return math.nan
     return numbers.number(re.sub(r"(?<=[0-9])(Vs?|s)$", "", cell), mark)
+
+
+def _unit_in_cells(column: Column) -> str:
+    """The one unit that follows the numbers in a column, as in `10 mph`, or ""."""
+    units = {spelling(found[1]) for cell in column.sample if (found := _UNIT.fullmatch(cell))}
+    return units.pop() if len(units) == 1 else ""

@@ -1,7 +1,8 @@
 """Reads a file of weather reports, in whichever format it has."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -18,9 +19,7 @@ from simulator.weather.records import coded, typical
 from simulator.weather.records.quantities import QUANTITIES, by_quantity
 from simulator.weather.records.rows import Reports
 from simulator.weather.records.tables import read_table
-from simulator.weather.records.visibility import (
-    is_visibility,
-)
+from simulator.weather.records.visibility import is_visibility
 
 
 def read_reports(keys: Weather) -> Reports:
@@ -38,10 +37,11 @@ def _read_coded(file: TextFile, keys: Weather) -> Reports | None:
     titles = [line for line in head if not coded.METAR.search(line)]
     has_header = keys.columns or any(is_visibility(Heading(w)) for w in _cells(titles[:10]))
     place, zone = None, keys.time_zone
+    read: Callable[[TextFile], Iterator[coded.Report]]
     if head and coded.ISD.match(head[0]):
         form, read = "NOAA's ISD", coded.isd_reports
     elif head and head[0].startswith("LOCATION,") and "\nDATA PERIODS," in file.head():
-        form, read = "EPW", coded.epw_reports
+        form, read = "EPW", partial(coded.epw_reports, unit=keys.visibility_unit or "km")
         place, stated = typical.site(head[0].split(",")[-4:-1])
         zone = zone or stated
     elif len(titles) < len(head) and not has_header:
@@ -60,6 +60,7 @@ def _read_coded(file: TextFile, keys: Weather) -> Reports | None:
     if form == "EPW":
         moved = typical.as_one_year(seconds)
         seconds = zones.universal(seconds if moved is None else moved, zone or "UTC", station_of)
+    used = {"time_zone", "visibility_unit"} if form == "EPW" else {"time_zone"}
     idle = [key for key in (*keys.table_keys(), *UNIT_KEYS) if getattr(keys, key)]
     return Reports(
         times=seconds,
@@ -69,7 +70,7 @@ def _read_coded(file: TextFile, keys: Weather) -> Reports | None:
         dated=form != "METAR" or bool(is_dated.all()),
         zone=zone,
         roles=f"read as {form}: visibility, {', '.join(n for n in QUANTITIES if n in others)}",
-        notices=tuple(f"is {form}, so {key} is not used" for key in idle if key != "time_zone"),
+        notices=tuple(f"is {form}, so {key} is not used" for key in idle if key not in used),
         others=others,
         faults={},
         place=place,

@@ -1,7 +1,7 @@
 """What a reader makes of a file of weather reports."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from simulator.inputs.table.column import Floats, Ints
@@ -28,6 +28,8 @@ class Reports:
     """Why a quantity that the file seems to have is not read."""
     place: tuple[float, float] | None = None
     """The latitude and longitude that stand above the rows."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """A notice for each quantity whose reading rests on an assumption."""
     is_table: bool = False
     is_airport: bool = True
     is_typical: bool = False

@@ -118,7 +118,13 @@ def spell_of(
         notices=tuple((("weather", "file"), f"{name}: {notice}") for notice in of_file),
         conditions=conditions,
         lacks=lacks,
-        doubts=dict([*_gaps_of_others(record, start, start + duration), *_oddities(record)]),
+        doubts=dict(
+            [
+                *_gaps_of_others(record, start, start + duration),
+                *_oddities(record),
+                *reports.doubts.items(),
+            ]
+        ),
         corrections=tuple(corrections),
     )
 

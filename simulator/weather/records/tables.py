@@ -53,7 +53,7 @@ def read_table(file: TextFile, keys: Weather) -> Reports:
         raise BadValue("has a header but no reports")
     notices = table.drop_footnotes() + keep_rows(table, keys.where, marks=None)
     named = table.named(given)
-    free = [column for column in table.columns if column not in named.values()]
+    free = table.free(named)
     visibility = named.get("visibility") or _visibility(table, free)
     station = named.get("station") or short_headed(free, _STATIONS)
     times = _times(table, [c for c in free if c not in (visibility, station)], named, keys)
@@ -95,6 +95,9 @@ def read_table(file: TextFile, keys: Weather) -> Reports:
 
     free = [column for column in free if column not in (visibility, station, *times.columns)]
     others = Others(table, free, named, keys, unit if is_lcd and not doubt else None)
+    is_airport = service in _OF_AIRPORTS or bool(station and station.heading.has("icao airport"))
+    if not is_airport:
+        others.spread_rain(seconds)
     roles: dict[str, Sequence[Column]] = {
         f"time{_assumed(times, zone)}": times.columns,
         "visibility" + (f" in {unit}" if unit else ""): [visibility],
@@ -120,7 +123,8 @@ def read_table(file: TextFile, keys: Weather) -> Reports:
         faults=others.faults,
         place=place,
         is_table=True,
-        is_airport=service in _OF_AIRPORTS or bool(station and station.heading.has("icao airport")),
+        is_airport=is_airport,
+        doubts=others.doubts,
         is_typical=moved is not None,
         zone_is=_zone_is(title_zone, is_lcd) if is_zoneless else "sure",
         corrections=tuple(fault for fault, applies in corrections.items() if applies),
@@ -197,7 +201,9 @@ def _with_whole_clock(column: Column) -> Column:
     cells = column.sample
     is_time = column.heading.words == ("time",) and not counts.heading_unit(column)
     is_clock = is_time and all(map(_BARE_CLOCK.fullmatch, cells))
-    return column.padded(4) if is_clock and any(len(cell) > 2 for cell in cells) else column
+    if is_clock and any(len(cell) > 2 for cell in cells):
+        return column.with_cells([cell.zfill(4) if cell.isdecimal() else cell for cell in column])
+    return column
 
 
 def _seconds(times: Times, zone: str | None, station_of: Ints) -> Floats:

@@ -10,6 +10,7 @@ from simulator.inputs.table import numbers
 from simulator.inputs.table.column import BLANKS, Column, Floats
 from simulator.inputs.table.headings import Heading
 from simulator.weather.keys import length_unit
+from simulator.weather.units import steps_in
 
 MILE = 1609.344
 LEAST = MILE / 16
@@ -23,7 +24,9 @@ _ASIDES = frozenset(
     "unit units".split()
 )
 """Words of a column that is about the visibility, or is another kind of it."""
-_LESSER = frozenset({"indicateur", "indicator", "type", "id", "uncert"})
+_LESSER = frozenset(
+    {"indicateur", "indicator", "type", "id", "uncert", "minimum", "maximum", "runway"}
+)
 """Words that rule a column out only where another could be the visibility."""
 _SERVICES = {"hvis": None, "hourlyvisibility": None, "vvv": "m"}
 """The headings of TMY3, NOAA's LCD and the German weather service, with any unit they imply."""
@@ -38,7 +41,6 @@ _FLAGS = re.compile(
 """NOAA's flags for variable and suspect, METAR's for no direction, and bounds in words."""
 RUN_TOGETHER = re.compile(r"(?<![0-9] )\b([1-9])(1/2|[13]/4|[1357]/8)")
 """A fraction such as 11/2, which is 1 1/2 without its space."""
-_STEPS = re.compile(r"(10+|0\.0*1) ?(\w+)")
 _REPORT = re.compile(r"[<>≤≥MP]?=?\s*(?P<amount>.*[0-9])\s*\+?\s*(?P<unit>[A-Za-z ]*)")
 _FRACTION = re.compile(r"(?:([0-9]{1,2}) +)?([0-9]{1,2})/(2|4|8|16)")
 
@@ -86,12 +88,13 @@ def heading_unit(heading: Heading) -> str | None:
     The Mesonet's `vsby` is in statute miles.
     """
     words = _words(heading.name)
-    if (steps := _STEPS.fullmatch(heading.note)) and length_unit(steps[2]):
-        return f"{steps[1]} {length_unit(steps[2])}"
+    step, unit = steps_in(re.sub(r"(?i)^(dam|de[ck]amet\w+)$", "10 m", heading.note))
+    if step != 1 and length_unit(unit):
+        return f"{step:g} {length_unit(unit)}"
     if heading.note:
         return length_unit(heading.note)
-    if is_of_a_service(heading) and (unit := _SERVICES[heading.spellings()[1]]):
-        return unit
+    if is_of_a_service(heading) and (implied := _SERVICES[heading.spellings()[1]]):
+        return implied
     if words == ["vsby"]:
         return "mi"
     if len(words) < 2 or words[-2].isdigit():  # steps of 100 m are not metres
@@ -134,11 +137,16 @@ def _metres(cell: str, unit: str | None, mark: str | None, column: Column) -> fl
         return math.nan
     if amount < 0:
         raise BadValue(f"the visibility {quoted(cell)} is negative; write M for a missing one")
+    return checked(amount, unit)
+
+
+def checked(amount: float, unit: str) -> float:
+    """A visibility in metres. One that no air allows is refused, as its unit may be wrong."""
     metres = amount * metres_in(unit)
     if metres > FARTHEST:
         raise BadValue(
             f"a visibility of {amount:g} {unit} is farther than any air allows; "
-            "check visibility_unit, or write M if it marks a missing value"
+            "check visibility_unit, which may be m, or write M if it marks a missing value"
         )
     return metres
 

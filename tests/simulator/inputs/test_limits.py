@@ -103,7 +103,7 @@ def declaring(size, archive):
         ("\n" * 26_000_000, None, "limit of 25,000,000 lines"),
         ("<kml>" + "<Folder>" * 100_000, None, "levels of nesting"),
         (ENTITIES.replace("gpx", "kml"), None, "limit of 0 entities"),
-        (zipped({"doc.kml": "<kml/>"}), None, "inside an archive"),
+        (zipped({"doc.kml": zipped({"doc.kml": "<kml/>"})}), None, "in an archive in an archive"),
     ],
     ids=["huge", "larger than it says", "lines", "folders", "entities", "nested"],
 )

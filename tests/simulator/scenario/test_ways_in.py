@@ -1,5 +1,6 @@
 """Files that could be misread get a warning, or advice that works the first time."""
 
+import gzip
 import re
 
 import pytest
@@ -9,6 +10,8 @@ from ruamel.yaml import YAML
 from simulator import load_scenario
 from simulator.inputs.errors import InputError
 from simulator.scenario.sources import sources_of
+from simulator.studies.resume.fingerprint import Fingerprint
+from tests.support.samples import zipped
 
 ABC = [{"id": name, "position": [300 * k, 0]} for k, name in enumerate("abc")]
 
@@ -116,3 +119,85 @@ def test_a_row_of_units_under_the_header_of_links(units, capacity, file):
 def test_a_row_of_unknown_units_is_named(file):
     with pytest.raises(InputError, match="row of units"):
         load(backbone={"keep": file("From,To,Capacity / site,site,Mb / a,b,100")})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Site,LatD,LatM,LatS,LonD,LonM,LonS / a,47,30,36,-8,15,0",
+        "Site,Latitude,,,Longitude,, / ,Deg,Min,Sec,Deg,Min,Sec / a,47,30,36,-8,15,0",
+        "Site;DG_LAT;MN_LAT;SC_LAT;CD;DG_LON;MN_LON;SC_LON;CD2 / a;47;30;36;N;8;15;0;W",
+        "Nombre,Latitud,Minutos,Longitud,Minutos / a,47,30.6,-8,15",
+        "Site,Lat (DD.MMSS),Lon (DD.MMSS) / a,47.3036,-8.1500",
+        "name,geom / a,SRID=4326;POINT(-8.25 47.51)",
+        '{"a": {"lat": 47.51, "lon": -8.25}, "b": {"lat": 47.5, "lon": -8.2}}',
+        '{"name": ["a", "b"], "lat": [47.51, 47.5], "lon": [-8.25, -8.2]}',
+    ],
+)
+def test_one_place_in_many_spellings(text, file):
+    scenario = one("sites", file(text))
+    origin = scenario.origin.latitude, scenario.origin.longitude
+    assert (scenario.ids[0], *origin) == ("a", pytest.approx(47.51), pytest.approx(-8.25))
+
+
+@pytest.mark.parametrize(
+    ("heading", "used", "unused", "is_left_out"),
+    [
+        ("Status", "In service", "Decommissioned 2019", True),
+        ("Statut", "En service", "Hors service", True),
+        ("Category", "Existing", "Planned (Q3)", True),
+        ("in_service", "1.0", "0.0", True),
+        ("State", "Operational", "Terminated", False),
+        ("Status", "", "Closed", False),
+        ("Notes", "", "was decommissioned in May", False),
+        ("valid_to", "", "2019-01-01", False),
+    ],
+)
+def test_a_link_out_of_service_is_left_out_or_named(heading, used, unused, is_left_out, file):
+    path = file(f"from,to,{heading} / a,b,{used} / b,c,{unused}")
+    scenario = load(backbone={"keep": path})
+    assert len(scenario.kept) == 2 - is_left_out
+    assert bool(Fingerprint([], [scenario]).outdated()) == is_left_out
+    (notice,) = (each for each in scenario.warnings if heading in each)
+    where = YAML(typ="safe").load(re.search(r"where: \{.*\}", notice)[0])
+    assert len(load(backbone={"keep": {"file": path, **where}}).kept) == 2 - (heading == "valid_to")
+
+
+def test_links_to_unknown_nodes_are_left_out_if_asked(file):
+    keep = {"file": file("from,to / a,b / b,z"), "skip_unknown": True}
+    assert [link[:2] for link in load(backbone={"keep": keep}).kept] == [(0, 1)]
+
+
+def test_advice_keeps_the_columns_that_are_named(file):
+    path = file("t,start_lat,start_lon,end_lat,end_lon / 0,47.1,8.1,47.2,8.2 / 9,47.2,8.2,47.3,8.3")
+    with pytest.raises(InputError, match=re.escape('columns: {time: "t", l')):
+        one("trace", path, columns={"time": "t"})
+
+
+def test_advice_names_the_ids_and_places_of_sites_at_once(file):
+    path = file("Obiekt,Szerokość,Długość / a,47.0001,8.0001 / b,47.0101,8.0001")
+    assert one("sites", path, **last_advice("sites", path)).ids == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad"),
+    [("fix_type", 3, 1), ("GPS", "Valid", "Invalid"), ("Event", "", "No GPS fix")],
+)
+def test_rows_without_a_fix_under_other_headings(heading, good, bad, file):
+    rows = f"0,47.51,8.1,{bad} / 20,47.5,8.1,{good} / 40,47.501,8.1,{good}"
+    assert one("trace", file(f"t,lat,lon,{heading} / {rows}")).origin.latitude == 47.5
+
+
+def test_a_packed_kmz_whose_planned_folder_is_left_out(write):
+    mark = "<Placemark><name>{}</name><Point><coordinates>8,47</coordinates></Point></Placemark>"
+    folders = (
+        f"<Folder><name>{folder}</name>{mark.format(site)}</Folder>"
+        for folder, site in (("Existing", "a"), ("Planned", "b"))
+    )
+    kmz = zipped({"doc.kml": f"<kml>{''.join(folders)}</kml>"})
+    assert one("sites", str(write("s.kmz.gz", gzip.compress(kmz)))).ids == ["a"]
+
+
+def test_the_table_in_a_zip_is_read_and_not_its_description(write):
+    archive = zipped({"towers.csv": "id,x,y\na,0,0\n", "fields.txt": "Ours", "towers.xml": "<a/>"})
+    assert one("sites", str(write("towers.zip", archive))).ids == ["a"]

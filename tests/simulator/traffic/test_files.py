@@ -375,3 +375,52 @@ def test_rows_says_that_numbers_are_a_matrix_and_which_way_it_goes(load):
 def test_where_chooses_rows(load):
     text = f"{HEADER},class|a,b,1,voice|a,b,2,video"
     assert changes(load(text, where={"class": "video"})) == {0: {"ab": 2}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "src,dst,dur,sbytes,dbytes|a,b,10,10000000,5000000",
+        "src,dst,duration,Bytes,Bytes Sent,Bytes Received|a,b,10,15000000,10000000,5000000",
+        "Début;Fin;Source;Destination;Mbit/s|0;10;a;b;8|0;10;b;a;4",
+        "time,lifetime,source,target,rate|0,10,a,b,8M|0,10,b,a,4M",
+        "time,start,end,src,dst,rate|2024-01-13 09:05,2024-01-13 09:00,2024-01-13 09:00:10,a,b,8"
+        "|2024-01-13 09:07,2024-01-13 09:00,2024-01-13 09:00:10,b,a,4",
+    ],
+)
+def test_flows_of_other_exporters(load, text):
+    assert changes(load(text)) == {0: {"ab": 8, "ba": 4}, 10: {}}
+
+
+@pytest.mark.parametrize(
+    ("text", "rates"),
+    [
+        ("Quelle;Ziel;Bandbreite (Mbit/s);Auslastung|a;b;2000;7,5%", {"ab": 150}),
+        ("source,target,CIR,Busy %|a,b,2G,7.5", {"ab": 150}),
+        ("Rx/Tx,a,b,c|a,0,8,0|b,0,0,0|c,0,0,0", {"ba": 8}),
+        (",,From,,|,,a,b,c|To,a,0,8,0|,b,0,0,0|,c,0,0,0", {"ba": 8}),
+    ],
+)
+def test_shares_and_turned_matrices_in_other_words(load, text, rates):
+    assert changes(load(text)) == {0: rates}
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "words"),
+    [
+        ("time,src,dst,rate,length_s|0,a,b,8,10", {}, 'duration: "length_s"'),
+        ("src,dst,rate,action|a,b,8,ACCEPT|b,c,8,REJECT", {}, '["ACCEPT", "REJECT"]'),
+        ("src,dst,Mbps,Fill (%)|a,b,8,10", {}, "share of a capacity"),
+        ("time,src,dst,rate,duration|0,a,b,8,10000000", {}, "duration_unit"),
+        ("t,src,dst,octets|0,a,b,900|5,a,b,910|10,a,b,930", {"interval": 5}, "counter"),
+    ],
+)
+def test_what_could_change_the_traffic_gets_a_notice(load, text, keys, words):
+    assert any(words in each for each in load(text, **keys).warnings)
+
+
+def test_durations_in_microseconds_among_unknown_hosts(load):
+    text = "time,src,dst,rate,duration|0,a,b,8,10000000|0,a,web,9,5"
+    with pytest.raises(InputError, match="skip_unknown: true"):
+        load(text)
+    assert changes(load(text, duration_unit="us", skip_unknown=True))[10] == {}

@@ -236,3 +236,48 @@ def test_grounded_hours_in_real_years(public_data, name, hours):
     )
     scenario = load(file, {"wind": 12, "visibility": 1500, "temperature": [-10, 35]}, "365 d")
     assert sum(spell.end - spell.start for spell in scenario.groundings()) == counted * HOUR > 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "name", "value"),
+    [
+        ("Wind Dir (10s deg)", 27, "wind_from", 270),
+        ("wind_dir", "NW", "wind_from", 315),
+        ("Wind speed (0.1 m/s)", 100, "wind", 10),
+        ("Wind Speed", "10 mph", "wind", 4.4704),
+        ("Ceiling (100s ft)", 3, "ceiling", 300 * FOOT),
+        ("Temperature", "50 °F", "temperature", 10),
+    ],
+)
+def test_steps_in_a_heading_and_units_in_the_cells(write, heading, cell, name, value):
+    file = write("record.csv", table(f"vis_m,{heading}", *[f"400,{cell}"] * 3))
+    assert getattr(load(file).spell.conditions, name)[0] == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("unit", "rate"), [(None, 6), ("mm/h", 1)])
+def test_rain_in_ten_minutes(write, unit, rate):
+    rows = [f"2024-01-13 00:{k}0,400,1" for k in range(6)]
+    file = write("record.csv", "\n".join(["time,vis_m,rain (mm)", *rows]))
+    loaded = load(file, {"rain_mm_h": 4}, "50 min", rain_unit=unit)
+    assert loaded.spell.conditions.rain_mm_h[0] == pytest.approx(rate)
+    assert any("in the 10 min" in each for each in loaded.warnings) == (unit is None)
+
+
+def test_unread_gusts_are_named_under_a_limit_on_wind(write):
+    file = write("record.csv", table("vis_m,wind (m/s),Max gust (m/s)", *["400,5,20"] * 3))
+    assert any('{gust: "Max gust (m/s)"}' in each for each in load(file, {"wind": 12}).warnings)
+
+
+def test_an_epw_file_in_metres_is_refused_until_that_is_said(write):
+    hours = [f"2001,1,1,{h},0{',0' * 19},9600,77777" for h in (1, 2, 3, 4)]
+    file = write("a.epw", "\n".join(["LOCATION,a,b,c,d,1,47,8,0,5", "DATA PERIODS,1", *hours]))
+    with pytest.raises(InputError, match="visibility_unit"):
+        load(file)
+    assert load(file, visibility_unit="m").spell.metres.tolist() == [9600]
+
+
+@pytest.mark.parametrize("date", ["01/02/2024", "02/01/24"])
+def test_a_metar_tells_the_order_of_the_date_before_it(write, date):
+    reports = (f"{date} EDDF 020{h}00Z 27010KT 0400 FG VV001 10/09 Q1020" for h in range(4))
+    start = load(write("metar.txt", "\n".join(reports))).spell.start_date
+    assert start == datetime(2024, 1, 2, tzinfo=UTC)

@@ -40,6 +40,9 @@ def best_times(candidates: list[Times], short: Column | None, role: str = "time"
     )
     for rival in rivals:
         if _spread(best.rough - rival.rough) > _TOLERANCE:
+            of_fix = [t for t in (best, *rivals) if t.columns[-1].heading.has("fix")]
+            if len(of_fix) == 1:
+                return of_fix[0]
             first, second = sorted((best.columns[-1], rival.columns[-1]), key=lambda c: c.number)
             raise rivalry(role, first, second)
     return best
