@@ -25,6 +25,8 @@ def main_member(path: Path | IO[bytes], size: limits.Limit) -> str:
     """The name of the archive's member to read, which is `WORKBOOK` for a workbook."""
     with opened(path) as archive:
         members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
+        if sum(member.filename.lower().endswith(".kml") for member in members) > 1:
+            members = [member for member in members if not _only_links(archive, member)]
     names = [member.filename for member in members]
     if any(member.compress_type not in _METHODS for member in members):
         raise BadValue("is a zip archive with an unusual compression; unpack it")
@@ -71,3 +73,10 @@ def opened(path: Path | IO[bytes]) -> Iterator[zipfile.ZipFile]:
 def _is_clutter(name: str) -> bool:
     """Whether an archive's member is a folder, or something that macOS added."""
     return name.endswith(("/", ".DS_Store")) or name.startswith("__MACOSX/")
+
+
+def _only_links(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
+    """Whether a member is a doc.kml that only points at the layers, as GDAL writes it."""
+    is_short = member.filename == "doc.kml" and member.file_size < 100_000
+    text = archive.read(member) if is_short and member.compress_type in _METHODS else b""
+    return b"NetworkLink" in text and b"Placemark" not in text

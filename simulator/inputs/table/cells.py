@@ -11,6 +11,8 @@ def as_text(value: object) -> str:
         text = repr(value).removesuffix(".0")
         # 1.234 could be taken for a thousand beside a typed 1,5; 1.2340 cannot.
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if isinstance(value, bytes) and b"\0" not in value:
+        return value.decode(errors="replace")
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

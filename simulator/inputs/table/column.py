@@ -1,6 +1,6 @@
 """One column of a table, kept packed, so that a large file takes about its own size."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, islice
 from typing import NoReturn
@@ -154,18 +154,19 @@ class Column:
             self.extend(cells)
             self.__dict__.pop("sample", None)
 
-    def with_cells(self, cells: Sequence[str]) -> "Column":
+    def with_cells(self, cells: Iterable[str]) -> "Column":
         """A column with this one's place and heading, but other cells."""
         other = Column(self._file, self._lines, self.number, self.heading)
         other.given = self.given
-        for start in range(0, len(cells), ROWS_AT_ONCE):
-            other.extend(cells[start : start + ROWS_AT_ONCE])
+        rest = iter(cells)
+        while chunk := list(islice(rest, ROWS_AT_ONCE)):
+            other.extend(chunk)
         return other
 
     def joined(self, other: "Column") -> "Column":
         """A column in which each of this one's cells is followed by a space and the other's."""
         pairs = zip(self, other, strict=True)
-        return self.with_cells([a if a in BLANKS else f"{a} {b}" for a, b in pairs])
+        return self.with_cells(a if a in BLANKS else f"{a} {b}" for a, b in pairs)
 
 
 def short_headed(columns: Sequence[Column], spellings: str) -> Column | None:

@@ -15,8 +15,6 @@ from simulator.inputs.text import TextFile
 
 HeaderTest = Callable[[list[str]], bool]
 _NAME_ROLES = ("id", "source", "target", "tail", "head")
-_SHEETS = {"Sites": "site|node|tower", "Links": "link|edge|circuit", "Traffic": "traffic|demand"}
-"""What the name of a sheet may hold, to be preferred to others that fit."""
 _WORDY = re.compile(r"[^\W\d_]{2}")
 
 
@@ -31,7 +29,6 @@ class Finder:
         """Look on the `sheet` that the scenario names, or else on one called `meant`, or on all."""
         self._file = file
         self._openings = [(sheet, sheet.opening()) for sheet in sheets(file, sheet, meant)]
-        self._called = re.compile(_SHEETS.get(meant, "$^"), re.I).search
         file.line = 0
 
     def first(self, is_header: HeaderTest) -> Start | None:
@@ -86,8 +83,8 @@ class Finder:
             return start
         raise NoTable("is in no known format, and is not a table with several columns")
 
-    def _only(self, starts: list[Start]) -> Start | None:
-        starts = [start for start in starts if self._called(start.sheet.name)] or starts
+    @staticmethod
+    def _only(starts: list[Start]) -> Start | None:
         if len(starts) > 1:
             names = [quoted(start.sheet.name) for start in starts]
             raise BadValue(

@@ -14,7 +14,7 @@ from simulator.inputs.text import TextFile
 Rows = Callable[[], Iterator[list[str]]]
 _Record = tuple[int, Any]
 """A record's line, or 0 if that is not known, and the record."""
-_BETWEEN = re.compile(r"[\s,\x1e]*")
+_BETWEEN = re.compile(r"[\s,\x1e\ufeff]*")
 _CELLS_AT_ONCE = 20_000
 
 
@@ -24,7 +24,7 @@ def json_tables(file: TextFile) -> dict[str, Rows]:
         text = stream.read(limits.RECORDS_BYTES.most + 1).lstrip("\ufeff")
     limits.RECORDS_BYTES.check(len(text))
     limits.JSON_VALUES.check(sum(map(text.count, ",[{")))
-    records = list(_decoded(file, text))
+    records = list(_records(file, text))
     is_wrapper = len(records) == 1 and not text.lstrip().startswith("[")
     tables = dict(_lists_in(records[0][1])) if is_wrapper else {}
     if is_wrapper and not tables and any(_is_series(value) for _, value in _leaves(records[0][1])):
@@ -36,28 +36,33 @@ def _is_series(value: object) -> bool:
     return isinstance(value, list) and (len(value) > 3 or any(isinstance(v, list) for v in value))
 
 
-def _decoded(file: TextFile, text: str) -> Iterator[_Record]:
+def _records(file: TextFile, text: str) -> Iterator[_Record]:
     """The objects in a JSON list, or in a text of one object after another."""
-    at, end, line = 0, len(text.rstrip()), 1
+    start, end = 0, len(text.rstrip())
     if text.lstrip().startswith("["):
         if text[end - 1] != "]":
             raise BadValue("is a JSON list with no closing ], so it may be cut short")
-        at, end = text.index("[") + 1, end - 1
-    decoder, counted = json.JSONDecoder(), 0
+        start, end = text.index("[") + 1, end - 1
+    for line, record in documents(file, text, start, end):
+        if not isinstance(record, dict):
+            file.line = line
+            raise BadValue('expected a JSON record, such as {"id": "a", "x": 0, "y": 0}')
+        yield line, record
+
+
+def documents(file: TextFile, text: str, start: int, end: int) -> Iterator[_Record]:
+    """The JSON values that follow each other in a part of a text, each with its line."""
+    decoder, at, counted, line = json.JSONDecoder(), start, 0, 1
     while (gap := _BETWEEN.match(text, at)) and gap.end() < end:
-        file.line = line = line + text.count("\n", counted, gap.end())
-        counted = gap.end()
+        line, counted = line + text.count("\n", counted, gap.end()), gap.end()
         try:
-            record, at = decoder.raw_decode(text, counted)
+            value, at = decoder.raw_decode(text, counted)
         except json.JSONDecodeError as error:
             file.line = error.lineno
             raise BadValue(f"is not valid JSON: {error.msg.lower()}") from None
         except (RecursionError, ValueError):
             raise BadValue("is not valid JSON: it nests too deeply, or has a vast number") from None
-        if not isinstance(record, dict):
-            raise BadValue('expected a JSON record, such as {"id": "a", "x": 0, "y": 0}')
-        yield line, record
-    file.line = 0
+        yield line, value
 
 
 def _lists_in(wrapper: dict[str, Any], path: str = "") -> Iterator[tuple[str, list[_Record]]]:

@@ -1,6 +1,7 @@
 """A file's rows of text: under each delimiter that it might use, or on each sheet of a workbook."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
@@ -13,6 +14,8 @@ from simulator.inputs.text import Form, TextFile
 
 DELIMITERS = ",;\t| "
 OPENING_ROWS = 100
+_NAMES = {"sites": "site|node|tower", "links": "link|edge|circuit", "traffic": "traffic|demand"}
+"""The sheets that are meant by their very name, and words that rule out the other two."""
 
 
 class Sheet(NamedTuple):
@@ -65,8 +68,9 @@ def _picked(found: list[Sheet], wanted: str | None, meant: str) -> list[Sheet]:
     if wanted:
         hint = suggestion(wanted, (sheet.name for sheet in found))
         raise BadValue(f"has no sheet {quoted(wanted)}; {hint}")
-    others = {"sites", "links", "traffic"} if meant else ()
-    return [sheet for sheet in found if sheet.name.strip().casefold() not in others] or found
+    if meant and any(re.search(_NAMES[meant.lower()], sheet.name, re.I) for sheet in found):
+        return [sheet for sheet in found if sheet.name.strip().casefold() not in _NAMES]
+    return found
 
 
 class _NotCSV(BadValue):

@@ -68,10 +68,10 @@ def read(copy: Path, **options: object) -> Layer:
         raise BadValue(f"is damaged, or has geometries that are not read: {cause}") from None
     properties: list[dict[str, Any]] = [{} if key in ("", "fid") else {key: int(k)} for k in keys]
     for name, kind, values in zip(meta["fields"], meta["dtypes"], fields, strict=True):
-        is_whole = kind.startswith("int")  # a blank makes floats of a column's whole numbers
+        is_number = kind.startswith(("int", "float"))  # either may hold ids such as 7.0
         for own, value in zip(properties, values, strict=True):
             if value is not None and value == value:
-                own[name] = int(value) if is_whole else str(value)
+                own[name] = str(value).removesuffix(".0" * is_number)
     return Layer(geometries, properties, meta["crs"])
 
 

@@ -14,15 +14,17 @@ from xml.parsers import expat
 
 from simulator.inputs import limits, values, xml
 from simulator.inputs.errors import BadValue, quoted
+from simulator.inputs.table.records import documents
 from simulator.inputs.text import TextFile
 from simulator.inputs.vector import gdal
 
 FEATURE_ID = "feature's id"
 ALTITUDE_MODE = "altitudeMode"
-_GAP = re.compile(r"[\s\x1e\ufeff]*")
 _KINDS = re.compile("(Multi)?(Point|LineString|Polygon)")
 _NUMBERS = re.compile(r"[-+0-9.eE,\[\] ]*")
 _TUPLE = re.compile(rf"(?:{values.NUMBER})(?:,(?:{values.NUMBER})){{1,2}},?")
+_STATUS_ROW = re.compile(r"(?i)>([\w ]{0,40}status)</t[dh]>\s*<td[^<>]*>([^<]*)")
+"""A status in the HTML table in which some programs put a placemark's properties."""
 _KML_SHAPES = {"MultiGeometry", "Point", "LineString", "LinearRing", "Polygon"}
 _KML_PARTS = _KML_SHAPES | {"outerBoundaryIs", "innerBoundaryIs"}
 
@@ -65,17 +67,8 @@ def _geojson_features(file: TextFile) -> Iterator[tuple[Any, str | None]]:
     with file.open() as stream:
         text = stream.read()
     limits.GEOJSON_VALUES.check(sum(map(text.count, ",[{")))
-    decoder, end = json.JSONDecoder(), 0
-    while (gap := _GAP.match(text, end)) and gap.end() < len(text):
-        try:
-            data, end = decoder.raw_decode(text, gap.end())
-        except json.JSONDecodeError as error:
-            file.line = error.lineno
-            raise BadValue(f"is not GeoJSON: {error.msg.lower()}") from None
-        except (RecursionError, ValueError):
-            raise BadValue("is not GeoJSON: it nests too deeply, or has a vast number") from None
-        if isinstance(data, list):
-            data = {"type": "FeatureCollection", "features": data}
+    for _, own in documents(file, text, 0, len(text)):
+        data = {"type": "FeatureCollection", "features": own} if isinstance(own, list) else own
         if not isinstance(data, dict) or data.get("type") in (None, "Topology"):
             raise BadValue("is JSON, but not GeoJSON; convert it: ogr2ogr map.geojson FILE")
         features = data.get("features") if data["type"] == "FeatureCollection" else [data]
@@ -159,6 +152,7 @@ def _bare_kml(part: Element) -> str:
 def _kml_properties(mark: Element) -> dict[str, Any]:
     data = [(own.get("name", ""), own.findtext("value")) for own in mark.iter("Data")]
     data += [(own.get("name", ""), own.text) for own in mark.iter("SimpleData")]
+    data = _STATUS_ROW.findall(mark.findtext("description") or "") + data
     name = (mark.findtext("name") or "").strip() or (mark.tag == "NetworkLink" and mark.tag)
     modes = (
         own.text for shape in mark if shape.tag in _KML_SHAPES for own in shape.iter(ALTITUDE_MODE)

@@ -37,7 +37,8 @@ def by_place(read: LinkListing, settings: Settings) -> LinkListing:
                     fault = f"could end at any of {listed(rivals, 3)}"
                 raise BadValue(
                     f"{link.where}the line {fault}; move its end onto a site, "
-                    "give the lines the properties from and to, or leave it out by where"
+                    "leave it out by where, or name the properties that hold the ends, "
+                    "as in columns: {tail: PROPERTY, head: PROPERTY}"
                 )
             ends.append(ids[nearest])
         links.append(link._replace(tail=ends[0], head=ends[1]))

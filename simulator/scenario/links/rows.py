@@ -38,6 +38,8 @@ _CAPACITY = word_set("capacity kapazität capacité capacidad capacidade capacit
 _LIKE_CAPACITY = word_set("speed bw rate bandbreite débit velocidad velocidade")
 _NO_CAPACITY = word_set("hz khz mhz ghz error used usage peak mean average cost")
 _OF_A_ROUTE = word_set("id number length distance km m weight metric delay latency year")
+_NESTED_ID = re.compile(r'\{[^{]*?"id": "?([^",}]+)')
+"""The id in a map's property that holds a whole site, as JSON."""
 _LARGE = 99
 """The bare capacity past which a smaller unit than that of links.capacity may be meant."""
 _OF_TRAFFIC = ("traffic", "load", "demand", "volume")
@@ -164,6 +166,7 @@ def _capacity_column(free: Sequence[Column]) -> Column | None:
         if not any(word in column.heading.text.lower() for word in _OF_TRAFFIC)
     ]
     fitting = [column for column in stated or alike if not column.heading.has("unit")]
+    fitting = [c for c in fitting if c.mostly(numbers.is_number) or holds_rates(c)] or fitting
     return short_headed(free, _SHORT["capacity"]) or only("capacity", fitting)
 
 
@@ -175,7 +178,8 @@ def _may_be_channel_width(column: Column) -> bool:
 def _ids(column: Column) -> Iterator[str]:
     for row, cell in enumerate(column):
         try:
-            yield node_id(cell)
+            nested = _NESTED_ID.match(cell)
+            yield node_id(nested[1] if nested else cell)
         except BadValue as error:
             column.fail(row, str(error) if cell else f"{column} is blank; fill it in on each row")
 

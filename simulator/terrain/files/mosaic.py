@@ -47,7 +47,7 @@ class Mosaic:
             heights = self._joined(starts, low, high)
         sea, cell_size = self._keys.sea_level, _cell_size(grid, points[0])
         if self._keys.nodata is None and sea is None:
-            water.note_zeros(heights, cell_size, self._notices)
+            water.note_seams(heights, cell_size, self._notices)
         dry = grid.cells(points) - low if sea is None else None
         try:
             filled = voids.fill(heights, dry, cell_size)

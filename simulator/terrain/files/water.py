@@ -41,19 +41,21 @@ def note_sea_floor(heights: Floats, notices: Notices) -> None:
         )
 
 
-def note_zeros(heights: Floats, cell_size: float, notices: Notices) -> None:
-    """Give a notice of cells at exactly 0 amid high ground, as merging or clipping leaves them.
+def note_seams(heights: Floats, cell_size: float, notices: Notices) -> None:
+    """Give a notice of cells at exactly 0, -1 or -99 amid high ground, as merging leaves them.
 
     Coarse cells make any steep coast a step, so the step must be half a cell high as well.
     """
-    zeros = heights == 0
-    around = heights[rim(zeros)] if zeros.any() else heights[:0]
-    around = around[np.isfinite(around)]
-    if around.size and abs(middle := np.median(around)) > max(CLIFF, cell_size / 2):
-        notices["elevation", "zeros"] = (
-            f"{zeros.sum():,} cells are at exactly 0 m, beside ground at about {middle:.0f} m; "
-            "if they are voids and not the sea, add to terrain `nodata: 0`"
-        )
+    for mark in (0, -1, -99):
+        seam = heights == mark
+        around = heights[rim(seam)] if seam.any() else heights[:0]
+        around = around[np.isfinite(around)]
+        if around.size and abs((middle := np.median(around)) - mark) > max(CLIFF, cell_size / 2):
+            notices["elevation", "zeros"] = (
+                f"{seam.sum():,} cells are at exactly {mark} m, beside ground at about "
+                f"{middle:.0f} m; if they are voids and not the sea, "
+                f"add to terrain `nodata: {mark}`"
+            )
 
 
 def rim(cells: Bools) -> Bools:

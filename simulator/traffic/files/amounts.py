@@ -93,7 +93,9 @@ def shares(column: Column, mark: str | None) -> tuple[Floats, list[str]]:
 
     found = column.read(parse)
     if is_per_cent(column):
-        return found / 100, []
+        is_sure = column.contains("%") or (found > 1).any()  # a workbook keeps 50% as 0.5
+        doubt = f"{column} is read as per cent, but is never above 1; for fractions, set scale: 100"
+        return found / 100, [] if is_sure else [doubt]
     whole, meaning = (100, "per cent") if (found > 1).any() else (1, "fractions of 1")
     return found / whole, [f"{column} has no % in its heading, and is read as {meaning}"]
 

@@ -41,7 +41,8 @@ def read(
     )
     if keys.rows or not (named or is_list):
         start = matrix.find(finder, nodes, is_sure=bool(keys.rows))
-        heads_it = start and by_pair and by_pair.cells[1] and len(by_pair.cells) == len(start.cells)
+        top = by_pair or finder.first(lambda c: all(c) and roles.has_ends([*map(Heading, c)]))
+        heads_it = start and top and top.cells[1] and len(top.cells) == len(start.cells)
         if start and (keys.rows or not heads_it):
             periods.check_untimed(keys, "a matrix has none")
             for key in sorted({"columns", "interval", "snapshots"} & set(keys.table_keys())):

@@ -44,7 +44,8 @@ _OTHER_BYTES = Doubt(
 _SHARE = Doubt(
     "the share of a capacity that is used",
     lambda column: (
-        amounts.is_per_cent(column) or column.heading.has("util utilisation utilization")
+        column.heading.has("util utilisation utilization")
+        or (amounts.is_per_cent(column) and not column.heading.has("loss error drop availability"))
     ),
     "to use it, name columns.utilisation and columns.capacity",
 )
@@ -80,7 +81,7 @@ def read(
         sent = Sent(pairs, rows, codes[rows], amounts.rates_of_bytes(size, when, units)[rows])
         if back := found.get("bytes_back"):
             sent = _with_way_back(sent, amounts.rates_of_bytes(back, when, units)[rows])
-        notices += instant
+        notices += instant + [f"{size} is blank, so nothing is sent"] * (not size.sample)
         if keys.interval and amounts.look_like_counters(sent, when.begins):
             notices.append(
                 f"{size} only grows, as a counter does, but is read as the bytes of each interval; "

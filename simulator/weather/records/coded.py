@@ -11,10 +11,9 @@ from simulator.inputs import values
 from simulator.inputs.errors import BadValue, quoted
 from simulator.inputs.table.time.dates import DAY, readings
 from simulator.inputs.text import TextFile
+from simulator.weather.records import typical
 from simulator.weather.records.visibility import checked
 
-_UNLIMITED = 160_000
-"""The metres that stand for the unlimited visibility of a typical year."""
 VARIABLE = math.inf
 """The direction of a wind that has none. Unlike a missing one, it ends the last."""
 COVERING = ("BKN", "OVC", "VV")
@@ -102,7 +101,7 @@ def epw_reports(file: TextFile, unit: str = "km") -> Iterator[Report]:
         if told.get("ceiling", 0) >= 77777:
             told["ceiling"] = math.inf
         if (seen := values.number(cells[24])) >= 0 and seen not in (999, 9999):
-            told["visibility"] = _UNLIMITED if seen == 777.7 else checked(seen, unit)
+            told["visibility"] = typical.UNLIMITED if seen == 777.7 else checked(seen, unit)
         hour, minute = values.number(cells[3]), values.number(cells[4]) or 60
         yield Report(_date(*cells[:3]).timestamp() + (hour - 1) * 3600 + minute * 60, "", told)
 

@@ -78,7 +78,7 @@ _UNIT = re.compile(r"[-0-9.,]+ ?([^0-9.,]+)")
 _GUSTY = re.compile(
     r"(?i)^(?!.*(flag|code|qual|dir|time|date|daily)).*(gust|\bb(ö|oe)e|rafale|racha)"
 )
-_LAYER = re.compile(r"(CLR|SKC|FEW|SCT|BKN|OVC|VV)(?::\d\d)?s? *([0-9.]+)?")
+_LAYER = re.compile(r"(CLR|SKC|FEW|SCT|BKN|OVC|VV)(?::\d\d)?s? *([0-9]+(?:\.[0-9]+)?)?")
 _NO_CEILING = re.compile(r"(?i)(77777|88888|22000)(\.0*)?|none|unl(imited)?|clr|clear|cavok|inf")
 
 

@@ -73,6 +73,8 @@ def read_table(file: TextFile, keys: Weather) -> Reports:
     stated = heading_unit(visibility.heading)
     unit = keys.visibility_unit or stated
     metres = in_metres(with_units(visibility, free), unit, table.decimal_mark(visibility))
+    if service == "hvis":
+        metres[metres == 7777] = typical.UNLIMITED
     if (untimed := np.isnan(seconds) & np.isfinite(metres)).any():
         visibility.fail(int(untimed.argmax()), "this report has no time; fill it in, or delete it")
 

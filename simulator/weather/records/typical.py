@@ -6,6 +6,8 @@ import numpy as np
 
 from simulator.inputs.table.column import Floats
 
+UNLIMITED = 160_000
+"""The metres that stand for an unlimited visibility, which is 7777 in TMY3 and 777.7 in EPW."""
 YEAR = 2001
 """The year on which such months are put. They go on the year before if they have a leap day."""
 

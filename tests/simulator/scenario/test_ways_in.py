@@ -3,8 +3,10 @@
 import gzip
 import re
 
+import numpy as np
 import pytest
 import shapely
+from pyogrio import raw
 from ruamel.yaml import YAML
 
 from simulator import load_scenario
@@ -82,9 +84,6 @@ def test_geoparquet_is_named(tmp_path):
 
 
 def test_a_shapefile_trace_is_kept_whole(tmp_path):
-    import numpy as np
-    from pyogrio import raw
-
     path, points = str(tmp_path / "van.shp"), shapely.points([[8, 47], [8.001, 47]])
     times = [np.array([0.0, 60])]
     raw.write(path, shapely.to_wkb(points), times, ["time"], geometry_type="Point", crs="EPSG:4326")
@@ -201,3 +200,11 @@ def test_a_packed_kmz_whose_planned_folder_is_left_out(write):
 def test_the_table_in_a_zip_is_read_and_not_its_description(write):
     archive = zipped({"towers.csv": "id,x,y\na,0,0\n", "fields.txt": "Ours", "towers.xml": "<a/>"})
     assert one("sites", str(write("towers.zip", archive))).ids == ["a"]
+
+
+@pytest.mark.parametrize(("name", "driver"), [("s.kmz", "LIBKML"), ("s.shp", None)])
+def test_sites_as_gdal_writes_them_with_ids_that_are_real_numbers(name, driver, tmp_path):
+    points, path = shapely.to_wkb(shapely.points([[8, 47], [8.001, 47]])), str(tmp_path / name)
+    keys = {"geometry_type": "Point", "crs": "EPSG:4326", "driver": driver}
+    raw.write(path, points, [np.array([7.0, 8.0])], ["site_id"], **keys)
+    assert one("sites", path).ids == ["7", "8"]

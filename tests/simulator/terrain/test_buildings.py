@@ -168,5 +168,5 @@ def test_a_low_layer_is_left_out_as_advised(town):
 def test_bad_files(town, write):
     with pytest.raises(InputError, match=r"terrain\.buildings: .*feature 2 is malformed"):
         town(feature([square(0, 0, 9)]), feature(square(0, 0, 9)))
-    with pytest.raises(InputError, match=r"a\.json:2: is not GeoJSON"):
+    with pytest.raises(InputError, match=r"a\.json:2: is not valid JSON"):
         scenario({"buildings": write("a.json", '{"type":\n')})

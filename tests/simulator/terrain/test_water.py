@@ -35,9 +35,10 @@ def test_the_sea_floor_is_raised_as_advised(tmp_path):
     assert not loaded.warnings
 
 
-def test_a_seam_of_zeros_is_filled_as_advised(tmp_path):
+@pytest.mark.parametrize("mark", [0, -1])
+def test_a_seam_is_filled_as_advised(mark, tmp_path):
     heights = sampled()
-    heights[60:62, 30:110] = 0
+    heights[60:62, 30:110] = mark
     path = tiff(tmp_path / "a.tif", heights)
     (notice,) = local(path).warnings
     assert error_of(local(path, **pasted(notice))) < 0.001

@@ -410,6 +410,7 @@ def test_shares_and_turned_matrices_in_other_words(load, text, rates):
     [
         ("time,src,dst,rate,length_s|0,a,b,8,10", {}, 'duration: "length_s"'),
         ("src,dst,rate,action|a,b,8,ACCEPT|b,c,8,REJECT", {}, '["ACCEPT", "REJECT"]'),
+        ("src,dst,capacity,Utilisation (%)|a,b,100,0.5", {}, "scale: 100"),
         ("src,dst,Mbps,Fill (%)|a,b,8,10", {}, "share of a capacity"),
         ("time,src,dst,rate,duration|0,a,b,8,10000000", {}, "duration_unit"),
         ("t,src,dst,octets|0,a,b,900|5,a,b,910|10,a,b,930", {"interval": 5}, "counter"),
@@ -424,3 +425,8 @@ def test_durations_in_microseconds_among_unknown_hosts(load):
     with pytest.raises(InputError, match="skip_unknown: true"):
         load(text)
     assert changes(load(text, duration_unit="us", skip_unknown=True))[10] == {}
+
+
+def test_flows_without_their_bytes_are_no_matrix(load):
+    with pytest.raises(InputError, match="is known as the rate"):
+        load("start,duration,src,dst|0,300,a,b|60,120,a,b|120,60,b,c")
