@@ -2,7 +2,8 @@
 
 import shlex
 import sys
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -26,6 +27,7 @@ from simulator.results.store.rows import SCENARIO
 if TYPE_CHECKING:
     from simulator.scenario.model import Scenario
 
+PROMISE = "These changes promise a smaller fleet; size again to prove it:"
 Most = Annotated[
     int | None,
     Option(
@@ -53,10 +55,8 @@ def size(
     quick: Quick = False,
 ) -> None:
     """Find the least number of relays that meets the scenario's target."""
-    from simulator.results.sweeps.folder import SIZE_PLOT
     from simulator.studies import sizing
     from simulator.studies.sizing.forecast import forecast
-    from simulator.studies.sizing.result import fleet_table, promises
 
     scenario = _load(source, sets or [], most)
     if not quick and (warning := forecast(scenario, most)):
@@ -78,19 +78,30 @@ def size(
         print_table([], getattr(interrupt, "__notes__", []))
         raise
     print(f"{scenario.settings.name}: {result.answer}")
-    print_table([], result.assumes)
-    for options in result.option_tables():
-        print_table(options.rows, options.notes)
-    table = fleet_table(result.tried, result.outages, result.target["availability"])
-    print_table(table.rows, table.notes)
-    if result.obstacles:
-        largest = headlines.counted(result.tried[-1]["relays"], "relay")
-        print(f"What stands in the way, with up to {largest}:")
-    for obstacle in result.obstacles:
-        share = obstacle["share"] and f" (About {obstacle['share']:.0%} of the time in outage.)"
-        print(f"  {obstacle['message']}{share or ''}")
-    if lines := promises(result.alternatives):
-        print("\n  ".join(lines))
+    _print_findings(vars(result), out)
+
+
+def _print_findings(found: dict[str, Any], out: Path) -> None:
+    """Print all that stands under a verdict."""
+    from simulator.results.sweeps import sizing
+    from simulator.results.sweeps.folder import SIZE_PLOT
+
+    print_table([], found["assumes"])
+    if options := sizing.options(found):
+        print_table(options.rows, [*options.notes, *sizing.places(found)])
+    if not options or found["relays"] != 0:
+        fleets = sizing.fleets(found)
+        if options:
+            print(f"The fleets tried with {headlines.counted(len(found['towers']), 'tower')}:")
+        print_table(fleets.rows, fleets.notes)
+    largest = headlines.counted(found["tried"][-1]["relays"], "relay")
+    for heading, lines in {
+        f"What stands in the way, with up to {largest}:": sizing.obstacles(found),
+        PROMISE: sizing.alternatives(found),
+    }.items():
+        if lines:
+            print(heading)
+            print_table([], lines)
     print(f"Results: {out}\nPlot:    {out / SIZE_PLOT}")
     print(f"Next:    relaysim run {shlex.quote(str(out / SCENARIO))}")
 

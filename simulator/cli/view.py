@@ -88,9 +88,8 @@ def write_report(folder: Path, out: Path | None = None) -> Path:
     out = out or folder / rows.REPORT
     if (folder / SIZE).is_file() and SweepFolder(folder).record["status"] == "complete":
         from simulator.studies.site_map import draw_site_map
-        from simulator.studies.sizing.result import fleet_table
 
-        report_sizing(SweepFolder(folder), out, partial(draw_site_map, folder), fleet_table)
+        report_sizing(SweepFolder(folder), out, partial(draw_site_map, folder))
     elif (folder / rows.SWEEP).is_file():
         report_sweep(SweepFolder(folder), out)
     else:

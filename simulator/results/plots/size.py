@@ -3,7 +3,6 @@
 import math
 import textwrap
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,14 +11,14 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from simulator.results.metrics import headlines
 from simulator.results.plots.style import BLUE, GREEN, GREY, HALO, figure
 from simulator.results.sweeps.folder import SweepFolder
+from simulator.results.sweeps.sizing import Sizing
 
 MOST_LABELS = 8
 
 
-def plot_size(
-    sweep: SweepFolder, tried: list[dict[str, Any]], relays: int | None, answer: str, path: Path
-) -> None:
-    """Draw a sizing, where `tried` has the best fleet of each count and `relays` is the answer."""
+def plot_size(sweep: SweepFolder, sizing: Sizing, path: Path) -> None:
+    """Draw the best fleet of each count that a sizing tried, under its answer."""
+    tried, relays = sizing["tried"], sizing["relays"]
     target = sweep.targets[0] or 1
     mean, half = (
         np.array([row.get(name, 0) for row in tried])
@@ -69,7 +68,7 @@ def plot_size(
         axes.set_yticks([tick for tick in ticks if max(low - padding, 0) <= tick <= top])
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.set_title(textwrap.fill(answer, 95))
+        axes.set_title(textwrap.fill(sizing["answer"], 95))
         name = textwrap.shorten(sweep.record["name"], 45, placeholder="...")
         drawing.suptitle(f"{name}: how many relays?", x=0.01, ha="left")
         drawing.legend(loc="outside lower center", ncols=4)

@@ -12,15 +12,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import outages
 from simulator.results.metrics.summary import summary_of
-from simulator.results.metrics.tables import Table
 from simulator.results.plots.sweeps import plot_sweep
 from simulator.results.replay.history import History, Progress
 from simulator.results.replay.playback import Replay
-from simulator.results.report import lead, sizing, weak_points
+from simulator.results.report import lead, weak_points
 from simulator.results.report.payload import payload
 from simulator.results.store.files import write_text
 from simulator.results.store.folder import RunFolder
 from simulator.results.store.rows import SCENARIO
+from simulator.results.sweeps import sizing
 from simulator.results.sweeps.folder import SIZE, SIZE_PLOT, SweepFolder
 from simulator.results.sweeps.tables import sweep_tables
 from simulator.results.sweeps.wording import sweep_title
@@ -74,10 +74,7 @@ def report_sweep(sweep: SweepFolder, path: Path) -> None:
 
 
 def report_sizing(
-    sweep: SweepFolder,
-    path: Path,
-    draw_map: Callable[[list[str], Path], str],
-    fleet_table: Callable[[Any, Any, float], Table],
+    sweep: SweepFolder, path: Path, draw_map: Callable[[list[str], Path], str]
 ) -> None:
     """Write a sizing's page. `draw_map` draws the towers with these ids, and gives a caption."""
     found = json.loads((sweep.path / SIZE).read_bytes())
@@ -100,7 +97,7 @@ def report_sizing(
         obstacles=sizing.obstacles(found),
         alternatives=sizing.alternatives(found),
         plot=_encoded(sweep.path / SIZE_PLOT),
-        fleets=fleet_table(found["tried"], found.get("outages"), found["target"]["availability"]),
+        fleets=sizing.fleets(found),
     )
 
 

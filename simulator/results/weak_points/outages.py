@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from placement.network import Floats, distances
+from simulator.inputs.errors import listed
 from simulator.results.metrics.availability import ROUNDING, Outage, available
 from simulator.results.metrics.flying import groundings_of
 from simulator.results.metrics.summary import unserved_share
@@ -135,11 +136,11 @@ class Inquiry:
             if new < old and self._lost_links(now.time_s):
                 found.append(f"Weather: the range fell from {old:,.0f} to {new:,.0f} m")
         if failed := [f.id for f in self._failures if f[:2] == (now.time_s, "fail")]:
-            found.append(f"Failure of {_names(failed)}")
+            found.append(f"Failure of {listed(failed, MOST_NAMES)}")
         if forced := [f.id for f in self._forced if f.time_s == now.time_s]:
-            found.append(f"Forced landing of {_names(forced)}")
+            found.append(f"Forced landing of {listed(forced, MOST_NAMES)}")
         elif spent := self._turned_back(now.time_s):
-            found.append(f"Low battery: {_names(spent)} left with no relief")
+            found.append(f"Low battery: {listed(spent, MOST_NAMES)} left with no relief")
         if any(spell.start == now.time_s for spell in self._groundings):
             found, grounded = found + grounded, []
         if "presence" in happened:
@@ -161,7 +162,7 @@ class Inquiry:
             found.append(f"Later, the range fell to {ranges.min():,.0f} m")
         failed = [f.id for f in self._failures if f.change == "fail" and start < f.time_s < end]
         if failed:
-            found.append(f"Later, {_names(list(dict.fromkeys(failed)))} failed")
+            found.append(f"Later, {listed(dict.fromkeys(failed), MOST_NAMES)} failed")
         named = self._grounded_by(start, start)
         if limits := [limit for limit in self._grounded_by(start, end) if limit not in named]:
             found.append(f"Later, relays were grounded by {', '.join(limits)}")
@@ -207,11 +208,6 @@ def _as_failure(row: rows.Failure) -> rows.Failure:
     if row.change != "cut":
         return row
     return rows.Failure(row.time_s, "fail", f"the link between {row.id} and {row.peer}")
-
-
-def _names(ids: list[str]) -> str:
-    more = f" and {len(ids) - MOST_NAMES} more" if len(ids) > MOST_NAMES else ""
-    return ", ".join(ids[:MOST_NAMES]) + more
 
 
 def _flights(tracks: list[Floats], depots: Floats) -> Floats:

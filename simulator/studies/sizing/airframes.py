@@ -7,6 +7,7 @@ from simulator.inputs import limits
 from simulator.results.metrics import headlines
 from simulator.scenario.batteries import batteries_of
 from simulator.scenario.model import Scenario
+from simulator.studies.sizing.fleets import changed
 from simulator.studies.sizing.trials import Trial
 
 MOST_RELAYS, MOST_AIRFRAMES = 20, 40
@@ -21,6 +22,12 @@ def default_most(scenario: Scenario) -> int:
         return MOST_RELAYS
     needed = (scenario.settings.relays.posts or 0) * batteries.cycle / batteries.usable
     return min(max(MOST_AIRFRAMES, math.ceil(2 * needed)), limits.RELAYS.most)
+
+
+def sustained_posts(scenario: Scenario, count: int) -> int:
+    """The posts that so many relays can keep manned, by the formula of the default `posts`."""
+    batteries = batteries_of(changed(scenario, {"relays.count": count, "relays.posts": None}))
+    return batteries.posts if batteries else count
 
 
 def more_would_idle(scenario: Scenario, count: int, figures: dict[str, Any]) -> bool:

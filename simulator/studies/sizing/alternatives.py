@@ -1,7 +1,6 @@
 """Changes to a scenario that promise a smaller fleet, by an estimate and not by runs."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 from simulator.inputs.errors import InputError
@@ -9,7 +8,7 @@ from simulator.scenario.frame import Cache
 from simulator.scenario.load import build
 from simulator.scenario.model import Scenario
 from simulator.studies.sizing import tireless
-from simulator.studies.sizing.fleets import FleetSize
+from simulator.studies.sizing.fleets import FleetSize, changed
 
 DUPLEX, RESERVE = {"relays.duplex": True}, {"backbone.reserve": 1}
 
@@ -26,7 +25,7 @@ def alternatives(scenario: Scenario, answer: FleetSize) -> list[dict[str, Any]]:
     usual = at_once if usual is None else usual
     found: list[dict[str, Any]] = []
     for change, keys in _changes(scenario).items() if usual > 1 else ():
-        if needed := tireless.need(_changed(scenario, keys), usual - 1):
+        if needed := tireless.need(changed(scenario, keys), usual - 1):
             relays = math.ceil(answer.relays * needed / usual)
             parts = [each["relays"] for each in found if each["set"].items() <= keys.items()]
             if relays < min([answer.relays, *parts]) and _is_allowed(scenario, keys):
@@ -47,15 +46,6 @@ def _changes(scenario: Scenario) -> dict[str, dict[str, Any]]:
     if settings.controller.algorithm != "mesh":
         changes["a mesh"] = {"controller.algorithm": "mesh"}
     return changes
-
-
-def _changed(scenario: Scenario, keys: dict[str, Any]) -> Scenario:
-    settings = scenario.settings
-    for key, value in keys.items():
-        section, name = key.split(".")
-        changed = getattr(settings, section).model_copy(update={name: value})
-        settings = settings.model_copy(update={section: changed})
-    return replace(scenario, settings=settings)
 
 
 def _is_allowed(scenario: Scenario, keys: dict[str, Any]) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -48,24 +49,22 @@ def up_to(scenario: Scenario, most: int) -> list[FleetSize]:
     return [FleetSize(0, 0), *(FleetSize(count, k + 1) for count in counts for k in range(count))]
 
 
+def changed(scenario: Scenario, keys: Mapping[str, Any]) -> Scenario:
+    """The scenario with keys such as `relays.count` set, unchecked and with no file read again."""
+    settings = scenario.settings
+    for key, value in keys.items():
+        section, _, name = key.partition(".")
+        whole = getattr(settings, section).model_copy(update={name: value}) if name else value
+        settings = settings.model_copy(update={section: whole})
+    return replace(scenario, settings=settings)
+
+
 def with_fleet(scenario: Scenario, fleet: FleetSize) -> Scenario:
     """The scenario with this fleet, and without the failures of relays that it then lacks."""
     settings, count = scenario.settings, fleet.relays
-    keys = {"count": count, "posts": fleet.posts or settings.relays.posts}
-    changes = {
-        "relays": settings.relays.model_copy(update=keys),
-        "failures": tuple(
-            each for each in settings.failures if each.relay is None or each.relay < count
-        ),
-        "sweep": None,
-    }
-    return replace(scenario, settings=settings.model_copy(update=changes))
-
-
-def unreserved(scenario: Scenario) -> Scenario:
-    """The scenario in which direct links may use every interface."""
-    backbone = scenario.settings.backbone.model_copy(update={"reserve": 0})
-    return replace(scenario, settings=scenario.settings.model_copy(update={"backbone": backbone}))
+    failures = tuple(each for each in settings.failures if each.relay is None or each.relay < count)
+    keys = {"relays.count": count, "relays.posts": fleet.posts or settings.relays.posts}
+    return changed(scenario, keys | {"failures": failures, "sweep": None})
 
 
 def identity(scenario: Scenario) -> dict[str, Any]:

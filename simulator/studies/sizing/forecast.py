@@ -26,7 +26,8 @@ def forecast(scenario: Scenario, most: int | None) -> str | None:
         seconds = _seconds_per_run(fleets.with_fleet(scenario, candidates[len(candidates) // 8]))
     finally:
         logger.disabled = was_disabled
-    runs = len(candidates) * fleets.first_runs(scenario)
+    sizings = 1 + (towers.most if (towers := scenario.settings.towers) else 0)
+    runs = sizings * len(candidates) * fleets.first_runs(scenario)
     if seconds * runs < LONG_S:
         return None
     return (

@@ -21,7 +21,7 @@ def advice(scenario: Scenario, moments: list[float]) -> str:
     )
     text = (
         f"The fleet is grounded by {causes} (relays.{key}), and more relays cannot change that. "
-        f"Add fibre or a radio backup with backbone.keep, or use {better}."
+        f"Add towers, or fibre or a radio backup with backbone.keep, or use {better}."
     )
 
     def share_at(altitude: float) -> float:

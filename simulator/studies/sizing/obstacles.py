@@ -1,13 +1,13 @@
 """What stands in the way of the target: a run's time in outage, shared out among causes."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from simulator.engine.simulation import Engine
 from simulator.inputs import limits
+from simulator.inputs.errors import listed
 from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import Outage, outages
 from simulator.results.metrics.result import Result
@@ -19,13 +19,12 @@ from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators, record_of
 from simulator.studies.sizing import grounded
 from simulator.studies.sizing.causes import Examiner, Finding
-from simulator.studies.sizing.fleets import FleetSize, chooses_posts, with_fleet
+from simulator.studies.sizing.fleets import FleetSize, changed, chooses_posts, with_fleet
+from simulator.studies.sizing.moments import spread, times_at
 from simulator.studies.workers import fresh_copy
 
 SAMPLES = 50
 """The number of moments to examine. Each can take several plans."""
-NAMED = 3
-"""The most nodes that one message names."""
 
 
 def diagnose(scenario: Scenario, fleet: FleetSize, replication: int) -> list[dict[str, Any]]:
@@ -80,24 +79,13 @@ def _tireless_outages(scenario: Scenario) -> list[Outage]:
     """The outages with batteries that outlast the run, but with the same ticks and depots."""
     settings = scenario.settings
     endurance = (settings.relays.endurance or 0) + 2 * settings.duration
-    relays = settings.relays.model_copy(update={"endurance": endurance, "recharge": 0})
-    tireless = replace(scenario, settings=settings.model_copy(update={"relays": relays}))
-    return outages(_run(tireless))
+    return outages(_run(changed(scenario, {"relays.endurance": endurance, "relays.recharge": 0})))
 
 
 def _moments(saved: RunFolder) -> list[float]:
-    """The times to examine: one in each equal part of the time in outage.
-
-    Steps of the golden ratio set them within their parts, so that they keep no beat with the ticks.
-    """
+    """The times to examine: one in each equal part of the time in outage."""
     spells = np.array([(outage.start, outage.end) for outage in outages(saved)])
-    if not len(spells):
-        return []
-    lost = (spells[:, 1] - spells[:, 0]).cumsum()
-    parts = np.arange(SAMPLES)
-    marks = (parts + (0.5 + parts * (5**0.5 - 1) / 2) % 1) / SAMPLES * lost[-1]
-    spell = lost.searchsorted(marks, side="right")
-    return list(map(float, spells[spell, 1] - (lost[spell] - marks)))
+    return times_at(spread(SAMPLES), *spells.T) if len(spells) else []
 
 
 def _obstacle(
@@ -105,8 +93,7 @@ def _obstacle(
 ) -> dict[str, Any]:
     blamed = Counter(node for finding in findings for node in finding.nodes)
     nodes = [scenario.ids[node] for node, _ in blamed.most_common()]
-    names = ", ".join(nodes[:NAMED]) + (f" and {len(nodes) - NAMED} more" if nodes[NAMED:] else "")
-    message = _message(scenario, fleet, findings, names)
+    message = _message(scenario, fleet, findings, listed(nodes, 3))
     return {"cause": findings[0].cause, "share": share, "nodes": nodes, "message": message}
 
 
@@ -174,9 +161,10 @@ def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], name
                 f"overload a link. Try {better}."
             )
         case "few":
+            duplex = "" if scenario.settings.relays.duplex else " set relays.duplex,"
             return (
                 f"Some demand has no path: with {fleet}, no plan that was found joins all of it. "
-                f"Raise {limit}, set relays.duplex, or try another controller.algorithm."
+                f"Raise {limit},{duplex} or try another controller.algorithm."
             )
         case _:
             return (

@@ -2,13 +2,13 @@
 
 import math
 from functools import cached_property, partial
+from typing import Any
 
 from simulator.results.metrics import headlines
 from simulator.results.metrics.availability import reaches
-from simulator.scenario.batteries import batteries_of
-from simulator.studies.sizing import airframes, fleets, tireless
+from simulator.studies.sizing import airframes, fleets, grounded, tireless
 from simulator.studies.sizing.obstacles import run_and_diagnose
-from simulator.studies.sizing.stopping import attempt, sure_losses
+from simulator.studies.sizing.stopping import attempt, run_bare
 from simulator.studies.sizing.study import HINDRANCES, Point, Study
 from simulator.studies.sizing.trials import Trial, best_of
 
@@ -30,20 +30,18 @@ class QuickStudy(Study):
 
     @property
     def caveat(self) -> str:
-        if not self._count:
+        if not self._count or self._is_hopeless:
             return ""
-        if self._is_hopeless:
-            most = headlines.availability(self._at_most, self._target)
-            return f"The weather grounds relays when they are needed, so no fleet can pass {most}."
         if not best_of(self.trials).meets:
             return "The quick search ran few fleets in full, and may have skipped a better one."
+        if self._count == 1:
+            return ""
         points = self._by_count[self._count - 1]
         posts = [str(point.trial.fleet.posts) for point in points if point.trial.runs]
         which = f" (posts tried: {', '.join(posts)})" if len(posts) < len(points) else ""
         fewer = headlines.counted(self._count - 1, "relay")
-        return (
-            f"The quick search did not reach it with {fewer}{which}, and may skip smaller fleets."
-        )
+        skipped = ", and may skip smaller fleets" if self._count > 2 else ""
+        return f"The quick search did not reach it with {fewer}{which}{skipped}."
 
     def search(self) -> None:
         """Stride from an estimate to a count that will do, and step down until one fewer fails."""
@@ -54,11 +52,11 @@ class QuickStudy(Study):
         if self._will_do(0):
             self._count = 0
             return
-        self._posts = tireless.need(self._scenario, min(most, airframes.MOST_RELAYS)) or 1
         if self._is_hopeless:
-            self._count, largest = most + 1, self._by_count[most]
-            self._finish(largest[min(self._posts, len(largest)) - 1])
+            self._count = most + 1
+            self._try(self._by_count[most][-1])  # which stops as it starts, and gives the bound
             return
+        self._posts = tireless.need(self._scenario, min(most, airframes.MOST_RELAYS)) or 1
         count = self._stride(most)
         is_small = fleets.affordable_runs(self._scenario) >= SMALL
         while count:
@@ -74,10 +72,9 @@ class QuickStudy(Study):
 
     def _stride(self, most: int) -> int:
         """A count that will do where one fewer did not, or else `most` + 1."""
-        batteries = batteries_of(self._scenario)
-        turns = batteries.cycle / batteries.usable if batteries else 1
         fails, meets, step = 0, most + 1, 1
-        count = min(math.ceil(self._posts * turns), most)
+        sustained = partial(airframes.sustained_posts, self._scenario)
+        count = next((n for n in range(1, most) if sustained(n) >= self._posts), most)
         while meets - fails > 1:
             if self._will_do(count):
                 meets, count = count, count - step
@@ -89,8 +86,13 @@ class QuickStudy(Study):
         return meets
 
     def _will_do(self, count: int, with_all_posts: bool = False) -> bool:
-        """Whether a count meets the target, with posts that go up or down while that helps."""
+        """Whether a count meets the target, with posts that go up or down while that helps.
+
+        A long scenario can afford only one run for each count.
+        """
         points = self._by_count[count]
+        if not fleets.affordable_runs(self._scenario):
+            return self._will_do_at_once(count)
         passed = (index for index, point in enumerate(points) if point.trial.meets)
         best = next(passed, min(self._posts, len(points)) - 1)
         for step in (1, -1):
@@ -101,6 +103,16 @@ class QuickStudy(Study):
                 elif not (with_all_posts or (step > 0 and self._is_idle(points[index].trial))):
                     break
         return any(point.trial.meets for point in points)
+
+    def _will_do_at_once(self, count: int) -> bool:
+        """Whether a count meets the target with the posts that are needed, or all it sustains."""
+        points = self._by_count[count]
+        sustained = airframes.sustained_posts(self._scenario, count)
+        posts = min(max(self._posts, sustained), len(points))
+        trial = self._try(next((each for each in points if each.trial.runs), points[posts - 1]))
+        if trial.meets and trial.fleet.posts:
+            self._posts = trial.fleet.posts
+        return trial.meets
 
     def _is_idle(self, trial: Trial) -> bool:
         """Whether a fleet does just as no relays do, as when its posts are too few for a chain."""
@@ -117,9 +129,9 @@ class QuickStudy(Study):
 
     def _attempt(self, point: Point) -> None:
         """Make a run that may stop. Only one that reaches its end is stored as the fleet's run."""
+        losses = () if point.trial is self.unreserved else self._sure_losses
         if self._batch.saved([point.key(0)]):
             return
-        losses = () if point.trial is self.unreserved else self._sure_losses
         key = f"attempt-{self._target!r}-{point.key(0)}"
         outcome = self._outcome(key, partial(attempt, point.scenario, losses), point.trial)
         if "stopped_s" in outcome["figures"]:
@@ -129,20 +141,26 @@ class QuickStudy(Study):
 
     @cached_property
     def _sure_losses(self) -> list[list[float]]:
+        """What the groundings cost any fleet. The run that shows it is that without relays."""
         bare = self._grid[0]
         if self._replications.most > 1 or not bare.scenario.groundings():
             return []
-        return list(self._outcome("sure-losses", partial(sure_losses, bare.scenario), bare.trial))
-
-    @property
-    def _at_most(self) -> float:
-        """The availability that the groundings leave."""
-        settings, lost = self._scenario.settings, sum(seconds for _, seconds in self._sure_losses)
-        return 1 - lost / (settings.duration - settings.warmup)
+        outcome = self._outcome("grounded", partial(run_bare, bare.scenario), bare.trial)
+        self._batch.save(bare.key(0), outcome["run"])
+        return list(outcome["losses"])
 
     @property
     def _is_hopeless(self) -> bool:
-        return not reaches(self._at_most + 1e-9, self._target)
+        """Whether the groundings alone spend more outage than the target allows."""
+        settings, lost = self._scenario.settings, sum(seconds for _, seconds in self._sure_losses)
+        return not reaches(1 - lost / (settings.duration - settings.warmup) + 1e-9, self._target)
+
+    def diagnose(self, trial: Trial) -> list[dict[str, Any]]:
+        if not self._is_hopeless:
+            return super().diagnose(trial)
+        starts = [start for start, seconds in self._sure_losses if seconds]
+        message = grounded.advice(self._scenario, starts)
+        return [{"cause": "grounded", "share": None, "nodes": [], "message": message}]
 
     def _finish(self, point: Point) -> None:
         """Settle a fleet that fails. A lone run that is yet to be made gives its obstacles too."""

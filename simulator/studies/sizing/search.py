@@ -1,7 +1,6 @@
 """The least number of relays that meets a scenario's target, as a result and a folder."""
 
 import os
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,10 @@ from simulator.inputs.errors import InputError
 from simulator.results.metrics.availability import reaches
 from simulator.results.metrics.flying import caveat
 from simulator.results.metrics.tables import aligned
-from simulator.results.store.files import sole_writer, write_record
+from simulator.results.store.files import sole_writer
 from simulator.results.store.provenance import Provenance
-from simulator.results.store.rows import FORMAT, SWEEP
-from simulator.results.sweeps.folder import SIZE, SIZE_PLOT
+from simulator.results.store.rows import SWEEP
+from simulator.results.sweeps import sizing
 from simulator.scenario.assumptions import assumptions
 from simulator.scenario.keys.schema import Target
 from simulator.scenario.model import Scenario
@@ -21,7 +20,7 @@ from simulator.studies.resume.batch import Options, Progress
 from simulator.studies.sizing import airframes
 from simulator.studies.sizing.alternatives import alternatives
 from simulator.studies.sizing.quick import QuickStudy
-from simulator.studies.sizing.result import SizeResult, fleet_table
+from simulator.studies.sizing.result import SizeResult
 from simulator.studies.sizing.study import Study
 from simulator.studies.sizing.trials import Trial, best_by_count, best_of
 from simulator.studies.sizing.verdict import answer, unproven
@@ -71,18 +70,15 @@ def size(
 
 def _carry_out(study: Study, scenario: Scenario, target: Target) -> SizeResult:
     """Search, and write the result into the study's folder."""
-    from simulator.results.plots.size import plot_size
-
     try:
         study.search()
         result = _result(scenario, target, study)
     except KeyboardInterrupt as interrupt:
         if study.trials:
-            interrupt.add_note(_so_far(study.trials))
+            interrupt.add_note(_so_far(study.trials, target))
         raise
-    saved = study.close()
-    write_record(saved.path / SIZE, {"format": FORMAT} | asdict(result))
-    plot_size(saved, result.tried, result.relays, result.answer, saved.path / SIZE_PLOT)
+    study.close()
+    result.save(study.folder)
     return result
 
 
@@ -100,7 +96,7 @@ def _result(scenario: Scenario, target: Target, study: Study) -> SizeResult:
         posts=best.fleet.posts if best.meets else None,
         assumes=assumptions(scenario) + caveat(harsh_flight),
         outages=[trial.outages() for trial in listed],
-        without_reserve=study.unreserved.row() if study.unreserved else None,
+        without_reserve=bare.row() | {"meets": bare.meets} if (bare := study.unreserved) else None,
         alternatives=alternatives(scenario, best.fleet) if best.meets else [],
     )
 
@@ -113,10 +109,10 @@ def _obstacles(study: Study, best: Trial) -> list[dict[str, Any]]:
     return study.diagnose(best_of([t for t in reversed(study.trials) if t.fleet.relays == most]))
 
 
-def _so_far(trials: list[Trial]) -> str:
+def _so_far(trials: list[Trial], target: Target) -> str:
     listed = best_by_count(trials)
     tried, outages = [trial.row() for trial in listed], [trial.outages() for trial in listed]
-    table = fleet_table(tried, outages, trials[0].target)
+    table = sizing.fleets({"tried": tried, "outages": outages, "target": target.model_dump()})
     return "\n".join(["So far, with no verdict:", *aligned(table.rows)])
 
 

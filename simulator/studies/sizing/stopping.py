@@ -51,17 +51,18 @@ class _Tally:
         self.longest = max(self.longest, self.current)
 
 
-def sure_losses(bare: Scenario) -> list[tuple[float, float]]:
-    """The start of each grounding, with the seconds of outage in it that no fleet can prevent.
+def run_bare(bare: Scenario) -> dict[str, Any]:
+    """The first `run` of a scenario without relays, and the `losses` that no fleet can prevent.
 
-    In those, some demand has no path in `bare`, the scenario without relays.
+    Those are the start of each grounding, with the seconds in it in which some demand has no path.
     """
     with global_generators(bare.settings.seed):
-        trace = run(reseeded(bare, bare.settings.seed)).trace
-    spells, warmup = bare.groundings(), bare.settings.warmup
+        result = run(reseeded(bare, bare.settings.seed))
+    trace, spells, warmup = result.trace, bare.groundings(), bare.settings.warmup
     edges = (np.array([max(start, warmup), end]) for start, end, _ in spells if end > warmup)
     is_cut_off = np.sign(trace.unserved)
-    return [(at[0], binned(trace, is_cut_off, at)[0] * (at[1] - at[0])) for at in edges]
+    losses = [(at[0], binned(trace, is_cut_off, at)[0] * (at[1] - at[0])) for at in edges]
+    return {"run": record_of(bare, result), "losses": losses}
 
 
 def attempt(scenario: Scenario, losses: Sequence[Sequence[float]] = ()) -> dict[str, Any]:

@@ -58,7 +58,7 @@ class Study:
         options: Options,
         provenance: Provenance,
     ) -> None:
-        self._scenario, self._folder, self._target = scenario, folder, target
+        self._scenario, self.folder, self._target = scenario, folder, target
         self._kept_names = provenance.names
         candidates, replications = fleets.up_to(scenario, most), fleets.replications(scenario)
         if (runs := len(candidates) * replications.first) > limits.RUNS.most:
@@ -77,7 +77,8 @@ class Study:
         self.unreserved: Trial | None = None
         """The trial of no relays and no reserve, if the scenario has a reserve."""
         if scenario.settings.backbone.reserve:
-            self._queue.insert(0, point(UNRESERVED, fleets.unreserved(scenario), candidates[0]))
+            unreserved = fleets.changed(scenario, {"backbone.reserve": 0})
+            self._queue.insert(0, point(UNRESERVED, unreserved, candidates[0]))
             self.unreserved = self._queue[0].trial
         self._points = list(self._queue)
         self._ordered: dict[str, tuple[Point, int]] = {}
@@ -165,19 +166,17 @@ class Study:
         """The result of a lone job for a trial, from the folder if that has it."""
         return _sound(self._batch.run({key: job})[key], trial)
 
-    def close(self) -> SweepFolder:
+    def close(self) -> None:
         """Write the tables of the fleets that were tried, and the scenario with the best."""
         best = self._point_of(best_of(self.trials))
         whole = [self._point_of(trial) for trial in self.trials if not trial.is_bound]
         settings = renamed(best.scenario.settings, self._kept_names)
-        write_text(self._folder / SCENARIO, as_yaml(settings))
+        write_text(self.folder / SCENARIO, as_yaml(settings))
         self._batch.record |= self._record(whole)
         if whole != self._grid[: len(whole)]:
             self._batch.record["numbers"] = [point.number for point in whole]
         self._batch.mark("complete", failures=[])
-        saved = SweepFolder(self._folder)
-        saved.write_tables()
-        return saved
+        SweepFolder(self.folder).write_tables()
 
     def best_runs(self) -> list[Any]:
         """The stored runs of the best fleet, whose warnings are the ones that matter."""

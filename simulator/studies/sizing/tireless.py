@@ -8,7 +8,8 @@ from simulator.engine.simulation import Engine, Snapshot
 from simulator.results.metrics.availability import ROUNDING, reaches
 from simulator.scenario.model import Scenario
 from simulator.studies.replication import global_generators
-from simulator.studies.sizing.fleets import FleetSize, with_fleet
+from simulator.studies.sizing.fleets import FleetSize, changed, with_fleet
+from simulator.studies.sizing.moments import Spells, times_at
 from simulator.studies.workers import fresh_copy
 
 PARTS = 16
@@ -26,7 +27,8 @@ def need(scenario: Scenario, most: int) -> int | None:
         for count in range(most + 1):
             lost = 0.0
             for key, (moment, share) in list(unmet.items()):
-                plan = planner.place(moment.network, moment.demands, count)
+                flying = 0 if moment.is_grounded else count
+                plan = planner.place(moment.network, moment.demands, flying)
                 if not plan.unserved and plan.congestion <= limit:
                     del unmet[key]
                 elif not reaches(1 - (lost := lost + share), target.availability):
@@ -37,32 +39,29 @@ def need(scenario: Scenario, most: int) -> int | None:
 
 
 def _sample(scenario: Scenario) -> dict[object, tuple[Snapshot, float]]:
-    """The distinct moments at which relays may fly, each with its share of the run."""
+    """The distinct moments, each with its share of the run."""
     settings = scenario.settings
     period = max(settings.controller.period, settings.duration / PARTS)
-    controller = settings.controller.model_copy(update={"period": period})
-    seldom = settings.model_copy(update={"controller": controller})
-    world = Engine(replace(scenario, settings=seldom))
+    world = Engine(changed(scenario, {"controller.period": period}))
     found: dict[object, tuple[Snapshot, float]] = {}
     for time, share in sorted(_moments(scenario)):
         moment = world.snapshot(time)
-        if not moment.is_grounded:
-            key: object = moment.network.key(), *moment.demands.items()
-            found[key] = moment, share + (found[key][1] if key in found else 0)
+        key: object = moment.network.key(), moment.is_grounded, *moment.demands.items()
+        found[key] = moment, share + (found[key][1] if key in found else 0)
     return dict(sorted(found.items(), key=lambda item: item[1][0].network.link_range))
 
 
 def _moments(scenario: Scenario) -> list[tuple[float, float]]:
-    """Pairs of (time, share of the run), spread over the run as ordered by the links' range."""
-    settings = scenario.settings
-    assert settings.target
-    starts, ranges = np.array(list(scenario.ranges()), dtype=float).T
-    edges = np.append(starts, np.inf).clip(settings.warmup, settings.duration)
-    order = ranges.argsort(kind="stable")
-    elapsed = np.diff(edges)[order].cumsum()
-    thickest = (1 - settings.target.availability) * np.array([0.5, 1, 1.25, 2, 4])
-    cuts = np.union1d(np.linspace(0, 1, PARTS + 1), thickest.clip(0, 1).round(12))
-    marks = (cuts[:-1] + cuts[1:]) / 2 * elapsed[-1]
-    spell = elapsed.searchsorted(marks, side="right")
-    times = edges[1:][order][spell] - (elapsed[spell] - marks)
-    return list(zip(times.tolist(), np.diff(cuts).tolist(), strict=True))
+    """Pairs of (time, share of the run), spread over the run in the order of its weather.
+
+    The groundings come first, and then the shortest ranges. The moments lie closest where the
+    outage that the target allows runs out, whether or not the groundings spend it.
+    """
+    assert scenario.settings.target
+    spells = Spells.of(scenario)
+    order, grounded = np.lexsort((spells.ranges, ~spells.grounded)), spells.shares @ spells.grounded
+    close = (1 - scenario.settings.target.availability) * np.array([0, 0.5, 1, 1.25, 2, 4])
+    cuts = np.r_[np.linspace(0, 1, PARTS + 1), close, grounded + close]
+    cuts = np.unique(cuts.clip(0, 1).round(12))
+    times = times_at((cuts[:-1] + cuts[1:]) / 2, spells.starts[order], spells.ends[order])
+    return list(zip(times, np.diff(cuts).tolist(), strict=True))

@@ -38,6 +38,12 @@ def _verdict(scenario: Scenario, trials: list[Trial], best: Trial) -> str:
     fleet = headlines.counted(relays, "relay")
     if relays and posts:
         fleet += f" for {headlines.counted(posts, 'post')}"
+    if not best.meets and trials[-1].is_bound:
+        at_most = headlines.availability(trials[-1].mean, best.target)
+        return (
+            f"No number of relays meets {goal}: the weather grounds them when they are needed, "
+            f"which leaves an availability of {at_most} at best."
+        )
     if not best.meets:
         most = trials[-1].fleet.relays
         meets = "meets" if all(trial.plainly_fails for trial in trials) else "is shown to meet"

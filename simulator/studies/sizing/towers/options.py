@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -11,7 +11,7 @@ from simulator.inputs.local_plane import local_plane
 from simulator.results.metrics import headlines
 from simulator.results.store.files import read_record, sole_writer, write_record
 from simulator.results.store.rows import FORMAT, SWEEP
-from simulator.results.sweeps.folder import OWN_FILES, SIZE, SweepFolder
+from simulator.results.sweeps.folder import OWN_FILES, SweepFolder
 from simulator.scenario.frame import Cache
 from simulator.scenario.keys.towers import Costs
 from simulator.scenario.load import build
@@ -50,14 +50,16 @@ def size_options(
     chosen, (result, runs) = options[count], results[count]
     result = replace(
         result,
-        answer=_answer(chosen, result.answer, len(options) - 1),
+        answer=_answer(chosen, result.answer, len(options) - 1)
+        + _unreserved([each for each, _ in results], count),
         assumes=result.assumes + _caveats(scenario, len(options) - 1),
         towers=chosen["places"],
         cost=chosen["cost"],
+        costs=costs.model_dump() if (costs := scenario.settings.costs) else None,
         options=options,
     )
     _adopt(folder, folder / f"towers-{count}", identity)
-    write_record(folder / SIZE, {"format": FORMAT} | asdict(result))
+    result.save(folder)
     return result, runs
 
 
@@ -95,11 +97,14 @@ def _claim(scenario: Scenario, folder: Path, force: bool) -> dict[str, Any]:
 
 
 def _option(scenario: Scenario, sites: list[Site], result: SizeResult, own: Path) -> dict[str, Any]:
-    """An entry of `options`. Its availability is the fleet's, or else the best that was seen."""
-    costs, relays = scenario.settings.costs, result.relays
-    shares = [row["availability"] for row in result.tried if relays in (None, row["relays"])]
-    if relays is None:
-        shares = [row["availability"] for row in result.tried if not row.get("bound")] or shares
+    """An entry of `options`. Its availability is the fleet's, or else the best that was seen.
+
+    If the groundings rule out every fleet, it is the most that they leave, marked as a `bound`.
+    """
+    costs, relays, last = scenario.settings.costs, result.relays, result.tried[-1]
+    is_bound, best = last.get("bound"), last
+    if relays is None and not is_bound:
+        best = max(result.tried, key=lambda row: (not row.get("bound"), row["availability"]))
     hours = cost = None
     if relays is not None:
         hours = _airborne(scenario, result, own) * (costs or Costs()).horizon / 3600
@@ -110,10 +115,10 @@ def _option(scenario: Scenario, sites: list[Site], result: SizeResult, own: Path
         "places": [_place(scenario, site) for site in sites],
         "relays": relays,
         "posts": result.posts,
-        "availability": max(shares),
+        "availability": best["availability"],
         "flight_hours": hours,
         "cost": cost,
-    }
+    } | ({"bound": True} if is_bound else {})
 
 
 def _airborne(scenario: Scenario, result: SizeResult, own: Path) -> float:
@@ -137,17 +142,30 @@ def _place(scenario: Scenario, site: Site) -> dict[str, Any]:
 
 
 def _answer(chosen: dict[str, Any], of_fleet: str, most: int) -> str:
-    towers = headlines.counted(chosen["towers"], "tower")
-    cost = "" if chosen["cost"] is None else f", at a cost of {chosen['cost']:,.0f}"
-    if chosen["relays"] is None and most:
-        opening = f"Up to {headlines.counted(most, 'tower')} did not do. With {towers}"
-    elif chosen["towers"]:
-        opening = f"With {towers} ({', '.join(place['id'] for place in chosen['places'])})"
-    elif most or cost:
-        opening = "With no tower"
-    else:
+    """The verdict on the chosen option's fleet, with its cost and its towers put first."""
+    if not most and chosen["cost"] is None:
         return of_fleet
-    return f"{opening}{cost}: {of_fleet[0].lower()}{of_fleet[1:]}"
+    towers = headlines.counted(chosen["towers"], "tower") if chosen["towers"] else "no tower"
+    opening = "With" if chosen["cost"] is None else f"At a cost of {chosen['cost']:,.0f} and with"
+    if chosen["relays"] is None:
+        opening = f"No option with up to {headlines.counted(most, 'tower')} will do. With"
+    return f"{opening} {towers}, {of_fleet[0].lower()}{of_fleet[1:]}"
+
+
+def _unreserved(results: list[SizeResult], chosen: int) -> str:
+    """A sentence on the fewest towers that need no relay once the reserve is given up.
+
+    The chosen option's verdict says so itself.
+    """
+    needless = (
+        towers
+        for towers, result in enumerate(results)
+        if result.relays != 0 and (result.without_reserve or {}).get("meets")
+    )
+    if (towers := next(needless, chosen)) == chosen:
+        return ""
+    built = headlines.counted(towers, "tower")
+    return f" With backbone.reserve: 0 and {built}, no relays are needed."
 
 
 def _caveats(scenario: Scenario, most: int) -> list[str]:

@@ -17,6 +17,7 @@ from simulator.scenario.ground import on_terrain, reseeded
 from simulator.scenario.model import Node, Scenario
 from simulator.studies.replication import global_generators
 from simulator.studies.sizing import fleets
+from simulator.studies.sizing.moments import Spells, spread
 from simulator.studies.sizing.towers.sites import Site, anywhere, named, offered
 from simulator.studies.sizing.towers.siting import OUT, Moment, Siting
 from simulator.studies.workers import fresh_copy
@@ -59,12 +60,9 @@ def _layouts(scenario: Scenario) -> Iterator[Layout]:
     """The nodes at evenly spread times, which a random scenario shares among its first seeds."""
     bare = fleets.with_fleet(scenario, fleets.FleetSize(0))
     settings = bare.settings
-    one_tick = settings.controller.model_copy(update={"period": settings.duration})
-    changes = {"controller": one_tick, "weather": None}
-    bare = replace(bare, settings=settings.model_copy(update=changes), spell=None)
-    parts = np.arange(TIMES)  # steps of the golden ratio keep no beat with a daily round
-    shares = (parts + (0.5 + parts * (5**0.5 - 1) / 2) % 1) / TIMES
-    times = settings.warmup + shares * (settings.duration - settings.warmup)
+    calm = fleets.changed(bare, {"controller.period": settings.duration, "weather": None})
+    bare = replace(calm, spell=None)
+    times = settings.warmup + spread(TIMES) * (settings.duration - settings.warmup)
     seeds = SEEDS if is_random(scenario) else 1
     for offset in range(seeds):
         seed = settings.seed + offset
@@ -82,13 +80,8 @@ def weathers(scenario: Scenario, allowance: float) -> dict[tuple[float, bool], f
 
     Many ranges are rounded down to a few, finely around the outage that the target allows.
     """
-    start, end = scenario.settings.warmup, scenario.settings.duration
-    changes = np.array(list(scenario.ranges()), dtype=float)
-    spells = np.array([(each.start, each.end) for each in scenario.groundings()]).ravel()
-    edges = np.unique(np.clip(np.r_[start, changes[:, 0], spells, end], start, end))
-    shares = np.diff(edges) / (end - start)
-    ranges = changes[changes[:, 0].searchsorted(edges[:-1], "right") - 1, 1]
-    grounded = spells.searchsorted(edges[:-1], "right") % 2 == 1
+    spells = Spells.of(scenario)
+    ranges, shares = spells.ranges, spells.shares
     if len(np.unique(ranges)) > RANGES:
         marks = np.r_[np.arange(RANGES) / RANGES, allowance * np.array([0.25, 0.5, 1, 2])]
         order = ranges.argsort()
@@ -96,7 +89,7 @@ def weathers(scenario: Scenario, allowance: float) -> dict[tuple[float, bool], f
         levels = np.unique(ranges[order][below.searchsorted(marks, "right")])
         ranges = levels[levels.searchsorted(ranges, "right") - 1]
     found: dict[tuple[float, bool], float] = defaultdict(float)
-    for link_range, is_grounded, share in zip(ranges, grounded, shares, strict=True):
+    for link_range, is_grounded, share in zip(ranges, spells.grounded, shares, strict=True):
         found[float(link_range), bool(is_grounded)] += share
     return found
 

@@ -3,7 +3,7 @@
 import pytest
 
 from simulator.results.metrics import headlines
-from simulator.results.report import sizing
+from simulator.results.sweeps import sizing
 
 
 @pytest.mark.parametrize(

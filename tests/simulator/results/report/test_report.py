@@ -103,16 +103,13 @@ def test_a_lightly_loaded_link_is_no_bottleneck(visit, tmp_path):
 
 
 def test_a_sizings_page_leads_with_its_answer(visit, tmp_path):
-    target = {"target": {"availability": 0.9, "congestion": 3}, "duration": 50}
-    size(load_scenario(SCENARIO | target), tmp_path, jobs=1)
-    option = {"towers": 1, "relays": 1, "flight_hours": 1020.4, "cost": 75408, "chosen": True}
-    towers = {"towers": [{"id": "c", "x": 0, "y": 1200}], "cost": 75408, "options": [option]}
-    file = tmp_path / "size.json"
-    file.write_text(json.dumps(json.loads(file.read_text()) | towers))
+    keys = {"target": {"availability": 0.9, "congestion": 3}, "duration": 50, "towers": {"most": 1}}
+    costs = {"relay": 15000, "tower": 40000, "flight_hour": 2, "horizon": "1020 h"}
+    size(load_scenario(SCENARIO | keys | {"costs": costs}), tmp_path, jobs=1)
     page = visit(tmp_path)
-    expect(page.locator("h1")).to_contain_text(f"{NAME}: 1 relay meets the target of 90%")
+    expect(page.locator("h1")).to_contain_text(f"{NAME}: At a cost of 17,040 and with no tower,")
     expect(page.locator("#options .chosen td")).to_have_text(
-        ["1", "1", "1,020", "75,408", "chosen"]
+        ["0", "1", "100.00%", "1,020", "17,040", "chosen"]
     )
     expect(page.locator("#sites img")).to_be_visible()
     (tmp_path / "scenario.yaml").unlink()

@@ -46,12 +46,13 @@ def test_outage_that_a_grounding_makes_sure_counts_from_the_start(goal, relays, 
     quick = sized(keys, tmp_path / "quick", quick=True, most=3)
     full = sized(keys, tmp_path / "full", most=3)
     assert quick.relays == full.relays == relays
-    assert quick.obstacles == full.obstacles
+    assert quick.tried[0] == full.tried[0]
     assert quick.tried[-1]["availability"] == pytest.approx(0.8)
     if not relays:
-        bound = {"relays": 0, "availability": pytest.approx(0.8), "bound": True, "stopped_s": 0}
-        assert quick.tried[0] == bound
-        assert quick.answer.endswith("so no fleet can pass 80.00%.")
+        assert full.tried[-1] == {"relays": 3, "availability": pytest.approx(0.8)}
+        assert quick.tried[1:] == [pytest.approx(full.tried[-1] | {"bound": True, "stopped_s": 0})]
+        assert quick.obstacles == [full.obstacles[0] | {"share": None}]
+        assert quick.answer.endswith("which leaves an availability of 80.00% at best.")
 
 
 def test_stopped_runs_are_bounds_and_never_resume_as_whole_ones(tmp_path):

@@ -114,7 +114,7 @@ def test_a_reserve_never_passes_for_a_need_of_relays(tmp_path):
     result = size(both_ways, tmp_path, jobs=1, force=True)
     assert result.answer.startswith("No relays are needed with backbone.reserve: 0")
     saved = json.loads((tmp_path / "size.json").read_bytes())
-    assert saved["without_reserve"] == {"relays": 0, "availability": 1}
+    assert saved["without_reserve"] == {"relays": 0, "availability": 1, "meets": True}
     assert "keeps 2 of its interfaces in reserve" in saved["assumes"][0]
     assert headlines.RESERVE_NOTE in headlines.notes(run(scenario).summary)
 
