@@ -30,7 +30,8 @@ class Thrift:
     def choose(self, snapshots: list[PlanWith], most: int) -> int:
         """The number of relays for this tick, given the snapshots that its plan must serve."""
         needed = max(fewest(plan_with, most, self.congestion) for plan_with in snapshots)
-        self.count = min(self.count, most)
+        if most < self.count:  # what earlier ticks needed may no longer be there to keep
+            self.count, self.waited = most, 0
         self.waited = self.waited + 1 if needed < self.count else 0
         self.peak = max(self.peak, needed) if self.waited > 1 else needed
         if self.waited:

@@ -21,6 +21,17 @@ class Warnings(logging.Handler):
 
 
 @contextmanager
+def no_warnings() -> Iterator[None]:
+    """Hold back the warnings of work that the user did not ask for, or has been warned of."""
+    logger = logging.getLogger("relaysim")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was_disabled
+
+
+@contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, float], None]]:
     """A function of (done, total) that moves a bar, which shows on a terminal only."""
     if not sys.stderr.isatty():

@@ -72,9 +72,8 @@ def run(
                 progress=lambda t: show(t, end),
             ).summary
         print(headlines.title(summary))
-        print_table(
-            [("", "with relays", "without"), *headlines.table(summary)], headlines.notes(summary)
-        )
+        rows, notes = headlines.printed(summary)
+        print_table([("", "with relays", "without"), *rows], notes)
         print(f"Results: {folder}")
         if not no_plot:
             print(f"Plot:    {folder / 'congestion.png'}")

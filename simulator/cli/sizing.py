@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from simulator.cli.console import print_table, progress_bar
+from simulator.cli.console import no_warnings, print_table, progress_bar
 from simulator.cli.simulate import (
     Force,
     Jobs,
@@ -59,8 +59,9 @@ def size(
     from simulator.studies.sizing.forecast import forecast
 
     scenario = _load(source, sets or [], most)
-    if not quick and (warning := forecast(scenario, most)):
-        print(warning, file=sys.stderr)
+    with no_warnings():
+        if not quick and (warning := forecast(scenario, most)):
+            print(warning, file=sys.stderr)
     try:
         with if_interrupted("the same command resumes"), progress_bar("Running") as show:
             result = sizing.size(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Option
 
-from simulator.cli.console import progress_bar
+from simulator.cli.console import no_warnings, progress_bar
 from simulator.inputs.errors import BadValue, InputError
 from simulator.inputs.values import choice, date, quantity, seconds, timestamp
 from simulator.results.store import rows
@@ -89,7 +89,8 @@ def write_report(folder: Path, out: Path | None = None) -> Path:
     if (folder / SIZE).is_file() and SweepFolder(folder).record["status"] == "complete":
         from simulator.studies.site_map import draw_site_map
 
-        report_sizing(SweepFolder(folder), out, partial(draw_site_map, folder))
+        with no_warnings():
+            report_sizing(SweepFolder(folder), out, partial(draw_site_map, folder))
     elif (folder / rows.SWEEP).is_file():
         report_sweep(SweepFolder(folder), out)
     else:

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from simulator.inputs.errors import InputError
-from simulator.results.metrics.headlines import counted
 from simulator.results.store.rows import SCENARIO
 from simulator.scenario.load import load_scenario
 from simulator.scenario.model import Scenario
+from simulator.studies.sizing.moments import Spells
 from simulator.studies.snapshot import Comparison
 
 MOST_RANGES, MOST_FAILURES = 6, 3
@@ -30,22 +30,18 @@ def draw_site_map(folder: Path, towers: Collection[str], path: Path) -> str:
 
     shown = max(moments, key=rank)
     shown.draw_alone(path, towers)
-    return (
-        f"Relays stand at the posts of one plan. Of {counted(len(moments), 'moment')} tried, it "
-        "serves most demand with most relays. Posts change with the weather and the traffic."
-    )
+    caption = f"The network at {shown.when}."
+    if len(shown.plans[algorithm].plan.relay_positions):
+        caption += " Relays stand at that moment's posts, which change with weather and traffic."
+    return caption
 
 
 def _moments(scenario: Scenario) -> list[float]:
     """Times that call for relays: a few of the weather's ranges, shortest first, and failures."""
-    settings, grounded = scenario.settings, scenario.groundings()
-    start, end = settings.warmup, settings.duration
-    times, ranges = np.array(list(scenario.ranges())).T
-    counts = (np.append(times[1:], end) > start) & (times < end)
-    for first, last, *_ in grounded:
-        counts &= (times < first) | (last <= times)
-    firsts = times[counts][np.unique(ranges[counts], return_index=True)[1]]
+    settings, spells = scenario.settings, Spells.of(scenario)
+    start, flyable = settings.warmup, ~spells.grounded
+    firsts = spells.starts[flyable][np.unique(spells.ranges[flyable], return_index=True)[1]]
     spread = np.linspace(0, len(firsts) - 1, min(len(firsts), MOST_RANGES)).round().astype(int)
-    failures = [each.start for each in settings.failures if each.start < end][:MOST_FAILURES]
-    moments = [*firsts[spread].tolist(), *failures, start]
+    failures = [each.start for each in settings.failures if each.start < settings.duration]
+    moments = [*firsts[spread].tolist(), *failures[:MOST_FAILURES], start]
     return list(dict.fromkeys(max(time, start) for time in moments))

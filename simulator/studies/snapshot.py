@@ -80,11 +80,14 @@ class Comparison:
             logging.getLogger("relaysim").warning(whose + advice)
 
     @property
+    def when(self) -> str:
+        """The moment in words."""
+        return f"t = {self._at:g} s" if self._at <= LONG else f"t = {self._at / DAY:.5g} days"
+
+    @property
     def title(self) -> str:
-        name = self._scenario.settings.name
-        when = f"{self._at:g} s" if self._at <= LONG else f"{self._at / DAY:.5g} days"
         fleet = headlines.counted(self.relays, "relay") + " (grounded)" * self.is_grounded
-        return f"{name} at t = {when}, with {fleet}"
+        return f"{self._scenario.settings.name} at {self.when}, with {fleet}"
 
     def unserved(self, plan: Plan) -> str:
         """The share of the offered demand that a plan leaves unserved, as a percentage."""
@@ -109,19 +112,21 @@ class Comparison:
     def draw(self, path: Path) -> None:
         """Save a picture of the network without relays, beside the scenario's own plan."""
         shown = dict.fromkeys(["none", self._scenario.settings.controller.algorithm])
-        self._plot([self._scene(algorithm) for algorithm in shown], path)
+        self._plot([self._scene(algorithm) for algorithm in shown], path, self.title)
 
     def draw_alone(self, path: Path, towers: Collection[str]) -> None:
         """Save a picture of the scenario's own plan, with these nodes marked as towers."""
         algorithm = self._scenario.settings.controller.algorithm
-        scene = self._scene(algorithm)
-        if not self.plans[algorithm].plan.unserved:  # a site may need only one direction
+        scene, plan = self._scene(algorithm), self.plans[algorithm].plan
+        if not plan.unserved:  # a site may need only one direction
             scene = replace(scene, states=[each.replace("cut off", "ok") for each in scene.states])
-        self._plot([replace(scene, title=scene.title.partition("\n")[2], towers=towers)], path)
+        unserved = self.unserved(plan) if plan.unserved else "No demand"
+        title = f"{unserved} is unserved, and the fullest link is at {plan.congestion:.0%}"
+        self._plot([replace(scene, title=title, towers=towers)], path, "")
 
-    def _plot(self, scenes: list[Scene], path: Path) -> None:
+    def _plot(self, scenes: list[Scene], path: Path, title: str) -> None:
         terrain = self._scenario.terrain
-        plot_scenes(scenes, path, self.title, Backdrop.of(terrain) if terrain else None)
+        plot_scenes(scenes, path, title, Backdrop.of(terrain) if terrain else None)
 
     def _timed(self, algorithm: str) -> Timed:
         planner, started = self._scenario.planner(), time.perf_counter()

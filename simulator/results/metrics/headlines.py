@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from simulator.inputs.errors import listed
 from simulator.results.metrics.words import availability as availability
 from simulator.results.metrics.words import counted as counted
 from simulator.results.metrics.words import duration as duration
@@ -116,6 +117,44 @@ def _verdict(summary: Mapping[str, Any]) -> str:
     )
 
 
+def _ratio_notes(summary: Mapping[str, Any]) -> list[str]:
+    """What the ratios to the baseline cover."""
+    found = []
+    serve_alike = summary["unserved_share"] == summary["baseline_unserved_share"]
+    if 0 < (share := summary["comparable_share"] or 0) < 1 - 1e-12:
+        found.append(
+            f"The ratio is over the {percent(share)} of the time "
+            "in which both serve the same demand."
+        )
+    elif not serve_alike and summary["normalized_congestion"] is None:
+        found.append("There is no plain ratio, as the two never serve the same demand.")
+    return found + [PER_SERVED_NOTE] * bool(per_served(summary))
+
+
+def _least_available(summary: Mapping[str, Any]) -> list[str]:
+    """A line on the sites that miss the target by themselves, the worst first, if any do."""
+    from simulator.results.metrics.availability import reaches
+
+    target, shares = summary["target"]["availability"], summary.get("node_availability") or {}
+    missing = [
+        f"{site} ({availability(shares[site], target)})"
+        for site in sorted(shares, key=shares.__getitem__)
+        if not reaches(shares[site], target)
+    ]
+    return [f"Sites below the target: {listed(missing, 3)}."] if missing else []
+
+
+def printed(summary: Mapping[str, Any]) -> tuple[list[tuple[str, str, str]], list[str]]:
+    """A run's rows and notes for the terminal. Under a target, a ratio must be fair to be shown."""
+    from simulator.results.metrics.catalogue import PER_SERVED, metric_named
+
+    if summary.get("availability") is None or fair_ratio(summary):
+        return table(summary), notes(summary)
+    ratios = [metric_named(key).title for key in ("normalized_congestion", PER_SERVED)]
+    rows = [row for row in table(summary) if row[0] not in ratios]
+    return rows, [note for note in notes(summary) if note not in _ratio_notes(summary)]
+
+
 def notes(summary: Mapping[str, Any]) -> list[str]:
     """What a reader must know so as not to misread the table."""
     found = []
@@ -126,15 +165,7 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
             found[-1] += " Relays serve more, so do not compare."
         elif own > baseline:
             found[-1] += " The mesh serves less, so do not compare."
-    if 0 < (share := summary["comparable_share"] or 0) < 1 - 1e-12:
-        found.append(
-            f"The ratio is over the {percent(share)} of the time "
-            "in which both serve the same demand."
-        )
-    elif own != baseline and summary["normalized_congestion"] is None:
-        found.append("There is no plain ratio, as the two never serve the same demand.")
-    if per_served(summary):
-        found.append(PER_SERVED_NOTE)
+    found += _ratio_notes(summary)
     if _is_slowed(summary):
         found.append(CARRIED_NOTE)
     if worse := summary.get("worse_share"):
@@ -157,5 +188,5 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
         from simulator.results.metrics.flying import caveat
 
         found += [_verdict(summary), *summary.get("assumes", ())]
-        found += caveat(summary.get("harsh_flight", {}))
+        found += [*caveat(summary.get("harsh_flight", {})), *_least_available(summary)]
     return found

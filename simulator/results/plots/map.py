@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -77,7 +77,8 @@ def node_states(cut_off: Bools, failed: Bools, present: Bools) -> list[str]:
 def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backdrop | None) -> None:
     """Draw scenes side by side, on one scale."""
     depots = scenes[0].depots
-    points = np.concatenate([part for s in scenes for part in (s.nodes, s.relays, depots)])
+    arcs = [_bowed(*link) for link in compress(scenes[0].links, scenes[0].fibre)]
+    points = np.concatenate([depots, *arcs, *(p for s in scenes for p in (s.nodes, s.relays))])
     box, top = frame(points), max(scene.loads.max(initial=1) for scene in scenes)
     shape = float(np.diff(box[:, 1])[0] / np.diff(box[:, 0])[0])
     shading = shading_of(backdrop, box) if backdrop else None
@@ -86,7 +87,8 @@ def plot_scenes(scenes: Sequence[Scene], path: Path, title: str, backdrop: Backd
         for axes, scene in zip(panels, scenes, strict=True):
             draw_scene(axes, scene, box, top, shading)
             axes.label_outer()
-        add_title(drawing, title)
+        if title:
+            add_title(drawing, title)
         yielding = any(scene.yielded for scene in scenes)
         fibre = any(scenes[0].fibre)
         add_key(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.results.metrics.availability import Outage
+from simulator.results.metrics.causes import TITLES
 from simulator.results.metrics.headlines import counted, number, percent
 from simulator.results.metrics.timeline import clock, length
 from simulator.results.replay.history import History, Routings
@@ -50,7 +51,7 @@ def outage_table(history: History, outages: list[Outage]) -> WeakPointTable:
         cells = [
             length(outage.end - outage.start),
             "\n".join(outage.causes),
-            "\n".join(f"{phase}: {length(seconds)}" for phase, seconds in phases),
+            "\n".join(f"{TITLES[phase]}: {length(seconds)}" for phase, seconds in phases),
             percent(outage.unserved),
             number(outage.congestion),
             clock(run, outage.start),

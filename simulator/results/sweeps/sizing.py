@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from simulator.results.metrics.causes import TITLES
 from simulator.results.metrics.tables import Table
 from simulator.results.metrics.words import availability, counted, duration, mean_count, span
 
@@ -54,7 +55,7 @@ def options(sizing: Sizing) -> Table | None:
         "Availability": list(map(reached, found)),
         "Flight hours": [_whole(each["flight_hours"]) for each in found],
         "Cost": [_whole(each["cost"]) for each in found],
-        "": ["chosen" if each["chosen"] else "" for each in found],
+        "": ["chosen" if each["chosen"] else TITLES.get(each["cause"], "") for each in found],
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
     note = "Flight hours are a year's."

@@ -16,8 +16,7 @@ from simulator.results.replay.history import History
 from simulator.results.store import rows
 from simulator.results.weak_points.charge import Shortfalls
 
-WAIT, FLIGHT, NO_PLAN = "Waiting for a tick", "Flight and acquisition", "The plan missed the target"
-NO_CHARGE, GROUNDED = "Waiting for a charged relay", "Grounded by the weather"
+WAIT, FLIGHT, NO_PLAN, NO_CHARGE, GROUNDED = "wait", "flight", "plan", "charge", "grounded"
 MOST_NAMES = 3
 AT_A_DEPOT = 1e-3
 """The metres within which a relay counts as being at a depot."""

@@ -1,6 +1,5 @@
 """A warning of how long a full search may take, from the start of one run."""
 
-import logging
 import time
 from contextlib import suppress
 
@@ -20,12 +19,7 @@ def forecast(scenario: Scenario, most: int | None) -> str | None:
     if not scenario.settings.target or fleets.affordable_runs(scenario) >= SHORT_RUNS:
         return None
     candidates = fleets.up_to(scenario, airframes.default_most(scenario) if most is None else most)
-    logger = logging.getLogger("relaysim")
-    was_disabled, logger.disabled = logger.disabled, True  # the user did not ask for this fleet
-    try:
-        seconds = _seconds_per_run(fleets.with_fleet(scenario, candidates[len(candidates) // 8]))
-    finally:
-        logger.disabled = was_disabled
+    seconds = _seconds_per_run(fleets.with_fleet(scenario, candidates[len(candidates) // 8]))
     sizings = 1 + (towers.most if (towers := scenario.settings.towers) else 0)
     runs = sizings * len(candidates) * fleets.first_runs(scenario)
     if seconds * runs < LONG_S:

@@ -12,7 +12,7 @@ from simulator.studies.sizing.stopping import attempt, run_bare
 from simulator.studies.sizing.study import HINDRANCES, Point, Study
 from simulator.studies.sizing.trials import Trial, best_of
 
-SMALL = 30
+RUNS_FOR_EACH_POST = 5
 """A scenario that can afford so many runs tries one relay fewer with every number of posts."""
 
 
@@ -58,9 +58,9 @@ class QuickStudy(Study):
             return
         self._posts = tireless.need(self._scenario, min(most, airframes.MOST_RELAYS)) or 1
         count = self._stride(most)
-        is_small = fleets.affordable_runs(self._scenario) >= SMALL
+        affordable = fleets.affordable_runs(self._scenario) // RUNS_FOR_EACH_POST
         while count:
-            if self._will_do(count - 1, with_all_posts=is_small):
+            if self._will_do(count - 1, with_all_posts=count - 1 <= affordable):
                 count -= 1
             elif count > most or self._will_do(count):  # a failure may call for more seeds
                 break

@@ -117,13 +117,9 @@ class Trial:
 
 
 def best_of(trials: list[Trial]) -> Trial:
-    """The best of the trials whose runs are whole, if any are."""
-    return _highest([trial for trial in trials if not trial.is_bound] or trials)
-
-
-def _highest(trials: list[Trial]) -> Trial:
-    """The first trial with the highest availability, of those that meet the target if any do."""
-    trials = [trial for trial in trials if trial.meets] or trials
+    """The first trial with the highest availability, of those that pass, or else that are whole."""
+    whole = [trial for trial in trials if not trial.is_bound]
+    trials = [trial for trial in whole if trial.meets] or whole or trials
     highest = max(trial.mean for trial in trials)
     return next(trial for trial in trials if reaches(trial.mean, highest))
 
@@ -131,4 +127,4 @@ def _highest(trials: list[Trial]) -> Trial:
 def best_by_count(trials: list[Trial]) -> list[Trial]:
     """The best trial for each number of relays."""
     counts = groupby(trials, key=lambda trial: trial.fleet.relays)
-    return [_highest(list(same)) for _, same in counts]
+    return [best_of(list(same)) for _, same in counts]

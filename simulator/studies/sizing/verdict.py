@@ -7,7 +7,7 @@ from simulator.results.metrics.availability import reaches
 from simulator.results.sweeps.intervals import unseen_share
 from simulator.scenario.model import Scenario
 from simulator.studies.sizing import airframes, fleets
-from simulator.studies.sizing.trials import Trial, best_of
+from simulator.studies.sizing.trials import Trial, best_by_count, best_of
 
 
 def answer(scenario: Scenario, trials: list[Trial], unreserved: Trial | None) -> str:
@@ -38,16 +38,15 @@ def _verdict(scenario: Scenario, trials: list[Trial], best: Trial) -> str:
     fleet = headlines.counted(relays, "relay")
     if relays and posts:
         fleet += f" for {headlines.counted(posts, 'post')}"
-    if not best.meets and trials[-1].is_bound:
-        at_most = headlines.availability(trials[-1].mean, best.target)
+    if (largest := best_by_count(trials)[-1]).is_bound:  # any other search runs it in full
+        at_most = headlines.availability(largest.mean, best.target)
         return (
             f"No number of relays meets {goal}: the weather grounds them when they are needed, "
             f"which leaves an availability of {at_most} at best."
         )
     if not best.meets:
-        most = trials[-1].fleet.relays
         meets = "meets" if all(trial.plainly_fails for trial in trials) else "is shown to meet"
-        none = f"No number of relays up to {most} {meets} {goal}"
+        none = f"No number of relays up to {largest.fleet.relays} {meets} {goal}"
         return f"{none}: the best is {share}, with {fleet}."
     if not relays:
         return f"No relays are needed: 0 relays meet {goal}, with an availability of {share}."

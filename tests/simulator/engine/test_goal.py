@@ -95,6 +95,13 @@ def test_a_recall_keeps_what_a_recent_tick_needed_and_room_to_spare():
     assert counts([3.5, 0.99, 0.99, 0.99, 1.01]) == [3, 3, 3, 1, 1]
 
 
+def test_no_more_relays_are_used_than_a_tick_is_offered():
+    """While a recall from 5 to 4 is waited for, the fleet shrinks to 3."""
+    thrift, ticks = Thrift(1), [(5.5, 5), (4.95, 5), (1.99, 5)] + [(2.99, 3)] * 12
+    used = [thrift.choose([lambda n, load=x: plan(load / (n + 1))], most) for x, most in ticks]
+    assert used == [5] * 3 + [3] * 11 + [2]
+
+
 def test_the_goal_is_refused_without_a_target():
     scenario = gaps({"goal": "target"}, flow("a", "b", 0.1))
     del scenario["target"]

@@ -118,6 +118,7 @@ def _option(scenario: Scenario, sites: list[Site], result: SizeResult, own: Path
         "availability": best["availability"],
         "flight_hours": hours,
         "cost": cost,
+        "cause": result.obstacles[0]["cause"] if result.obstacles else None,
     } | ({"bound": True} if is_bound else {})
 
 

@@ -1,11 +1,12 @@
 """The quick search against the full one, and what `size` says of other designs and of its time."""
 
 import json
+import re
 
 import pytest
 
 from simulator import load_scenario, run, size
-from simulator.studies.sizing import forecast
+from simulator.studies.sizing import fleets, forecast
 from simulator.studies.sizing.stopping import attempt
 from tests.simulator.studies.sizing.test_sizing_batteries import GAP, flying
 from tests.support.runs import read_csv
@@ -89,6 +90,24 @@ def test_without_an_answer_the_largest_fleet_runs_in_full(tmp_path):
     assert result.relays is None
     assert result.tried[-1] == {"relays": 3, "availability": pytest.approx(0.6)}
     assert [obstacle["cause"] for obstacle in result.obstacles] == ["fog"]
+
+
+def test_a_whole_run_is_listed_before_a_stopped_one_of_as_many_relays(tmp_path):
+    result = sized(flying(GAP, recharge=9000), tmp_path, quick=True, most=2)
+    assert result.relays is None
+    assert "bound" not in result.tried[-1]
+    assert result.answer.startswith("No number of relays up to 2 meets")
+
+
+def test_a_long_scenario_gets_one_run_for_each_count(tmp_path, monkeypatch):
+    keys = flying(GAP, recharge=1300)
+    full = sized(keys, tmp_path / "full")
+    monkeypatch.setattr(fleets, "BUDGET", 0)
+    quick = sized(keys, tmp_path / "quick", quick=True)
+    assert (quick.relays, quick.posts) == (full.relays, full.posts)
+    grid, files = fleets.up_to(load_scenario(keys), 40), tmp_path.glob("quick/finished/attempt*")
+    counts = [grid[int(re.findall(r"point(\d+)", file.name)[0])].relays for file in files]
+    assert len(counts) == len(set(counts)) > 2
 
 
 def test_runs_of_a_random_scenario_are_whole(tmp_path):

@@ -113,6 +113,22 @@ def test_siting_weighs_the_time_in_which_the_fleet_is_grounded():
     assert weathers(scenario, 0.01) == pytest.approx({(1000, False): 0.8, (1000, True): 0.2})
 
 
+def test_an_option_that_the_weather_rules_out_gives_its_bound_and_its_cause(tmp_path):
+    weather = {"changes": [{"time": 600, "wind": 30}, {"time": 800, "wind": 0}]}
+    keys = GAP | {"weather": weather, "relays": {"limits": {"wind": 12}}}
+    result = size(load_scenario(keys), tmp_path, jobs=1, quick=True)
+    assert [option["relays"] for option in result.options] == [None, None, 0]
+    assert str(result).count("at most 80.00%                  Grounded by the weather") == 2
+
+
+def test_towers_that_need_relays_only_for_the_reserve_are_named(tmp_path):
+    keys = GAP | {"links": {"interfaces": 2}, "backbone": {"reserve": 1}, "towers": {"most": 2}}
+    keys["traffic"] = [{"model": "constant", "demands": [["a", "b", 0.4], ["b", "a", 0.4]]}]
+    result = size(load_scenario(keys), tmp_path, jobs=1, quick=True, most=4)
+    assert not result.towers
+    assert result.answer.endswith("With backbone.reserve: 0 and 2 towers, no relays are needed.")
+
+
 def test_where_nothing_will_do_the_most_available_option_is_shown():
     shares = enumerate([0.2, 0.7, 0.7])
     assert choose([{"towers": n, "relays": None, "availability": a} for n, a in shares]) == 1
