@@ -90,10 +90,8 @@ def _print_findings(found: dict[str, Any], out: Path) -> None:
     print_table([], found["assumes"])
     if options := sizing.options(found):
         print_table(options.rows, [*options.notes, *sizing.places(found)])
-    if not options or found["relays"] != 0:
+    else:
         fleets = sizing.fleets(found)
-        if options:
-            print(f"The fleets tried with {headlines.counted(len(found['towers']), 'tower')}:")
         print_table(fleets.rows, fleets.notes)
     largest = headlines.counted(found["tried"][-1]["relays"], "relay")
     for heading, lines in {
