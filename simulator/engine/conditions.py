@@ -42,9 +42,12 @@ def weather(state: State, ranges: Iterable[tuple[float, float]]) -> Process:
 def wind(
     state: State, winds: Iterable[tuple[float, float, float | None]], react: Callable[[], None]
 ) -> Process:
-    """The process that sets the wind at the relays' altitude, from (time, speed, direction)."""
+    """The process that sets the wind at the relays' altitude, from (time, speed, direction).
+
+    It goes before the other conditions, so that a relay that recovers meets that instant's wind.
+    """
     for time, speed, wind_from in winds:
-        yield state.clock.at(time, Phase.CONDITIONS)
+        yield state.clock.at(time, Phase.MOVEMENT)
         state.flight = replace(state.flight, wind=speed, wind_from=wind_from)
         react()
 

@@ -138,8 +138,8 @@ def _out_of_reach(
     fence = batteries.fence(batteries.flight)._replace(flight=flight, starts=(depot,))
     if fence.seconds <= 0:
         return (
-            "can serve no post: the climb, the descent, acquisition and the landing charge take "
-            f"{batteries.endurance - fence.seconds:.6g} s, and relays.endurance is "
+            "can serve no post: relays.climb, relays.landing_charge and links.acquisition_time "
+            f"take {batteries.endurance - fence.seconds:.6g} s, and relays.endurance is "
             f"{batteries.endurance:.6g} s"
         )
     nodes = Box.around(np.vstack([*reach(scenario)[0].values()]))

@@ -18,18 +18,27 @@ from tests.support.runs import Logs, play
 SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 100))
 
 
+def clash_in(scenario):
+    """The two keys of a drawn scenario that do not go together, if there are any."""
+    keys, relays = scenario["controller"], scenario["relays"]
+    if keys["algorithm"] == "optimal" and "routing" in scenario:
+        return "controller.algorithm", "routing"
+    if (keys["algorithm"], keys["strategy"]) == ("own", "lookahead"):
+        return "controller.algorithm", "controller.strategy"
+    if relays.get("climb") and (endurance := relays.get("endurance")):
+        left = {None: 0, "20%": endurance / 5, "3 s": 3}[relays["landing_charge"]]
+        vertical = 2 * relays["altitude"] / relays["climb"]
+        if vertical + scenario["links"]["acquisition_time"] + left >= endurance:
+            return "relays.climb", "relays.endurance"
+    return None
+
+
 def audited(scenario, folder):
     """The logs of a drawn scenario, once audited; or None if it is refused with both keys named."""
-    keys = scenario["controller"]
-    clashes = {
-        "routing": keys["algorithm"] == "optimal" and "routing" in scenario,
-        "controller.strategy": (keys["algorithm"], keys["strategy"]) == ("own", "lookahead"),
-    }
-    if other := next((key for key in clashes if clashes[key]), None):
+    if keys := clash_in(scenario):
         with pytest.raises(InputError) as refusal:
             load_scenario(scenario, **OWN)
-        assert "controller.algorithm" in str(refusal.value)
-        assert other in str(refusal.value)
+        assert all(key in str(refusal.value) for key in keys)
         return None
     logs, loaded = play(scenario, folder, **OWN), load_scenario(scenario, **OWN)
     audit(logs, loaded)

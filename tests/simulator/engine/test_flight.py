@@ -195,6 +195,13 @@ def test_a_relay_that_was_forced_down_stays_there_when_it_is_relieved(tmp_path):
     assert path(logs, "x") == [(1610,)]
 
 
+def test_a_relay_that_recovers_as_a_gale_ends_is_not_forced_down(tmp_path):
+    scenario = gap({"time": 20, "wind": 20}, {"time": 30, "wind": 0}, duration=100)
+    scenario["failures"] = [{"relay": 0, "start": 10, "end": 30}]
+    scenario["controller"]["period"] = 25
+    assert audited(scenario, tmp_path).summary["forced_landings"] == 0
+
+
 def test_a_rising_wind_is_not_blamed_on_the_fleet(tmp_path):
     logs = audited(gap(WEST | {"time": 350}, count=2, posts=1), tmp_path)
     assert logs.summary["unserved_share"] > 0
