@@ -27,7 +27,7 @@ class Candidates(Additions):
     costs: Ints
     """The relays that each candidate takes."""
     needs: Ints
-    """A row for each candidate, with the stocks of `budget.free` that it takes one from."""
+    """A column for each candidate, with the stocks of `budget.free` that it takes one from."""
     budget: PlanBudget
 
     @classmethod
@@ -36,29 +36,33 @@ class Candidates(Additions):
         interfaces = Interfaces(network, duplex)
         tails, heads = _affordable(network, relays, duplex).nonzero()
         needs = interfaces.needs(tails, heads)
-        fits = (interfaces.free > 0)[needs.T].all(axis=0)
+        fits = (interfaces.free > 0).take(needs).all(axis=0)
         tails, heads = tails[fits], heads[fits]
         return cls(
             tails,
             heads,
             duplex,
-            costs=network.bridges(relays).costs[tails, heads].astype(np.intp),
-            needs=needs[fits],
+            # Narrow numbers halve the memory that a large network's plans take, and so the time.
+            costs=network.bridges(relays).costs[tails, heads].astype(np.intc),
+            needs=needs.compress(fits, axis=1).astype(np.intc),
             budget=PlanBudget(relays, interfaces.free, np.ones(len(tails), dtype=bool)),
         )
 
     def only(self, rows: Ints) -> Self:
         """The list of these candidates alone."""
-        columns = {name: getattr(self, name)[rows] for name in ("tails", "heads", "costs", "needs")}
+        names = "tails", "heads", "costs", "needs"
+        columns = {name: getattr(self, name).take(rows, axis=-1) for name in names}
         return replace(self, budget=replace(self.budget, fits=self.budget.fits[rows]), **columns)
 
     def spend(self, budget: PlanBudget, candidate: int) -> PlanBudget:
         """The budget that is left once this candidate is formed."""
         relays = budget.relays - self.costs.item(candidate)
-        free = budget.free.copy()
-        free[self.needs[candidate]] -= 1
-        fits = budget.fits & (self.costs <= relays) & (free > 0)[self.needs.T].all(axis=0)
+        free, fits = budget.free.copy(), budget.fits & (self.costs <= relays)
         fits[candidate] = False
+        for stock in set(self.needs[:, candidate].tolist()):
+            free[stock] -= 1
+            if not free[stock]:
+                fits &= ~uses(self.needs, stock)
         return PlanBudget(relays, free, fits)
 
     def left_by(self, choice: Choice) -> PlanBudget:
@@ -69,7 +73,12 @@ class Candidates(Additions):
         """The budget as inequalities: that of the relays, and then one for each stock."""
         yield Limit(self.costs, self.budget.relays)
         for stock in np.unique(self.needs):
-            yield Limit((self.needs == stock).sum(axis=1), self.budget.free[stock])
+            yield Limit((self.needs == stock).sum(axis=0), self.budget.free[stock])
+
+
+def uses(needs: Ints, stock: int) -> Bools:
+    """For each column of `needs`, whether it takes from this stock."""
+    return np.asarray(np.logical_or.reduce(needs == stock))
 
 
 def lacks_interfaces(network: Network, formed: list[Link], idle: int, duplex: bool) -> bool:
@@ -87,5 +96,6 @@ def _affordable(network: Network, relays: int, duplex: bool) -> Bools:
     """The pairs that cannot link directly, but can with these relays. If duplex, each pair once."""
     costs = network.bridges(relays).costs
     affordable = (costs >= 1) & (costs <= relays)
-    affordable[network.offline] = affordable[:, network.offline] = False
+    if network.offline:
+        affordable[network.offline] = affordable[:, network.offline] = False
     return np.triu(affordable) if duplex else affordable

@@ -9,6 +9,7 @@ import time
 
 from placement.chains.candidates import Candidates
 from placement.chains.heuristics import fill, greedy
+from placement.chains.judge import score_of
 from placement.routing import TIE, Choice, Master, Scorer
 
 
@@ -20,7 +21,7 @@ def optimal(
     Returns the best plan, a lower bound on the optimal plan's congestion, and whether the plan
     is proven optimal. Unserved demand is minimised first, and congestion among what achieves that.
     """
-    best, score = start, scorer.score(start)
+    best, score = start, score_of(scorer, start)
     master = Master(scorer, scorer.candidates.limits())
     master.learn(best)
     bound = master.quick_bound()
@@ -37,7 +38,7 @@ def optimal(
         if answer.choice is not None:
             choice = fill(scorer.candidates, greedy(scorer), answer.choice)
             if scorer.unserved(choice) <= score.unserved * (1 + TIE):
-                proposed = scorer.score(choice)
+                proposed = score_of(scorer, choice)
                 if proposed.beats(score):
                     best, score = choice, proposed
             master.learn(choice)

@@ -41,7 +41,7 @@ class Problem:
         choice, routing, network = self._choice(links), self._routing, self.network
         if routing.guide is routing:
             return score_of(self._judge, choice)
-        chains = [(*link, network.capacity) for link in self._judge.candidates.links(choice)]
+        chains = self._judge.candidates.wires(choice, network.capacity)
         meter = routing.meter(len(network.positions), self._judge.profile)
         return meter.measure(network.wires() + chains)
 

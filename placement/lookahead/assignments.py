@@ -82,8 +82,8 @@ def as_candidates(assignments: Assignments, pairs: Pairs, relays: int) -> Candid
         tails,
         heads,
         pairs.duplex,
-        costs=assignments.costs,
-        needs=np.hstack([for_pair, for_crew]),
+        costs=assignments.costs.astype(np.intc),
+        needs=np.hstack([for_pair, for_crew]).T.astype(np.intc, order="C"),
         budget=PlanBudget(relays, free, np.ones(len(serve), dtype=bool)),
     )
 

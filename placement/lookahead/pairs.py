@@ -42,7 +42,7 @@ class Pairs(Additions):
         tails = np.concatenate([listed.tails for listed in by_tick])
         heads = np.concatenate([listed.heads for listed in by_tick])
         costs = np.concatenate([listed.costs for listed in by_tick])
-        needs = np.concatenate([listed.needs for listed in by_tick]) + stocks * tick[:, None]
+        needs = np.concatenate([listed.needs.T for listed in by_tick]) + stocks * tick[:, None]
         keys = tails * situation.nodes + heads
         _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
 

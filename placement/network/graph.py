@@ -25,7 +25,7 @@ class Graph:
 
     def shortest(self, lengths: Floats, sources: Ints | None = None) -> tuple[Floats, Ints]:
         """The distance to each node, and its predecessor, from each source (by default, all)."""
-        if self._nodes <= tiny.MOST_NODES and sources is None:
+        if self._nodes <= tiny.MOST_FOR_PATHS and sources is None:
             return tiny.shortest(self._onward, lengths.tolist())
         from scipy.sparse.csgraph import dijkstra
 
@@ -39,7 +39,7 @@ class Graph:
 
     def groups(self) -> Ints:
         """A label for each node, shared by the nodes that all reach each other."""
-        if self._nodes <= tiny.MOST_NODES:
+        if self._nodes <= tiny.MOST_FOR_GROUPS:
             return tiny.groups(self._onward)
         from scipy.sparse.csgraph import connected_components
 
@@ -52,8 +52,8 @@ class Graph:
     @cached_property
     def _onward(self) -> tiny.Onward:
         onward: tiny.Onward = [[] for _ in range(self._nodes)]
-        for link, tail in enumerate(self._tails.tolist()):
-            onward[tail].append((link, self._heads.item(link)))
+        for tail, numbered in zip(self._tails.tolist(), enumerate(self._heads.tolist()), strict=True):
+            onward[tail].append(numbered)
         return onward
 
     @cached_property

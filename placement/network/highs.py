@@ -1,6 +1,7 @@
 """The one place that sets HiGHS up and hands it rows."""
 
 import inspect
+import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, chain
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SLOW_FROM_COLUMNS = 400
+_this_thread = threading.local()
 
 OPTIMAL, INFEASIBLE, TIME_LIMIT = "kOptimal", "kInfeasible", "kTimeLimit"
 """The names of the statuses that an answer may have."""
@@ -30,6 +32,15 @@ def new_model(**options: bool | float | str) -> Model:
     for name, value in (defaults | options).items():
         model.setOptionValue(name, value)
     return model
+
+
+def scratch_model() -> Model:
+    """An empty model that serves until its thread's next call. A new one costs a small solve."""
+    if not hasattr(_this_thread, "model"):
+        _this_thread.model = new_model()
+    _this_thread.model.clearModel()
+    _this_thread.model.setOptionValue("presolve", "off")
+    return _this_thread.model
 
 
 def solve(model: Model) -> str:

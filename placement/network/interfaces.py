@@ -20,24 +20,22 @@ class Interfaces:
         self.free: Ints = np.concatenate(
             [network.free_transmitters, network.free_receivers, [PLENTY]]
         )
-        nodes = len(network.positions)
-        self._transmitters, self._receivers = np.arange(2 * nodes).reshape(2, nodes)
-        self._borrowed = 2 * nodes
+        self._nodes = nodes = len(network.positions)
         self._is_dormant = np.zeros((nodes, nodes), dtype=bool)
         self._is_dormant[ends(network.dormant)] = True
         self._duplex = duplex
 
     def needs(self, tails: Ints, heads: Ints) -> Ints:
-        """A row for each link, with the stocks that it takes one from."""
-        columns = []
+        """A column for each link, with the stocks that it takes one from."""
+        rows, borrowed = [], 2 * self._nodes
         for sender, receiver in directions(tails, heads, self._duplex):
-            own = np.column_stack([self._transmitters[sender], self._receivers[receiver]])
-            columns.append(np.where(self._is_dormant[sender, receiver, None], self._borrowed, own))
-        return np.hstack(columns)
+            own = sender, self._nodes + receiver
+            rows += [np.where(self._is_dormant[sender, receiver], borrowed, own)]
+        return np.concatenate(rows)
 
     def fit(self, tails: Ints, heads: Ints) -> Bools:
         """Whether each of these links would fit on its own."""
-        return np.asarray((self.free[self.needs(tails, heads)] > 0).all(axis=1))
+        return np.asarray((self.free[self.needs(tails, heads)] > 0).all(axis=0))
 
     def take(self, tails: Ints, heads: Ints) -> None:
         """Take the interfaces that these links need from the free stocks."""

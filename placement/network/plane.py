@@ -30,7 +30,8 @@ class StraightChains(NamedTuple):
 
     def posts(self, link: Link) -> Floats:
         """The posts of this pair's relays, spaced evenly from tail to head."""
-        (tail, head), hops = self.positions[list(link)], int(self.costs[link]) + 1
+        tail, head = self.positions[link[0]], self.positions[link[1]]
+        hops = int(self.costs[link]) + 1
         posts: Floats = tail + np.arange(1, hops)[:, None] * ((head - tail) / hops)
         return posts
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from placement.network.arrays import Floats, Ints
 
-MOST_NODES = 12
+MOST_FOR_PATHS, MOST_FOR_GROUPS = 12, 50
+"""The most nodes for each search. Both break ties as SciPy does."""
 Onward = list[list[tuple[int, int]]]
 """For each node, the index and the head of each of its links."""
 
@@ -43,8 +44,8 @@ def groups(onward: Onward) -> Ints:
         for _, head in reversed(onward[node]):
             if head not in lowest:
                 visit(head)
-            if labels[head] < 0:
-                lowest[node] = min(lowest[node], lowest[head])
+            if labels[head] < 0 and lowest[head] < lowest[node]:
+                lowest[node] = lowest[head]
         if lowest[node] == rank:
             while labels[node] < 0:
                 labels[stack.pop()] = completed

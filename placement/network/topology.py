@@ -106,7 +106,7 @@ class _Matching:
 
     def _assignment_lp(self) -> highs.Model:
         """A row for each node's transmitters, and one for its receivers."""
-        model, pairs = highs.new_model(), len(self.tails)
+        model, pairs = highs.scratch_model(), len(self.tails)
         limits = self._free.ravel().astype(float)
         highs.add_empty_rows(model, np.zeros(len(limits)), limits)
         rows = np.column_stack([self.tails, self._nodes + self.heads]).ravel().astype(np.int32)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeVar
 
-from placement.network import Ints, Link
+from placement.network import Ints, Link, Wire
 
 Choice = tuple[int, ...]
 """A plan, as indices into a list of additions."""
@@ -28,6 +28,10 @@ class Additions:
         """The one-way links that these add."""
         pairs = self.pairs(choice)
         return pairs + [(head, tail) for tail, head in pairs] if self.duplex else pairs
+
+    def wires(self, choice: Choice, capacity: float) -> list[Wire]:
+        """The same links, each with this capacity."""
+        return [(tail, head, capacity) for tail, head in self.links(choice)]
 
 
 Added = TypeVar("Added", bound=Additions)

@@ -1,5 +1,6 @@
 """A running network's score without its relays and with them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Meters:
         self,
         direct: list[Wire],
         at_work: list[Wire],
-        hops: list[int],
+        hops: Iterable[int],
         costs: tuple[Costs, Costs] | None,
     ) -> Reading:
         """The reading over the `direct` links, and over all that are at work, of so many `hops`.
@@ -56,5 +57,5 @@ class Meters:
             score = baseline  # no rounding error may make relays look harmful, or useful
         mean_hops = 0.0
         if isinstance(meter, EcmpMeter) and meter.served.any():
-            mean_hops = float(meter.loads @ hops / meter.served_rate)
+            mean_hops = float(meter.loads @ list(hops) / meter.served_rate)
         return Reading(score, baseline, same_pairs, mean_hops)

@@ -94,7 +94,7 @@ def _checked_costs(costs: ArrayLike, links: int) -> Floats:
 
 def _at_the_optimum(nodes: int, profile: Profile, wires: list[Wire]) -> Routing:
     total = by_pair(wires)
-    served, router = served_over(nodes, total, profile), Router(nodes, profile)
+    served, router = served_over(nodes, wires, profile), Router(nodes, profile)
     congestion = router.solve(total, served)
     tight = router.bottleneck()
     load = dict.fromkeys(total, 0.0)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from operator import attrgetter
 
-from placement.network import Backbone
+from placement.network import Backbone, Wire
 from simulator.engine.clock import Phase, Process
 from simulator.engine.state import Body, Connection, LinkKind, Pair, State
 from simulator.engine.yields import Claim, Yields
@@ -17,9 +17,12 @@ class Connections:
     """All assigned links, with which of them are up."""
 
     def __init__(self, state: State, backbone: Backbone) -> None:
-        self.up: Counter[LinkKind] = Counter()
+        self.direct: dict[Connection, Wire] = {}
+        """The direct links that are up, whether or not they have yielded."""
+        self.relayed: dict[Connection, Wire] = {}
+        """The links through relays that are up."""
         self.changes: Counter[LinkKind] = Counter()
-        """The change in `up`, for the recorder to take."""
+        """The links that came up less those that went down, for the recorder to take."""
         self.acquiring: set[Connection] = set()
         """The links that are in sight, but not yet up."""
         self.turns = 0
@@ -74,11 +77,20 @@ class Connections:
         self._state.announce("handover", *links)
 
     def _count(self, link: Connection, step: int) -> None:
-        kind = link.kind
-        self.changes[kind] += step
-        self.up[kind] += step
-        if not self.up[kind]:
-            del self.up[kind]
+        self.changes[link.kind] += step
+        up = self.relayed if link.relays else self.direct
+        if step > 0:
+            up[link] = *link.pair, link.capacity
+        else:
+            del up[link]
+
+    def at_work(self) -> dict[Connection, Wire]:
+        """The links that carry traffic. A link that yields stands for any that is of its kind."""
+        working = self.direct | self.relayed
+        for yielded in self.yields.until:
+            alike = (link for link in working if link.kind == yielded.kind)
+            working.pop(yielded if yielded in working else next(alike, yielded), None)
+        return working
 
     def _beam(self, bodies: tuple[Body, ...]) -> Connection:
         backbone, is_direct = self._backbone, all(body.kind == "node" for body in bodies)

@@ -1,6 +1,5 @@
 """Last in each instant: measure congestion, with and without relay links, and write the logs."""
 
-from collections import Counter
 from collections.abc import Callable
 
 from placement.network import Wire
@@ -147,8 +146,8 @@ class Recorder:
         state, changed = self._state, False
         if state.costs is None:
             return False
-        baseline, own = state.costs
-        for tail, head, relays, capacity, _ in sorted(self._links.up):
+        (baseline, own), up = state.costs, self._links.direct | self._links.relayed
+        for tail, head, relays, capacity, _ in sorted(link.kind for link in up):
             wire = tail, head, capacity
             costs = int(own.of(wire)), 0 if relays else int(baseline.of(wire))
             if self._costs.get((wire, relays)) != costs:
@@ -158,12 +157,12 @@ class Recorder:
         return changed
 
     def _measure(self) -> rows.Congestion:
-        state, up, yielded = self._state, self._links.up, self._links.yields.until
-        at_work = list((up - Counter(link.kind for link in yielded) if yielded else up).elements())
+        state, links = self._state, self._links
+        at_work, nodes = links.at_work(), len(state.nodes)
         reading = self._meters.measure(
-            [(tail, head, size) for tail, head, relays, size, _ in up.elements() if not relays],
-            [(tail, head, size) for tail, head, _, size, _ in at_work],
-            [1 + kind.relays if max(kind[:2]) < len(state.nodes) else 1 for kind in at_work],
+            list(links.direct.values()),
+            list(at_work.values()),
+            (1 + link.relays if max(link.pair) < nodes else 1 for link in at_work),
             state.costs,
         )
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"
@@ -175,7 +174,7 @@ class Recorder:
             reading.baseline.unserved,
             self._meters.offered,
             len(at_work),
-            len({kind[:2] for kind in up if kind.relays}),
+            len({link.pair for link in links.relayed}),
             cause if self._last else "start",
             int(reading.same_pairs),
             reading.mean_hops,

@@ -74,9 +74,9 @@ cdef class Distances:
         return min(self.table[self.label[a], self.label[b]], self.longest)
 
 
-def components(int nodes, dict links):
+def components(int nodes, list wires):
     """A label for each node, and for each two labels whether a path leads from one to the other."""
     cdef Distances found = Distances(nodes)
-    found.measure(Digraph(nodes, links), reals(len(links)))
+    found.measure(Digraph(nodes, wires), reals(len(wires)))
     table = found.table.base[: found.labels, : found.labels]
     return np.array(found.label.base, dtype=np.intp), table == 0

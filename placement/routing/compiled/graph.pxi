@@ -18,30 +18,36 @@ cdef inline double[::1] reals(Py_ssize_t count):
 
 @cython.final
 cdef class Digraph:
-    """Links in order of their tails: those of a node are first[node] to first[node + 1]."""
+    """Links in order of their tails: those of a node are first[node] to first[node + 1].
+
+    Parallel wires become one link, with the sum of their capacities.
+    """
 
     cdef int nodes, links
     cdef int[::1] first, tail, head
     cdef double[::1] capacity
 
-    def __init__(self, int nodes, dict capacities):
-        cdef int tail, head, link, given, node
-        self.nodes, self.links = nodes, len(capacities)
-        self.first, self.capacity = integers(nodes + 2), reals(self.links)
-        self.tail, self.head = integers(self.links), integers(self.links)
-        cdef int[::1] tails = integers(self.links), heads = integers(self.links)
-        for link, (tail, head) in enumerate(capacities):
-            tails[link], heads[link] = tail, head
+    def __init__(self, int nodes, list wires):
+        cdef int tail, head, link, given, count = len(wires)
+        cdef int[::1] earliest = integers(nodes), later = integers(count), heads = integers(count)
+        cdef double[::1] capacities = reals(count)
+        earliest[:] = NONE
+        for given in reversed(range(count)):  # thread each tail's wires into a list
+            tail, head, capacities[given] = wires[given]
             if not (0 <= tail < nodes and 0 <= head < nodes):
                 raise ValueError(f"{tail} -> {head}: both ends must be indices of nodes")
-            self.first[tail + 2] += 1
-        for node in range(nodes):
-            self.first[node + 2] += self.first[node + 1]
-        for given, capacity in enumerate(capacities.values()):
-            tail, head = tails[given], heads[given]
-            link = self.first[tail + 1]
-            self.first[tail + 1] += 1
-            self.tail[link], self.head[link], self.capacity[link] = tail, head, capacity
+            heads[given], later[given], earliest[tail] = head, earliest[tail], given
+        self.nodes, self.first, self.capacity = nodes, integers(nodes + 1), reals(count)
+        self.tail, self.head = integers(count), integers(count)
+        for tail in range(nodes):
+            given, self.first[tail + 1] = earliest[tail], self.links
+            while given != NONE:
+                if (link := self.find(tail, heads[given])) == NONE:
+                    link = self.links
+                    self.tail[link], self.head[link] = tail, heads[given]
+                    self.first[tail + 1] = self.links = link + 1
+                self.capacity[link] += capacities[given]
+                given = later[given]
 
     cdef int find(self, int tail, int head):
         """The link between these ends, or NONE."""

@@ -28,15 +28,15 @@ cdef class Simplex:
 
     def __init__(self, int nodes, sources, targets, rates):
         self.source, self.target = sources.astype(np.intc), targets.astype(np.intc)
-        self.graph, self.basis = Digraph(nodes, {}), Basis(np.array(rates, dtype=float))
+        self.graph, self.basis = Digraph(nodes, []), Basis(np.array(rates, dtype=float))
         self.frontier, self.arrival = Frontier(nodes), integers(nodes)
         self.trial, self.best = Distances(nodes), Distances(nodes)
         self.hopeful, self.hope = integers(TRIES + 1), reals(TRIES + 1)
 
-    def solve(self, dict links, const unsigned char[::1] served, double floor, double cutoff):
+    def solve(self, list wires, const unsigned char[::1] served, double floor, double cutoff):
         """The congestion of the served demands, or else a lower bound above `cutoff`."""
         cdef bint is_cold = not self.level
-        self.take_links(links, served)
+        self.take_links(wires, served)
         self.bound = max(floor, self.bound_by(self.best))
         cdef double level = max(self.bound, self.level * (COLD if is_cold else WARM))
         while self.bound <= cutoff:
@@ -62,13 +62,13 @@ cdef class Simplex:
             found[pair] = self.best.between(tails[pair], heads[pair])
         return np.frombuffer(found.base)
 
-    cdef void take_links(self, dict links, const unsigned char[::1] served):
+    cdef void take_links(self, list wires, const unsigned char[::1] served):
         """Keep the paths that these links allow, and find one for each demand that lacks one."""
         cdef Digraph old = self.graph
         cdef Basis basis = self.basis
         cdef int link, demand
         cdef int[::1] number = integers(old.links)
-        self.graph = Digraph(old.nodes, links)
+        self.graph = Digraph(old.nodes, wires)
         for link in range(old.links):
             number[link] = self.graph.find(old.tail[link], old.head[link])
         basis.move_to(self.graph.links, number, served)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from placement.network import Bools, Wire, by_pair
+from placement.network import Bools, Wire
 from placement.routing.optimal.router import GAP
 from placement.routing.optimal.solver import Solver
 from placement.routing.profile import Profile
@@ -25,9 +25,8 @@ class OptimalMeter:
     def measure(self, wires: list[Wire], costs: object = None) -> Score:
         """The score over these links."""
         if wires != self._wires:
-            self._wires, links = wires, by_pair(wires)
-            self.served = served_over(self._nodes, links, self._profile)
-            congestion = self._solver.solve(links, self.served)
+            self._wires, self.served = wires, served_over(self._nodes, wires, self._profile)
+            congestion = self._solver.solve(wires, self.served)
             if abs(congestion - self._score.congestion) <= GAP * congestion:
                 congestion = self._score.congestion
             self._score = Score(float(self._profile.rates[~self.served].sum()), congestion)

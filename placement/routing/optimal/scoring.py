@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from placement.network import Floats, Ints, Link, Network, ends
+from placement.network import Floats, Ints, Network, by_pair, ends
 from placement.routing.additions import Additions, Choice
 from placement.routing.optimal.bounds import MetricPool
 from placement.routing.optimal.router import GAP, Router
@@ -29,7 +29,7 @@ class Scorer(Generic[C]):
         """Snapshots that are much alike are quicker to score if they share a `solver`."""
         self.network, self.profile, self.candidates = network, profile, candidates
         self.offered, nodes = float(profile.rates.sum()), len(network.positions)
-        self._direct = network.capacities_without()
+        self._direct = network.wires()
         self.reach = Reach(nodes, self._direct, profile, candidates)
         self.pool = MetricPool(network, profile, candidates, self.reach)
         self._solver = solver or Solver(nodes, profile)
@@ -46,20 +46,8 @@ class Scorer(Generic[C]):
     def estimates(self, plans: Ints) -> Estimates:
         return _Estimates(self, plans)
 
-    def score(self, choice: Choice) -> Score:
-        estimates = self.estimates(np.array([[*choice, -1]]))
-        estimates.settle(0)
-        return Score(estimates.unserved.item(), estimates.congestion().item())
-
     def unserved(self, choice: Choice) -> float:
         return float(self.profile.rates[~self.reach.served_by(choice)].sum())
-
-    def links(self, choice: Choice) -> dict[Link, float]:
-        """The capacities of the network with this plan."""
-        links = self._direct.copy()
-        for link in self.candidates.links(choice):
-            links[link] = links.get(link, 0) + self.network.capacity
-        return links
 
     def solve(self, choice: Choice, floor: Score, cutoff: float) -> tuple[float, bool]:
         """The plan's congestion and true, or a lower bound above `cutoff` and false."""
@@ -70,7 +58,8 @@ class Scorer(Generic[C]):
                 return score.congestion, True
         served = self.reach.served_by(choice)
         solver = self._solver_of_plans if len(choice) > FEW_LINKS else self._solver
-        congestion = solver.solve(self.links(choice), served, floor.congestion, cutoff)
+        wires = self._direct + self.candidates.wires(choice, self.network.capacity)
+        congestion = solver.solve(wires, served, floor.congestion, cutoff)
         if congestion > floor.congestion:
             self.pool.add(solver)
         if congestion > cutoff:
@@ -89,10 +78,10 @@ class Scorer(Generic[C]):
         profile, nodes = self.profile, len(self.network.positions)
         # The optimal routing is not unique. A solver of its own, on input free of units and of
         # rounding noise, makes the one that is found depend on the snapshot alone.
-        rates = _unitless(profile.rates)
-        capacities = _unitless(np.array(list(self._direct.values())))
+        direct, rates = by_pair(self._direct), _unitless(profile.rates)
+        capacities = _unitless(np.array(list(direct.values())))
         router = Router(nodes, Profile(profile.sources, profile.targets, rates))
-        router.solve(dict(zip(self._direct, capacities.tolist(), strict=True)), self.reach.served)
+        router.solve(dict(zip(direct, capacities.tolist(), strict=True)), self.reach.served)
         through = np.zeros((nodes, nodes))
         for path, flow in router.lightest_flows():
             through[ends(combinations(path, 2))] += flow / rates.sum()
@@ -119,13 +108,11 @@ def _unitless(values: Floats) -> Floats:
 class _Estimates:
     def __init__(self, scorer: Scorer[C], rows: Ints) -> None:
         self._scorer, self._pool, self._rows = scorer, scorer.pool, rows
-        self._plans = plans = Plans(rows, scorer.reach)
+        self._plans = Plans(rows, scorer.reach)
+        self.unserved = self._plans.unserved(scorer.profile)
         self._bounds = np.zeros(len(rows))
         self._exact: dict[int, float] = {}
         self._metrics_seen = 0
-        self.unserved: Floats = np.zeros(len(rows))
-        if len(cut_off := scorer.reach.cut_off):
-            self.unserved = (~plans.reconnected @ scorer.profile.rates[cut_off])[plans.case_of]
 
     def congestion(self) -> Floats:
         if self._metrics_seen < self._pool.added:

@@ -26,8 +26,9 @@ class EcmpScorer(Generic[Added]):
     def __init__(self, network: Network, profile: Profile, candidates: Added) -> None:
         self.network, self.profile, self.candidates = network, profile, candidates
         self.offered, self._nodes = float(profile.rates.sum()), len(network.positions)
-        self._direct, self._meter = Wiring.of(network.wires()), EcmpMeter(self._nodes, profile)
-        self.reach = Reach(self._nodes, network.capacities_without(), profile, candidates)
+        wires = network.wires()
+        self._direct, self._meter = Wiring.of(wires), EcmpMeter(self._nodes, profile)
+        self.reach = Reach(self._nodes, wires, profile, candidates)
         self._known: dict[frozenset[int], Score] = {}
         self.initial = self.score(())
 
@@ -36,7 +37,7 @@ class EcmpScorer(Generic[Added]):
 
     def score(self, choice: Choice) -> Score:
         if (key := frozenset(choice)) not in self._known:
-            chains = [(*link, self.network.capacity) for link in self.candidates.links(choice)]
+            chains = self.candidates.wires(choice, self.network.capacity)
             self._known[key] = self._meter.measure_arrays(self._direct.plus(Wiring.of(chains)))
         return self._known[key]
 

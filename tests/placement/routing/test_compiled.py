@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from placement import max_links
-from placement.chains.candidates import Candidates
+from placement.chains import Candidates, score_of
 from placement.network import ends
 from placement.routing import Profile, Scorer, Solver, compiled
 from placement.routing.plans import Plans, distinct_rows
@@ -20,9 +20,13 @@ from tests.support.networks import small
 pytestmark = pytest.mark.skipif(not compiled.core, reason="HiGHS serves")
 
 
+def wired(links, capacity=1.0):
+    return [(*link[:2], capacity) for link in links]
+
+
 def torus(side):
     graph = nx.grid_2d_graph(side, side, periodic=True).to_directed()
-    return dict.fromkeys(nx.convert_node_labels_to_integers(graph).edges, 1.0)
+    return wired(nx.convert_node_labels_to_integers(graph).edges)
 
 
 def simplex_for(nodes, demands):
@@ -31,11 +35,16 @@ def simplex_for(nodes, demands):
     return compiled.core.Simplex(nodes, profile.sources, profile.targets, profile.rates), profile
 
 
-def changing(rng, capacities, steps):
-    up, links = set(capacities), list(capacities)
+def changing(rng, wires, steps):
+    """One set of the wires after another. The first wire has a parallel twin."""
+    up = set(wires)
     for _ in range(steps):
-        yield {link: capacities[link] for link in sorted(up)}
-        up ^= {links[index] for index in rng.choice(len(links), 3)}
+        yield [*sorted(up), wires[0]]
+        up ^= {wires[index] for index in rng.choice(len(wires), 3)}
+
+
+def literal_congestion(wires, demands):
+    return literal.score([wire[:2] for wire in wires], demands, [wire[2] for wire in wires])[1]
 
 
 def drawn(seed, shape):
@@ -53,10 +62,10 @@ def drawn(seed, shape):
 def test_warm_and_cold_solves_are_the_literal_lps(seed, shape, tied):
     rng, nodes, links, pairs = drawn(seed, shape)
     demands = {pair: 1.0 if tied else rng.random() for pair in pairs}
-    capacities = {link: 1.0 if tied else rng.uniform(0.5, 2) for link in links}
+    wires = [(*link[:2], 1.0 if tied else rng.uniform(0.5, 2)) for link in links]
     warm, profile = simplex_for(nodes, demands)
-    for links in changing(rng, capacities, 4):
-        expected = literal.score(list(links), demands, list(links.values()))[1]
+    for links in changing(rng, wires, 4):
+        expected = literal_congestion(links, demands)
         served = served_over(nodes, links, profile)
         for simplex in (warm, simplex_for(nodes, demands)[0]):
             assert simplex.solve(links, served, 0, np.inf) == approx(expected, rel=1e-7)
@@ -72,10 +81,10 @@ def test_twelve_decades(seed, shape):
     rng, nodes, links, pairs = drawn(seed, shape)
     demands = {pair: 10 ** -rng.uniform(0, 12) for pair in pairs}
     warm, profile = simplex_for(nodes, demands)
-    for up in changing(rng, dict.fromkeys(links, 1.0), 2):
+    for up in changing(rng, wired(links), 2):
         found = warm.solve(up, served_over(nodes, up, profile), 0, np.inf)
-        assert found == approx(literal.score(list(up), demands)[1], rel=1e-6, abs=0)
-    for up in changing(rng, {link: 10 ** -rng.uniform(0, 12) for link in links}, 4):
+        assert found == approx(literal_congestion(up, demands), rel=1e-6, abs=0)
+    for up in changing(rng, [(*link[:2], 10 ** -rng.uniform(0, 12)) for link in links], 4):
         served = served_over(nodes, up, profile)
         expected = Solver(nodes, profile, by_highs=True).solve(up, served)
         assert warm.solve(up, served, 0, np.inf) == approx(expected, rel=1e-7, abs=0)
@@ -88,10 +97,10 @@ def test_all_pairs_on_a_torus_load_every_link_alike():
 
 
 def test_long_paths_and_nothing_to_route():
-    ring = {(node, (node + 1) % 60): 2.0 for node in range(60)}
+    ring = [(node, (node + 1) % 60, 2.0) for node in range(60)]
     simplex, _ = simplex_for(60, {(0, 59): 1, (30, 29): 4})
     assert simplex.solve(ring, np.ones(2, bool), 0, np.inf) == approx(2.5)
-    assert simplex.solve({}, np.zeros(2, bool), 0, np.inf) == 0
+    assert simplex.solve([], np.zeros(2, bool), 0, np.inf) == 0
     assert simplex_for(60, {})[0].solve(ring, np.zeros(0, bool), 0, np.inf) == 0
 
 
@@ -99,9 +108,8 @@ def test_long_paths_and_nothing_to_route():
 def test_the_dual_metric_proves_the_answer(seed):
     rng, nodes, links, pairs = drawn(seed, "dense")
     simplex, profile = simplex_for(nodes, {pair: rng.random() for pair in pairs})
-    links = dict.fromkeys(links, 1.0)
-    served = served_over(nodes, links, profile)
-    congestion = simplex.solve(links, served, 0, np.inf)
+    served = served_over(nodes, wired(links), profile)
+    congestion = simplex.solve(wired(links), served, 0, np.inf)
     every_pair = map(np.ascontiguousarray, ends(product(range(nodes), repeat=2)))
     metric = simplex.distances(*every_pair).reshape(nodes, nodes)
     assert (metric[:, None] <= metric[:, :, None] + metric + 1e-12).all()
@@ -111,7 +119,7 @@ def test_the_dual_metric_proves_the_answer(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_components_and_their_twin(seed, monkeypatch):
-    links = dict.fromkeys(nx.gnm_random_graph(30, 12 * seed, seed, directed=True).edges, 1.0)
+    links = wired(nx.gnm_random_graph(30, 12 * seed, seed, directed=True).edges)
     labels, between = components(30, links)
     monkeypatch.setattr(compiled, "core", None)
     plain_labels, plain_between = components(30, links)
@@ -137,7 +145,7 @@ def test_reconnections_and_bounds_and_their_twins(seed, duplex, monkeypatch):
     rows = np.random.default_rng(seed).integers(-1, len(scorer.candidates), (60, 3))
     rows[:, 1:] = rows[np.arange(60) % 7, 1:]
     for row in rows[:6].tolist():
-        scorer.score(tuple({candidate for candidate in row if candidate >= 0}))
+        score_of(scorer, tuple({candidate for candidate in row if candidate >= 0}))
     joined = scorer.reach.reconnected(rows)
     bounds = scorer.pool.bounds(Plans(rows, scorer.reach), 0)
     assert bounds.any()
@@ -153,7 +161,7 @@ def test_a_stall_falls_back_on_highs():
     with pytest.raises(compiled.core.Stalled):
         simplex.solve(torus(6), served, 0, np.inf)
     assert solver.solve(torus(6), served) == approx(27)
-    assert solver.solve(dict.fromkeys(torus(6), 2.0), served) == approx(13.5)
+    assert solver.solve(wired(torus(6), 2.0), served) == approx(13.5)
 
 
 def test_a_failed_certificate_falls_back_on_highs(monkeypatch):
@@ -166,7 +174,7 @@ def test_a_failed_certificate_falls_back_on_highs(monkeypatch):
 
     monkeypatch.setattr(compiled.core, "Simplex", Uncertain)
     solver = Solver(3, Profile.of({(0, 1): 1}))
-    assert solver.solve({(0, 1): 4.0, (1, 2): 1.0}, np.ones(1, bool)) == approx(0.25)
+    assert solver.solve([(0, 1, 4.0), (1, 2, 1.0)], np.ones(1, bool)) == approx(0.25)
     assert (solver.is_idle((0, 1)), solver.is_idle((1, 2))) == (False, True)
     assert solver.distances(np.array([0]), np.array([1])) > 0
 

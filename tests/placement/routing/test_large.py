@@ -28,7 +28,7 @@ def test_plans_are_the_literal_methods(seed, monkeypatch):
     assert (plan.unserved, plan.congestion) == approx(problem.score(plan.links))
 
 
-@pytest.mark.parametrize("nodes", [1, 5, 12, 13])
+@pytest.mark.parametrize("nodes", [1, 12, 13, 51])
 @pytest.mark.parametrize("seed", range(5))
 def test_searches_on_either_side_of_tiny(nodes, seed):
     graph = nx.gnm_random_graph(nodes, 2 * nodes, seed, directed=True)
