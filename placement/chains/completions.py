@@ -18,25 +18,25 @@ def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Pl
     """
     costs, starts = candidates.costs, budget.fits.nonzero()[0].astype(np.intc)
     relays, needs = budget.relays - costs.take(starts), candidates.needs.take(starts, axis=1)
-    free: dict[int, Ints] = {}  # of each stock met so far, what each start has left
-    columns: list[NDArray[Any]] = [starts, *np.array(chosen, np.intc)[:, None].repeat(len(starts), 1)]
+    is_scarce = (budget.free < budget.relays).tolist()  # no plan has more links than relays
+    free: dict[int, Ints] = {}  # of each scarce stock met so far, what each start has left
+    columns: list[NDArray[Any]] = [starts, *(np.intc(c).repeat(len(starts)) for c in chosen)]
     unread = budget.fits.copy()
     most_relays = relays.item(relays.argmax())
-    while np.count_nonzero(unread := unread & (costs <= most_relays)):
+    while most_relays and np.count_nonzero(unread := unread & (costs <= most_relays)):
         candidate = order.first(unread)
         unread[candidate] = False
-        cost, stocks = costs[candidate], candidates.needs[:, candidate].tolist()
-        fits = (relays >= cost) & (starts != candidate)
+        stocks = [stock for stock in candidates.needs[:, candidate].tolist() if is_scarce[stock]]
+        fits = (relays >= costs[candidate]) & (starts != candidate)
         for stock in stocks:
             if stock not in free:
-                free[stock] = np.intc(budget.free[stock]) - uses(needs, stock)
+                free[stock] = np.subtract(budget.free[stock], uses(needs, stock), dtype=np.intc)
             fits &= free[stock] > 0
         formed = fits.astype(np.intc)
         columns.append(formed * (candidate + 1) - 1)  # the candidate or -1, quicker than np.where
-        relays -= formed * cost
-        if not (most_relays := relays.item(relays.argmax())):
-            break
-        for stock in stocks:
+        relays -= formed * costs[candidate]
+        most_relays = relays.item(relays.argmax())
+        for stock in stocks if most_relays else ():
             free[stock] -= formed
             can_still_be_used = np.count_nonzero(np.minimum(free[stock], relays))
             if not can_still_be_used:

@@ -31,7 +31,7 @@ def first_of_the_best(starts: Bools, scores: Estimates, order: Order) -> int:
     best = np.inf
     while True:
         bounds = np.where(serve_most, scores.congestion(), np.inf)
-        lowest = bounds.min() * (1 + TIE)
+        lowest = bounds.item(bounds.argmin()) * (1 + TIE)
         leaders = starts & (bounds <= lowest)[row]
         link = order.first(leaders) if best <= lowest else order.guess(leaders)
         if scores.settle(row[link], cutoff=lowest):

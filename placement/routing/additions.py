@@ -24,14 +24,10 @@ class Additions:
         """The ends of each one chosen."""
         return [(self.tails.item(c), self.heads.item(c)) for c in choice]
 
-    def links(self, choice: Choice) -> list[Link]:
-        """The one-way links that these add."""
-        pairs = self.pairs(choice)
-        return pairs + [(head, tail) for tail, head in pairs] if self.duplex else pairs
-
     def wires(self, choice: Choice, capacity: float) -> list[Wire]:
-        """The same links, each with this capacity."""
-        return [(tail, head, capacity) for tail, head in self.links(choice)]
+        """The one-way links that these add, each with this capacity. The ways back come last."""
+        wires = [(self.tails.item(c), self.heads.item(c), capacity) for c in choice]
+        return wires + [(head, tail, capacity) for tail, head, _ in wires] if self.duplex else wires
 
 
 Added = TypeVar("Added", bound=Additions)

@@ -33,22 +33,21 @@ cdef class Simplex:
         self.trial, self.best = Distances(nodes), Distances(nodes)
         self.hopeful, self.hope = integers(TRIES + 1), reals(TRIES + 1)
 
-    def solve(self, list wires, const unsigned char[::1] served, double floor, double cutoff):
-        """The congestion of the served demands, or else a lower bound above `cutoff`."""
+    def solve(self, list wires, const unsigned char[::1] served, double floor):
+        """The congestion of the served demands, given a lower bound."""
         cdef bint is_cold = not self.level
         self.take_links(wires, served)
         self.bound = max(floor, self.bound_by(self.best))
         cdef double level = max(self.bound, self.level * (COLD if is_cold else WARM))
-        while self.bound <= cutoff:
-            self.set_level(min(level, cutoff))
+        while True:
+            self.set_level(level)
             if not self.lower_the_overload():
                 level = self.bound
             elif self.level > self.bound:
                 level = max(self.bound, LOWER * min(self.level, self.peak()))
             else:
                 self.certify()
-                break
-        return self.bound
+                return self.bound
 
     def is_idle(self, int tail, int head):
         """Whether the last solve's routing leaves this link without a load."""

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from placement.network import Bools, Floats, Graph, Ints, ends, highs
+from placement.network import Bools, Floats, Graph, Ints, highs
 from placement.routing.additions import Choice
 from placement.routing.optimal.scoring import C, Scorer
 from placement.routing.score import TIE, Score
@@ -147,8 +147,8 @@ class Master:
             return
         reach = self._scorer.reach
         joined = reach.between.copy()
-        tails, heads = ends(self._candidates.links(choice))
-        joined[reach.component[tails], reach.component[heads]] = True
+        for tail, head, _ in self._candidates.wires(choice, capacity=1):
+            joined[reach.component[tail], reach.component[head]] = True
         joined = Graph(len(joined), *np.nonzero(joined)).reach()
         for source, target in self._pairs[~joined[self._pairs[:, 0], self._pairs[:, 1]]]:
             for inside in (joined[source], ~joined[:, target]):

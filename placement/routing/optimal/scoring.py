@@ -1,7 +1,7 @@
 """Scores many plans on one snapshot, each only as far as a comparison needs."""
 
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, cycle
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -58,14 +58,14 @@ class Scorer(Generic[C]):
                 return score.congestion, True
         served = self.reach.served_by(choice)
         solver = self._solver_of_plans if len(choice) > FEW_LINKS else self._solver
-        wires = self._direct + self.candidates.wires(choice, self.network.capacity)
-        congestion = solver.solve(wires, served, floor.congestion, cutoff)
+        added = self.candidates.wires(choice, self.network.capacity)
+        congestion = solver.solve(self._direct + added, served, floor.congestion, cutoff)
         if congestion > floor.congestion:
             self.pool.add(solver)
         if congestion > cutoff:
             return congestion, False
         congestion = self._as_known(congestion)
-        used = (c for c in choice if not all(map(solver.is_idle, self.candidates.links((c,)))))
+        used = [c for c, wire in zip(cycle(choice), added) if not solver.is_idle(wire[:2])]
         self._solved.append((frozenset(used), Score(floor.unserved, congestion)))
         return congestion, True
 
@@ -124,7 +124,7 @@ class _Estimates:
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:
         if row not in self._exact:
-            choice = tuple(c for c in self._rows[row].tolist() if c >= 0)
+            choice = tuple([c for c in self._rows[row].tolist() if c >= 0])
             floor = Score(self.unserved.item(row), self.congestion().item(row))
             self._bounds[row], is_exact = self._scorer.solve(choice, floor, cutoff)
             if is_exact:

@@ -26,11 +26,12 @@ class Solver:
     ) -> float:
         """The congestion of the `served` demands, which must all have a path.
 
-        `floor` is a known lower bound. A result above `cutoff` may be only a lower bound.
+        `floor` is a known lower bound. HiGHS may stop at a lower bound above `cutoff`. The simplex
+        goes on, since the best metric saves more later solves than its last steps cost.
         """
         if self._simplex:
             try:
-                return float(self._simplex.solve(wires, served, floor, cutoff))
+                return float(self._simplex.solve(wires, served, floor))
             except compiled.core.Stalled:
                 self._simplex = None  # for good, as the next links are much like these
         return self._router.solve(by_pair(wires), served, floor, cutoff)

@@ -68,10 +68,8 @@ def test_warm_and_cold_solves_are_the_literal_lps(seed, shape, tied):
         expected = literal_congestion(links, demands)
         served = served_over(nodes, links, profile)
         for simplex in (warm, simplex_for(nodes, demands)[0]):
-            assert simplex.solve(links, served, 0, np.inf) == approx(expected, rel=1e-7)
-        cutoff = 0.7 * expected
-        assert cutoff < warm.solve(links, served, 0, cutoff) <= expected * (1 + 1e-7)
-        assert warm.solve(links, served, cutoff, np.inf) == approx(expected, rel=1e-7)
+            assert simplex.solve(links, served, 0) == approx(expected, rel=1e-7)
+        assert warm.solve(links, served, 0.7 * expected) == approx(expected, rel=1e-7)
 
 
 @pytest.mark.parametrize("shape", ["dense", "partitioned", "torus"])
@@ -82,26 +80,26 @@ def test_twelve_decades(seed, shape):
     demands = {pair: 10 ** -rng.uniform(0, 12) for pair in pairs}
     warm, profile = simplex_for(nodes, demands)
     for up in changing(rng, wired(links), 2):
-        found = warm.solve(up, served_over(nodes, up, profile), 0, np.inf)
+        found = warm.solve(up, served_over(nodes, up, profile), 0)
         assert found == approx(literal_congestion(up, demands), rel=1e-6, abs=0)
     for up in changing(rng, [(*link[:2], 10 ** -rng.uniform(0, 12)) for link in links], 4):
         served = served_over(nodes, up, profile)
         expected = Solver(nodes, profile, by_highs=True).solve(up, served)
-        assert warm.solve(up, served, 0, np.inf) == approx(expected, rel=1e-7, abs=0)
+        assert warm.solve(up, served, 0) == approx(expected, rel=1e-7, abs=0)
 
 
 def test_all_pairs_on_a_torus_load_every_link_alike():
     """Each of the 4 x 4 nodes is 32 hops in all from the others, and has 4 links."""
     simplex, _ = simplex_for(16, dict.fromkeys(permutations(range(16), 2), 1.0))
-    assert simplex.solve(torus(4), np.ones(240, bool), 0, np.inf) == approx(8)
+    assert simplex.solve(torus(4), np.ones(240, bool), 0) == approx(8)
 
 
 def test_long_paths_and_nothing_to_route():
     ring = [(node, (node + 1) % 60, 2.0) for node in range(60)]
     simplex, _ = simplex_for(60, {(0, 59): 1, (30, 29): 4})
-    assert simplex.solve(ring, np.ones(2, bool), 0, np.inf) == approx(2.5)
-    assert simplex.solve([], np.zeros(2, bool), 0, np.inf) == 0
-    assert simplex_for(60, {})[0].solve(ring, np.zeros(0, bool), 0, np.inf) == 0
+    assert simplex.solve(ring, np.ones(2, bool), 0) == approx(2.5)
+    assert simplex.solve([], np.zeros(2, bool), 0) == 0
+    assert simplex_for(60, {})[0].solve(ring, np.zeros(0, bool), 0) == 0
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -109,7 +107,7 @@ def test_the_dual_metric_proves_the_answer(seed):
     rng, nodes, links, pairs = drawn(seed, "dense")
     simplex, profile = simplex_for(nodes, {pair: rng.random() for pair in pairs})
     served = served_over(nodes, wired(links), profile)
-    congestion = simplex.solve(wired(links), served, 0, np.inf)
+    congestion = simplex.solve(wired(links), served, 0)
     every_pair = map(np.ascontiguousarray, ends(product(range(nodes), repeat=2)))
     metric = simplex.distances(*every_pair).reshape(nodes, nodes)
     assert (metric[:, None] <= metric[:, :, None] + metric + 1e-12).all()
@@ -159,7 +157,7 @@ def test_a_stall_falls_back_on_highs():
     simplex, profile = simplex_for(36, dict.fromkeys(permutations(range(36), 2), 1.0))
     solver, served = Solver(36, profile), np.ones(36 * 35, bool)
     with pytest.raises(compiled.core.Stalled):
-        simplex.solve(torus(6), served, 0, np.inf)
+        simplex.solve(torus(6), served, 0)
     assert solver.solve(torus(6), served) == approx(27)
     assert solver.solve(wired(torus(6), 2.0), served) == approx(13.5)
 
@@ -194,7 +192,7 @@ def test_ctrl_c_ends_a_long_solve():
     signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, 0.001)
     try:
         with pytest.raises(KeyboardInterrupt) as caught:
-            simplex.solve(torus(10), np.ones(9900, bool), 0, np.inf)
+            simplex.solve(torus(10), np.ones(9900, bool), 0)
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
