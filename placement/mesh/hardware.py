@@ -1,6 +1,6 @@
 """What a mesh may be built from, and the mesh itself. Relay k is the vertex numbered n + k."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -116,23 +116,26 @@ class Hardware:
 
     def pruned(self, mesh: Mesh) -> Mesh:
         """The mesh without the relays that lie on no way from one node to another."""
-        hops = list(filter(self.is_hop, mesh.links))
-        back = [hop[::-1] for hop in hops]
+        before, after = defaultdict(set), defaultdict(set)
+        for tail, head in filter(self.is_hop, mesh.links):
+            after[tail].add(head)
+            before[head].add(tail)
         idle = set()
         for relay in range(self.nodes, self.vertices):
-            tails, heads = self._nodes_after(relay, back), self._nodes_after(relay, hops)
+            tails, heads = self._nodes_from(relay, before), self._nodes_from(relay, after)
             if not (tails and heads and len(tails | heads) > 1):
                 idle.add(relay)
         sites = (None if self.nodes + k in idle else site for k, site in enumerate(mesh.sites))
         links = self.filled(filter(idle.isdisjoint, mesh.links), self.takeable)
         return Mesh(tuple(sites), tuple(links))
 
-    def _nodes_after(self, relay: int, hops: list[Link]) -> set[int]:
-        """The nodes that these hops lead to from this relay, through relays alone."""
-        seen = [relay]
-        for vertex in seen:
+    def _nodes_from(self, relay: int, onward: dict[int, set[int]]) -> set[int]:
+        """The nodes that are reached from this relay, through relays alone."""
+        seen, waiting = {relay}, [relay]
+        for vertex in waiting:
             if vertex >= self.nodes:
-                seen += [head for tail, head in hops if tail == vertex and head not in seen]
+                waiting += onward[vertex] - seen
+                seen |= onward[vertex]
         return {vertex for vertex in seen if vertex < self.nodes}
 
     def displaced_by(self, mesh: Mesh) -> tuple[list[Link], dict[Link, int]]:

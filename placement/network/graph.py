@@ -52,10 +52,9 @@ class Graph:
     @cached_property
     def _onward(self) -> tiny.Onward:
         onward: tiny.Onward = [[] for _ in range(self._nodes)]
-        for tail, numbered in zip(
-            self._tails.tolist(), enumerate(self._heads.tolist()), strict=True
-        ):
-            onward[tail].append(numbered)
+        heads = self._heads.tolist()
+        for link, tail in enumerate(self._tails.tolist()):
+            onward[tail].append((link, heads[link]))
         return onward
 
     @cached_property

@@ -56,6 +56,6 @@ class Meters:
         if same_pairs and not score.beats(baseline) and not baseline.beats(score):
             score = baseline  # no rounding error may make relays look harmful, or useful
         mean_hops = 0.0
-        if isinstance(meter, EcmpMeter) and meter.served.any():
-            mean_hops = float(meter.loads @ list(hops) / meter.served_rate)
+        if isinstance(meter, EcmpMeter) and (served_rate := meter.served_rate):
+            mean_hops = float(meter.loads @ np.fromiter(hops, float) / served_rate)
         return Reading(score, baseline, same_pairs, mean_hops)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from enum import IntEnum
+from typing import Self
 
 import simpy
 from simpy.events import EventPriority
@@ -38,7 +39,11 @@ class Clock(simpy.Environment):
     def at(self, time: float, phase: Phase) -> simpy.Event:
         """An event at this time, or now if that is past. From the run's end on, none happens."""
         due = nanoseconds(min(time, self.end))
-        return _Due(self, max(0, due - self.now), phase) if due < self.end else self.event()
+        return _Due(self).after(max(0, due - self.now), phase) if due < self.end else self.event()
+
+    def call_at(self, time: float, phase: Phase, call: Callable[[], object]) -> None:
+        """Call a function at this time, which is lighter than a process that waits for it."""
+        self.at(time, phase).callbacks.append(lambda _: call())
 
     def run_to(
         self, time: float, phase: Phase, progress: Callable[[float], object] | None = None
@@ -64,12 +69,15 @@ def _original(error: BaseException) -> BaseException:
 
 
 class _Due(simpy.Event):
-    """A timeout with a priority."""
+    """An event that cannot fail, and that is scheduled with a phase as its priority."""
 
-    def __init__(self, clock: Clock, delay: float, phase: Phase) -> None:
+    def __init__(self, clock: Clock) -> None:
         super().__init__(clock)
         self._ok, self._value = True, None
-        clock.schedule(self, EventPriority(phase), delay)
+
+    def after(self, delay: float, phase: Phase) -> Self:
+        self.env.schedule(self, EventPriority(phase), delay)
+        return self
 
 
 class Alarm:
@@ -77,13 +85,13 @@ class Alarm:
 
     def __init__(self, clock: Clock, phase: Phase) -> None:
         self._clock, self._phase = clock, phase
-        self._bell = clock.event()
+        self._bell, self._is_rung = _Due(clock), False
 
     def ring(self) -> None:
-        if not self._bell.triggered:
-            self._bell.succeed()
+        if not self._is_rung:
+            self._is_rung = True
+            self._bell.after(0, self._phase)
 
     def wait(self) -> Process:
         yield self._bell
-        yield _Due(self._clock, 0, self._phase)
-        self._bell = self._clock.event()
+        self._bell, self._is_rung = _Due(self._clock), False

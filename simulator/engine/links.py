@@ -1,8 +1,9 @@
 """Assigned links go up and down at the instants when their hops gain and lose sight."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, pairwise
 from operator import attrgetter
 
@@ -41,12 +42,12 @@ class Connections:
 
     def assign(self, paths: Iterable[tuple[Body, ...]], claims: Sequence[Claim]) -> None:
         """Make these the assigned links. One that stays, with the same relays, keeps its state."""
-        old = defaultdict(list)
+        old: dict[tuple[Body, ...], list[Connection]] = {}
         for link in self:
-            old[link.bodies].append(link)
+            old.setdefault(link.bodies, []).append(link)
         self._by_pair = {}
         for bodies in paths:
-            link = old[bodies].pop(0) if old[bodies] else self._attach(self._beam(bodies))
+            link = same.pop(0) if (same := old.get(bodies)) else self._attach(self._beam(bodies))
             self._by_pair.setdefault(link.pair, []).append(link)
         for link in chain.from_iterable(old.values()):
             link.assigned = False
@@ -139,10 +140,9 @@ class Connections:
             link.next_look = math.inf
         elif due != link.next_look:
             link.next_look = due
-            state.clock.process(self._remind(link, due))
+            state.clock.call_at(due, Phase.MOVEMENT, partial(self._remind, link, due))
 
-    def _remind(self, link: Connection, due: float) -> Process:
-        yield self._state.clock.at(due, Phase.MOVEMENT)
+    def _remind(self, link: Connection, due: float) -> None:
         if link.next_look == due:
             self._state.announce(None, link)
 

@@ -131,15 +131,19 @@ class Recorder:
         state, ups, yields = self._state, self._links.changes, self._links.yields.changes
         if not ups and not yields:
             return False
-        changes = {"down": -ups, "yield": +yields, "resume": -yields, "up": +ups}
+        changes = ("down", ups, -1), ("yield", yields, 1), ("resume", yields, -1), ("up", ups, 1)
+        logged = [
+            (change, kind)
+            for change, counts, sign in changes
+            for kind, count in sorted(counts.items())
+            for _ in range(sign * count)
+        ]
         ups.clear()
         yields.clear()
-        for change, links in changes.items():
-            for tail, head, relays, capacity, _ in sorted(links.elements()):
-                ends = state.bodies[tail].id, state.bodies[head].id
-                row = rows.LinkChange(state.clock.time, change, *ends, relays, capacity)
-                self._log.add(row)
-        return any(changes.values())
+        for change, (tail, head, relays, capacity, _) in logged:
+            ends = state.bodies[tail].id, state.bodies[head].id
+            self._log.add(rows.LinkChange(state.clock.time, change, *ends, relays, capacity))
+        return bool(logged)
 
     def _write_costs(self) -> bool:
         """Log each link that is up with costs other than those last logged, and say if any is."""
@@ -158,11 +162,11 @@ class Recorder:
 
     def _measure(self) -> rows.Congestion:
         state, links = self._state, self._links
-        at_work, nodes = links.at_work(), len(state.nodes)
+        at_work = links.at_work()
         reading = self._meters.measure(
             list(links.direct.values()),
             list(at_work.values()),
-            (1 + link.relays if max(link.pair) < nodes else 1 for link in at_work),
+            (link.hops for link in at_work),
             state.costs,
         )
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"

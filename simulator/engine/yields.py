@@ -5,10 +5,11 @@ This is laid over their own ups and downs, which stay those of the baseline.
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from simulator.engine.clock import Phase, Process
+from simulator.engine.clock import Phase
 from simulator.engine.state import Connection, LinkKind, Pair, State
 from simulator.inputs.instants import instant
 
@@ -44,7 +45,8 @@ class Yields:
             if self.until[link] == math.inf:
                 self.until[link] = instant(now + self._state.settings.links.acquisition_time)
                 if link.assigned and self.until[link] > now:
-                    self._state.clock.process(self._remind(link))
+                    remind = partial(self._state.announce, None, link)
+                    self._state.clock.call_at(self.until[link], Phase.MOVEMENT, remind)
             if self.until[link] <= now or not link.assigned:
                 del self.until[link]
                 self.changes[link.kind] -= 1
@@ -60,17 +62,8 @@ class Yields:
 
     def _held(self, assigned: Mapping[Pair, list[Connection]]) -> list[Connection]:
         """The direct links whose interfaces a hop in sight holds. Of parallel ones, the first."""
-        copies = Counter(
-            claim.pair
-            for claim in self.claims
-            if _any_in_sight(link for hop in claim.hops for link in assigned[hop])
-        )
-        return [link for pair, count in copies.items() for link in assigned[pair][:count]]
-
-    def _remind(self, link: Connection) -> Process:
-        yield self._state.clock.at(self.until[link], Phase.MOVEMENT)
-        self._state.announce(None, link)
-
-
-def _any_in_sight(links: Iterable[Connection]) -> bool:
-    return any(link.in_sight_since is not None for link in links)
+        held: list[Connection] = []
+        for pair, hops in self.claims:
+            if any(link.in_sight_since is not None for hop in hops for link in assigned[hop]):
+                held += [link for link in assigned[pair] if link not in held][:1]
+        return held

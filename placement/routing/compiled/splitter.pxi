@@ -151,6 +151,17 @@ cdef class Splitter:
         return load
 
 
+def columns(list wires):
+    """The wires' tails, heads and capacities, as arrays."""
+    cdef Py_ssize_t link, count = len(wires)
+    arrays = np.empty(count, np.intp), np.empty(count, np.intp), np.empty(count)
+    cdef Py_ssize_t[::1] tail = arrays[0], head = arrays[1]
+    cdef double[::1] capacity = arrays[2]
+    for link in range(count):
+        tail[link], head[link], capacity[link] = wires[link]
+    return arrays
+
+
 def strain(const double[::1] loads, const double[::1] capacities):
     """The peak of load / capacity, and its norm of order 8."""
     cdef int link

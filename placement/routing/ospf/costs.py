@@ -1,11 +1,11 @@
 """Links as arrays, and the costs that they have unless someone chooses others."""
 
-from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from placement.network import Floats, Ints, Wire
+from placement.routing import compiled
 
 
 class Wiring(NamedTuple):
@@ -16,7 +16,9 @@ class Wiring(NamedTuple):
     capacities: Floats
 
     @classmethod
-    def of(cls, wires: Sequence[Wire]) -> Self:
+    def of(cls, wires: list[Wire]) -> Self:
+        if compiled.core:
+            return cls(*compiled.core.columns(wires))
         tails, heads, capacities = zip(*wires, strict=True) if wires else ((), (), ())
         return cls(np.array(tails, np.intp), np.array(heads, np.intp), np.array(capacities, float))
 

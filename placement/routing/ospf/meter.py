@@ -77,7 +77,7 @@ class EcmpMeter:
     @property
     def served_rate(self) -> float:
         """The demand that the last links served."""
-        return float(self._profile.rates[self.served].sum())
+        return float(self._profile.rates @ self.served)
 
 
 class TunedMeter(EcmpMeter):
