@@ -4,7 +4,7 @@ duration: 30 d
 
 # The three files are invented, and ship with relaysim. Your own are paths, relative to this file.
 nodes:
-  - {sites: "bundled:harbour-sites.csv"}    # or a workbook, GeoJSON or KML
+  - {sites: "bundled:harbour-places.csv"}   # or a workbook, GeoJSON or KML
 
 links: {range: 2 km, capacity: 10 Gbit/s}
 

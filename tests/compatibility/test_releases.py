@@ -3,6 +3,7 @@
 `format-1` is what 52ac35f writes, which had no sizing. The samples are kept without pictures.
 """
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from pytest import approx
 
 from simulator import InputError, load_scenario, size, sweep
+from simulator.inputs import bundled
 from simulator.results.report.pages import report_run
 from simulator.results.store.folder import RunFolder
 from tests.support.runs import Logs, play, read_csv, relaysim
@@ -45,6 +47,13 @@ def test_a_scenario_of_f83ca53_repeats_its_run(tmp_path, file):
     for log in (STORED / "f83ca53/run").glob("*.csv"):
         assert_same_table(tmp_path / log.name, log)
     assert Logs(tmp_path).summary["availability"] == approx(590 / 600)
+
+
+def test_the_bundled_data_of_f83ca53_is_unchanged():
+    harbour = [f"harbour-{part}.csv" for part in ("fibre", "sites", "weather")]
+    names = "ambulances.csv", *harbour, "town.geojson", "valley.asc"
+    text = "".join((bundled.FOLDER / name).read_text("utf-8") for name in names)
+    assert hashlib.sha256(text.encode()).hexdigest().startswith("bdb38af038ab9969")
 
 
 def test_a_run_of_f83ca53_opens(tmp_path):

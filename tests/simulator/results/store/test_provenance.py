@@ -126,7 +126,7 @@ def test_bundled_tables_are_kept_and_their_sweep_moves(tmp_path):
     )
     folder = (tmp_path / "out").rename(tmp_path / "moved")
     kept = {file.name for file in (folder / "inputs").rglob("*.csv")}
-    assert kept == {"harbour-fibre.csv", "harbour-sites.csv", "harbour-weather.csv"}
+    assert kept == {"harbour-fibre.csv", "harbour-places.csv", "harbour-weather.csv"}
     done = []
     saved = load_scenario(folder / "scenario.yaml")
     sweep(saved, folder, jobs=1, progress=lambda count, total: done.append(total - count))
