@@ -1,5 +1,7 @@
-"""A seeded local search for link costs of low congestion, after Fortz and Thorup (2000).
+"""A search for link costs of low congestion, in two steps.
 
+The first raises the costs of all the fullest links together, round after round, which spreads the
+traffic of a network of any size. The second is a seeded local search after Fortz and Thorup (2000).
 Each trial changes one link's cost. The change stays unless it adds to the strain's norm by more
 than an allowance, which shrinks to nothing. The costs with the lowest peak are the result.
 """
@@ -17,8 +19,9 @@ from placement.routing.profile import Profile
 MOST_COST = 65_535
 SCALE = 5
 """The search starts from this multiple of the costs by capacity, which leaves room below them."""
-TRIALS_PER_LINK, TRIALS_PER_DEMAND = 8, 10
-MOST_WORK = 400_000_000
+LEAST_ROUNDS, NODES_PER_ROUND = 60, 4
+TRIALS_PER_LINK, TRIALS_PER_DEMAND = 3, 4
+MOST_WORK = 100_000_000
 """The most trials x links x targets, which holds a large network's search to seconds."""
 ALLOWANCE = 0.01
 
@@ -40,7 +43,9 @@ def tuned_costs(nodes: int, profile: Profile, wires: list[Wire]) -> dict[Wire, f
     wires, targets = sorted(wires), len(set(profile.targets.tolist()))
     wanted = TRIALS_PER_LINK * len(wires) + TRIALS_PER_DEMAND * len(profile.rates)
     trials = min(wanted, MOST_WORK // max(len(wires) * targets, 1))
-    return dict(zip(wires, _Search(nodes, profile, wires).best(trials).tolist(), strict=True))
+    search = _Search(nodes, profile, wires)
+    costs = search.improved(search.spread(LEAST_ROUNDS + nodes // NODES_PER_ROUND), trials)
+    return dict(zip(wires, costs.tolist(), strict=True))
 
 
 class _Search:
@@ -52,11 +57,25 @@ class _Search:
         self._first = self._wiring.tails.searchsorted(np.arange(nodes + 1)).tolist()
         self._draw = Random(0).random
 
-    def best(self, trials: int) -> Floats:
-        """The costs with the lowest peak, of so many that are tried."""
+    def spread(self, rounds: int) -> Floats:
+        """The costs with the lowest peak, in so many rounds that make the fullest links dearer."""
         tails, heads, capacities = self._wiring
-        best = costs = _starting_costs(capacities)
-        least = bar = np.inf
+        best = costs = start = _starting_costs(capacities)
+        least, steps = np.inf, np.zeros(len(start))
+        for _ in range(rounds):
+            fullness = self._splitter.loads(tails, heads, costs) / capacities
+            if not (peak := fullness.max(initial=0)):
+                break
+            if peak < least * (1 - 1e-9):
+                least, best = peak, costs
+            steps += (fullness / peak) ** 16
+            costs = np.minimum(start + np.rint(steps * start / SCALE), MOST_COST)
+        return best
+
+    def improved(self, costs: Floats, trials: int) -> Floats:
+        """The costs with the lowest peak, of these and of so many that are tried after them."""
+        tails, heads, capacities = self._wiring
+        best, least, bar = costs, np.inf, np.inf
         for trial in range(trials + 1):
             loads = self._splitter.loads(tails, heads, costs)
             peak, norm = strain(loads, capacities)
