@@ -41,7 +41,7 @@ class Clock(simpy.Environment):
         due = nanoseconds(min(time, self.end))
         return _Due(self).after(max(0, due - self.now), phase) if due < self.end else self.event()
 
-    def call_at(self, time: float, phase: Phase, call: Callable[[], object]) -> None:
+    def call_at(self, time: float, phase: Phase, call: Callable[[], None]) -> None:
         """Call a function at this time, which is lighter than a process that waits for it."""
         self.at(time, phase).callbacks.append(lambda _: call())
 
