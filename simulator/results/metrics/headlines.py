@@ -185,8 +185,12 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
     if cut := summary.get("ticks_cut_short"):
         found.append(f"The time limit cut {cut} of {counted(summary['ticks'], 'tick')} short.")
     if summary.get("availability") is not None:
-        from simulator.results.metrics.flying import caveat
-
-        found += [_verdict(summary), *summary.get("assumes", ())]
-        found += [*caveat(summary.get("harsh_flight", {})), *_least_available(summary)]
+        found += [_verdict(summary), *assumes(summary), *_least_available(summary)]
     return found
+
+
+def assumes(summary: Mapping[str, Any]) -> list[str]:
+    """The lines that stand under a run's verdict, of which there are none without a target."""
+    from simulator.results.metrics.flying import caveat
+
+    return [*summary.get("assumes", ()), *caveat(summary.get("harsh_flight", {}))]

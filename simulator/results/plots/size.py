@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from simulator.results.metrics import headlines
-from simulator.results.plots.style import BLUE, GREEN, GREY, HALO, figure
+from simulator.results.plots.style import BLUE, GREEN, GREY, HALO, RED, figure
 from simulator.results.sweeps.folder import SweepFolder
 from simulator.results.sweeps.sizing import Sizing
 
@@ -40,8 +40,10 @@ def plot_size(sweep: SweepFolder, sizing: Sizing, path: Path) -> None:
         is_bound = np.array([row.get("bound", False) for row in tried])
         whole = np.where(is_bound, np.nan, mean)
         axes.errorbar(counts, whole, bars, color=BLUE, marker="o", capsize=3, label=label)
-        if is_bound.any():
-            axes.plot(np.array(counts)[is_bound], mean[is_bound], "v", c=GREY, label="At most")
+        if is_bound.any():  # on the axis, since a bound lies just under any target
+            stopped, label = np.array(counts)[is_bound], "Stopped: misses the target"
+            on_axis = axes.get_xaxis_transform()
+            axes.plot(stopped, [0.04] * len(stopped), "x", c=RED, transform=on_axis, label=label)
         if relays is not None:
             axes.plot(
                 relays,
@@ -58,8 +60,9 @@ def plot_size(sweep: SweepFolder, sizing: Sizing, path: Path) -> None:
             axes.annotate(
                 text, place, offset, textcoords="offset points", ha="center", path_effects=HALO
             )
-        low, high = max(0, min(target, *(mean - below))), min(1, max(target, *(mean + half)))
-        padding = 0.1 * (high - low) or 0.001
+        low = max(0, np.nanmin([target, *(whole - below)]))
+        high = min(1, np.nanmax([target, *(whole + half)]))
+        padding = 0.15 * (high - low) or 0.001
         axes.set_ylabel("Availability (share of the time)")
         lowest.set_xlabel("Relays (airframes)" if has_posts else "Relays")
         axes.set(xlim=(-0.5, counts[-1] + 0.5), ylim=(low - padding, high + padding))

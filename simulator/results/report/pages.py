@@ -49,6 +49,7 @@ def report_run(run: RunFolder, path: Path, progress: Progress) -> None:
         about=headlines.title(summary).removeprefix(f"{summary['name']}: ")
         + ONE_SEED * summary.get("is_random", False),
         tiles=lead.tiles(summary),
+        assumes=headlines.assumes(summary),
         sites=lead.sites(summary),
         metrics=headlines.table(summary),
         notes=headlines.notes(summary),

@@ -19,6 +19,8 @@ def verdict(sizing: Sizing) -> tuple[str, str]:
     first, *others = re.split(r"(?<=\.) (?=[A-Z\d])", sizing["answer"], maxsplit=1)
     brackets = r"(?<=%) \((.*?)\)"
     asides = [f"{text[0].upper()}{text[1:]}." for text in re.findall(brackets, first)]
+    if seconds := sizing.get("duration_s"):
+        others.append(f"This rests on {duration(seconds)} of simulated weather and traffic.")
     return re.sub(brackets, "", first).removesuffix("."), " ".join(asides + others)
 
 
@@ -52,20 +54,20 @@ def options(sizing: Sizing) -> Table | None:
     columns = {
         "Towers": [str(each["towers"]) for each in found],
         "Relays": ["none found" if e["relays"] is None else str(e["relays"]) for e in found],
+        "Cost": [_whole(each["cost"]) for each in found],
         "Availability": list(map(reached, found)),
         "Flight hours": [_whole(each["flight_hours"]) for each in found],
-        "Cost": [_whole(each["cost"]) for each in found],
         "": ["chosen" if each["chosen"] else TITLES.get(each["cause"], "") for each in found],
     }
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    note = "Flight hours are a year's."
-    if costs := sizing.get("costs"):
-        note = (
-            "A relay costs {relay:,.10g}, a tower {tower:,.10g} and a flight hour "
-            "{flight_hour:,.10g}.".format(**costs)
-            + f" Flight hours are over {duration(costs['horizon'])}."
-        )
-    return _table("Options", columns, [note] if "Flight hours" in columns else [])
+    costs, notes = sizing["costs"], []
+    if costs:
+        relay, tower, hour = (f"{costs[key]:,.10g}" for key in ("relay", "tower", "flight_hour"))
+        notes.append(f"A relay costs {relay}, a tower {tower} and a flight hour {hour}.")
+    if any(each["flight_hours"] for each in found):
+        own, horizon = sizing["duration_s"], duration(costs["horizon"]) if costs else "a year"
+        notes.append(f"Flight hours are scaled from the run's {duration(own)} to {horizon}.")
+    return _table("Options", columns, notes)
 
 
 def fleets(sizing: Sizing) -> Table:

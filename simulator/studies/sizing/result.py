@@ -24,6 +24,8 @@ class SizeResult:
     replications: int
     posts: int | None = None
     """The answer's number of posts, if relays have batteries."""
+    duration_s: float | None = None
+    """The length of each run."""
     assumes: list[str] = field(default_factory=list)
     outages: list[dict[str, float]] = field(default_factory=list)
     """For each entry of `tried`, its outages' mean number and greatest length."""

@@ -94,6 +94,7 @@ def _result(scenario: Scenario, target: Target, study: Study) -> SizeResult:
         target=target.model_dump(),
         replications=best.runs,
         posts=best.fleet.posts if best.meets else None,
+        duration_s=scenario.settings.duration,
         assumes=assumptions(scenario) + caveat(harsh_flight),
         outages=[trial.outages() for trial in listed],
         without_reserve=bare.row() | {"meets": bare.meets} if (bare := study.unreserved) else None,

@@ -109,7 +109,7 @@ def test_a_sizings_page_leads_with_its_answer(visit, tmp_path):
     page = visit(tmp_path)
     expect(page.locator("h1")).to_contain_text(f"{NAME}: At a cost of 17,040 and with no tower,")
     expect(page.locator("#options .chosen td")).to_have_text(
-        ["0", "1", "100.00%", "1,020", "17,040", "chosen"]
+        ["0", "1", "17,040", "100.00%", "1,020", "chosen"]
     )
     expect(page.locator("#sites img")).to_be_visible()
     (tmp_path / "scenario.yaml").unlink()

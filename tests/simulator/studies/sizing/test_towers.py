@@ -7,11 +7,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from simulator import load_scenario, size
+from simulator import load_scenario, run, size
 from simulator.engine.simulation import snapshot
 from simulator.inputs.errors import InputError
+from simulator.studies.sizing.fleets import FleetSize, with_fleet
 from simulator.studies.sizing.towers import siting
 from simulator.studies.sizing.towers.options import choose, with_towers
+from simulator.studies.sizing.towers.sites import offered
 from simulator.studies.sizing.towers.survey import site_towers, weathers
 
 GAP = {
@@ -53,6 +55,26 @@ def test_siting_needs_no_more_relays_than_brute_force(seed, few_sets, monkeypatc
 
     for count, choice in enumerate(siting.Siting(moments, 0.99, np.zeros(9)).best(3), 1):
         assert choice.fleet == need(choice.sites) == min(map(need, combinations(range(9), count)))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_sited_towers_need_no_more_relays_than_any_others_when_each_set_is_run(seed, tmp_path):
+    places, file = np.random.default_rng(seed).uniform(0, 3000, (9, 2)).round(), tmp_path / "s.csv"
+    file.write_text("id,x,y\n" + "".join(f"s{x},{x},{y}\n" for x, y in places[3:]))
+    nodes = [{"id": name, "position": at} for name, at in zip("abc", places.tolist(), strict=False)]
+    demands = [["a", "b", 0.1], ["b", "c", 0.1], ["c", "a", 0.1]]
+    keys = {"nodes": nodes, "traffic": [{"model": "constant", "demands": demands}]}
+    towers = {"most": 2, "sites": str(file)}
+    scenario = load_scenario(GAP | keys | {"relays": {"duplex": True}, "towers": towers})
+
+    def least_fleet(sites):
+        world = with_towers(scenario, list(sites))
+        runs = (run(with_fleet(world, FleetSize(count))) for count in range(15))
+        return next(count for count, each in enumerate(runs) if each.summary["availability"] == 1)
+
+    on_offer = offered(scenario, scenario.settings.towers)
+    for sited in site_towers(scenario):
+        assert least_fleet(sited) == min(map(least_fleet, combinations(on_offer, len(sited))))
 
 
 def test_towers_form_a_chain_for_the_fog_unless_the_target_allows_its_outage():
