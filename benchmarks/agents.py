@@ -1,6 +1,6 @@
 """A small PPO agent, k-means and random places, against rollout and the mesh on `demo` under ECMP.
 
-It needs Stable-Baselines3. The agent trains on one thread, on seeds from 1,000,000 up.
+The agent needs Stable-Baselines3, and trains on one thread, on seeds from 1,000,000 up.
 """
 
 import tempfile
@@ -88,13 +88,15 @@ def report(names: list[str], runs: list[dict[str, Any]]) -> None:
 
 
 def main(quick: bool) -> None:
-    if not find_spec("stable_baselines3"):
-        print("Skipped: Stable-Baselines3 is not installed.\n")
+    if not find_spec("gymnasium"):
+        print("Skipped: Gymnasium is not installed.\n")
         return
     rates = (
         [name, f"{steps_a_second(name, 2 if quick else 10):.0f}"] for name in ("ecmp", "optimal")
     )
     table(["Routing", "Steps a second"], rates)
-    policies = {"ppo": trained(10 if quick else 240), "k-means": k_means, "random": random_places}
+    policies = {"k-means": k_means, "random": random_places}
+    if find_spec("stable_baselines3"):
+        policies["ppo"] = trained(10 if quick else 240)
     names = [*BUILT_IN, *policies]
-    report(names, paired_runs(names, policies, 2 if quick else 6))
+    report(names, paired_runs(names, policies, 2 if quick else 20))

@@ -61,4 +61,4 @@ def rows(seeds: int) -> Iterator[list[object]]:
 
 
 def main(quick: bool) -> None:
-    table(["Seed", "relaysim", "Literal", "Ratio"], rows(1 if quick else 10))
+    table(["Seed", "relaysim", "Literal", "Ratio"], rows(1 if quick else 4))

@@ -1,6 +1,7 @@
 """What a user's own placement algorithm is handed."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Protocol
 
 from placement.chains.judge import Judge, score_of
@@ -47,21 +48,27 @@ class Problem:
 
     def _choice(self, links: Iterable[Link]) -> Choice:
         listed = self._judge.candidates
-        budget, choice, nodes = listed.budget, [], range(len(self.network.positions))
-        for tail, head in links:
-            number = self._numbers.get((tail, head))
-            if number is None and not (tail in nodes and head in nodes):
-                raise NotALink(
-                    f"the link {tail} -> {head} is not a candidate, as its ends are not nodes' "
-                    "indices; pass a function that returns places as policies={NAME: function}"
-                )
-            if number is None:
+        budget, choice = listed.budget, []
+        for link in links:
+            tail, head = self._ends(link)
+            if (number := self._numbers.get((tail, head))) is None:
                 raise ValueError(f"the link {tail} -> {head} is not a candidate")
             if not budget.fits[number]:
                 raise ValueError(f"the link {tail} -> {head} repeats or lacks relays or interfaces")
             budget = listed.spend(budget, number)
             choice.append(number)
         return tuple(choice)
+
+    def _ends(self, link: Link) -> Link:
+        nodes = range(len(self.network.positions))
+        with suppress(TypeError, ValueError):
+            tail, head = link
+            if tail in nodes and head in nodes:
+                return tail, head
+        raise NotALink(
+            f"{link} is not a candidate, as it is not the indices of two nodes; "
+            "pass a function that returns places as policies={NAME: function}"
+        )
 
 
 class Algorithm(Protocol):

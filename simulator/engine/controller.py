@@ -63,7 +63,7 @@ class Controller:
         source = f"policy {quoted(self._state.algorithm)}"
         view, started = self.view(), time.thread_time()
         try:
-            answer = policy(view)
+            answer = policy(view) if len(view.relays) else None
         except Exception as error:
             error.add_note(f"in {self._at_this_tick(source)}")
             raise

@@ -1,6 +1,6 @@
 """What a user's policy is shown at a tick, and how its answer becomes a plan."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -82,7 +82,7 @@ class View:
 
     def _checked(self, places: Any) -> Floats:
         try:
-            points = np.array(places, dtype=float)
+            points = np.array(list(places) if isinstance(places, Iterator) else places, dtype=float)
         except (TypeError, ValueError):
             raise ValueError(f"expected a list of places (x, y), got {places!r:.80}") from None
         if points.shape != (0,) and points.shape[1:] != (2,):

@@ -127,7 +127,7 @@ def test_a_policys_own_error_is_kept_and_placed():
     assert 'in policy "mine", at tick 0 (t = 0 s)' in caught.value.__notes__
 
 
-@pytest.mark.parametrize("places", [MIDDLE, np.array([[800.5, 0]])])
+@pytest.mark.parametrize("places", [MIDDLE, np.array([[800.5, 0]]), (800.0, 0.0)])
 def test_an_algorithm_that_returns_places_is_sent_to_policies(places):
     scenario = load_scenario(APART, MINE, algorithms={"mine": lambda problem: places})
     with pytest.raises(InputError, match=r'algorithm "mine", at tick 0 .*policies='):
@@ -147,6 +147,12 @@ def test_none_keeps_as_many_places_as_relays_are_left():
     failure = {"failures": [{"relay": 1, "start": 10}]}
     result = run(with_policy(lambda v: None if v.time else [(800, 9), (800, -9)], failure))
     assert result.summary["mean_congestion"] == pytest.approx((0.2 + 0.4 + 0.4) / 3)
+
+
+def test_a_policy_is_not_asked_while_no_relay_can_be_sent():
+    keys = {"relays.count": 1, "failures": [{"relay": 0, "start": 5, "end": 15}]}
+    result = run(with_policy(lambda view: iter(middle(view)), keys))
+    assert result.summary["unserved_share"] == pytest.approx(15 / 30)
 
 
 def test_the_view_is_read_only_and_starts_amid_the_nodes_or_at_a_depot():
