@@ -169,7 +169,7 @@ class Planner:
         )
 
     def remembered(self, situation: Situation, fleet: object, plan: Callable[[], Plan]) -> Plan:
-        """The plan that was made for the same still situation before, or else `plan()`.
+        """The plan that was made before for this situation, if its nodes stand still, or `plan()`.
 
         `fleet` is all that the plan depends on beside the network and the demands.
         """

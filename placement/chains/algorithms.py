@@ -1,4 +1,4 @@
-"""From an algorithm's name to a plan of chains. Each base heuristic brings its rollout along."""
+"""The names of the algorithms, and the plan of chains that each makes."""
 
 import time
 from dataclasses import replace

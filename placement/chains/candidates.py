@@ -77,12 +77,12 @@ class Candidates(Additions):
 
 
 def uses(needs: Ints, stock: int) -> Bools:
-    """For each column of `needs`, whether it takes from this stock."""
+    """Whether each candidate, given as a column of `needs`, takes from this stock."""
     return np.asarray(np.logical_or.reduce(needs == stock))
 
 
 def lacks_interfaces(network: Network, formed: list[Link], idle: int, duplex: bool) -> bool:
-    """Whether `idle` relays could bridge some pair beside those `formed`, but for interfaces."""
+    """Whether the lack of free interfaces alone keeps `idle` relays from forming one more chain."""
     if not idle:
         return False
     affordable = _affordable(network, idle, duplex)

@@ -21,7 +21,7 @@ class Order(Protocol):
         """The earliest of these candidates."""
 
     def guess(self, among: Bools) -> int:
-        """A candidate among these that may well be the earliest, found at no cost."""
+        """A quick guess at the earliest of these candidates, which solves nothing."""
 
 
 class Ranking:

@@ -22,7 +22,7 @@ def rollout(candidates: Candidates, order: Order, judge: Judge, chosen: Choice =
 
 
 def first_of_the_best(starts: Bools, scores: Estimates, order: Order) -> int:
-    """The start with the least (unserved, congestion); of equals, the first in the order.
+    """The first link of the best completion, by (unserved, congestion) and then by the order.
 
     Congestion is known from below. Settle a plan with the lowest bound, until one stays lowest.
     """

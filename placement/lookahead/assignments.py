@@ -91,7 +91,7 @@ def as_candidates(assignments: Assignments, pairs: Pairs, relays: int) -> Candid
 def _serving(
     situation: Situation, pairs: Pairs, moments: list[ForecastMoment], *, cost: int, width: int
 ) -> Iterator[Assignments]:
-    """Chains of `cost` relays: with each pair's nearest crew, then with its next, and so on."""
+    """The assignments of chains of `cost` relays: each pair's nearest crew, then its next."""
     pair = pairs.taking(cost)
     anyone = np.full((len(pair), cost), ANY_RELAY)
     wanted = Chains(

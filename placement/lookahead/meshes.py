@@ -88,7 +88,7 @@ def _meshes(
 
 
 def _lasting(situation: Situation, moments: list[ForecastMoment]) -> Network:
-    """The present network, with the links that are down at the period's middle or end dormant."""
+    """The present network, in which a link is dormant if it is down later in the period."""
     middle, last = moments[len(moments) // 2], moments[-1]
     lasts = np.zeros((situation.nodes,) * 2, dtype=bool)
     lasts[ends(set(middle.network.beams) & set(last.network.beams))] = True

@@ -29,7 +29,7 @@ def order_of(heuristic: str, judge: ForecastJudge) -> Order:
 
 
 class _ServingFirst(NamedTuple):
-    """An order with the relays that stay put last, as snapshot heuristics know none."""
+    """An order in which assignments that leave a relay where it is come last."""
 
     order: Order
     serve: Bools

@@ -68,7 +68,7 @@ class Pairs(Additions):
         return np.flatnonzero((self.costs == relays) | soon)
 
     def sites(self, rows: Ints, relays: int) -> Floats | None:
-        """The `Chains.sites` of chains of this many relays between these pairs."""
+        """Where the relays stand in bent chains of this many relays between these pairs."""
         if not self.bent:
             return None
         sites = np.full((len(rows), relays, 2), np.nan)

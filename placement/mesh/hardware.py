@@ -66,7 +66,7 @@ class Hardware:
         return max(link) >= self.nodes
 
     def is_standard(self, link: Link) -> bool:
-        """Whether a link shares the `limits`, and carries as much an interface as a hop does."""
+        """Whether a link counts against the `limits`, and has the capacity of a hop."""
         if self.is_hop(link):
             return True
         return link not in self.fixed and self._capacity[link] == self.network.capacity

@@ -7,7 +7,7 @@ from placement.network import Link
 
 
 class Lifelines:
-    """Links of which only those may go that have a way round them. `fixed` ones never go."""
+    """A set of links, of which one may go only if the others offer a way round it."""
 
     def __init__(self, links: Iterable[Link], fixed: Iterable[Link]) -> None:
         self._fixed = set(fixed)

@@ -35,7 +35,7 @@ class SiteRanking:
         self._hopes += gains
 
     def take(self, below: float) -> RelaySite | None:
-        """The most promising site that has not been taken, if its guess is below this."""
+        """The most promising site that has not been tried, if its guessed congestion is `below`."""
         rows = np.flatnonzero(self._guesses < below)
         if not len(rows):
             return None
@@ -44,7 +44,7 @@ class SiteRanking:
         return self._sites.site(row)
 
     def _gains(self, prices: Prices, nodes: Ints) -> Floats:
-        """What a relay's hops would add, if each joined the dearest pair that is left to it."""
+        """For each site, the gain if each of a relay's hops joined the dearest pair left to it."""
         sending, receiving = prices.interfaces
         net = np.pad((prices.distance - sending[:, None] - receiving).clip(min=0), (0, 1))
         pairs = net[nodes[:, :, None], nodes[:, None, :]]

@@ -22,7 +22,7 @@ FOLLOWED, HUBS_TRIED, CHAINS_TRIED = 3, 3, 2
 
 
 class Spine:
-    """A mesh none of whose links may go unless the others offer a way round it."""
+    """A mesh that reconnects demand, and whose connections later steps must keep."""
 
     def __init__(self, hardware: Hardware, profile: Profile, mesh: Mesh) -> None:
         self.hardware, self.profile, self.mesh = hardware, profile, mesh

@@ -140,7 +140,7 @@ class Survey:
 
     @cached_property
     def hubs(self) -> SiteChoices:
-        """The sites that no other betters in the nodes that it sees."""
+        """The sites for which no other site sees all the same nodes and more."""
         return self.sites.maximal()
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Chooses the links that fit the interfaces from more than do, by a dive on the relaxation."""
+"""Chooses which links get the interfaces, by closing those that the relaxation loads least."""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -152,7 +152,9 @@ def _outer_corners(zone: Any) -> Floats:
 
 
 def _taut_pairs(ends: int, corners: Floats) -> Ints:
-    """The pairs that a shortest way may join, of so many ends and then the corners.
+    """The pairs of points that a shortest way round the zones may join.
+
+    The points are so many ends, and then the corners.
 
     Between corners, it takes only lines that graze both.
     """

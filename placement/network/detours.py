@@ -38,7 +38,7 @@ def bent_chains(fence: Fence, tails: Floats, heads: Floats, relays: int, radius:
 
 
 def _lenses(tails: Floats, heads: Floats, relays: int, radius: float) -> Floats:
-    """For each pair and relay, places over the lens that its hops can reach from both ends."""
+    """Trial places for each relay of each chain, spread over the area that both ends can reach."""
     a, b = (ends[:, None, None] @ [1, 1j] for ends in (tails, heads))
     length, hops = np.abs(b - a), relays + 1
     share = np.arange(1, hops)[:, None] / hops

@@ -89,7 +89,9 @@ class Fence(NamedTuple):
 
 
 class _Range:
-    """The reach of a fence among zones, as squares that are judged when a point first falls in one.
+    """The area within a battery's reach among zones, as a grid of squares.
+
+    Each square is judged when a point first falls in it.
 
     Only the points of a square that the limit may cross have their own ways sought.
     """

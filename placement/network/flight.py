@@ -101,7 +101,7 @@ class Flight:
         return level + np.bincount(flights, delays, len(starts)).reshape(level.shape)
 
     def at_most(self, starts: Floats, ends: Floats) -> Floats:
-        """Seconds that the way round the zones takes at most, which are quick to tell for many."""
+        """An upper bound on the seconds of each flight round the zones, which is quick to find."""
         return self.straight(starts, ends) + self._most_delay(starts, ends)
 
     def about(self, starts: Floats, ends: Floats) -> Floats:
@@ -174,7 +174,9 @@ class Flight:
             return np.where(metres > 0, metres / self._ground_speed(gap, metres), 0)
 
     def _steps(self, ground: Ground, starts: Floats, ends: Floats) -> tuple[Ints, Floats, Floats]:
-        """Straight flights in steps: each step's flight, its end, and the seconds its slope adds.
+        """The steps into which straight flights are cut, to follow the ground.
+
+        For each step, this gives its flight, its end, and the seconds that its slope adds.
 
         Steps are measured back from a flight's end, so that the rest of a flight has the same ones.
         """

@@ -35,7 +35,10 @@ def new_model(**options: bool | float | str) -> Model:
 
 
 def scratch_model() -> Model:
-    """An empty model that serves until its thread's next call. A new one costs a small solve."""
+    """An empty model, which is reused by this thread's next call.
+
+    Making a new one takes as long as a small solve.
+    """
     if not hasattr(_this_thread, "model"):
         _this_thread.model = new_model()
     _this_thread.model.clearModel()

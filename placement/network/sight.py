@@ -37,7 +37,10 @@ class Bridges(Protocol):
 
 
 class Sight(Protocol):
-    """A world and a range. Places are (x, y) in metres, along the last axis of an array."""
+    """A world and a range, which together say who can link with whom.
+
+    Places are (x, y) in metres, along the last axis of an array.
+    """
 
     @property
     def link_range(self) -> float: ...

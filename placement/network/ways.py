@@ -1,4 +1,4 @@
-"""The seconds round the zones between a few places and very many, from a single search."""
+"""The flight times round the zones between a few depots and many places, from one search."""
 
 from dataclasses import replace
 
@@ -48,5 +48,5 @@ class Ways:
         return found
 
     def _leg(self, flight: Flight, near: Floats, far: Floats) -> Floats:
-        """The seconds between places nearer the depots and farther, in the ways' direction."""
+        """The seconds of each leg between a place nearer the depots and one farther out."""
         return flight.straight(far, near) if self._homeward else flight.straight(near, far)

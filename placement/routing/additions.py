@@ -11,7 +11,7 @@ Choice = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Additions:
-    """Each is one link from its tail to its head or, if `duplex`, a link each way."""
+    """Links that a plan could add, each from its tail to its head or, if `duplex`, both ways."""
 
     tails: Ints
     heads: Ints
@@ -21,7 +21,7 @@ class Additions:
         return len(self.tails)
 
     def pairs(self, choice: Choice) -> list[Link]:
-        """The ends of each one chosen."""
+        """The (tail, head) of each chosen addition."""
         return [(self.tails.item(c), self.heads.item(c)) for c in choice]
 
     def wires(self, choice: Choice, capacity: float) -> list[Wire]:

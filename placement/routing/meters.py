@@ -30,7 +30,7 @@ class Meters:
         self.offer({})
 
     def offer(self, demands: Demands) -> None:
-        """Make these the demands."""
+        """Measure with these demands from now on."""
         profile, meter = Profile.of(demands, self._nodes), self._routing.meter
         self.offered = float(profile.rates.sum())
         self._baseline, self._aided = meter(self._nodes, profile), meter(self._vertices, profile)
@@ -42,7 +42,9 @@ class Meters:
         hops: Iterable[int],
         costs: tuple[Costs, Costs] | None,
     ) -> Reading:
-        """The reading over the `direct` links, and over all that are at work, of so many `hops`.
+        """The scores of the baseline's `direct` links, and of the links `at_work`.
+
+        `hops` has the number of hops in each link at work.
 
         Any `costs` are the baseline's and then the network's.
         """

@@ -16,7 +16,7 @@ from placement.routing.score import Score
 
 
 class Meter(Protocol):
-    """One profile's score over one set of links after another."""
+    """A meter, which scores one profile over one set of links after another."""
 
     served: Bools
     """For each demand, whether the last links gave it a path."""

@@ -10,7 +10,7 @@ from placement.routing.reach import Reach
 
 
 class Plans:
-    """Each plan as a start, and one of a few rests that many share, as rollout's completions do.
+    """Many plans, each held as its first candidate and a rest that it shares with others.
 
     `rows` has the candidates of each plan, its start first, padded with -1.
     """

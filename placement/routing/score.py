@@ -15,7 +15,7 @@ class Score(NamedTuple):
     congestion: float
 
     def beats(self, other: "Score") -> bool:
-        """Whether this is better by more than a tie."""
+        """Whether this score is better than the other by more than a tie."""
         if abs(self.unserved - other.unserved) > TIE * other.unserved:
             return self.unserved < other.unserved
         return self.congestion < other.congestion * (1 - TIE)

@@ -47,7 +47,7 @@ class Controller:
         """The latest decision, as it is logged."""
 
     def decide(self) -> None:
-        """Take all three steps, unless the last tick saw the same, and so has done it all."""
+        """Observe, plan and apply, or repeat the last decision if nothing has changed since."""
         if self._policy:
             self._ask(self._policy)
             return

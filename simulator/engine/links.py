@@ -15,7 +15,7 @@ from simulator.inputs.instants import instant
 
 
 class Connections:
-    """All assigned links, with which of them are up."""
+    """All assigned links, and which of them are up."""
 
     def __init__(self, state: State, backbone: Backbone) -> None:
         self.direct: dict[Connection, Wire] = {}

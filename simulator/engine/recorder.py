@@ -1,4 +1,4 @@
-"""Last in each instant: measure congestion, with and without relay links, and write the logs."""
+"""The process that comes last in each instant: it measures congestion and writes the logs."""
 
 from collections.abc import Callable
 

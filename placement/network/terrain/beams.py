@@ -214,7 +214,10 @@ def over_town(town: Town, a: End, b: End, floor: float) -> tuple[float, float, i
 
 @compiled
 def spare(grid: HeightGrid, town: Town, a: End, b: End, link_range: float) -> float:
-    """A beam's spare, as the module defines it. A value below 0 only says that it is blocked."""
+    """The margin by which a beam is in sight, which is below 0 if it is blocked.
+
+    The module's docstring defines it. Below 0, its size means nothing.
+    """
     slant = math.sqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2 + (b.z - a.z) ** 2)
     least = 1 + RANGE_TOLERANCE - slant / link_range
     if not least >= 0:  # an end that is off the map has no height

@@ -90,7 +90,7 @@ class BentChains:
             self.costs[a[pair], b[pair]] = self.costs[b[pair], a[pair]] = 1
 
     def _lenses(self, tails: Ints, heads: Ints) -> Floats:
-        """For each pair, sites over the lens that is within range of both, however thin that is."""
+        """Trial sites for each pair, spread over the area within range of both, however thin."""
         radius = self._terrain.link_range
         a, b = (self._positions[ends] @ [1, 1j] for ends in (tails, heads))
         half, heading = np.abs(b - a) / 2, np.exp(1j * np.angle(b - a))
@@ -113,7 +113,7 @@ class BentChains:
         return stages
 
     def _roomiest(self, tail: int, head: int) -> Floats:
-        """The chain, ends included, whose tightest hop has the most to spare."""
+        """The chain, with its ends, whose worst hop has the greatest margin of sight."""
         terrain, goal = self._terrain, self._nodes[head]
         stages = [*self._stages(tail, head), goal[None]]
         chains, spares = self._nodes[tail][None, None], np.full(1, np.inf)
@@ -141,7 +141,7 @@ class BentChains:
 
 @compiled
 def _spread(ranks: Floats, starts: Ints, neighbours: Ints, most: int) -> None:
-    """Fill in each node's ranks up to `most`, breadth first from its sites of rank 1."""
+    """Fill in the relays that each node needs to reach each site, up to `most`."""
     for node in range(len(ranks)):
         own = ranks[node]
         for rank in range(1, most):

@@ -94,7 +94,7 @@ class Terrain:
 
     @property
     def stride(self) -> float:
-        """The detail of this world: sight can change within no shorter a move."""
+        """The shortest move within which sight can change in this world, in metres."""
         over_ground = self.ground.cell / 2 if self.ground else _STRIDE_ON_THE_LEVEL
         return min(over_ground, STRIDE_AMONG_BUILDINGS) if len(self.roofs) else over_ground
 
@@ -132,7 +132,7 @@ class Terrain:
         return self.ends(positions, np.arange(len(positions)))
 
     def spare(self, a: Floats, b: Floats) -> Floats:
-        """The spare of each beam between `ends`, which broadcast: from 0 to 1 if in sight."""
+        """The margin of sight of each beam between `ends`: from 0 to 1 if it is in sight."""
         from placement.network.terrain import beams
 
         shape = np.broadcast_shapes(a.shape, b.shape)

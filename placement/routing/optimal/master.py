@@ -26,7 +26,7 @@ MOST_GAIN = 3.0
 
 
 class Limit(NamedTuple):
-    """What each candidate takes of something, and how much of it there is."""
+    """A resource: how much of it each candidate takes, and how much there is."""
 
     takes: Ints
     most: int
@@ -41,7 +41,7 @@ class Answer(NamedTuple):
 
 class Master:
     def __init__(self, scorer: Scorer[C], limits: Iterable[Limit]) -> None:
-        """The first limit is that of the relays."""
+        """Set up the problem within these limits, of which the first is that of the relays."""
         self._limits = list(limits)
         self._scorer, self._candidates = scorer, scorer.candidates
         reach, profile = scorer.reach, scorer.profile
@@ -95,7 +95,7 @@ class Master:
         return Answer(choice, finished, best.congestion / gain if 1 < gain < MOST_GAIN else 0.0)
 
     def _model(self, most_unserved: float, unit: float) -> highs.Model:
-        """The limits on y and z, which both questions share."""
+        """A new model with the limits that `serve_more` and `relieve` share."""
         model = highs.new_model(
             mip_rel_gap=0.0,
             mip_abs_gap=0.0,

@@ -11,7 +11,7 @@ from placement.routing.score import Score
 
 
 class OptimalMeter:
-    """One profile's score over one set of links after another."""
+    """A meter that scores one profile at the optimum, over one set of links after another."""
 
     def __init__(self, nodes: int, profile: Profile) -> None:
         self._nodes, self._profile, self._solver = nodes, profile, Solver(nodes, profile)
@@ -20,7 +20,7 @@ class OptimalMeter:
         self._score = Score(float(profile.rates.sum()), 0.0)
 
     def costs(self, wires: list[Wire]) -> None:
-        """The optimum follows no costs."""
+        """No link costs, since the optimal routing follows none."""
 
     def measure(self, wires: list[Wire], costs: object = None) -> Score:
         """The score over these links."""

@@ -20,7 +20,10 @@ Column = tuple[int, Path]
 
 
 class PathLP:
-    """Link rows are scaled by their first capacity and rates by `scale`, a guess at congestion."""
+    """The LP over the paths found so far.
+
+    Link rows are scaled by their first capacity, and rates by `scale`, a guess at the congestion.
+    """
 
     def __init__(self, rates: Floats, scale: float) -> None:
         self.scale = scale
@@ -178,5 +181,5 @@ class PathLP:
 
 
 def _array(values: list[float]) -> Floats:
-    """Quicker than `np.array`, which has to find out the type."""
+    """The values as an array. `np.array` is slower, as it has to find their type."""
     return np.fromiter(values, float, len(values))

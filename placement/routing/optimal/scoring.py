@@ -26,7 +26,7 @@ class Scorer(Generic[C]):
     def __init__(
         self, network: Network, profile: Profile, candidates: C, solver: Solver | None = None
     ) -> None:
-        """Snapshots that are much alike are quicker to score if they share a `solver`."""
+        """Score the snapshot without relays. Similar snapshots may share a `solver`."""
         self.network, self.profile, self.candidates = network, profile, candidates
         self.offered, nodes = float(profile.rates.sum()), len(network.positions)
         self._direct = network.wires()
@@ -40,7 +40,10 @@ class Scorer(Generic[C]):
 
     @cached_property
     def _solver_of_plans(self) -> Solver:
-        """A solver apart for long plans, since from one link to those and back is a long way."""
+        """A second solver, for plans of many links.
+
+        A warm start from a plan of one link would be far from those, and slow.
+        """
         return self._solver.another()
 
     def estimates(self, plans: Ints) -> Estimates:

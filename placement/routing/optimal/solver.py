@@ -11,7 +11,7 @@ from placement.routing.profile import Profile
 
 
 class Solver:
-    """The least congestion of one profile. Each solve goes on from the last."""
+    """A solver for the least congestion of one profile. Each solve starts from the last."""
 
     def __init__(self, nodes: int, profile: Profile, by_highs: bool = False) -> None:
         self._nodes, self._profile = nodes, profile

@@ -23,7 +23,7 @@ class Wiring(NamedTuple):
         return cls(np.array(tails, np.intp), np.array(heads, np.intp), np.array(capacities, float))
 
     def plus(self, other: "Wiring") -> "Wiring":
-        """These links, and then the others."""
+        """The wiring that has these links and then the other's."""
         return Wiring._make(map(np.concatenate, zip(self, other, strict=True)))
 
 

@@ -50,7 +50,7 @@ class Costs(NamedTuple):
 
 
 class EcmpMeter:
-    """One profile's score over one set of links after another, with costs by capacity."""
+    """A meter that scores one profile under ECMP, with link costs by capacity."""
 
     def __init__(self, nodes: int, profile: Profile) -> None:
         self._profile, self._splitter = profile, new_splitter(nodes, profile)
@@ -65,7 +65,7 @@ class EcmpMeter:
         return self.measure_arrays(wiring, costs and np.array([*map(costs.of, wires)], float))
 
     def measure_arrays(self, wiring: Wiring, costs: Floats | None = None) -> Score:
-        """The same as `measure`, given arrays. Costs are by capacity unless they are given."""
+        """The score over links that are given as arrays, with these costs or else by capacity."""
         self.link_costs = by_capacity(wiring.capacities) if costs is None else costs
         if self.link_costs.sum() > MOST_EXACT:
             raise ValueError("link costs or capacities are too far apart to compare paths exactly")
@@ -81,7 +81,7 @@ class EcmpMeter:
 
 
 class TunedMeter(EcmpMeter):
-    """The same, with costs that are tuned for each set of links unless they are given."""
+    """An ECMP meter whose costs are tuned for each set of links, unless they are given."""
 
     def costs(self, wires: list[Wire]) -> Costs:
         return Costs.tuned(wires, self._profile)

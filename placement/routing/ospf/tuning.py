@@ -90,7 +90,7 @@ class _Search:
         return best
 
     def _neighbour(self, costs: Floats, busy: int) -> Floats:
-        """Other costs: a busy link's higher, a link's beside it lower, or any link's changed."""
+        """The costs with one change: a busy link's up, its neighbour's down, or any other."""
         move, tail = self._draw(), self._wiring.tails.item(busy)
         if move < 0.4:
             link, sign = busy, 1

@@ -58,7 +58,7 @@ class Airframe:
         return self.charge_at(self._state.clock.time)
 
     def charge_at(self, time: float) -> float:
-        """The charge at a later time, if the relay goes on as it does now."""
+        """The charge at a later time, if the relay goes on flying, charging or resting as now."""
         charge, full = self._charge + self._rate * (time - self._since), self._batteries.endurance
         return 0.0 if charge < 0 else full if charge > full else charge
 
@@ -92,7 +92,7 @@ class Airframe:
         return instant(last.time + slack)
 
     def _turn_on_the_way(self, route: Sequence[Waypoint], charge: float) -> float:
-        """The same moment, sought leg by leg, for a relay that may spend so much charge."""
+        """The last moment at which a relay can turn back with so much charge, sought leg by leg."""
         now = self._state.clock.time
 
         def slack(point: Waypoint) -> float:
@@ -139,7 +139,7 @@ class Airframe:
 
     @property
     def steady_until(self) -> float:
-        """A time before which the battery gives no cause to take stock."""
+        """The time until which the battery needs no attention."""
         if self._rate <= 0:
             return math.inf
         return self.full_at - ON_THE_SPOT * (1 + 1 / self._rate)

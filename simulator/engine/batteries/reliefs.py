@@ -31,7 +31,7 @@ class Need(NamedTuple):
 
 
 class Launch(NamedTuple):
-    """A spare's departure for a need. The least lateness is best, and then the least shortfall."""
+    """A spare's departure to relieve a post. Launches compare by lateness, then shortfall."""
 
     lateness: float
     shortfall: float
@@ -72,7 +72,7 @@ def _merit(launch: Launch) -> tuple[float, float, float, int]:
 
 
 def _advances(last_calls: list[float], stays: list[float], spacing: float) -> list[float]:
-    """How much sooner than it must each relief should go, for launches `spacing` apart.
+    """The seconds by which each relief must leave early, so that launches are `spacing` apart.
 
     `last_calls` are in rising order.
     """

@@ -267,7 +267,10 @@ class Rota:
         return self._launch[1]
 
     def _needs(self) -> list[Need]:
-        """Each post's need. A relay that left its post still has its hops, so goes to no other."""
+        """The need of each post for a relief.
+
+        A relay that left its post still has that post's hops, so it is offered to no other.
+        """
         now = self._state.clock.time
         if self._spares is None:
             places = defaultdict(list)

@@ -155,7 +155,7 @@ Row = (
 
 
 class Log(NamedTuple):
-    """A CSV file of a run. What is optional names the fact that a run must have to get it."""
+    """A CSV file of a run. An optional file or column names the fact that a run needs to get it."""
 
     file: str
     only_with: str | None = None
