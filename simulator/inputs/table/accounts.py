@@ -73,9 +73,10 @@ class Marks(NamedTuple):
         """The test of whether a cell of this column rules its row out, or None if none can."""
         heading = _letters(column.heading.name).removeprefix("is")
         is_of_names = len(column.sample) > _MOST_STATUSES
-        if re.fullmatch(self.good, heading):
+        is_flag = not any(re.fullmatch(r"[2-9]|[0-9]{2,}", _value(cell)) for cell in column.sample)
+        if re.fullmatch(self.good, heading) and (is_flag or self.heads(column)):
             pattern = f"{_NO}|{self.bad}"
-        elif re.fullmatch(self.bad, heading):
+        elif re.fullmatch(self.bad, heading) and is_flag:
             pattern = _YES
         elif self.heads(column) or (not is_of_names and _has_cell(column, self.good)):
             pattern = self.bad

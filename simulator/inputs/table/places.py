@@ -39,6 +39,8 @@ _DOUBTFUL = {"latitude": "", "longitude": "O"}
 _POINT = r"(?:SRID=4326;)?(?:MULTI)?POINT\s*Z?"
 _PAIR = re.compile(rf"(?i)({_POINT})?[(\[\s]*({values.NUMBER})[,; ]+({values.NUMBER})\b.*")
 _WHOLE = re.compile(r"-?[0-9]{1,3}([.,]0+)?")
+_OF_ARC = re.compile(r"(?i)(m[mn]?|min\w*|ss?|se[ckg]\w*|unnamed)?[\W\d_]*")
+"""The headings, blank ones too, under which minutes or seconds may follow degrees."""
 _BELOW_60 = re.compile(r"([0-5]?[0-9]|60)([.,][0-9]+)?")
 _FINE_DEGREES = re.compile(r"-?(1[0-7][0-9]|[0-9]{1,2})[.,][0-9]{4,}")
 _WKB = re.compile(r"b['\"]\\x0[01]|0[01]0[0-9A-Fa-f]{39}")
@@ -253,15 +255,16 @@ class _Reader(NamedTuple):
         return added
 
     def _following(self, column: Column | None) -> list[Column]:
-        """The minutes and maybe seconds that follow whole degrees, whatever their headings."""
+        """The minutes and maybe seconds that follow whole degrees, in columns of their own."""
         parts: list[Column] = []
         if column is None:
             return parts
-        others = {"longitude", "latitude", "altitude"} - set(column.heading.words)
+        axis = frozenset(GLOBE).intersection(column.heading.words)
         for before, part in pairwise(self.table.columns[column.number - 1 :][:3]):
             is_whole = all(map(_WHOLE.fullmatch, before.sample))
             fits = part.sample and all(map(_BELOW_60.fullmatch, part.sample))
-            if not (is_whole and fits and part in self.free) or part.heading.has(frozenset(others)):
+            is_headed = part.heading.has(axis) or _OF_ARC.fullmatch(part.heading.name)
+            if not (is_whole and fits and is_headed and part in self.free):
                 break
             parts.append(part)
         return parts

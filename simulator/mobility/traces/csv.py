@@ -1,7 +1,8 @@
 """Tables of times and places, in CSV or a workbook. A run's positions.csv is one."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -279,6 +280,7 @@ class _Log:
             return [sole_node(self.table.file, recording)], np.zeros(len(rows), np.intp)
         names: dict[str, int] = {}
         codes = column.read(lambda cell: names.setdefault(_id(cell), len(names)))
+        recording.notices += _lookalikes(names)[:1]
         return list(names), codes.astype(np.intp)
 
     def _give_account(self, ids: Column | None, recording: Recording) -> None:
@@ -299,6 +301,20 @@ class _Log:
 
 def _has_place_and_time(headings: list[Heading]) -> bool:
     return places.has_place(headings) and any(map(timing.names_a_time, headings))
+
+
+def _lookalikes(ids: Iterable[str]) -> list[str]:
+    """A notice for each id that differs from an earlier one only as a slip of typing would."""
+    firsts: dict[str, str] = {}
+    return [
+        f"{quoted(first)} and {quoted(name)} are two nodes; if they are one, spell them alike"
+        for name in ids
+        if (first := firsts.setdefault(_plain(name), name)) != name
+    ]
+
+
+def _plain(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def _id(cell: str) -> str:

@@ -162,7 +162,7 @@ def _capacity_column(free: Sequence[Column]) -> Column | None:
     alike = [
         column
         for column in free
-        if column.heading.has(_LIKE_CAPACITY) or unit_in(column.heading) or holds_rates(column)
+        if column.heading.has(_LIKE_CAPACITY) or unit_in(column.heading)
         if not any(word in column.heading.text.lower() for word in _OF_TRAFFIC)
     ]
     fitting = [column for column in stated or alike if not column.heading.has("unit")]
@@ -227,7 +227,7 @@ def _tells_ways(column: Column) -> bool:
 
 def _may_be_capacity(column: Column) -> bool:
     heading = column.heading
-    is_like = heading.has(_CAPACITY | _LIKE_CAPACITY) or unit_in(heading)
+    is_like = heading.has(_CAPACITY | _LIKE_CAPACITY) or unit_in(heading) or holds_rates(column)
     is_other = heading.has(_NO_CAPACITY) or any(w in heading.text.lower() for w in _OF_TRAFFIC)
     return bool(is_like) and not is_other and column.mostly(lambda cell: cell[0].isdecimal())
 

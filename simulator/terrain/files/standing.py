@@ -70,7 +70,10 @@ def standing(
         return found
 
     is_building = tagged(["building", "building:part"])
-    areas = _OPEN_AIR + _GROUNDS if is_building.any() else _OPEN_AIR
+    are_apart = is_building.any() or (
+        has_height.any() and not (tagged(_GROUNDS) & has_height).any()
+    )
+    areas = _OPEN_AIR + _GROUNDS if are_apart else _OPEN_AIR
     is_sunk = tagged(["layer"], r"-\d.*") & ~has_height & ~tagged(["location"])
     is_station = tagged(["building", "railway", "public_transport"], ".*station|transportation")
     is_open = ~is_building & ~has_height

@@ -77,8 +77,10 @@ def read(
     free = [column for column in free if column not in closing and not _is_a_measure(column, free)]
     needs_times = len(np.unique(rows.pairs[rows.kept])) < rows.kept.sum()
     pool = [c for c in free if needs_times or not c.heading.has(_BOOKKEEPING)]
-    starts = [c for c in pool if c.heading.has("start") and timing.looks_like_times(c)]
-    if closing and len(starts) == 1 and not starts[0].heading.has("date"):
+    starts = [c for c in pool if set(c.heading.words) - _BESIDE_AN_END == {"start"}]
+    starts = list(filter(timing.looks_like_times, starts))
+    has_ends = closing or named.keys() & {"end", "duration"}
+    if has_ends and len(starts) == 1 and not starts[0].heading.has("date"):
         dated = [c for c in pool if c is not starts[0] and c.heading.has("date day")]
         named = named if dated else {"time": starts[0], **named}  # not when the row was logged
     elif closing and not short_headed(pool, timing.SHORT):

@@ -34,7 +34,9 @@ _BACK = re.compile(
     r"obyt|(out|resp|dst|d|rev|reverse|rcvd)(bytes?|octet.*)|(flow)?bytes(toclient|back|received)"
 )
 _CAPACITY = re.compile(r"(?i)[ck]apa[cz]i|speed|limit|line.?rate")
-_BANDWIDTH = re.compile(r"(?i)bandwidth|bandbreite|\bbw|\bmax|link.?rate|\bcir\b|\bport\b")
+_BANDWIDTH = re.compile(
+    r"(?i)bandwidth|bandbreite|\bbw|\bmax|link.?rate|\bcir\b|\bport\b.*b(it|ps)"
+)
 _MEASURED = re.compile(
     r"(?i)util|used|usage|load|throughput|traffic|measured|actual|occ?up|busy|auslastung|belegung"
 )

@@ -208,3 +208,14 @@ def test_sites_as_gdal_writes_them_with_ids_that_are_real_numbers(name, driver, 
     keys = {"geometry_type": "Point", "crs": "EPSG:4326", "driver": driver}
     raw.write(path, points, [np.array([7.0, 8.0])], ["site_id"], **keys)
     assert one("sites", path).ids == ["7", "8"]
+
+
+def test_ids_that_differ_only_in_case_get_a_warning(file):
+    path = file("t,id,x,y / 0,Van 1,0,0 / 30,van1,100,0 / 60,Van 1,200,0")
+    assert any('"Van 1" and "van1" are two' in each for each in one("trace", path).warnings)
+
+
+def test_other_numbers_are_no_minutes_and_no_marks(file):
+    path = file("id,lat,floor,lon,sector,Installed / a,47,5,8,10,0 / b,48,5,8,20,2019")
+    scenario = one("sites", path)
+    assert (scenario.ids, scenario.origin.latitude) == (["a", "b"], 47)

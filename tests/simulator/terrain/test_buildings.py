@@ -159,6 +159,14 @@ def test_what_is_no_standing_building_is_left_out(tags, where, stands, town):
     assert (len(loaded.land.buildings), len(loaded.warnings)) == ((2, 0) if stands else (1, 1))
 
 
+@pytest.mark.parametrize(("use", "count"), [(None, 1), ("offices", 2)])
+def test_a_land_use_is_open_ground_unless_buildings_have_one(use, count, town):
+    tags = [{"height": 20, "landuse": use}, {"landuse": "grass"}]
+    assert (
+        len(town(*(feature([square(0, 0, 9)], tags=own) for own in tags)).land.buildings) == count
+    )
+
+
 def test_a_low_layer_is_left_out_as_advised(town):
     houses = [feature([square(0, 0, 10)], tags={"layer": layer}) for layer in (None, 1, -1)]
     (notice,) = town(*houses).warnings
