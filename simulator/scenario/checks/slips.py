@@ -68,7 +68,9 @@ def _of_kept_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
         yield from ((("backbone", "keep"), notice) for notice in keep.read.notices)
     yield from _too_long([link for link in links if link.optical], "keep", settings, nodes)
     pairs = {(link.tail, link.head) for link in links}
-    one_way = [link for link in links if not link.optical and (link.head, link.tail) not in pairs]
+    tells_ways = isinstance(keep, LinkTable) and keep.read.tells_ways
+    suspects = links if tells_ways else [link for link in links if not link.optical]
+    one_way = [link for link in suspects if (link.head, link.tail) not in pairs]
     if one_way and not two_way:
         first = one_way[0]
         message = (
@@ -76,7 +78,7 @@ def _of_kept_links(settings: Settings, nodes: Sequence[Node]) -> Iterator[Slip]:
             "reverse, so it carries traffic one way only; backbone.two_way: true gives it one"
         )
         if len(one_way) > 1:
-            message += f"; {len(one_way)} links with optical: false are like this"
+            message += f"; {len(one_way)} links are like this"
         yield ("backbone", "keep", *first.key), message
 
 

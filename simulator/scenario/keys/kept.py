@@ -68,6 +68,8 @@ class LinkListing(NamedTuple):
     """The longitude and latitude of each link's two ends, until their nodes are found."""
     corrections: tuple[str, ...] = ()
     """What earlier versions read wrongly in this table."""
+    tells_ways: bool = False
+    """Whether a column may say that the links go both ways."""
 
 
 class KeptLink(Section):

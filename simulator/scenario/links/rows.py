@@ -110,6 +110,7 @@ def read_links(file: MapFile, keys: LinkTable, units: RateUnits) -> LinkListing:
         (tail, head),
         drawn,
         ("links that are out of service were used",) * is_thinned,
+        any(map(_tells_ways, table.free(roles))),
     )
 
 
@@ -222,7 +223,7 @@ def _capacities(
 
 def _tells_ways(column: Column) -> bool:
     is_of_ways = column.heading.has("bidirectional duplex direction")
-    return (is_of_ways or "twoway" in column.heading.spellings()[0]) and len(column.sample) > 1
+    return bool(column.sample) and (is_of_ways or "twoway" in column.heading.spellings()[0])
 
 
 def _may_be_capacity(column: Column) -> bool:
@@ -235,7 +236,9 @@ def _may_be_capacity(column: Column) -> bool:
 _DOUBTS = (
     accounts.STATUS,
     accounts.Doubt(
-        "a direction", _tells_ways, "every row is one way, or with backbone.two_way, both"
+        "a direction",
+        lambda column: _tells_ways(column) and len(column.sample) > 1,
+        "every row is one way, or with backbone.two_way, both",
     ),
     accounts.Doubt("the capacity", _may_be_capacity, "to use it, set columns: {capacity: KEY}"),
     accounts.Doubt(

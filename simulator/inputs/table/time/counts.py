@@ -14,6 +14,8 @@ from simulator.inputs.table.vocabulary import NEUTRAL
 
 UNIX_RANGE = 6.3e8, 4.1e9
 """The years 1990 to 2099, in seconds."""
+_TICKS_RANGE, _TICKS_1970 = (6.3e17, 6.6e17), 621_355_968e9
+"""The years 1997 to 2092, and 1970, in .NET's ticks. As Unix nanoseconds they would be in 1990."""
 _SERIAL_1970 = 25569
 """The number that spreadsheets give to 1970-01-01."""
 _TIME_WORDS = NEUTRAL | {"time", "date", "t", "since", "1970", "posix", "iso", "sim"}
@@ -71,11 +73,13 @@ def from_numbers(
 
 
 def _as_unix(numbers: Floats) -> Floats:
-    """Seconds, from s, ms, us or ns by each number's size; NaN where none is plausible."""
+    """Seconds, from s, ms, us, ns or ticks by each number's size; NaN where none is plausible."""
     seconds = np.full(len(numbers), np.nan)
     for per_second in (1, 1e3, 1e6, 1e9):
         fits = (UNIX_RANGE[0] <= numbers / per_second) & (numbers / per_second <= UNIX_RANGE[1])
         seconds[fits] = numbers[fits] / per_second
+    are_ticks = (_TICKS_RANGE[0] <= numbers) & (numbers <= _TICKS_RANGE[1])
+    seconds[are_ticks] = ((numbers[are_ticks] - _TICKS_1970) / 1e7).round(4)
     return seconds
 
 

@@ -123,3 +123,9 @@ def test_a_link_is_not_taken_for_the_header(write):
     keep = {"file": str(write("links.csv", "a,b\nb,a\n")), "columns": {"tail": 1, "head": 2}}
     with pytest.raises(InputError, match="its first row is a link"):
         load(keep)
+
+
+def test_beams_that_are_all_marked_as_two_way_get_a_notice_until_they_are(write):
+    file = write("links.csv", "from,to,Bidirectional\na,b,yes\n")
+    assert "backbone.two_way: true" in " ".join(load(file, two_way=False).warnings)
+    assert not load(file).warnings
