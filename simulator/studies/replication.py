@@ -35,6 +35,7 @@ def record_of(scenario: Scenario, result: Result) -> dict[str, Any]:
         "timings": result.summary["timings"],
         "harsh_flight": result.summary.get("harsh_flight", {}),
         "mesh": "mesh" in result.summary,
+        "is_random": "is_random" in result.summary,
         "reserve": settings.backbone.reserve,
         "duration_s": settings.duration,
         "congestion": binned(trace, trace.congestion, edges).tolist(),

@@ -124,13 +124,16 @@ def _signed(mean: float, half: float | None) -> str:
 
 
 def _notes(sweep: SweepFolder, points: list[int]) -> list[str]:
+    runs = (run for point in sweep.finished for run in point.values())
     notes = [
-        "Clear: the paired 95% interval leaves out zero. Unclear: it does not."
-        if sweep.replicated
-        else "One replication cannot show whether a difference is clear: raise sweep.replications.",
         "Same: equal in these pairs of runs. In each: they all differ by this, so there is no "
-        "interval. pp: percentage points.",
+        "interval. pp: percentage points."
     ]
+    if sweep.replicated:
+        notes.insert(0, "Clear: the paired 95% interval leaves out zero. Unclear: it does not.")
+    elif any(run.get("is_random", True) for run in runs):
+        advice = "raise sweep.replications"
+        notes.insert(0, f"One replication cannot show whether a difference is clear: {advice}.")
     seeds = sweep.record["seeds"]
     if any(seeds[point] != seeds[sweep.references[point]] for point in points):
         notes.append("The seed is varied, so the two runs of a pair do not share theirs.")

@@ -32,15 +32,18 @@ def forecast(scenario: Scenario, most: int | None) -> str | None:
 
 
 def _seconds_per_run(scenario: Scenario) -> float:
-    """The time for a whole run, at the pace of its start. The first tick loads the solvers."""
+    """The time for a whole run, at the pace of the later half of its first ticks.
+
+    The earliest load the solvers, and make the plans that later ticks remember.
+    """
     marks: list[tuple[float, float]] = []
     with suppress(TimeoutError), running(new_unsaved(scenario), scenario) as engine:
         while engine.advance():
             engine.controller.decide()
-            marks.append((time.perf_counter(), engine.state.clock.time))
+            marks.append((time.process_time(), engine.state.clock.time))
             if marks[-1][0] - marks[0][0] > PILOT_S:
                 raise TimeoutError
-    (started, first), (ended, last) = marks[0], marks[-1]
+    (started, first), (ended, last) = marks[len(marks) // 2], marks[-1]
     return (ended - started) * scenario.settings.duration / ((last - first) or 1)
 
 

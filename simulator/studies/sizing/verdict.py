@@ -45,7 +45,9 @@ def _verdict(scenario: Scenario, trials: list[Trial], best: Trial) -> str:
             f"which leaves an availability of {at_most} at best."
         )
     if not best.meets:
-        meets = "meets" if all(trial.plainly_fails for trial in trials) else "is shown to meet"
+        has_all = len(best_by_count(trials)) > largest.fleet.relays
+        is_sure = has_all and all(trial.plainly_fails and not trial.is_bound for trial in trials)
+        meets = "meets" if is_sure else "is shown to meet"
         none = f"No number of relays up to {largest.fleet.relays} {meets} {goal}"
         return f"{none}: the best is {share}, with {fleet}."
     if not relays:

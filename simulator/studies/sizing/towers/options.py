@@ -9,8 +9,10 @@ from typing import Any
 
 from simulator.inputs.local_plane import local_plane
 from simulator.results.metrics import headlines
+from simulator.results.metrics.tables import aligned
 from simulator.results.store.files import read_record, sole_writer, write_record
 from simulator.results.store.rows import FORMAT, SWEEP
+from simulator.results.sweeps import sizing
 from simulator.results.sweeps.folder import OWN_FILES, SweepFolder
 from simulator.scenario.frame import Cache
 from simulator.scenario.keys.towers import Costs
@@ -35,19 +37,24 @@ def size_options(
     """
     sitings = [[], *site_towers(scenario)]
     identity = _claim(scenario, folder, force)
-    results, options = [], []
+    results: list[Sized] = []
+    options: list[dict[str, Any]] = []
     for sites in sitings:
         own = folder / f"towers-{len(sites)}"
-        with sole_writer(own):
-            result, runs = size(with_towers(scenario, sites), own)
+        try:
+            with sole_writer(own):
+                result, runs = size(with_towers(scenario, sites), own)
+        except KeyboardInterrupt as interrupt:
+            if results and (table := sizing.options(vars(results[0][0]) | {"options": options})):
+                interrupt.add_note("\n".join(["The options so far:", *aligned(table.rows)]))
+            raise
         results.append((result, runs))
         options.append(_option(scenario, sites, result, own))
         if result.relays == 0:
             break
     count = choose(options)
-    for option in options:
-        option["chosen"] = option["towers"] == count and option["relays"] is not None
     chosen, (result, runs) = options[count], results[count]
+    chosen["chosen"] = chosen["relays"] is not None
     result = replace(
         result,
         answer=_answer(chosen, result.answer, len(options) - 1)
@@ -118,6 +125,7 @@ def _option(scenario: Scenario, sites: list[Site], result: SizeResult, own: Path
         "availability": best["availability"],
         "flight_hours": hours,
         "cost": cost,
+        "chosen": False,
         "cause": result.obstacles[0]["cause"] if result.obstacles else None,
     } | ({"bound": True} if is_bound else {})
 
@@ -149,7 +157,7 @@ def _answer(chosen: dict[str, Any], of_fleet: str, most: int) -> str:
     towers = headlines.counted(chosen["towers"], "tower") if chosen["towers"] else "no tower"
     opening = "With" if chosen["cost"] is None else f"At a cost of {chosen['cost']:,.0f} and with"
     if chosen["relays"] is None:
-        opening = f"No option with up to {headlines.counted(most, 'tower')} will do. With"
+        opening = f"No option was found with up to {headlines.counted(most, 'tower')}. With"
     return f"{opening} {towers}, {of_fleet[0].lower()}{of_fleet[1:]}"
 
 

@@ -149,3 +149,11 @@ def test_without_pandas_the_error_says_what_to_install(tmp_path, monkeypatch):
 )
 def test_an_interval_wider_than_a_share_can_be_is_given_by_its_ends(name, mean, half, text):
     assert with_interval({name: mean, f"{name}_ci95": half}, name, 0.9) == text
+
+
+@pytest.mark.parametrize("node", [{"id": "b", "position": [1500, 0]}, {"count": 1}])
+def test_only_a_random_scenario_is_advised_to_replicate(node, tmp_path):
+    keys = {"duration": 1, "area": [2000, 2000], "nodes": [{"id": "a", "position": [0, 0]}, node]}
+    keys["sweep"] = {"replications": 1, "vary": {"relays.count": [0, 1]}}
+    printed = str(sweep(load_scenario(keys), tmp_path, jobs=1))
+    assert ("sweep.replications" in printed) == ("count" in node)

@@ -96,7 +96,7 @@ def test_a_whole_run_is_listed_before_a_stopped_one_of_as_many_relays(tmp_path):
     result = sized(flying(GAP, recharge=9000), tmp_path, quick=True, most=2)
     assert result.relays is None
     assert "bound" not in result.tried[-1]
-    assert result.answer.startswith("No number of relays up to 2 meets")
+    assert result.answer.startswith("No number of relays up to 2 is shown to meet")
 
 
 def test_a_long_scenario_gets_one_run_for_each_count(tmp_path, monkeypatch):

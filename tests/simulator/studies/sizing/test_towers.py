@@ -151,6 +151,16 @@ def test_towers_that_need_relays_only_for_the_reserve_are_named(tmp_path):
     assert result.answer.endswith("With backbone.reserve: 0 and 2 towers, no relays are needed.")
 
 
+def test_ctrl_c_gives_the_options_so_far(tmp_path):
+    def interrupt_the_second(done, total):
+        if (tmp_path / "towers-1").exists():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        size(load_scenario(GAP), tmp_path, jobs=1, progress=interrupt_the_second)
+    assert caught.value.__notes__[-1].splitlines()[2].split()[:3] == ["0", "2", "100.00%"]
+
+
 def test_where_nothing_will_do_the_most_available_option_is_shown():
     shares = enumerate([0.2, 0.7, 0.7])
     assert choose([{"towers": n, "relays": None, "availability": a} for n, a in shares]) == 1
