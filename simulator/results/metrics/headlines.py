@@ -185,7 +185,7 @@ def notes(summary: Mapping[str, Any]) -> list[str]:
     if cut := summary.get("ticks_cut_short"):
         found.append(f"The time limit cut {cut} of {counted(summary['ticks'], 'tick')} short.")
     if summary.get("availability") is not None:
-        found += [_verdict(summary), *assumes(summary), *_least_available(summary)]
+        found += [*_least_available(summary), _verdict(summary), *assumes(summary)]
     return found
 
 
