@@ -1,4 +1,4 @@
-"""Zip archives: a workbook, a KMZ, or one file that was zipped, maybe with its papers."""
+"""Zip archives: a workbook, a KMZ, or one data file, maybe with a readme beside it."""
 
 import re
 import zipfile

@@ -153,7 +153,7 @@ def _rate(value: object, info: ValidationInfo) -> Rate:
 
 
 def _unit_on_both_ends(span: tuple[object, object], info: ValidationInfo) -> object:
-    """Refuse a span of rates whose bare end would be misread.
+    """Refuse a span of rates in which only one end has a unit.
 
     In [1, 2 Gbit/s], the 1 looks like Gbit/s, but a bare rate is in the capacity's unit.
     """

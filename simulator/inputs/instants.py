@@ -20,7 +20,7 @@ def instant(time: float) -> float:
 
 
 def counts_from(first: float, last: float, own_zero: float | None, asked: float) -> float:
-    """The date that a dated file's `start`, or its `shift` negated, is `asked` to count from.
+    """The date from which a dated file's `start` counts, given the seconds `asked` for.
 
     That is its earliest time, unless `asked` is plainly one of the file's own numbers.
     """

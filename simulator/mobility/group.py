@@ -32,7 +32,7 @@ class Member:
                 start, end = next(offsets)
 
     def _offsets(self, rng: Generator) -> Iterator[Waypoint]:
-        """Chords that leave the rim by the cosine law, which covers the disc uniformly."""
+        """A member's offsets from the reference point, along chords that cover the disc evenly."""
         radius, angle = self.radius * math.sqrt(rng.random()), rng.uniform(0, math.tau)
         here = Waypoint(0, radius * math.cos(angle), radius * math.sin(angle))
         heading = rng.uniform(0, math.tau)
@@ -50,7 +50,7 @@ class Member:
 
 
 def _kept_inside(centre: Waypoint, offset: Waypoint, area: Point) -> Timed:
-    """A wall stops a member, unless the reference point itself is outside the area."""
+    """The waypoints, cut off at the area's walls unless the reference point is outside too."""
     x, y = centre.x + offset.x, centre.y + offset.y
     if any(area) and 0 <= centre.x <= area[0] and 0 <= centre.y <= area[1]:
         x, y = min(max(x, 0), area[0]), min(max(y, 0), area[1])

@@ -48,7 +48,7 @@ class Manhattan(Model):
             speed = rng.uniform(*self.speed)
 
     def _streets(self, across: int) -> float:
-        """The use of all parallel streets, `across` blocks wide, with an outer one as 1.
+        """The total traffic of all parallel streets, `across` blocks wide, with an outer one as 1.
 
         In the steady state an inner street is used `turn` times as much as an outer one: a node
         leaves the perimeter with chance turn / 2 from either direction, and inner crossings

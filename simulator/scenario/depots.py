@@ -79,7 +79,7 @@ class _Closed:
         self._shapes = [*scenario.zones, *tall_buildings(scenario)]
 
     def fault_of(self, depot: Point) -> str | None:
-        """What is wrong with a depot that is inside one of these, or in a useless yard."""
+        """The fault of a depot that is in a zone, a building or a closed yard, or None."""
         if not self._shapes:
             return None
         import shapely
@@ -96,7 +96,7 @@ class _Closed:
         return None
 
     def between(self, start: Point, end: Point) -> str:
-        """The names of those that a straight flight would meet."""
+        """The names of the zones and buildings that a straight flight would meet."""
         import shapely
 
         return self._named(shapely.LineString([start, end]))
@@ -130,7 +130,7 @@ class _Closed:
 def _out_of_reach(
     scenario: Scenario, batteries: Batteries, depot: Point, closed: _Closed
 ) -> str | None:
-    """Why no relay from a depot can get within a range of the nodes' box and land, if none can.
+    """The reason why no relay from a depot can reach a post and land again, or None if one can.
 
     The flight is over level ground in still air, which is the best that it can count on.
     """

@@ -90,7 +90,7 @@ def parse_value(text: str) -> object:
 
 
 def _with(data: Any, key: Key, value: object) -> tuple[Any, int]:
-    """The changed copy, and how many parts of the key lead to the first new value."""
+    """A copy with a value set at a key, and how many parts of that key were there before."""
     limits.NESTING.check(len(key))
     if not key:
         raise BadValue("expected a key such as relays.count")

@@ -286,7 +286,7 @@ def _layers(
 def _read_demands(
     layer: FromFile, numbers: Mapping[str, int], duration: float, rate_unit: str | None
 ) -> tuple[Schedule, set[str | None]]:
-    """A file's schedule and its units, which count again each time that the cache serves it."""
+    """A demand file's schedule, with its units, which each scenario that shares it must note."""
     rates = RateUnits(rate_unit)
     schedule = layer.load(numbers, duration, rates)
     return schedule, rates.seen or {None}

@@ -232,7 +232,7 @@ class Scenario:
             last = wind
 
     def limits_passed(self, altitude: float | None = None) -> dict[str, Bools]:
-        """For each limit: whether each of the conditions passes it, at this altitude or our own."""
+        """Whether each spell of weather passes each limit, at this altitude or the scenario's."""
         relays, weather, altitude = self.settings.relays, self.conditions, altitude or self.altitude
         passed = relays.limits.passed(weather, altitude, self.shear) if relays.limits else {}
         if self.flies_in_wind and relays.speed:
@@ -241,7 +241,7 @@ class Scenario:
         return passed
 
     def groundings(self, altitude: float | None = None) -> list[Grounding]:
-        """The spells in which the weather keeps relays from flying, at this altitude or our own."""
+        """The spells in which relays are grounded, at this altitude or the scenario's."""
         return groundings(self.conditions, self.limits_passed(altitude), self.settings.duration)
 
     def stream(self, purpose: str, key: object) -> np.random.Generator:

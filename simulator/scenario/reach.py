@@ -20,7 +20,7 @@ _AROUND_UNIT_DISC = _OCTAGON / np.cos(np.pi / 8)
 
 
 def reach(scenario: Scenario) -> tuple[dict[str, Floats], tuple[bool, ...]]:
-    """Points whose convex hull holds all motion, by their owner, and whether each node is still."""
+    """For each source of motion, points that enclose it; and whether each node is still."""
     places, still = {}, []
     for node in scenario.nodes:
         own = _own_places(scenario, node)

@@ -38,7 +38,7 @@ class Zones(NamedTuple):
 
 
 def with_zones(scenario: Scenario, keys: ZoneMap, cache: Cache) -> tuple[Scenario, Zones]:
-    """The scenario with its zones, and those as they were read."""
+    """The scenario with its no-fly zones, and the zones as they were read."""
     settings = scenario.settings
     if settings.terrain and not keys.crs:
         keys = keys.model_copy(update={"crs": settings.terrain.crs})

@@ -62,7 +62,7 @@ class Limits(Section):
 def harsh(
     weather: Conditions, altitude: float, shear: float, speed: float | None
 ) -> dict[str, Bools]:
-    """For each kind of weather that few relays can or may fly in: whether each condition is so."""
+    """Whether each spell of weather is of each kind that few relays can or may fly in."""
     return {
         "visibility": weather.visibility < THREE_MILES * (1 - _ROUNDING),
         "cloud": weather.ceiling < altitude * (1 - _ROUNDING),

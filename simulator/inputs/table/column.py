@@ -170,7 +170,7 @@ class Column:
 
 
 def short_headed(columns: Sequence[Column], spellings: str) -> Column | None:
-    """The column whose whole heading is the first of these, with a unit or, by choice, without.
+    """The column whose whole heading is the earliest of these short names, or None.
 
     Such a short heading wins over one that is known by its words, unless the data refutes it.
     """

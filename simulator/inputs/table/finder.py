@@ -94,7 +94,7 @@ class Finder:
 
 
 def _is_whole(cells: list[str], width: int) -> bool:
-    """Whether a row fills the table's width, and is no title that a spreadsheet has padded."""
+    """Whether a row has as many cells as the table, and so is no padded title."""
     return len(cells) >= width and any(cells[1:])
 
 
@@ -116,7 +116,7 @@ def _are_words(cells: Sequence[str]) -> bool:
 
 
 def _is_delimited(rows: list[list[str]]) -> bool:
-    """Whether a header and a row, split at spaces, are equally often parted by something else."""
+    """Whether a header and a row that were split at spaces really have another delimiter."""
     counts = ({"".join(cells).count(mark) for cells in rows} for mark in ",;|")
     return any(len(count) == 1 and min(count) > 1 for count in counts)
 

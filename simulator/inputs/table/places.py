@@ -58,7 +58,7 @@ class Places(NamedTuple):
     decimal_mark: str | None
 
     def minutes(self) -> Doubt:
-        """The doubt about unread numbers below 60, which holds if all places are whole degrees."""
+        """The doubt about unread columns that may be minutes, if all places are whole degrees."""
         are_whole = self.geographic and self.roles and not np.nansum(self.x % 1 + self.y % 1)
         return Doubt(
             "minutes or seconds of arc",
@@ -88,7 +88,7 @@ def likely_places(table: Table, named: Mapping[str, Column]) -> dict[str, Column
 
 
 def likely_advice(table: Table, roles: Mapping[str, Column]) -> BadValue:
-    """The refusal that offers these roles, which were told from the cells."""
+    """The error that offers to give these columns the roles that their cells suggest."""
     cause = "has no heading that is known as a place" if table.has_header else "has no header"
     return BadValue(
         f"{cause}; if {roles['latitude']} is the latitude and {roles['longitude']} the longitude, "
@@ -97,7 +97,7 @@ def likely_advice(table: Table, roles: Mapping[str, Column]) -> BadValue:
 
 
 def in_space(x: Floats, y: Floats, geographic: bool) -> Floats:
-    """Points whose distances are near enough those on the ground, in metres."""
+    """The places as points in metres, whose distances are close to those on the ground."""
     if not geographic:
         return np.column_stack([x, y])
     longitude, latitude = np.radians(x), np.radians(y)
@@ -315,7 +315,7 @@ def _names(heading: Heading, axis: str) -> bool:
 
 
 def _qualifiers(heading: Heading, axis: str) -> set[str]:
-    """A heading's words, such as home or stop, by which it may be some other thing's place."""
+    """The words in a heading, such as home or stop, that mark it as some other thing's place."""
     others = set(heading.words) - _HARMLESS - set(_WORDS[axis])
     return {word for word in others if not values.is_unit(word, "length")}
 

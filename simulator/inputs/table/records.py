@@ -66,7 +66,7 @@ def documents(file: TextFile, text: str, start: int, end: int) -> Iterator[_Reco
 
 
 def _lists_in(wrapper: dict[str, Any], path: str = "") -> Iterator[tuple[str, list[_Record]]]:
-    """The tables in an object: itself, or its lists of records, or such a thing further in."""
+    """The tables in a JSON object: the object itself, or the lists of records within it."""
     limits.NESTING.check(path.count("."))
     # What stands beside inner columns, such as their units or their zone, would be lost.
     if not (path and _as_columns(wrapper)) and (records := _as_records(wrapper)):

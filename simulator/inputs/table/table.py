@@ -248,7 +248,7 @@ def _is_footnote(filled: list[str]) -> bool:
 
 
 def _are_units(cells: list[str]) -> bool:
-    """Whether a row gives units: it has no value, and something that only such a row would have."""
+    """Whether a row gives the columns' units, and no data."""
     if any(VALUE.match(cell) for cell in cells):
         return False
     units = [cell.strip("()[] ").removeprefix("in ") for cell in cells]

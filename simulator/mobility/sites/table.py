@@ -147,7 +147,7 @@ def read_sites(table: Table, named: Named, locate: Locate, keys: SitesKeys) -> S
 
 
 def _with_all_that_lacks(error: BadValue, table: Table, roles: Mapping[str, Column]) -> BadValue:
-    """An error about the places, with the columns that may be them, and a word on unknown ids."""
+    """The error about missing places, with the columns that may be them and any missing ids."""
     names = _of_words(table, table.free(roles))
     if isinstance(error, Unnamed) and (likely := places.likely_places(table, roles)):
         ids = {"id": roles.get("id") or names[0]} if "id" in roles or names else {}

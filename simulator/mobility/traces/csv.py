@@ -88,7 +88,7 @@ def _has_rows_in_use(table: Table, keys: Trace, recording: Recording) -> bool:
 
 
 class _Log:
-    """One file, with its roles settled."""
+    """One file of a log of positions, with the role of each column settled."""
 
     def __init__(self, table: Table, named: Named, keys: Trace) -> None:
         self.table, self._keys = table, keys
@@ -262,7 +262,7 @@ class _Log:
             )
 
     def _check_that_days_suffice(self, fixes: Floats) -> None:
-        """Refuse dates with no time of day if rows of (node, day, x, y) show many places a day."""
+        """Refuse dates without a time of day, if a node is at many places on one day."""
         if len(np.unique(fixes, axis=0)) > 1.5 * len(np.unique(fixes[:, :2], axis=0)):
             raise self.table.lacks("the time of day", "time")
 

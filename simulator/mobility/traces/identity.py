@@ -1,4 +1,4 @@
-"""Which column of a log tells its nodes apart: by its heading, and by what its rows then do."""
+"""Finds the column that tells a log's nodes apart, by its heading and by the motion."""
 
 import re
 from collections.abc import Sequence
@@ -129,7 +129,10 @@ def parting_column(free: Sequence[Column], motion: Motion) -> Column | None:
 
 
 def _doubt_of_one_node(free: Sequence[Column], motion: Motion) -> str | None:
-    """A notice if a column's codes take turns, as a fleet's do. A zigzag besides is refused."""
+    """A notice if a log that is read as one node has a column whose codes take turns.
+
+    If the path also zigzags, the log is refused.
+    """
     starts, ends = motion.steps(motion.whole)
     doubt = None
     for column in filter(_holds_names, free):
@@ -227,7 +230,7 @@ def _refutes(witness: _Candidate, suspect: _Candidate, motion: Motion) -> bool:
 
 
 def _numbers_fixes(suspect: _Candidate, witness: _Candidate, motion: Motion) -> bool:
-    """Whether the suspect counts each node's fixes: unique within one, and leaping between."""
+    """Whether the suspect column only numbers each node's fixes, and so is no id."""
     if suspect.rank != GENERIC or witness.rank is None or witness.rank > DEVICE:
         return False
     rows = len(motion.times)
@@ -240,7 +243,7 @@ def _numbers_fixes(suspect: _Candidate, witness: _Candidate, motion: Motion) -> 
 
 
 def _parts(journeys: _Candidate, motion: Motion) -> bool:
-    """Whether the journeys are of several nodes, and not one node's in turn."""
+    """Whether a column's journeys belong to several nodes, and not to one node in turn."""
     if journeys.column.heading.has("track"):
         return journeys.count > 1
     starts, ends = motion.steps(motion.whole)
@@ -249,7 +252,7 @@ def _parts(journeys: _Candidate, motion: Motion) -> bool:
 
 
 def _unknown_kind(free: Sequence[Column], motion: Motion) -> Column | None:
-    """A column such as `otter_id`, if its rows are of several things, at once or in turn."""
+    """A column with an unknown heading, such as `otter_id`, whose rows are of several nodes."""
     for column in free:
         is_id = "id" in column.heading.words and rank(column.heading) is None
         if not is_id or column.heading.has(_STRETCHES) or len(column.sample) < 2:
@@ -287,7 +290,10 @@ def _refuse_if_mixed(labels: Ints, cause: str, free: Sequence[Column], motion: M
 
 
 def _darts(labels: Ints, motion: Motion) -> bool:
-    """Whether the path is far longer than that of its every 8th point, a quick sign of mixing."""
+    """Whether a path darts back and forth, as when the rows of several nodes are mixed.
+
+    It is then far longer than the path through every 8th point.
+    """
     starts, ends = motion.steps(labels)
     if len(starts) < 64:
         return len(starts) > 1

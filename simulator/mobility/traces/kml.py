@@ -195,7 +195,7 @@ def _is_a_crowd(piece: Piece) -> bool:
 
 
 def _off(pieces: list[Piece], marks: list[_Mark]) -> list[int]:
-    """The lines of the marks that are at no fix. The others only draw a track again."""
+    """The line numbers of the marks that lie at no fix. Other marks only redraw a track."""
     if not marks:
         return []
     fixes = np.concatenate([piece.fixes[:, 1:3] for piece in pieces])

@@ -1,4 +1,4 @@
-"""What a log's rows do, if they are parted into nodes by one set of labels or by another."""
+"""The motion that a log's rows would make, under each way to part them into nodes."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class Motion(NamedTuple):
         return np.zeros(len(self.times), np.intp)
 
     def steps(self, labels: Ints) -> tuple[Ints, Ints]:
-        """The earlier and the later row of each two that share a label and follow each other."""
+        """The pairs of rows that follow each other under one label, as (earlier, later)."""
         order = np.lexsort((self.times, labels))
         within = labels[order[:-1]] == labels[order[1:]]
         return order[:-1][within], order[1:][within]
@@ -63,7 +63,7 @@ class Motion(NamedTuple):
         return has_long_courses and bool(np.median(together) > max(_SCATTER, 4 * own.mean()))
 
     def hands_over(self, labels: Ints) -> bool:
-        """Whether the labels follow each other along one path, with no pause or leap between."""
+        """Whether the labels are stretches of one path, with no pause or leap between them."""
         starts, ends = self.steps(self.whole)
         seconds, lengths = self.times[ends] - self.times[starts], self.lengths(starts, ends)
         switches = labels[starts] != labels[ends]
@@ -75,7 +75,7 @@ class Motion(NamedTuple):
         return bool(is_usual[switches].mean() >= 0.9)
 
     def _swerves(self, labels: Ints) -> Floats:
-        """The metres from each fix to where the two beside it, of the same label, would put it."""
+        """The metres from each fix to where its two neighbours of the same label would put it."""
         starts, ends = self.steps(labels)
         timed = self.times[ends] > self.times[starts]
         within = (ends[:-1] == starts[1:]) & timed[:-1] & timed[1:]

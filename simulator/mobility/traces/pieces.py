@@ -134,7 +134,7 @@ def _in_two_places(earlier: Fixes, later: Fixes) -> bool:
 
 
 def _lies_on(course: Fixes, other: Fixes) -> bool:
-    """Whether `course` has fixes within the other's time, and `other` is there for each."""
+    """Whether one course is a copy of a part of the other, at the same times and places."""
     times, x, y = course[(course[:, 0] >= other[0, 0]) & (course[:, 0] <= other[-1, 0])].T
     east = x - np.interp(times, other[:, 0], other[:, 1])
     north = y - np.interp(times, other[:, 0], other[:, 2])

@@ -85,7 +85,7 @@ def _in_degrees(
 
 
 def _someone_stays(steps: Times, tracks: Collection[Fixes]) -> NDArray[np.bool_]:
-    """Whether each step lists anybody who is also in the next."""
+    """Whether each time step shares a vehicle or person with the next."""
     stays = np.zeros(len(steps), bool)
     for fixes in tracks:
         listed_in = np.searchsorted(steps, fixes[:, 0])
@@ -94,7 +94,7 @@ def _someone_stays(steps: Times, tracks: Collection[Fixes]) -> NDArray[np.bool_]
 
 
 def _period(listings: Listings, steps: Times, tracks: Collection[Fixes]) -> float:
-    """The time between outputs, had none been left out."""
+    """The seconds between SUMO's outputs, allowing for steps that were left out."""
     if _someone_stays(steps, tracks).any():
         return float(np.diff(steps).min())
     options = listings.options

@@ -39,7 +39,10 @@ _SAME_CLOCK = 2.0
 
 class _NoFix(Marks):
     def rule_out(self, column: Column) -> Callable[[str], object] | None:
-        """The usual test, and a receiver's codes. A code on every row means something else."""
+        """The test of whether a cell rules its row out, which here includes a receiver's codes.
+
+        A code that is on every row is taken to mean something else.
+        """
         words = [word for word in column.heading.words if word not in _FILLERS]
         headings = [" ".join(words), *[" ".join(["gps", *words])] * column.heading.has("gps")]
         usual = super().rule_out(column) or _says_no_fix(column)

@@ -77,7 +77,10 @@ def read_buildings(
 
 
 def _near(footprints: Any, window: Box) -> tuple[Bools, list[str]]:
-    """Which footprints have an area and reach into the window, and notices. Those are mended."""
+    """Which footprints have an area and reach into the window, and any notices.
+
+    The footprints that do are made valid.
+    """
     near, said = shapely.intersects(shapely.envelope(footprints), shapely.box(*window)), []
     limits.BUILDINGS.check(near.sum(), "buildings")
     if not near.any():

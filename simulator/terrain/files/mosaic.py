@@ -152,7 +152,7 @@ class Mosaic:
 
 
 def _span(sheet: MapSheet, outline: Floats) -> tuple[Ints, Ints]:
-    """The sheet's own cells under these points, with enough around them to judge a void."""
+    """The sheet's cells under these points, with a border wide enough to judge a void."""
     cells = sheet.cells(outline)
     cells = cells[np.isfinite(cells).all(axis=1)]
     around = voids.DEEPEST_CELLS + 2

@@ -57,7 +57,7 @@ def _check_out_of_the_way(voids: NDArray[np.integer], large: Bools, reach: Float
 
 
 def _membrane(heights: Floats, unknown: Bools) -> Floats:
-    """Heights of which each is the mean of its neighbours', so that a slope carries on."""
+    """Heights for a void, each the mean of its neighbours, so that a slope carries on."""
     from scipy import sparse
     from scipy.sparse.linalg import cg
 

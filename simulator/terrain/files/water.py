@@ -24,7 +24,7 @@ def flood(heights: Floats, level: float, notices: Notices) -> None:
 
 
 def advice(heights: Floats, void: Bools) -> str:
-    """The line that fills this void with water, at the sea's level or else its lowest shore's."""
+    """The advice that fills a void with water, at sea level or else at its lowest shore."""
     shore = heights[rim(void)]
     lowest = np.floor(shore.min()) if len(shore) else 0
     level = lowest if lowest > CLIFF else 0

@@ -48,7 +48,7 @@ def find(finder: Finder, nodes: Sequence[str], is_sure: bool) -> Start | None:
 
 
 def _is_a_list(start: Start, nodes: set[str]) -> bool:
-    """Whether rows of numbers are a list of pairs that only happens to look like a matrix.
+    """Whether a square block of numbers is a list of pairs, and so no matrix.
 
     Its diagonal is not 0, and it has headings above it or two columns of nothing but ids.
     """

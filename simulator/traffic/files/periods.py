@@ -264,7 +264,7 @@ def _with_ends(
 
 
 def _refined(by_end: Periods, by_duration: Periods) -> Periods:
-    """The periods by duration, wherever the ends agree with it to a second or are blank."""
+    """The periods, made finer by a column of durations where that agrees with their ends."""
     differs = np.isnan(by_duration.ends) | (abs(by_duration.ends - by_end.ends) > 1)
     return by_duration._replace(ends=np.where(differs, by_end.ends, by_duration.ends))
 

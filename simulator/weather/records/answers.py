@@ -17,7 +17,7 @@ _NEEDS = {
 
 
 def notices_of_limits(spell: Spell, limits: Limits) -> Iterator[tuple[Key, str]]:
-    """What the record leaves open about the limits. One that it cannot answer is refused."""
+    """The notices about limits that the record answers in part. An unanswered one is refused."""
     key = ("relays", "limits")
     asked = {limit: name for limit, name in _NEEDS.items() if getattr(limits, limit) is not None}
     if not limits.icing:

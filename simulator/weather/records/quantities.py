@@ -1,4 +1,7 @@
-"""A table's wind, ceiling, temperature, rain and place. A fault in one is kept, and not raised."""
+"""Reads a table's wind, ceiling, temperature, rain and place.
+
+A fault in one is kept and not raised, since the scenario may not use it.
+"""
 
 import math
 import re

@@ -175,7 +175,7 @@ def _gaps_of_others(record: Record, start: float, end: float) -> Iterator[tuple[
 
 
 def _oddities(record: Record) -> Iterator[tuple[str, str]]:
-    """The columns that a service has filled in, and not measured."""
+    """The notices about columns whose values a service has filled in, and not measured."""
     rain, wind, gust = (record.others.get(name) for name in ("rain_mm_h", "wind", "gust"))
     if rain and np.ptp(rain[0]) > 7 * DAY and not rain[1].any():
         yield "rain_mm_h", "weather.file never shows rain; the station may have no gauge"

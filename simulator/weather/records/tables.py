@@ -148,7 +148,7 @@ def _is_header_of_a_service(headings: list[Heading]) -> bool:
 
 
 def _last_header(start: Start) -> Start:
-    """The second header with its units, where units stand between headers in two languages."""
+    """The second header and its units, in a table that has a header in each of two languages."""
     below = list(islice(start.sheet.filled_rows(), start.row + 1, start.row + 3))
     if len(below) < 2 or len(below[0]) != len(below[1]):
         return start

@@ -158,7 +158,7 @@ def _ticks_like_a_clock(numbers: Floats, clock: Floats, beside_date: bool) -> bo
 
 
 def _stays_below_60(numbers: Floats) -> bool:
-    """Whether these pass so many endings and hundreds that a count would have ended in 60 to 99."""
+    """Whether these numbers never end in 60 to 99, over so long a span that a count would."""
     known = numbers[np.isfinite(numbers)]
     return len(np.unique(known % 100)) >= 15 and bool(np.ptp(known // 100) > 1)
 

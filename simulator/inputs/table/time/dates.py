@@ -117,7 +117,7 @@ def possible_orders(days: Sequence[str], hint: str = "") -> list[str]:
 
 
 def agree(days: Sequence[str], orders: Sequence[str]) -> bool:
-    """Whether these orders put the days equally far apart, as they do a single day."""
+    """Whether all these orders of day and month give the same gaps between the days."""
     return all(
         _span(readings(day)[order] - readings(day)[orders[0]] for day in days) == 0
         for order in orders

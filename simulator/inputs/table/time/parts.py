@@ -36,7 +36,7 @@ def telling(column: Column) -> set[str]:
 
 
 def of_a_timestamp(free: Sequence[Column]) -> dict[str, Column]:
-    """The columns that each hold one of `UNITS`."""
+    """The columns that each hold one part of a timestamp, such as its year or its minute."""
     spelt, abbreviated = {}, {}
     for column in free:
         for unit in UNITS:

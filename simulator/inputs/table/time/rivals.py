@@ -19,7 +19,7 @@ _UNITS = np.array([1e-9, 1e-6, 1e-3, 60, 3600, DAY])
 
 
 def best_times(candidates: list[Times], short: Column | None, role: str = "time") -> Times:
-    """The times under the `short` heading, unless the data refutes them; or else the best.
+    """The times of the column with the `short` heading, or if those seem wrong, the best other.
 
     Two equally good candidates that disagree are refused.
     """
@@ -72,7 +72,7 @@ def _precision(found: Times) -> tuple[int, bool]:
 
 
 def _refutes(witness: Times, suspect: Times) -> bool:
-    """Whether the witness shows that the suspect would give wrong times."""
+    """Whether another column, the witness, shows that the suspect column's times are wrong."""
     both = np.isfinite(witness.rough + suspect.rough)
     if 2 * both.sum() < np.isfinite(witness.rough).sum():
         return True  # it is mostly blank

@@ -193,7 +193,7 @@ def by_spelling(column: Column, beside_date: bool) -> Parser:
 
 
 def _size_of_first_part(column: Column, beside_date: bool) -> float | None:
-    """The seconds in a unit of the 08 in 08:05: an hour's, a minute's, or None if unclear."""
+    """The seconds that one unit stands for in the first part of a time such as 08:05, or None."""
     pattern = f"{column.heading.text} {column.heading.note}".lower()
     if re.search(r"h\W?m|hour|of.?day", pattern):
         return 3600
@@ -225,14 +225,14 @@ def is_guess(readings: Sequence[Times]) -> bool:
 
 
 def _open_orders(readings: Sequence[Times]) -> tuple[list[Times], list[str], list[str]]:
-    """The readings that have days, all their days, and the orders that these leave possible."""
+    """The times that have dates, all their days, and the orders of day and month that fit."""
     dated = [times for times in readings if times.days]
     days = list(dict.fromkeys(day for t in dated if t.days for day in t.days.texts if day))
     return dated, days, dates.possible_orders(days, dated[0].stated_order if dated else "")
 
 
 def _agree_in(zone: str, times: Times, orders: list[str]) -> bool:
-    """Whether these orders of a date space the times alike in a zone.
+    """Whether all these orders of day and month give the same gaps between the times.
 
     They do not if the clocks change on the day under one order only.
     """
@@ -258,7 +258,7 @@ def _refuse_order(dated: Sequence[Times], days: list[str], orders: list[str]) ->
 
 
 def _pattern_like(cell: str) -> str:
-    """Both strptime patterns that this cell could have."""
+    """The two strptime patterns, day first and month first, that this cell could follow."""
     clock = "%I" if re.search("(?i)[ap]m", cell) else "%H"
     has_century = re.search("[0-9]{4}", cell)
     directives = iter(["%d", "%m", "%Y" if has_century else "%y", clock, "%M", "%S", "%f"])

@@ -281,7 +281,7 @@ def _six_digits(cell: str) -> dates.DateParts:
 
 
 def _starts_anew_each_day(seconds: Floats, day: Floats) -> bool:
-    """Whether a count is of seconds since midnight, and not one that runs on through it."""
+    """Whether a count of seconds goes back to 0 at each midnight."""
     known = np.isfinite(seconds + day)
     seconds, day = seconds[known], day[known]
     if len(np.unique(day)) < 2 or seconds.min() < 0 or seconds.max() > DAY:

@@ -67,7 +67,7 @@ def universal(local: Floats, name: str, series: Ints) -> Floats:
 
 
 def _first_round(local: Floats) -> int:
-    """How many of these times, of the hour that comes twice, are before the clock goes back."""
+    """How many times in the hour that a clock repeats come before it goes back."""
     if len(local) == 2 and local[0] == local[1]:
         return 1
     steps_back = np.flatnonzero(np.diff(local) <= -1)
@@ -125,7 +125,7 @@ def _run_on(times: Floats, way: int) -> Floats:
 
 
 def _across_the_gap(series: list[Floats], everything: Floats) -> list[Floats]:
-    """The series as one night, if their times lie close about midnight with none all day."""
+    """Times of day joined into one night, if they lie around midnight with none in daytime."""
     times = np.unique(everything)
     early, late = times[times < DAY / 2], times[times >= DAY / 2]
     if min(len(early), len(late)) < 2 or len(times) < 5 or late[0] - early[-1] < 20 * HOUR:
