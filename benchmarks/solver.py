@@ -18,6 +18,8 @@ from benchmarks.common import table, timed
 
 RELEASE = "f83ca53"
 ROOT = Path(__file__).parents[1]
+ROUNDS, ENOUGH_S = 7, 40
+"""The commits take turns so often, or for so long, and each one's least time counts."""
 LOOKAHEAD = {"controller.strategy": "lookahead", "duration": 1200}
 ROTA = {
     "duration": "28 d",
@@ -31,6 +33,8 @@ ROTA = {
 
 Timing = tuple[float, list[Any]]
 """Processor seconds in all, and the arrays of numbers on which both commits must agree."""
+Measure = tuple[float, list[Any], float]
+"""A timing, and the peak memory in MB."""
 
 
 def plans(nodes: int, connected: bool, count: int) -> Timing:
@@ -71,18 +75,25 @@ WORK: dict[str, tuple[Callable[[int], Timing], int]] = {
 """Each row's work and its number of cases. Start-up is last, when all bytecode is cached."""
 
 
-def measured(tree: Path, name: str, count: int) -> tuple[float, list[Any], float]:
+def measured(tree: Path, name: str, count: int) -> Measure:
     """The timing and the peak MB of a fresh process that runs this file on a tree's packages."""
     command = [sys.executable, "-P", __file__, name, str(count)]
     environment = os.environ | {"PYTHONPATH": str(tree)}
     return pickle.loads(subprocess.check_output(command, env=environment))
 
 
+def in_turns(release: Path, name: str, count: int, rounds: int) -> list[Measure]:
+    """The quickest measure of the release, and that of this commit. The machine's speed drifts."""
+    turns: list[list[Measure]] = []
+    while len(turns) < rounds and sum(old[0] + new[0] for old, new in turns) < ENOUGH_S:
+        turns.append([measured(tree, name, count) for tree in (release, ROOT)])
+    return [min(own, key=lambda measure: measure[0]) for own in zip(*turns, strict=True)]
+
+
 def rows(release: Path, quick: bool) -> Iterator[list[object]]:
     for name, (_, count) in WORK.items():
-        count = max(1, count // 4) if quick else count
-        slow, expected, old_peak = measured(release, name, count)
-        fast, found, peak = measured(ROOT, name, count)
+        count, rounds = (max(1, count // 4), 1) if quick else (count, ROUNDS)
+        (slow, expected, old_peak), (fast, found, peak) = in_turns(release, name, count, rounds)
         for ours, theirs in zip(found, expected, strict=True):
             np.testing.assert_allclose(ours, theirs, 1e-7, 1e-12)
         times = f"{slow / count:.3g} s", f"{fast / count:.3g} s", f"{slow / fast:.1f}x"

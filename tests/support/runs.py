@@ -18,6 +18,7 @@ import numpy as np
 
 from simulator import load_scenario, run
 from simulator.mobility.legs import from_zero
+from tests.support.forked import forked
 
 COMMAND = [sys.executable, "-m", "simulator"]
 TEXT_COLUMNS = {"cause", "change", "tail", "head", "source", "target", "id", "kind"}
@@ -26,10 +27,12 @@ Fix = namedtuple("Fix", "time x y present")
 
 
 def relaysim(*arguments, code=0, **options):
-    """The command, in a process of its own."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
-    )
+    """The command, in a process of its own. That is a fresh one if it has workers or options."""
+    words = list(map(str, arguments))
+    if options.keys() <= {"cwd"} and words[0] not in ("sweep", "size", "paper"):
+        done = forked(words, **options)
+    else:
+        done = subprocess.run([*COMMAND, *words], capture_output=True, encoding="utf-8", **options)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done

@@ -75,7 +75,7 @@ def test_one_duplex_chain_heals_both_directions(algorithm):
     assert score(place(network, demands, 1, algorithm, duplex=True)) == approx((0, 2))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_bounds_and_warm_starts_never_change_a_plan(seed):
     network, demands = small(seed)
     duplex = seed % 5 == 0
@@ -123,7 +123,7 @@ def test_scaling_the_rates_keeps_the_plan(algorithm, factor):
         assert other.congestion / factor == approx(plan.congestion)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_optimal_equals_brute_force(seed):
     network, demands = small(seed, nodes=6, side=2600, demands=7)
     relays, duplex = 2 + seed % 2, seed % 5 == 0

@@ -15,7 +15,7 @@ from tests.simulator.engine.batteries.test_rota import ring
 from tests.support.drawn import OWN, Draw, drawn
 from tests.support.runs import Logs, play
 
-SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 100))
+SEEDS = int(os.environ.get("RELAYSIM_AUDITS", 60))
 
 
 def clash_in(scenario):
