@@ -136,9 +136,11 @@ def _message(scenario: Scenario, tried: FleetSize, findings: list[Finding], name
                 "Raise --most or relays.endurance, shorten relays.recharge, or add a nearer depot."
             )
         case "endurance":
+            wind = ", in that wind" if scenario.flies_in_wind else ""
             return (
-                "No relay can reach the post that is needed and return from it on one charge. "
-                "Add a nearer depot to relays.depots, or raise relays.endurance or relays.speed."
+                "No relay can reach the post that is needed and return from it on one charge"
+                f"{wind}. Add a nearer depot to relays.depots, or raise relays.endurance or "
+                "relays.speed."
             )
         case "no_fly":
             tall = ", or tall buildings," if tall_buildings(scenario) else ""

@@ -67,7 +67,8 @@ class QuickStudy(Study):
             else:
                 count += 1
         if count > most:
-            self._finish(max(self._by_count[most], key=lambda point: point.trial.merit))
+            most_posts_first = self._by_count[most][::-1]  # of equals, they hide the cause least
+            self._finish(max(most_posts_first, key=lambda point: point.trial.merit))
         self._count = count
 
     def _stride(self, most: int) -> int:

@@ -28,6 +28,14 @@ def sized(keys, folder, **options):
     return size(load_scenario(keys), folder, jobs=1, **options)
 
 
+def test_a_quick_search_blames_the_wind_that_shortens_the_reach(tmp_path):
+    relays = {"speed": 15, "endurance": 900, "recharge": 900, "depots": ["a"]}
+    weather = {"shear": 0, "changes": [{"time": 0, "wind": 14, "wind_from": 270}]}
+    found = sized(STRAIT | {"relays": relays, "weather": weather}, tmp_path, most=3, quick=True)
+    assert [each["cause"] for each in found.obstacles] == ["endurance"]
+    assert "in that wind" in found.obstacles[0]["message"]
+
+
 def test_a_run_stops_at_the_first_tick_past_its_allowance():
     figures = attempt(load_scenario(FOGGY | {"warmup": 200, "relays": {"count": 2}}))["figures"]
     assert figures == {
