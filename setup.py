@@ -7,13 +7,15 @@ from setuptools import Extension, setup
 
 CHECKS_BOUNDS = bool(os.environ.get("RELAYSIM_BOUNDSCHECK"))
 # The certificates need infinities and sums in their written order, whatever CFLAGS says.
-EXACT = [] if os.name == "nt" else ["-fno-fast-math", "-ffp-contract=off"]
+EXACT = ["-fno-fast-math", "-ffp-contract=off"]
+# These let loops be vectorised, and change no result.
+QUICK = ["-fno-trapping-math", "-fno-wrapv"]
 
 (core,) = cythonize(
     Extension(
         "placement.routing.compiled.core",
         ["placement/routing/compiled/core.pyx"],
-        extra_compile_args=EXACT,
+        extra_compile_args=[] if os.name == "nt" else EXACT + QUICK,
     ),
     compiler_directives={"boundscheck": CHECKS_BOUNDS, "infer_types": True},
     build_dir="build",

@@ -30,15 +30,16 @@ class Ranking:
     def __init__(self, profit: Floats, reconnected: Floats | None = None) -> None:
         self._profit = profit
         self._reconnected = np.zeros(0) if reconnected is None else reconnected
-        self._reconnecting = np.flatnonzero(self._reconnected > 0)
+        self._reconnecting = (self._reconnected > 0).nonzero()[0]
 
     def guess(self, among: Bools) -> int:
         rivals = self._reconnecting
         if len(rivals) and len(rivals := rivals[among[rivals]]):
             shares = self._reconnected[rivals]
             rivals = rivals[shares == shares.max()]
-            return int(rivals[self._profit[rivals].argmax()])
-        return int(np.where(among, self._profit, -np.inf).argmax())
+        else:
+            rivals = among.nonzero()[0]
+        return rivals.item(self._profit[rivals].argmax())
 
     def first(self, among: Bools) -> int:
         return self.guess(among)
@@ -92,8 +93,8 @@ def reconnected(judge: Judge) -> Floats:
 
 
 def _per_relay(gain: Floats, whole: float, candidates: Candidates) -> Floats:
-    scale: float = 10**PLACES
-    return np.rint(gain / (whole or np.inf) / candidates.costs * scale) / scale
+    """Each candidate's gain for each relay that it takes, as a rounded share of the whole."""
+    return (gain / (whole or np.inf) / candidates.costs).round(PLACES)
 
 
 def fill(candidates: Candidates, order: Order, chosen: Choice = ()) -> Choice:

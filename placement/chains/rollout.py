@@ -6,7 +6,7 @@ from placement.chains.candidates import Candidates
 from placement.chains.completions import completions
 from placement.chains.heuristics import Order
 from placement.chains.judge import Judge
-from placement.network import Bools
+from placement.network import Bools, Floats
 from placement.routing import TIE, Choice, Estimates
 
 
@@ -26,16 +26,22 @@ def first_of_the_best(starts: Bools, scores: Estimates, order: Order) -> int:
 
     Congestion is known from below. Settle a plan with the lowest bound, until one stays lowest.
     """
-    row = starts.cumsum() - 1
-    serve_most = scores.unserved <= scores.unserved.min() * (1 + TIE)
-    best = np.inf
+    links, leaders = starts.nonzero()[0], starts.copy()
+    serve_less = scores.unserved > _least(scores.unserved) * (1 + TIE)
+    penalty, best = np.where(serve_less, np.inf, 0.0), np.inf
     while True:
-        bounds = np.where(serve_most, scores.congestion(), np.inf)
-        lowest = bounds.item(bounds.argmin()) * (1 + TIE)
-        leaders = starts & (bounds <= lowest)[row]
+        bounds = scores.congestion() + penalty
+        lowest = _least(bounds) * (1 + TIE)
+        leaders[links] = bounds <= lowest
         link = order.first(leaders) if best <= lowest else order.guess(leaders)
-        if scores.settle(row[link], cutoff=lowest):
-            congestion = scores.congestion()[row[link]]
+        row = int(links.searchsorted(link))
+        if scores.settle(row, cutoff=lowest):
+            congestion = scores.congestion().item(row)
             if max(best, congestion) <= lowest:
                 return link
             best = min(best, congestion)
+
+
+def _least(values: Floats) -> float:
+    """The least of the values. On a short array, this is quicker than `min`."""
+    return values.item(values.argmin())

@@ -24,10 +24,12 @@ class Profile:
 
     @classmethod
     def of(cls, demands: Demands, nodes: float = np.inf) -> Self:
-        entries = sorted(zip(checked_links(demands, nodes), demands.values(), strict=True))
-        for (source, target), rate in entries:
+        positive = {}
+        for pair, rate in zip(checked_links(demands, nodes), demands.values(), strict=True):
             if not 0 <= rate < np.inf:
-                raise ValueError(f"{source} -> {target}: a rate is finite and from 0 up: {rate}")
-        pairs = ends(pair for pair, rate in entries if rate)
-        rates = np.array([rate for _, rate in entries if rate], dtype=float)
-        return cls(pairs[0].copy(), pairs[1].copy(), rates)
+                raise ValueError(f"{pair[0]} -> {pair[1]}: a rate is finite and from 0 up: {rate}")
+            if rate:
+                positive[pair] = rate
+        pairs = sorted(positive)
+        sources, targets = ends(pairs)
+        return cls(sources.copy(), targets.copy(), np.fromiter(map(positive.get, pairs), float))

@@ -241,14 +241,14 @@ cdef class Basis:
             if self.fall[column]:
                 self.shift(self.demands + column, -self.fall[column])
 
-    cdef void shift(self, int path, double flow):
+    cdef void shift(self, int path, double flow) noexcept:
         """Count, in the step, so much flow from a path's key to that path."""
         cdef int key = self.paths.demand[path]
         self.key_fall[key] += flow
         self.touch(path, flow)
         self.touch(key, -flow)
 
-    cdef inline void touch(self, int path, double flow):
+    cdef inline void touch(self, int path, double flow) noexcept:
         cdef int hop, link
         for hop in range(self.paths.hops[path]):
             link = self.paths.link[path, hop]
@@ -297,7 +297,9 @@ cdef class Basis:
             first = self.sooner_dry(first, key, self.key_fall[key])
         return first
 
-    cdef inline (int, double) sooner_dry(self, (int, double) first, int path, double fall):
+    cdef inline (int, double) sooner_dry(
+        self, (int, double) first, int path, double fall
+    ) noexcept:
         """This path and the length of step that uses it up, if that is less than `first` has."""
         cdef double length = max(self.paths.flow[path], 0) / fall if fall > SMALL else INFINITY
         if length < first[1]:

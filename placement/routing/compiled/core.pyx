@@ -1,5 +1,8 @@
 # cython: language_level=3, cdivision=True, wraparound=False, initializedcheck=False
-"""The compiled parts of routing, as one extension."""
+"""The compiled parts of routing, as one extension.
+
+The smallest steps are `noexcept`, since a check for an error would cost as much as they do.
+"""
 
 cimport cython
 from cpython cimport array

@@ -102,5 +102,5 @@ cdef class Frontier:
         self.place[nearest] = NONE
         return nearest
 
-    cdef inline void put(self, int node, int place):
+    cdef inline void put(self, int node, int place) noexcept:
         self.heap[place], self.place[node] = node, place

@@ -4,7 +4,7 @@ cdef double NOISE = 1e-11
 """The basis holds 0, 1 and -1 whatever the units, so a smaller entry is a rounding error."""
 
 
-cdef inline double denoised(double value):
+cdef inline double denoised(double value) noexcept:
     return value if fabs(value) > NOISE else 0
 
 
@@ -28,7 +28,7 @@ cdef class Inverse:
         self.entry[last, last] = 1
         self.size += 1
 
-    cdef inline void add(self, int column, double factor, int other):
+    cdef inline void add(self, int column, double factor, int other) noexcept:
         """Add a multiple of another column's entries to this one's."""
         cdef int row
         cdef double* own = &self.entry[column, 0]
@@ -36,7 +36,7 @@ cdef class Inverse:
         for row in range(self.size if factor else 0):
             own[row] = denoised(own[row] + factor * others[row])
 
-    cdef inline void divide(self, int column, double divisor):
+    cdef inline void divide(self, int column, double divisor) noexcept:
         cdef int row
         for row in range(self.size):
             self.entry[column, row] /= divisor

@@ -20,7 +20,7 @@ cdef class Paths:
         self.link[path, self.hops[path]] = link
         self.hops[path] += 1
 
-    cdef void swap(self, int a, int b):
+    cdef void swap(self, int a, int b) noexcept:
         cdef int hop
         for hop in range(max(self.hops[a], self.hops[b])):
             self.link[a, hop], self.link[b, hop] = self.link[b, hop], self.link[a, hop]
@@ -28,7 +28,7 @@ cdef class Paths:
         self.flow[a], self.flow[b] = self.flow[b], self.flow[a]
         self.demand[a], self.demand[b] = self.demand[b], self.demand[a]
 
-    cdef void renumber(self, int path, int[::1] number):
+    cdef void renumber(self, int path, int[::1] number) noexcept:
         """Give a path's links their new numbers. It goes out of use if one has NONE."""
         cdef int hop
         for hop in range(self.hops[path]):
@@ -51,7 +51,7 @@ cdef class Paths:
             cost += price[self.link[path, hop]]
         return cost
 
-    cdef inline void carry(self, int path, double flow, double* load):
+    cdef inline void carry(self, int path, double flow, double* load) noexcept:
         """Add a flow to the load of each of a path's links."""
         cdef int hop
         for hop in range(self.hops[path]):

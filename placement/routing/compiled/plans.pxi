@@ -60,27 +60,31 @@ cdef inline void cross(unsigned char[:, ::1] reach, Py_ssize_t tail, Py_ssize_t 
                 reach[a, b] |= reach[head, b]
 
 
-def bounds(plans, const double[:, :] gains, const double[:] supply, const double[:, :] needs):
-    """For each of the `Plans`, the highest need / supply of any dual metric."""
+def bounds(plans, const double[:, :] table):
+    """For each of the `Plans`, the highest need / supply of any metric in a `MetricPool.table`."""
     cdef const int[:] start = plans.starts
-    cdef const Py_ssize_t[:] rest_of = plans.rest_of, case = plans.case_of
+    cdef const Py_ssize_t[::1] rest_of = plans.rest_of, case_of = plans.case_of
     cdef const int[:, :] rests = plans.rests
-    cdef double[:, ::1] shared = np.empty((rests.shape[0], supply.shape[0]))
-    cdef Py_ssize_t rest, column, metric, plan, first
-    cdef double own, highest
-    for rest in range(rests.shape[0]):
-        shared[rest, :] = supply
-        for column in range(rests.shape[1]):
-            if rests[rest, column] != NONE:
-                for metric in range(supply.shape[0]):
-                    shared[rest, metric] += gains[rests[rest, column], metric]
-    result = np.empty(start.shape[0])
-    cdef double[::1] bound = result
-    for plan in range(start.shape[0]):
-        highest, first = 0, start[plan] if start[plan] != NONE else gains.shape[0] - 1
-        for metric in range(supply.shape[0]):
-            own = shared[rest_of[plan], metric] + gains[first, metric]
-            if needs[case[plan], metric] > highest * own:
-                highest = needs[case[plan], metric] / (own + 1e-300)
-        bound[plan] = highest
-    return result
+    cdef const unsigned char[:, :] reconnected = plans.reconnected
+    cdef double[::1] supply = reals(rests.shape[0]), need = reals(reconnected.shape[0])
+    cdef double[::1] bound = reals(start.shape[0])
+    cdef Py_ssize_t metric, rest, case, column, plan
+    cdef Py_ssize_t other_needs = table.shape[1] - reconnected.shape[1]
+    cdef Py_ssize_t no_gain = other_needs - 3
+    cdef double own
+    for metric in range(table.shape[0]):
+        for rest in range(rests.shape[0]):
+            supply[rest] = table[metric, no_gain + 1]
+            for column in range(rests.shape[1]):
+                if rests[rest, column] != NONE:
+                    supply[rest] += table[metric, rests[rest, column]]
+        for case in range(reconnected.shape[0]):
+            need[case] = table[metric, no_gain + 2]
+            for column in range(reconnected.shape[1]):
+                need[case] += reconnected[case, column] * table[metric, other_needs + column]
+        for plan in range(start.shape[0]):
+            column = no_gain if start[plan] == NONE else start[plan]
+            own = supply[rest_of[plan]] + table[metric, column]
+            if need[case_of[plan]] > bound[plan] * own:
+                bound[plan] = need[case_of[plan]] / (own + 1e-300)
+    return np.frombuffer(bound.base)

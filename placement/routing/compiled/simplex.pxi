@@ -179,12 +179,13 @@ cdef class Simplex:
         cdef double full, length, so_far, scale = 1 / self.level if self.level else 0
         cdef int* head = &graph.head[0] if graph.links else NULL
         cdef double* distance = &frontier.distance[0]
+        cdef double* price = &basis.price[0]
         frontier.start(source)
         while (node := frontier.nearest()) != target:
-            so_far = distance[node]
+            so_far = distance[node] + 0.05 * NUDGE
             for link in range(graph.first[node], graph.first[node + 1]):
-                length = so_far + max(basis.price[link], 0) + 0.05 * NUDGE
-                if length < distance[head[link]] and length < distance[target]:
+                length = so_far + max(price[link], 0)
+                if length < min(distance[head[link]], distance[target]):
                     full = min(scale * basis.load[link] / graph.capacity[link], 1.5)
                     if frontier.offer(head[link], length + NUDGE * (full * full) * (full * full)):
                         self.arrival[head[link]] = link

@@ -54,11 +54,11 @@ class Scorer(Generic[C]):
 
     def solve(self, choice: Choice, floor: Score, cutoff: float) -> tuple[float, bool]:
         """The plan's congestion and true, or a lower bound above `cutoff` and false."""
-        chosen = frozenset(choice)
-        for part, score in self._solved:
+        most_unserved, most = floor.unserved * (1 + 1e-12), floor.congestion * (1 + 2 * GAP)
+        for part, (unserved, congestion) in self._solved:
             # A routing that fits this plan and meets its bound proves the value.
-            if part <= chosen and not _is_above(score, floor):
-                return score.congestion, True
+            if congestion <= most and unserved <= most_unserved and part.issubset(choice):
+                return congestion, True
         served = self.reach.served_by(choice)
         solver = self._solver_of_plans if len(choice) > FEW_LINKS else self._solver
         added = self.candidates.wires(choice, self.network.capacity)
@@ -98,12 +98,6 @@ class Scorer(Generic[C]):
         return congestion
 
 
-def _is_above(score: Score, floor: Score) -> bool:
-    """Whether a score passes a lower bound by more than rounding."""
-    serves_less = score.unserved > floor.unserved * (1 + 1e-12)
-    return serves_less or score.congestion > floor.congestion * (1 + 2 * GAP)
-
-
 def _unitless(values: Floats) -> Floats:
     return np.array([float(f"{value:.9g}") for value in values / values.max(initial=0)])
 
@@ -127,7 +121,7 @@ class _Estimates:
 
     def settle(self, row: int, cutoff: float = np.inf) -> bool:
         if row not in self._exact:
-            choice = tuple([c for c in self._rows[row].tolist() if c >= 0])
+            choice = tuple(c for c in self._rows[row].tolist() if c >= 0)
             floor = Score(self.unserved.item(row), self.congestion().item(row))
             self._bounds[row], is_exact = self._scorer.solve(choice, floor, cutoff)
             if is_exact:
