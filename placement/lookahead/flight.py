@@ -70,21 +70,22 @@ class Flights:
 
     def up(self, moments: list[ForecastMoment]) -> Bools:
         """Whether each chain (a row) is up at each moment (a column)."""
-        acquisition = self._situation.acquisition_time
-        ready = self._ready() if acquisition else None
-        columns = []
-        for moment in moments:
-            up = self._in_sight(moment.time, moment.settled) & ~self._is_direct(moment)
-            if ready is not None and not moment.settled:
-                up &= (ready <= moment.time) & self._in_sight(max(0, moment.time - acquisition))
-            columns.append(up)
-        return np.column_stack(columns)
+        times = np.array([moment.time for moment in moments])
+        is_settled = np.array([moment.settled for moment in moments])
+        is_direct = np.array([self._is_direct(moment) for moment in moments])
+        up = self._in_sight(times, is_settled) & ~is_direct
+        if acquisition := self._situation.acquisition_time:
+            was_in_sight = self._in_sight(np.maximum(0, times - acquisition), is_settled)
+            up &= is_settled[:, None] | (was_in_sight & (self._ready() <= times[:, None]))
+        return np.ascontiguousarray(up.T)
 
-    def _in_sight(self, time: float, settled: bool = False) -> Bools:
-        places = self._posts + time * self._drifts
-        if not settled:
-            share_to_go = np.maximum(self._seconds - time, 0) / np.maximum(self._seconds, 1e-300)
-            places += share_to_go[..., None] * (self._starts - self._posts)
+    def _in_sight(self, times: Floats, is_settled: Bools) -> Bools:
+        """Whether each chain (a column) is in sight at each time (a row)."""
+        time = times[:, None, None]
+        share_to_go = np.maximum(self._seconds - time, 0) / np.maximum(self._seconds, 1e-300)
+        share_to_go[is_settled] = 0
+        places = self._posts + time[..., None] * self._drifts
+        places += share_to_go[..., None] * (self._starts - self._posts)
         chains = self._chains
         return chains_in_sight(self._situation.network.sight, places, chains.tails, chains.heads)
 

@@ -123,7 +123,11 @@ class _FencedPlane(Plane):
     def sees(self, a: Floats, b: Floats, at_a: Ints | int, at_b: Ints | int) -> Bools:
         sees = super().sees(a, b, at_a, at_b)
         for places, terminals in ((a, at_a), (b, at_b)):
-            if (is_relay := np.equal(terminals, RELAY)).any():
+            is_relay = np.equal(terminals, RELAY)
+            if sees.ndim and places.shape[:-1] == sees.shape:  # ask only about those that matter
+                asked = sees & is_relay
+                sees[asked] = self.fence.holds(places[asked])
+            elif is_relay.any():
                 sees = sees & (self.fence.holds(places) | ~is_relay)
         return sees
 

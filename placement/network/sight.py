@@ -84,9 +84,10 @@ class Sight(Protocol):
 def chains_in_sight(sight: Sight, points: Floats, tails: Ints, heads: Ints) -> Bools:
     """Whether each chain has all its hops in sight.
 
-    `points` is of shape (chains, relays + 2, 2), ends included.
+    `points` is of shape (..., chains, relays + 2, 2), ends included.
     """
-    terminals = np.full(points.shape[:2], RELAY)
-    terminals[:, 0], terminals[:, -1] = tails, heads
-    hops = sight.sees(points[:, :-1], points[:, 1:], terminals[:, :-1], terminals[:, 1:])
-    return np.asarray(hops.all(axis=1))
+    terminals = np.full(points.shape[:-1], RELAY)
+    terminals[..., 0], terminals[..., -1] = tails, heads
+    senders, receivers = points[..., :-1, :], points[..., 1:, :]
+    hops = sight.sees(senders, receivers, terminals[..., :-1], terminals[..., 1:])
+    return np.asarray(hops.all(axis=-1))

@@ -60,8 +60,9 @@ class Batteries:
             if len(self._trips) > 1000:
                 self._trips.clear()
             flight = self.flight
-            out = flight.vertical + min(flight.seconds(depot, post) for depot in self.depots)
-            home = min(flight.seconds(post, depot) for depot in self.depots) + flight.vertical
+            out = home = min(flight.seconds(post, depot) for depot in self.depots) + flight.vertical
+            if flight.wind_from is not None or flight.ground:
+                out = min(flight.seconds(depot, post) for depot in self.depots) + flight.vertical
             self._trips[post] = Trip(out, home, self.usable - (out + home) - self.acquisition_time)
         return self._trips[post]
 
