@@ -17,7 +17,7 @@ PlanWith = Callable[[int], Plan]
 
 @dataclass
 class Thrift:
-    """The number of relays to use, which rises at once and falls only once that has lasted."""
+    """The chooser of how many relays to use. It adds them at once, and lets them go slowly."""
 
     congestion: float
     """The target's."""
@@ -44,7 +44,7 @@ class Thrift:
         return needed
 
     def _while_waiting(self, snapshots: list[PlanWith], most: int) -> int:
-        """The relays to keep while fewer would do, which are fewer the longer that has lasted."""
+        """The number of relays to keep while fewer would do. It falls the longer that lasts."""
         if self.waited >= AT_LAST:
             return self.peak
         if self.waited < SOON:

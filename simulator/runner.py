@@ -107,7 +107,7 @@ def new_folder(
 
 
 def new_unsaved(scenario: Scenario) -> UnsavedRun:
-    """The same for a run that has no folder."""
+    """A run without a folder, whose record holds all that is known before the run."""
     return UnsavedRun(_opening_record(scenario) | {"versions": dict(versions())})
 
 

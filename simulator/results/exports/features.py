@@ -123,7 +123,7 @@ class Features:
     def _drawings(
         self, path: tuple[int, ...], spell: tuple[float, float], cuts: Floats
     ) -> Iterator[tuple[float, float, list[Place]]]:
-        """The spell in pieces, each drawn as at its middle. Pieces that look alike are one."""
+        """A link's spell cut into pieces, each drawn as it is at its middle."""
         start, end = spell
         edges = np.array(
             [start, *cuts[cuts.searchsorted(start, "right") : cuts.searchsorted(end)], end]

@@ -177,7 +177,7 @@ def _is_between(before: Leg, middle: Leg, after: Leg) -> bool:
 
 
 def _bends(along: Floats, ground: Floats) -> list[int]:
-    """The indices, after the first, of a few samples whose line stays within `STRAY` of all."""
+    """The samples, after the first, at which a line must bend to stay within `STRAY` of all."""
     stretched = 1e3 * along  # so that the distance from a line is the difference in height
     line = shapely.simplify(shapely.linestrings(stretched, ground), STRAY, preserve_topology=False)
     indices: list[int] = stretched.searchsorted(shapely.get_coordinates(line)[1:, 0]).tolist()

@@ -58,7 +58,7 @@ def _has_fleet(summary: Summary, _: str) -> bool:
 
 
 def _serve_other_demand(runs: Sequence[Summary]) -> bool:
-    """Whether any run serves other demand than its baseline, so the plain ratio misses some."""
+    """Whether any run serves other demand than its baseline, which the plain ratio leaves out."""
     return any(
         run["unserved_share"] != run["baseline_unserved_share"]
         for run in runs

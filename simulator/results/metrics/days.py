@@ -73,7 +73,7 @@ def days_of(run: RunFolder) -> dict[str, Day]:
 
 
 def are_crowded(days: Iterable[Day]) -> bool:
-    """Whether single spells would be too narrow to see in a bar."""
+    """Whether the relays' spells are too many to be seen one by one in a bar."""
     return any(len(day.duties) > MOST_SPELLS for day in days)
 
 

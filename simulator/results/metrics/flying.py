@@ -34,7 +34,9 @@ def grounded_share(run: RunFolder) -> float:
 
 
 def harsh_flight(run: RunFolder, times: Floats, harsh: Mapping[str, Bools]) -> dict[str, float]:
-    """For each kind of harsh weather, and for `ANY`: the share of the time that relays save in it.
+    """The share of the time in which relays keep the network up in each kind of harsh weather.
+
+    The key `ANY` stands for all kinds together.
 
     That is time after the warm-up in which the network is available and its baseline is not.
     `harsh` says which kinds hold from each of `times` on. Shares of 0 are left out.

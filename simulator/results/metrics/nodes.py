@@ -29,7 +29,7 @@ def node_availability(run: RunFolder) -> dict[str, float]:
 def _spells_with_unserved_demand(
     run: RunFolder, numbers: dict[str, int]
 ) -> Iterator[tuple[float, frozenset[Link], set[Link]]]:
-    """For each such row of the trace: its seconds, the links at work and the pairs with demand."""
+    """The seconds, links at work and pairs with demand, for each row with unserved demand."""
     times = run.trace.time_s
     seconds = np.diff(np.maximum(times, run.record["warmup_s"]), append=run.end)
     cables = Counter((tail, head) for tail, head, _ in run.record.get("fibre", ()))

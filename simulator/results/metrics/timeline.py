@@ -31,7 +31,7 @@ def clock(run: RunFolder, time: float) -> str:
 
 
 def length(seconds: float) -> str:
-    """A length of time to three digits, in the largest unit of which it has two."""
+    """A length of time to three digits, in the largest unit that it holds at least twice."""
     units = ("days", DAY), ("h", 3600), ("min", 60)
     unit, size = next((unit for unit in units if seconds >= 2 * unit[1]), ("s", 1))
     return f"{float(f'{seconds / size:.3g}'):g}\N{NO-BREAK SPACE}{unit}"

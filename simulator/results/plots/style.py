@@ -68,7 +68,10 @@ def look(index: int, marker: bool = False) -> dict[str, Any]:
 
 
 def add_title(drawing: Figure, text: str) -> None:
-    """Wrapped to the figure's width. Matplotlib's own wrapping would read `$` as mathematics."""
+    """Add a title, wrapped to the figure's width.
+
+    Matplotlib's own wrapping would read `$` as mathematics.
+    """
     lines = textwrap.wrap(text, int(9.5 * drawing.get_figwidth()), max_lines=3, placeholder="…")
     drawing.suptitle("\n".join(lines), x=0.01, ha="left")
 

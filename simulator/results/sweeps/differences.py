@@ -28,7 +28,10 @@ def paired(runs: Runs, reference: Runs, name: str) -> list[float]:
 
 
 def _less(own: float, other: float) -> float:
-    """A difference, or 0 for rounding error, which would pass for clear if each run had it."""
+    """A difference between two values, or 0 where it is only a rounding error.
+
+    Such an error would pass for a clear difference if each run had it.
+    """
     return 0.0 if math.isclose(own, other, rel_tol=1e-9, abs_tol=1e-12) else own - other
 
 

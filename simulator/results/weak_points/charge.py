@@ -29,7 +29,7 @@ class Shortfalls:
         return [replay.ids[r] for r in sorted(relays) if self._on_landing(r, time) < least]
 
     def over(self, time: float, posts: int) -> float:
-        """When a shortfall ends: so many posts are manned, or a tick leaves a full relay idle."""
+        """The time at which a shortfall ends: the posts are manned, or a full relay idles."""
         times = self._times
         is_over = (self._on_post >= posts) | self._has_spare
         return float(times[is_over & (times > time)].min(initial=np.inf))

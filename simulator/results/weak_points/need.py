@@ -45,7 +45,7 @@ def needs(history: History, posts: list[dict[Removal, float]]) -> list[PostNeed]
 
 
 def _in_doubt(history: History, removals: dict[Removal, float]) -> dict[Removal, float]:
-    """The removals that take a routing to settle. A network's first stands for its returns."""
+    """The removals whose effect only a routing can tell. A network that recurs is listed once."""
     # At the optimum chains do no harm, so none is needed while the baseline is available.
     can_harm = history.replay.run.is_mesh or ROUTINGS[history.replay.routing].uses_costs
     is_safe = history.is_available("baseline_") & (not can_harm)

@@ -100,7 +100,7 @@ class Inquiry:
         return sorted({cause for spell in spells for cause in spell.causes})
 
     def _manned_again(self, row: int) -> float:
-        """When the want of charge ends that began an outage in this row; 0 if none did."""
+        """The time at which a want of charge ends, if it began an outage in this row; or else 0."""
         time, history = self._run.trace.time_s.item(row), self._history
         if not (row and self._turned_back(time)):
             return 0
@@ -210,7 +210,7 @@ def _as_failure(row: rows.Failure) -> rows.Failure:
 
 
 def _flights(tracks: list[Floats], depots: Floats) -> Floats:
-    """Rows of (a leg's start, the latest end of any leg so far), from minus infinity on.
+    """The relays' flights, as rows of (a leg's start, the latest end of any leg so far).
 
     No plan waits for a flight home.
     """

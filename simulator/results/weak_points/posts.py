@@ -90,7 +90,7 @@ def _are_ordered(history: History, places: Floats, within: float) -> Bools:
 
 
 def _removals(history: History, stays: Stays, chosen: Bools) -> dict[Removal, float]:
-    """The seconds of each moment for which each set of relays is in the chosen stays."""
+    """For each moment and each set of relays, their seconds within the chosen stays."""
     starts, ends, relays = stays.starts[chosen], stays.ends[chosen], stays.relays[chosen]
     edges = np.unique(np.concatenate([starts, ends, history.times]))
     here: dict[int, set[int]] = defaultdict(set)

@@ -37,7 +37,10 @@ class _UnknownError(Exception):
 
 
 def digests(parts: Mapping[str, object]) -> dict[str, str]:
-    """A digest of each part, and of each user's global it reaches. Libraries count by name."""
+    """A digest of each part of the user's code, and of each global that it reaches.
+
+    Libraries count by their names alone.
+    """
     modules = len(sys.modules)
     found = _Reach(parts).digests()
     # Importing a module adds it to its package, which may have been read already.

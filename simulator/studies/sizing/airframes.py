@@ -31,7 +31,7 @@ def sustained_posts(scenario: Scenario, count: int) -> int:
 
 
 def more_would_idle(scenario: Scenario, count: int, figures: dict[str, Any]) -> bool:
-    """Whether a run with `count` relays is also the run of any more, at the same posts.
+    """Whether a run with `count` relays shows that further relays would never fly.
 
     If none ever flew or failed, each tick was offered a full relay for each post. More relays
     would change that offer only by stocking a depot that had none.

@@ -98,7 +98,7 @@ class Examiner:
         return self._known[key]
 
     def _causes(self, moment: _Moment, is_grounded: bool) -> list[Finding]:
-        """The causes with relays that may fly, and their grounding if they could be of use."""
+        """The causes of an outage if relays could fly, and their grounding if that matters."""
         hopeless = [each for each in (self._failed_ends(moment), self._overloaded(moment)) if each]
         found = [*hopeless, *filter(None, [self._out_of_reach(moment)])] or self._by_planning(
             moment
@@ -151,7 +151,7 @@ class Examiner:
         return fewest
 
     def _by_planning(self, moment: _Moment) -> list[Finding]:
-        """The fewest hindrances whose lifting does the most good, and what is left after that."""
+        """The causes that planning finds: the fewest hindrances whose lifting helps most."""
         plans = {}
         for lifted in _subsets(self._hindrances(moment)):
             plans[lifted] = self._plan(self._without(moment, lifted))

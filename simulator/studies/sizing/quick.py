@@ -17,7 +17,7 @@ RUNS_FOR_EACH_POST = 5
 
 
 class QuickStudy(Study):
-    """A sizing that takes more relays to be no worse. Its whole runs are those of a `Study`."""
+    """A sizing that skips fleets, since it assumes that more relays are never worse."""
 
     _count: int | None = None
     """The answer once it is known, or one more than the largest count if there is none."""
@@ -72,7 +72,7 @@ class QuickStudy(Study):
         self._count = count
 
     def _stride(self, most: int) -> int:
-        """A count that will do where one fewer did not, or else `most` + 1."""
+        """A count of relays that meets the target where one fewer failed, or else `most` + 1."""
         fails, meets, step = 0, most + 1, 1
         sustained = partial(airframes.sustained_posts, self._scenario)
         count = next((n for n in range(1, most) if sustained(n) >= self._posts), most)
@@ -106,7 +106,7 @@ class QuickStudy(Study):
         return any(point.trial.meets for point in points)
 
     def _will_do_at_once(self, count: int) -> bool:
-        """Whether a count meets the target with the posts that are needed, or all it sustains."""
+        """Whether a count meets the target, judged by a single run with one number of posts."""
         points = self._by_count[count]
         sustained = airframes.sustained_posts(self._scenario, count)
         posts = min(max(self._posts, sustained), len(points))
@@ -120,7 +120,7 @@ class QuickStudy(Study):
         return trial.merit == self._grid[0].trial.merit
 
     def _try(self, point: Point) -> Trial:
-        """A fleet's trial. A lone run may be stopped, which one of many seeds may not."""
+        """A fleet's trial, with its runs made. A run may stop early if it is the only one."""
         trial = point.trial
         if self._replications.most == 1 and not trial.runs:
             self._attempt(point)
@@ -142,7 +142,7 @@ class QuickStudy(Study):
 
     @cached_property
     def _sure_losses(self) -> list[list[float]]:
-        """What the groundings cost any fleet. The run that shows it is that without relays."""
+        """The outage that groundings cause for any fleet, as the run without relays shows it."""
         bare = self._grid[0]
         if self._replications.most > 1 or not bare.scenario.groundings():
             return []

@@ -203,7 +203,7 @@ class Study:
 
 
 def _sound(outcome: Any, trial: Trial) -> Any:
-    """A job's result. A count with a failed run can be neither chosen nor passed over."""
+    """A job's result. A failed job raises, since its fleet can be neither chosen nor skipped."""
     if isinstance(outcome, BaseException):
         raise ChildProcessError(
             f"a run with relays.count = {trial.fleet.relays} failed: {outcome}; "

@@ -65,7 +65,7 @@ class Trial:
 
     @property
     def meets(self) -> bool:
-        """Whether all runs are in, and their interval, or else their one value, will do."""
+        """Whether the fleet is shown to meet the target: by its interval, or by its only value."""
         if self.runs < self.replications.most:
             return False
         least = self.least

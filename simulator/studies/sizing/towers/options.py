@@ -71,7 +71,10 @@ def size_options(
 
 
 def choose(options: list[dict[str, Any]]) -> int:
-    """The fewest towers of the cheapest options that will do, or else of the most available."""
+    """The chosen option: the cheapest that meets the target, or else the most available.
+
+    Of equal options, the one with the fewest towers is chosen.
+    """
     if able := [option for option in options if option["relays"] is not None]:
         return int(min(able, key=lambda option: option["cost"] or 0)["towers"])
     return int(max(options, key=lambda option: round(option["availability"], 9))["towers"])

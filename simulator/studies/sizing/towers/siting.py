@@ -24,7 +24,7 @@ STARTS = 3
 
 
 class Moment(NamedTuple):
-    """A share of the run, as the relays that a chain takes between groups and sites.
+    """A share of the run, with the relays that a chain takes between any two groups or sites.
 
     A group is nodes that reach each other without help. A moment with no share is of worse
     weather than the run has, and only breaks ties.
@@ -54,7 +54,7 @@ class Moment(NamedTuple):
         return needs + OUT * (self.is_grounded & (needs > 0))
 
     def chains(self, built: list[int]) -> Iterator[list[int]]:
-        """The fewest further towers that join a party's first group to each other one, if any."""
+        """The fewest further towers that would join groups with traffic for each other."""
         count = len(self.groups)
         linked = np.block([[self.groups, self.to_sites], [self.to_sites.T, self.sites]]) == 0
         price = np.r_[np.full(count, 1e-6), np.ones(len(self.sites))]
@@ -70,7 +70,7 @@ class Moment(NamedTuple):
                 yield chain
 
     def _among(self, built: list[int]) -> tuple[Floats, Floats]:
-        """The relays among the groups and the built towers, and from those to each site."""
+        """The relays that a chain takes among groups and built towers, and to each site."""
         rows = np.vstack([self.to_sites, self.sites[built]])
         return np.hstack(
             [np.vstack([self.groups, self.to_sites[:, built].T]), rows[:, built]]
@@ -123,7 +123,7 @@ class Siting:
         return found
 
     def _starts(self, found: list[Choice], count: int) -> list[list[int]]:
-        """Sets one short of `count`: the last best, and each earlier best with a whole chain."""
+        """The sets of `count` - 1 towers from which a search for `count` starts."""
         earlier: list[list[int]] = [[], *(choice.sites for choice in found)]
         starts = {tuple(earlier[-1])}
         for built in earlier[:-1]:

@@ -76,7 +76,7 @@ def _layouts(scenario: Scenario) -> Iterator[Layout]:
 
 
 def weathers(scenario: Scenario, allowance: float) -> dict[tuple[float, bool], float]:
-    """The share of the run with each range, and with the fleet grounded or not.
+    """The run's kinds of weather, each with its share: a range, and whether relays can fly.
 
     Many ranges are rounded down to a few, finely around the outage that the target allows.
     """
