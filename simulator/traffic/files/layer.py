@@ -40,8 +40,9 @@ class Schedule:
     def __str__(self) -> str:
         pairs = {pair for _, update in self.updates for pair, rate in update.items() if rate}
         times = [time for time, _ in self.updates] or [0]
-        summary = f"{len(pairs)} pairs, set at times from {times[0]:g} to {times[-1]:g} s"
-        return f"{summary}\n{self.roles}".strip()
+        first, last = times[0], times[-1]
+        when = f"times from {first:g} to {last:g} s" if first < last else f"{first:g} s"
+        return f"{len(pairs)} pairs, set at {when}\n{self.roles}".strip()
 
 
 class FromFile(DemandKeys, Layer):
