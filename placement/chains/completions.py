@@ -23,7 +23,7 @@ def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Pl
     columns: list[NDArray[Any]] = [starts, *(np.intc(c).repeat(len(starts)) for c in chosen)]
     unread = budget.fits.copy()
     most_relays = relays.item(relays.argmax())
-    while most_relays and np.count_nonzero(unread := unread & (costs <= most_relays)):
+    while np.count_nonzero(unread := unread & (costs <= most_relays)):
         candidate = order.first(unread)
         unread[candidate] = False
         stocks = [stock for stock in candidates.needs[:, candidate].tolist() if is_scarce[stock]]
@@ -35,8 +35,9 @@ def completions(candidates: Candidates, order: Order, chosen: Choice, budget: Pl
         formed = fits.astype(np.intc)
         columns.append(formed * (candidate + 1) - 1)  # the candidate or -1, quicker than np.where
         relays -= formed * costs[candidate]
-        most_relays = relays.item(relays.argmax())
-        for stock in stocks if most_relays else ():
+        if not (most_relays := relays.item(relays.argmax())):
+            break
+        for stock in stocks:
             free[stock] -= formed
             can_still_be_used = np.count_nonzero(np.minimum(free[stock], relays))
             if not can_still_be_used:

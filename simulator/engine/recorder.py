@@ -166,7 +166,7 @@ class Recorder:
         reading = self._meters.measure(
             list(links.direct.values()),
             list(at_work.values()),
-            (link.hops for link in at_work),
+            (len(link.bodies) - 1 for link in at_work),
             state.costs,
         )
         cause = "+".join(cause for cause in _CAUSES if cause in state.causes) or "link"

@@ -88,7 +88,6 @@ class Connection:
     next_look: float = math.inf
     pair: Pair = field(init=False)
     relays: int = field(init=False)
-    hops: int = field(init=False)
     kind: "LinkKind" = field(init=False)
 
     def __post_init__(self) -> None:
@@ -97,7 +96,6 @@ class Connection:
     def lead_through(self, bodies: tuple[Body, ...]) -> None:
         self.bodies, self.pair = bodies, (bodies[0].number, bodies[-1].number)
         self.relays = [body.kind for body in self.bodies].count("relay")
-        self.hops = len(bodies) - 1
         self.kind = LinkKind(*self.pair, self.relays, self.capacity, self.optical)
 
 
